@@ -1,0 +1,1 @@
+"""Units, limits, rounding and fits; declarations and results as plain data."""
