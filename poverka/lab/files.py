@@ -1,0 +1,117 @@
+"""Reading and writing bytes safely, and the limits on what is read."""
+
+import hashlib
+import os
+import re
+import stat
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from poverka.lab.problems import LabError, Problem, refusal
+from poverka.metrology.text import _
+
+MB = 1024 * 1024
+MAX_TABLE_BYTES = 5 * MB
+MAX_YAML_BYTES = MB
+MAX_ATTACHMENT_BYTES = 100 * MB
+MAX_UNPACKED_BYTES = 20 * MB
+MAX_ROWS = 20_000
+MAX_COLUMNS = 256
+MAX_CELLS = 400_000
+MAX_YAML_DEPTH = 20
+MAX_YAML_ALIASES = 100
+MAX_YAML_NODES = 50_000
+
+_LITTER = re.compile(
+    r"~\$.*|\.~lock\..*#|\._.*|\.ds_store|thumbs\.db|desktop\.ini|\.gitkeep|\.poverka-.*\.tmp|__macosx", re.I
+)
+_LFS = b"version https://git-lfs.github.com/spec/"
+
+
+def is_litter(name: str) -> bool:
+    """Whether a file is one that an operating system or a spreadsheet leaves behind."""
+    return _LITTER.fullmatch(name) is not None
+
+
+def too_large(file: str, what: object, limit: int) -> LabError:
+    message = _(
+        "{what} is over the limit of {limit}. Keep only the readings here; a raw log goes in attachments/",
+        what=what,
+        limit=limit,
+    )
+    return refusal("too-large", file, message)
+
+
+def refuse_outside_link(root: Path, file: str) -> None:
+    if not Path(os.path.realpath(root / file)).is_relative_to(root):
+        raise refusal("link", file, _("this link leads out of the lab. Put the file itself here"))
+
+
+def read_bytes(root: Path, file: str, limit: int) -> bytes:
+    """A file of the lab, whose folders the caller has already found to be real ones."""
+    path = root / file
+    try:
+        status = path.lstat()
+        if stat.S_ISLNK(status.st_mode):
+            refuse_outside_link(root, file)
+            status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise refusal("unreadable", file, _("this is not an ordinary file. Replace it with one"))
+        if status.st_size > limit:
+            raise too_large(file, _("the size in bytes"), limit)
+        data = path.read_bytes()
+    except OSError as error:
+        message = _("cannot be read ({reason}). Check that it exists and no program holds it", reason=error.strerror)
+        raise refusal("unreadable", file, message) from None
+    if data.startswith(_LFS):
+        raise refusal("lfs-pointer", file, _("this is a Git LFS pointer, not the file. Run `git lfs pull`"), 1)
+    return data
+
+
+def entries(root: Path, folder: str) -> list[os.DirEntry[str]]:
+    """A folder's entries by name, without litter; none if it does not exist."""
+    try:
+        with os.scandir(root / folder) as found:
+            return sorted((entry for entry in found if not is_litter(entry.name)), key=lambda entry: entry.name)
+    except FileNotFoundError:
+        return []
+    except OSError as error:
+        message = _("cannot be read ({reason}). Check that it exists and no program holds it", reason=error.strerror)
+        raise refusal("unreadable", folder, message) from None
+
+
+def digest(data: bytes) -> str:
+    """SHA-256, with CRLF taken as LF in text, because git on Windows converts between them."""
+    return hashlib.sha256(data if b"\0" in data else data.replace(b"\r\n", b"\n")).hexdigest()
+
+
+def write_atomic(path: Path, data: bytes | str) -> None:
+    """Writes the whole file, or leaves what was there."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".poverka-{os.getpid()}.tmp")
+    try:
+        with partial.open("wb") as stream:
+            stream.write(data.encode() if isinstance(data, str) else data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_new(root: Path, contents: Mapping[str, bytes | str]) -> None:
+    """Writes all these files, or none if any exists or cannot be written."""
+    if taken := [name for name in contents if os.path.lexists(root / name)]:
+        message = _("this exists already, and poverka overwrites nothing. Move it away, or choose another name")
+        raise LabError(*(Problem("exists", name, message) for name in taken))
+    try:
+        for name, data in contents.items():
+            write_atomic(root / name, data)
+    except BaseException:
+        for name in contents:
+            with suppress(OSError):
+                (root / name).unlink(missing_ok=True)
+                for folder in Path(name).parents[:-1]:
+                    (root / folder).rmdir()
+        raise

@@ -1,0 +1,126 @@
+"""The lab, its cards and its sessions as typed, frozen objects."""
+
+import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, allow_inf_nan=False)
+
+
+class Person(Model):
+    name: str
+    title: str | None = None
+    authorised_until: datetime.date | None = None
+
+
+class Issuer(Model):
+    """What lab.yaml contributes to a session and its documents."""
+
+    name: str
+    accreditation: str | None = None
+    address: str | None = None
+    mark: str | None = None
+    site_url: str | None = None
+    language: Literal["ru", "en"] = "ru"
+    head: Person
+    demo: bool = False
+    gravity: float = 9.80665
+    allow_deviations: bool = False
+
+
+class Arshin(Model):
+    deadline_days: int = 40
+    standard_deadline_days: int = 20
+    max_bytes: int = 5_000_000
+    max_records: int = 5000
+    mark_in_passport: bool = False
+    mark_on_instrument: bool = False
+
+
+class Settings(Issuer):
+    """lab.yaml."""
+
+    format: int
+    verifiers: dict[str, Person] = {}
+    require_seal: bool = False
+    due_soon_days: int = 60
+    country: str = "RU"
+    holidays: tuple[datetime.date, ...] = ()
+    working_days: tuple[datetime.date, ...] = ()
+    arshin: Arshin = Arshin()
+
+
+class Certificate(Model):
+    """Another lab's certificate, or a fit `session` of our own."""
+
+    number: str
+    issued: datetime.date
+    valid_until: datetime.date
+    issuer: str | None = None
+    session: str | None = None
+
+
+class Scheme(Model):
+    """The verification scheme of a standard that the state register does not know yet."""
+
+    kind: Literal["gps", "lps", "mp"]
+    title: str
+    npe_number: str | None = None
+    rank: str | None = None
+    own: bool = False
+
+
+class Card(Model):
+    """instruments/<id>.yaml. `spec` is kept as typed, because each role reads it in its own units."""
+
+    name: str
+    type: str
+    serial: str
+    registry_number: str | None = None
+    modification: str | None = None
+    manufacturer: str | None = None
+    manufacture_year: int | None = None
+    owner: str | None = None
+    note: str | None = None
+    procedure: str | None = None
+    interval_months: int | None = None
+    spec: dict[str, Any] = {}
+    standard_number: str | None = None
+    standard_kind: Literal["npe", "uve", "mieta", "mis"] | None = None
+    scheme: Scheme | None = None
+    certificates: tuple[Certificate, ...] = ()
+
+
+class Session(Model):
+    """session.yaml, without the conditions and observations, which its procedure declares."""
+
+    kind: Literal["initial", "repair", "periodic", "extraordinary"]
+    verifier: str
+    conclusion: Literal["fit", "unfit"] = "fit"
+    standards: dict[str, str] = {}
+    deviations: dict[str, str] = {}
+    supersedes: str | None = None
+    sticker: str | None = None
+    note: str | None = None
+
+    @property
+    def initial(self) -> bool:
+        return self.kind in ("initial", "repair")
+
+
+class Annulment(Model):
+    """annulled.yaml."""
+
+    date: datetime.date
+    by: str
+    reason: str
+
+
+class Registration(Model):
+    """registration.yaml."""
+
+    number: str
+    date: datetime.date | None = None

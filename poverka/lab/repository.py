@@ -1,0 +1,153 @@
+"""A lab on disk. Everything is read when it is first asked for, so one session costs the same in any archive."""
+
+import os
+import re
+from functools import cached_property
+from pathlib import Path
+
+from poverka.lab import files
+from poverka.lab.cards import read_card, read_settings
+from poverka.lab.models import Card
+from poverka.lab.problems import LabError, Problem, collected, excerpt, refusal, suggestion
+from poverka.lab.sessions import Folder, Key, is_session_name
+from poverka.lab.yamltree import Node
+from poverka.metrology.text import _
+
+_ID = re.compile(r"\w[\w.-]{0,99}(?<!\.)")
+BAD_ID = _("an id is letters, digits, -, _ and . only, up to 100 of them. Rename it")
+
+
+def is_id(text: str) -> bool:
+    return _ID.fullmatch(text) is not None
+
+
+def find_root(start: Path) -> Path:
+    """The nearest folder, from `start` upwards, that holds lab.yaml."""
+    start = Path(os.path.realpath(start))
+    for folder in (start, *start.parents):
+        if (folder / "lab.yaml").exists():
+            return folder
+    raise refusal(
+        "no-lab", str(start), _("there is no lab.yaml here or above. Go to a lab's folder, or run `poverka init`")
+    )
+
+
+class Repository:
+    def __init__(self, root: Path, unknown_keys: list[Problem] | None = None) -> None:
+        self.root = root
+        self.settings = read_settings(files.read_bytes(root, "lab.yaml", files.MAX_YAML_BYTES), unknown_keys)
+        for folder in ("instruments", "measurements"):
+            files.refuse_outside_link(root, folder)
+        self._cards: dict[str, tuple[Card, Node] | list[Problem]] = {}
+        self._sessions: dict[str, tuple[list[Key], list[Problem]]] = {}
+
+    @cached_property
+    def _card_files(self) -> dict[str, list[str]]:
+        by_id: dict[str, list[str]] = {}
+        for entry in files.entries(self.root, "instruments"):
+            stem, _dot, suffix = entry.name.rpartition(".")
+            by_id.setdefault(stem if suffix.lower() == "yaml" and is_id(stem) else "", []).append(entry.name)
+        return by_id
+
+    @cached_property
+    def card_ids(self) -> list[str]:
+        return [name for name in self._card_files if name]
+
+    @cached_property
+    def measured_ids(self) -> list[str]:
+        """The instruments that have a folder under measurements/."""
+        found = files.entries(self.root, "measurements")
+        return [entry.name for entry in found if entry.is_dir(follow_symlinks=False) and is_id(entry.name)]
+
+    def has_card(self, instrument: str) -> bool:
+        return bool(instrument) and instrument in self._card_files
+
+    def card_file(self, instrument: str) -> str:
+        return f"instruments/{self._card_files.get(instrument, [f'{instrument}.yaml'])[0]}"
+
+    def no_card(self, instrument: str) -> object:
+        return _(
+            "there is no card instruments/{id}.yaml. {hint}",
+            id=excerpt(instrument),
+            hint=suggestion(instrument, self.card_ids, _("`poverka card` writes a blank one")),
+        )
+
+    def card_with_tree(self, instrument: str) -> tuple[Card, Node]:
+        if instrument not in self._cards:
+            file = self.card_file(instrument)
+            try:
+                if not self.has_card(instrument):
+                    raise refusal("no-card", f"measurements/{excerpt(instrument)}", self.no_card(instrument))
+                self._cards[instrument] = read_card(files.read_bytes(self.root, file, files.MAX_YAML_BYTES), file)
+            except LabError as error:
+                self._cards[instrument] = error.problems
+        found = self._cards[instrument]
+        if isinstance(found, list):
+            raise LabError(*found)
+        return found
+
+    def card(self, instrument: str) -> Card:
+        return self.card_with_tree(instrument)[0]
+
+    def _listing(self, instrument: str) -> tuple[list[Key], list[Problem]]:
+        if instrument not in self._sessions:
+            keys: list[Key] = []
+            problems: list[Problem] = []
+            folder = f"measurements/{instrument}"
+            with collected(problems):
+                for entry in [] if (self.root / folder).is_symlink() else files.entries(self.root, folder):
+                    if entry.is_dir(follow_symlinks=False) and is_session_name(entry.name):
+                        keys.append(Key(instrument, entry.name))
+                    else:
+                        message = _(
+                            "only session folders belong here, named as 2026-03-12 or 2026-03-12-2. Rename or move it"
+                        )
+                        problems.append(_misplaced(entry, folder, "bad-folder", message))
+            self._sessions[instrument] = sorted(keys, key=lambda key: key.order), problems
+        return self._sessions[instrument]
+
+    def sessions(self, instrument: str) -> list[Key]:
+        """An instrument's sessions, oldest first."""
+        return self._listing(instrument)[0]
+
+    def all_sessions(self) -> list[Key]:
+        return [key for instrument in self.measured_ids for key in self.sessions(instrument)]
+
+    def folder(self, key: Key) -> Folder:
+        return Folder(self.root, key)
+
+    def instrument_problems(self, instrument: str) -> list[Problem]:
+        """What is wrong with an instrument's card, or with what lies beside its sessions."""
+        problems = list(self._listing(instrument)[1])
+        if self.has_card(instrument) or self.sessions(instrument):
+            with collected(problems):
+                self.card(instrument)
+        return problems
+
+    def layout_problems(self) -> list[Problem]:
+        """What lies in instruments/ and measurements/ without being a card or an instrument's folder."""
+        message = _("only cards named <id>.yaml belong here; an id is letters, digits, -, _ and . Rename or move it")
+        problems = [
+            Problem("unknown-file", f"instruments/{excerpt(name)}", message) for name in self._card_files.get("", [])
+        ]
+        seen: dict[str, str] = {}
+        for name in (name for instrument in self.card_ids for name in self._card_files[instrument]):
+            if (other := seen.setdefault(name.casefold(), name)) != name:
+                message = _("on Windows this is the same file as {other}. Rename one", other=other)
+                problems.append(Problem("bad-id", f"instruments/{name}", message))
+        measured = set(self.measured_ids)
+        for entry in files.entries(self.root, "measurements"):
+            if entry.name not in measured:
+                stray = (
+                    BAD_ID
+                    if entry.is_dir()
+                    else _("only instruments' folders belong here. Move it into a session's attachments/")
+                )
+                problems.append(_misplaced(entry, "measurements", "unknown-file", stray))
+        return problems
+
+
+def _misplaced(entry: os.DirEntry[str], folder: str, code: str, message: object) -> Problem:
+    if entry.is_symlink():
+        code, message = "link", _("a link cannot stand for a folder of the lab. Put the folder itself here")
+    return Problem(code, f"{folder}/{excerpt(entry.name)}", message)

@@ -1,0 +1,221 @@
+"""Reads a session's folder: first what holds for any procedure, then what its procedure declares."""
+
+import re
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from poverka.lab import files, formats
+from poverka.lab.fields import Reader, absent
+from poverka.lab.grids import SUFFIXES
+from poverka.lab.models import Annulment, Registration, Session
+from poverka.lab.problems import LabError, Problem, collected, excerpt, refusal, suggestion
+from poverka.lab.tables import read_table
+from poverka.lab.yamltree import Node, parse_yaml
+from poverka.metrology.declarations import WAIVABLE, Field, Scope
+from poverka.metrology.inputs import Missing, Rows
+from poverka.metrology.procedure import Procedure
+from poverka.metrology.text import _
+
+SESSION, RECORD, ANNULLED, REGISTRATION, ATTACHMENTS = (
+    "session.yaml",
+    "record.json",
+    "annulled.yaml",
+    "registration.yaml",
+    "attachments",
+)
+ADDED_LATER = (ANNULLED, REGISTRATION)
+
+_FOLDER = re.compile(r"((?:19|2\d)\d\d-\d\d-\d\d)(?:-([1-9]\d{0,3}))?", re.A)
+
+
+class Key(NamedTuple):
+    """A session's identity."""
+
+    instrument: str
+    session: str
+
+    def __str__(self) -> str:
+        return f"{self.instrument}/{self.session}"
+
+    @property
+    def path(self) -> str:
+        return f"measurements/{self}"
+
+    @property
+    def date(self) -> date:
+        return date.fromisoformat(self.session[:10])
+
+    @property
+    def order(self) -> tuple[str, int]:
+        return self.session[:10], int(self.session[11:] or 0)
+
+
+def is_session_name(name: str) -> bool:
+    found = _FOLDER.fullmatch(name)
+    try:
+        return bool(found and date.fromisoformat(found[1]))
+    except ValueError:
+        return False
+
+
+class Folder:
+    """One session's files. Each is read once, so what is hashed is what is judged."""
+
+    def __init__(self, root: Path, key: Key) -> None:
+        self.root, self.key = root, key
+        self.problems: list[Problem] = []
+        self.names: list[str] = []  # attachments too, as "attachments/…"
+        self._bytes: dict[str, bytes] = {}
+        with collected(self.problems):
+            self._list("")
+        self.session_file = next((name for name in self.names if name.lower() == SESSION), SESSION)
+        self.tree = Node({}, 1)
+        self.session: Session | None = None
+        self.given: dict[str, Any] = {}  # the sound keys of session.yaml, even where others are not
+        with collected(self.problems):
+            self._read_session()
+
+    def _list(self, prefix: str) -> None:
+        for entry in files.entries(self.root, f"{self.key.path}/{prefix}"):
+            name = prefix + entry.name
+            if entry.is_dir(follow_symlinks=False) and (prefix or name.lower() == ATTACHMENTS):
+                self._list(name + "/")
+            elif not name.isprintable():
+                message = _("this file's name cannot be printed. Rename it")
+                self.problems.append(Problem("unknown-file", self.file(excerpt(name)), message))
+            else:
+                self.names.append(name)
+
+    def file(self, name: str) -> str:
+        return f"{self.key.path}/{name}"
+
+    def read(self, name: str) -> bytes:
+        if "/" in name:
+            return files.read_bytes(self.root, self.file(name), files.MAX_ATTACHMENT_BYTES)
+        if name not in self._bytes:
+            self._bytes[name] = files.read_bytes(self.root, self.file(name), files.MAX_TABLE_BYTES)
+        return self._bytes[name]
+
+    @property
+    def inputs(self) -> list[str]:
+        """The files that a seal covers."""
+        return [name for name in self.names if name not in (RECORD, *ADDED_LATER)]
+
+    @cached_property
+    def digests(self) -> dict[str, str]:
+        return {name: files.digest(self.read(name)) for name in self.inputs}
+
+    def _read_session(self) -> None:
+        file = self.file(self.session_file)
+        if self.session_file not in self.names:
+            raise refusal("missing", file, _("the session has no session.yaml. `poverka new` writes a blank one"))
+        reader = Reader(file, self.problems)
+        self.tree = parse_yaml(self.read(self.session_file), file, self.problems)
+        self.given = {k: v for k, v in reader.group(self.tree, formats.SESSION).items() if not isinstance(v, Node)}
+        for check in self.given.get("deviations", {}):
+            if check not in WAIVABLE:
+                message = _("this check cannot be waived. Only these can: {names}", names=WAIVABLE)
+                reader.complain("bad-deviation", message, self.tree.get("deviations", check), f"deviations.{check}")
+        if {"kind", "verifier"} <= self.given.keys():
+            self.session = Session(**self.given)
+
+    def _added(self, name: str, fields: tuple[Field, ...]) -> dict[str, Any]:
+        reader = Reader(self.file(name), [])
+        values = reader.group(parse_yaml(self.read(name), reader.file, reader.problems), fields)
+        if reader.problems:
+            raise LabError(*reader.problems)
+        return values
+
+    def annulment(self) -> Annulment | None:
+        return Annulment(**self._added(ANNULLED, formats.ANNULMENT)) if ANNULLED in self.names else None
+
+    def registration(self) -> Registration | None:
+        return Registration(**self._added(REGISTRATION, formats.REGISTRATION)) if REGISTRATION in self.names else None
+
+
+@dataclass
+class Readings:
+    """What a session holds in its procedure's terms."""
+
+    scope: Scope
+    conditions: dict[str, list[float]]
+    operations: dict[str, str | None]  # the reason of a failure, or None for a pass
+    observations: dict[str, Any]
+    earlier_conditions: dict[str, list[float]] = field(default_factory=dict)  # an earlier stage's own
+    earlier_standards: dict[str, str] = field(default_factory=dict)
+    tables: dict[str, Rows] = field(default_factory=dict)
+    table_files: dict[str, str] = field(default_factory=dict)
+    gaps: list[Missing] = field(default_factory=list)
+
+
+def _read_operations(node: Node, procedure: Procedure, reader: Reader) -> dict[str, str | None]:
+    fields = [
+        Field(op.name, op.label, kind="either", fields=formats.OUTCOME_OF_OPERATION) for op in procedure.operations
+    ]
+    outcomes = reader.group(node, fields, "operations", whole=False)
+    for name, outcome in outcomes.items():
+        if outcome == "fail":
+            message = _("a failed operation needs its reason. Write `fail: the reason` on the next line, indented")
+            reader.complain("bad-value", message, node.get(name), f"operations.{name}")
+    return {name: outcome.get("fail") if isinstance(outcome, dict) else None for name, outcome in outcomes.items()}
+
+
+def _table_files(folder: Folder, procedure: Procedure, problems: list[Problem]) -> dict[str, str]:
+    declared = [table.name for table in procedure.tables]
+    found: dict[str, str] = {}
+    for name in folder.inputs:
+        if "/" in name or name == folder.session_file:
+            continue
+        stem, dot, suffix = name.lower().rpartition(".")
+        if stem not in declared or dot + suffix not in SUFFIXES:
+            hint = suggestion(name, [f"{table}.csv" for table in declared] + [SESSION, *ADDED_LATER, ATTACHMENTS])
+            message = _("this is not a file of the session; other files go in attachments/. {hint}", hint=hint)
+            problems.append(Problem("unknown-file", folder.file(name), message))
+        elif stem in found:
+            problems.append(
+                Problem(
+                    "repeated-table", folder.file(name), _("the same table is in {other}. Keep one", other=found[stem])
+                )
+            )
+        else:
+            found[stem] = name
+    return found
+
+
+def read_readings(folder: Folder, procedure: Procedure, spec: dict[str, Any], problems: list[Problem]) -> Readings:
+    reader, tree = Reader(folder.file(folder.session_file), problems), folder.tree
+    initial, roles = bool(folder.session and folder.session.initial), list(folder.given.get("standards", {}))
+
+    def scope(observations: dict[str, Any]) -> Scope:
+        return Scope(spec, initial, observations, roles)
+
+    seen = reader.group(tree.get("observations"), procedure.observations, "observations", scope, whole=False)
+    conditions = reader.group(tree.get("conditions"), procedure.conditions, "conditions", whole=False)
+    readings = Readings(scope(seen), conditions, _read_operations(tree.get("operations"), procedure, reader), seen)
+    if stage := seen.get(procedure.earlier_stage):
+        path = f"observations.{procedure.earlier_stage}"
+        if node := stage.pop("conditions", None):
+            readings.earlier_conditions = reader.group(node, procedure.conditions, f"{path}.conditions", whole=False)
+        if node := stage.pop("standards", None):
+            readings.earlier_standards = reader.value(node, formats.STANDARDS, f"{path}.standards", Scope())
+    readings.table_files = _table_files(folder, procedure, problems)
+    for table in procedure.tables:
+        if name := readings.table_files.get(table.name):
+            with collected(problems):
+                data = folder.read(name)
+                try:
+                    rows, gaps = read_table(data, folder.file(name), table, readings.scope)
+                except KeyError as error:  # a column's unit depends on an observation that is absent or wrong
+                    wanted = next(f for f in procedure.observations if f.name == error.args[0])
+                    if (node := tree.get("observations", wanted.name)).value is None:
+                        problems.append(absent(reader.file, wanted, node.line, f"observations.{wanted.name}"))
+                    continue
+                readings.gaps += gaps
+                if len(rows) < table.least_rows:
+                    readings.gaps.append(rows.too_few(table.least_rows))
+                if len(rows):
+                    readings.tables[table.name] = rows
+    return readings

@@ -1,0 +1,236 @@
+"""A table file into `Rows`: finds the header, converts units, and reports every bad cell."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from poverka.lab.grids import NO_STORED_VALUE, Grid, read_grids
+from poverka.lab.headers import names_of, recognise
+from poverka.lab.problems import LabError, Problem, excerpt, refusal, suggestion
+from poverka.lab.scalars import BadValue, Measure, scalar
+from poverka.metrology.declarations import Field, Scope, Table
+from poverka.metrology.inputs import Missing, Place, Rows
+from poverka.metrology.text import _
+from poverka.metrology.units import find_unit
+
+MOST_PROBLEMS, TITLE_ROWS = 50, 60
+Row = tuple[int, list[str]]
+
+_NUMBER = re.compile(r"[-+−]?\d[\d\s]*([.,]\d*)?")
+_ASIDE = ("#", "*")
+AMBIGUOUS = _("a comma here could be a separator or a decimal mark. Save the file with semicolons between the columns")
+
+
+@dataclass
+class Located:
+    """A table as text: for each declared column that it has, the unit's text and the cells."""
+
+    header_line: int
+    lines: list[int] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+    cells: dict[str, list[str]] = field(default_factory=dict)
+
+
+def _find_header(grids: Sequence[Grid], columns: Sequence[Field], file: str) -> tuple[Grid, int]:
+    names, found = names_of(columns), []
+    for grid in grids:
+        scores = []
+        for _line, cells in grid.rows[:TITLE_ROWS]:
+            known = (recognise(cell, names) for cell in cells if cell and not cell[0].isdigit())
+            scores.append(len({match[0] for match in known if match} - set(_ASIDE)))
+            if scores[-1] >= sum(column.required is True for column in columns):
+                break
+        if any(scores):
+            found.append((max(scores), grid, scores.index(max(scores))))
+    if not found:
+        if faults := [grid.fault for grid in grids if grid.fault]:
+            raise faults[0]
+        wanted = [column.name for column in columns if column.required]
+        raise refusal("no-header", file, _("no header row was found. Name the columns: {names}", names=wanted), 1)
+    _score, grid, header = max(found, key=lambda item: item[0])
+    if rivals := [other.sheet for score, other, _row in found if other is not grid and other.sheet and score > 1]:
+        message = _(
+            "the sheets “{a}” and “{b}” both hold this table. Keep one", a=excerpt(grid.sheet), b=excerpt(rivals[0])
+        )
+        raise refusal("repeated-table", file, message)
+    if grid.fault:
+        raise grid.fault
+    return grid, header
+
+
+def _is_units_row(cells: list[str]) -> bool:
+    typed = [cell.strip("[]() ") for cell in cells if cell.strip("-–— ")]
+    return not any(cell[:1].isdigit() for cell in typed) and any(find_unit(cell) for cell in typed if len(cell) < 30)
+
+
+def _assign_columns(
+    header: Row, body: list[Row], columns: Sequence[Field], file: str, problems: list[Problem]
+) -> dict[int, tuple[str, str]]:
+    line, headings = header
+    assigned: dict[int, tuple[str, str]] = {}
+    for index, heading in enumerate(headings):
+        match = recognise(heading, names_of(columns)) if heading else None
+        if match and match[0] not in _ASIDE and any(name == match[0] for name, _unit in assigned.values()):
+            problems.append(
+                Problem("repeated-column", file, _("this column is in the table twice. Keep one"), line, match[0])
+            )
+        elif match:
+            assigned[index] = match
+        elif heading:
+            hint = suggestion(heading, [column.name for column in columns])
+            problems.append(
+                Problem("unknown-column", file, _("unknown column. {hint}", hint=hint), line, excerpt(heading))
+            )
+        elif index == 0 and all(cells[0].isdecimal() for _line, cells in body if cells[0]):
+            assigned[index] = "#", ""  # the unnamed index that pandas writes
+    return assigned
+
+
+def _row_fault(
+    cells: list[str], assigned: dict[int, tuple[str, str]], width: int, separator: str
+) -> tuple[str, object] | None:
+    stray = [cell for index, cell in enumerate(cells) if cell and index not in assigned]
+    noted = [cells[index] for index, (name, _unit) in assigned.items() if name == "*" and index < len(cells)]
+    spilt = separator == "," and (stray or len(cells) > width or any(map(_NUMBER.fullmatch, noted)))
+    if spilt and any(a.lstrip("-+").isdecimal() and b.isdecimal() for a, b in pairwise(cells)):
+        return "ambiguous-comma", AMBIGUOUS
+    if stray:
+        return "stray-cell", _(
+            "“{text}” is under no heading. Remove it, or head its column “Note”", text=excerpt(stray[0])
+        )
+    return None
+
+
+def locate(data: bytes, file: str, columns: Sequence[Field], *, strict: bool = True) -> Located:
+    """Finds the table in a file. Unless `strict`, columns that are not declared are passed over."""
+    grid, at = _find_header(read_grids(data, file), columns, file)
+    header, body = grid.rows[at], grid.rows[at + 1 :]
+    problems: list[Problem] = []
+    for line, cells in grid.rows[:at]:
+        typed = [cell for cell in cells if cell]
+        if len(typed) > 1 and all(map(_NUMBER.fullmatch, typed)):
+            problems.append(
+                Problem("stray-cell", file, _("these readings are above the header. Move them under it"), line)
+            )
+    units_row = body.pop(0) if body and _is_units_row(body[0][1]) else (0, [])
+    assigned = _assign_columns(header, body, columns, file, problems)
+    if problems := [p for p in problems if strict or p.code != "unknown-column"]:
+        raise LabError(*problems)
+    found = Located(header[0])
+    wanted = {index: name for index, (name, _unit) in assigned.items() if name not in _ASIDE}
+    for index, name in wanted.items():
+        above, below = assigned[index][1], "".join(units_row[1][index : index + 1]).strip("[]-–— ")
+        below = below[1:-1] if below.startswith("(") else below
+        if above and below and find_unit(above) != find_unit(below):
+            message = _(
+                "the heading says {a} and the row under it {b}. Keep one unit", a=excerpt(above), b=excerpt(below)
+            )
+            problems.append(Problem("wrong-unit", file, message, units_row[0], name))
+        found.units[name], found.cells[name] = above or below, []
+    if body and len(wanted) > 2 and [cell for cell in body[0][1] if cell] == [str(n + 1) for n in range(len(assigned))]:
+        problems.append(Problem("stray-cell", file, _("this row numbers the columns. Remove it"), body[0][0]))
+    last = max(
+        (
+            index
+            for index, name in wanted.items()
+            if any(c.name == name and c.required and not c.sparse for c in columns)
+        ),
+        default=0,
+    )
+    for line, cells in body:
+        if strict and (fault := _row_fault(cells, assigned, len(header[1]), grid.separator)):
+            problems.append(Problem(fault[0], file, fault[1], line))
+        elif strict and grid.separator and len(cells) <= last and len(cells) < len(header[1]):
+            message = _("the row is cut off before this column. Complete it")
+            problems.append(
+                Problem("cut-off-row", file, message, line, wanted[min(i for i in wanted if i >= len(cells))])
+            )
+        else:
+            row = {name: "".join(cells[index : index + 1]) for index, name in wanted.items()}
+            if any(row.values()):
+                found.lines.append(line)
+                for name, cell in row.items():
+                    found.cells[name].append(cell)
+    if problems:
+        raise LabError(*problems[:MOST_PROBLEMS])
+    return found
+
+
+def _doubtful(found: Located, columns: Sequence[Field]) -> re.Pattern[str] | None:
+    """In a table with both decimal marks, the cells in which the rarer one may part thousands, as in 2,002."""
+    text = " ".join(" ".join(found.cells.get(column.name, ())) for column in columns if column.kind == "number")
+    if "," not in text or "." not in text:
+        return None
+    points, commas = (len(re.findall(rf"\d\{mark}\d", text)) for mark in ".,")
+    return re.compile(rf"[-+]?[1-9]\d{{0,2}}[{'.' if points < commas else ','}]\d{{3}}") if points and commas else None
+
+
+def _read_column(
+    column: Field, found: Located, scope: Scope, file: str, doubtful: re.Pattern[str] | None, problems: list[Problem]
+) -> list[Any]:
+    measure, unit = Measure(column, scope), ""
+    textual = column.kind == "text" or any(isinstance(value, str) for value in column.choices)
+    values: list[Any] = ["" if textual else math.nan] * len(found.lines)
+    try:
+        if typed := found.units.get(column.name):
+            unit = find_unit(typed, measure.unit) or ""
+            if not unit:
+                raise BadValue(
+                    "wrong-unit",
+                    _("“{text}” is not a unit that poverka knows. Correct the heading", text=excerpt(typed)),
+                )
+            measure.admit(unit)
+    except BadValue as bad:
+        problems.append(Problem(bad.code, file, bad.message, found.header_line, column.name))
+        return values
+    for row, cell in enumerate(found.cells.get(column.name, ())):
+        try:
+            if cell == NO_STORED_VALUE:
+                raise BadValue("formula", _("this formula has no stored value. Open the file in Excel and save it"))
+            if doubtful and doubtful.fullmatch(cell):
+                message = _(
+                    "“{text}” could be a decimal or thousands, as the table has both points and commas. Use one mark",
+                    text=cell,
+                )
+                raise BadValue("ambiguous-comma", message)
+            if cell:
+                values[row] = measure.read(cell, unit) if column.kind == "number" else scalar(cell, column, scope)
+        except BadValue as bad:
+            if len(problems) < MOST_PROBLEMS:
+                problems.append(Problem(bad.code, file, bad.message, found.lines[row], column.name))
+    return values
+
+
+def empty_cell(file: str, line: int | None, column: str | None) -> Problem:
+    message = _("the cell is empty. Enter the reading; if work stopped at a defect, write `conclusion: unfit`")
+    return Problem("empty-cell", file, message, line, column)
+
+
+def read_table(data: bytes, file: str, table: Table, scope: Scope) -> tuple[Rows, list[Missing]]:
+    """The rows, and the empty cells that only a stop at a defect can excuse."""
+    found = locate(data, file, table.columns)
+    problems: list[Problem] = []
+    gaps, columns = [], {}
+    doubtful = _doubtful(found, table.columns)
+    for column in table.columns:
+        values = _read_column(column, found, scope, file, doubtful, problems)
+        columns[column.name] = np.array(values, dtype=str if values and isinstance(values[0], str) else float)
+        cells = found.cells.get(column.name)
+        if column.required and cells is None:
+            message = _("this column is missing ({label}). Add it, even if it stays empty", label=column.label)
+            problems.append(Problem("missing-column", file, message, found.header_line, column.name))
+        elif column.required and cells and not column.sparse and not all(cells):
+            filled = [row for row, cell in enumerate(cells) if cell]
+            for row in [row for row, cell in enumerate(cells) if not cell][:MOST_PROBLEMS]:
+                if filled and filled[0] < row < filled[-1]:  # a hole: work that stops leaves none
+                    problems.append(empty_cell(file, found.lines[row], column.name))
+                else:
+                    gaps.append(Missing(Place("table", table.name, found.lines[row], column.name)))
+    if problems:
+        raise LabError(*sorted(problems, key=lambda problem: problem.line or 0)[:MOST_PROBLEMS])
+    return Rows(table.name, columns, np.array(found.lines, dtype=np.int64)), gaps

@@ -1,0 +1,171 @@
+"""YAML as a tree of text with line numbers. Nothing is guessed from a scalar's looks: `00123` stays `00123`."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import yaml
+
+from poverka.lab import files
+from poverka.lab.encoding import decode
+from poverka.lab.problems import LabError, Problem, excerpt, refusal
+from poverka.metrology.text import _
+
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_TIGHT_COMMA = re.compile(r"\d,\d")
+_DECIMAL = re.compile(r"[^,.]*\d,\d[^,]*")
+_NUMERIC = re.compile(r"\s*[-+−]?\d")
+
+
+@dataclass(slots=True)
+class Node:
+    value: "str | list[Node] | dict[str, Node] | None"
+    line: int | None = None
+
+    def plain(self) -> Any:
+        """The same as strings, lists and dictionaries, without what was left empty."""
+        if isinstance(self.value, dict):
+            return {key: node.plain() for key, node in self.value.items() if node.value is not None}
+        return [node.plain() for node in self.value] if isinstance(self.value, list) else self.value
+
+    @classmethod
+    def of(cls, plain: Any) -> "Node":
+        if isinstance(plain, dict):
+            return cls({key: cls.of(value) for key, value in plain.items()})
+        return cls(
+            [cls.of(item) for item in plain] if isinstance(plain, list) else None if plain is None else str(plain)
+        )
+
+    def get(self, *keys: str) -> "Node":
+        """The node under these keys; where it is absent, an empty one at the nearest line."""
+        node = self
+        for key in keys:
+            node = node.value[key] if isinstance(node.value, dict) and key in node.value else Node(None, node.line)
+        return node
+
+
+class _Builder:
+    def __init__(self, text: str, file: str) -> None:
+        self.text, self.file = text, file
+        self.events: Iterator[Any] = yaml.parse(text, Loader=_LOADER)
+        self.anchors: dict[str, tuple[Node, int]] = {}
+        self.nodes = self.aliases = 0
+        self.problems: list[Problem] = []
+
+    def node(self, event: Any, depth: int) -> Node:
+        line, before = event.start_mark.line + 1, self.nodes
+        self.nodes += 1
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise refusal("yaml", self.file, _("a value that starts with * must be in quotes"), line)
+            node, size = self.anchors[event.anchor]
+            self.nodes, self.aliases = self.nodes + size, self.aliases + 1
+        for what, count, limit in (
+            ("YAML: depth", depth, files.MAX_YAML_DEPTH),
+            ("YAML: aliases", self.aliases, files.MAX_YAML_ALIASES),
+            ("YAML: nodes", self.nodes, files.MAX_YAML_NODES),
+        ):
+            if count > limit:
+                raise files.too_large(self.file, what, limit)
+        if isinstance(event, yaml.AliasEvent):
+            return Node(node.value, line)
+        if (event.tag and not event.tag.startswith("tag:yaml.org,2002:")) or "python" in (event.tag or ""):
+            raise refusal("yaml", self.file, _("a value that starts with ! must be in quotes"), line)
+        if isinstance(event, yaml.ScalarEvent):
+            empty = not event.value.strip() or (not event.style and event.value in ("~", "null", "Null", "NULL"))
+            node = Node(None if empty else event.value, line)
+        else:
+            node = Node(
+                (self.sequence if isinstance(event, yaml.SequenceStartEvent) else self.mapping)(event, depth), line
+            )
+        if event.anchor:
+            self.anchors[event.anchor] = node, self.nodes - before
+        return node
+
+    def sequence(self, start: Any, depth: int) -> list[Node]:
+        items, source, end = [], "", None
+        bare = bool(start.flow_style)
+        while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
+            items.append(self.node(event, depth + 1))
+            bare = bare and isinstance(event, yaml.ScalarEvent) and not event.style
+            if bare:
+                tight = end is not None and (end.line, end.column + 1) == (
+                    event.start_mark.line,
+                    event.start_mark.column,
+                )
+                source += ("," if tight else ", " if end else "") + event.value
+                end = event.end_mark
+        if bare and _NUMERIC.match(source) and (";" in source or _TIGHT_COMMA.search(source)):
+            line = start.start_mark.line + 1
+            return [Node(part.strip(), line) for part in self.split_numbers(source, line)]
+        return items
+
+    def split_numbers(self, source: str, line: int) -> list[str]:
+        """Splits `[21,0, 21,4]` or `[21,0; 21,4]`, which YAML itself would make four items of."""
+        if ";" in source:
+            return source.split(";")
+        parts = source.split(", ")
+        if len(parts) > 1 and all(_DECIMAL.fullmatch(part) for part in parts):
+            return parts
+        pieces = source.split(",")
+        if all("." in piece for piece in pieces):
+            return pieces
+        message = _(
+            "in [{text}] a comma could be a separator or a decimal mark. Part the numbers with semicolons, "
+            "as in [21,0; 21,4]",
+            text=excerpt(source),
+        )
+        self.problems.append(Problem("ambiguous-comma", self.file, message, line))
+        return []
+
+    def mapping(self, start: Any, depth: int) -> dict[str, Node]:
+        pairs: dict[str, Node] = {}
+        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+            key, value = self.node(event, depth + 1), self.node(next(self.events), depth + 1)
+            if not isinstance(key.value, str):
+                raise refusal(
+                    "yaml", self.file, _("a key must be a plain word. Put text with braces in quotes"), key.line
+                )
+            name = key.value.strip()
+            if name in pairs:
+                message = _("this key is already on line {line}. Keep one", line=pairs[name].line)
+                self.problems.append(Problem("repeated-key", self.file, message, key.line, excerpt(name)))
+            elif start.flow_style and value.value is None and pairs:
+                message = _("inside braces a comma ends the value. Put the value in quotes")
+                self.problems.append(Problem("ambiguous-comma", self.file, message, key.line, list(pairs)[-1]))
+            else:
+                pairs[name] = Node(value.value, key.line)
+        return pairs
+
+
+def parse_yaml(data: bytes, file: str, problems: list[Problem]) -> Node:
+    """The file's one document. What spoils only a part of it is added to `problems`."""
+    if len(data) > files.MAX_YAML_BYTES:
+        raise files.too_large(file, _("the size in bytes"), files.MAX_YAML_BYTES)
+    builder = _Builder(decode(data, file, prose=True).replace("\xa0", " "), file)
+    documents = []
+    try:
+        for event in builder.events:
+            if isinstance(event, yaml.DocumentStartEvent):
+                documents.append(builder.node(next(builder.events), 0))
+    except yaml.YAMLError as error:
+        raise _syntax(error, builder.text, file) from None
+    documents = [document for document in documents if document.value is not None]
+    if len(documents) > 1:
+        raise refusal("yaml", file, _("a second document starts here. Remove the line with ---"), documents[1].line)
+    problems += builder.problems
+    return documents[0] if documents else Node({}, 1)
+
+
+def _syntax(error: yaml.YAMLError, text: str, file: str) -> LabError:
+    mark, lines = getattr(error, "problem_mark", None), text.split("\n")
+    line = min(mark.line + 1, len(lines)) if mark else None
+    if line and "\t" in lines[line - 1]:
+        return refusal("yaml", file, _("this line has a tab. Indent with spaces"), line)
+    message = _(
+        "this is not valid YAML ({reason}). Check the indent and the space after the colon; put text that "
+        "holds a colon or a quote in quotes",
+        reason=excerpt(getattr(error, "problem", None) or error),
+    )
+    return refusal("yaml", file, message, line)
