@@ -1,0 +1,1 @@
+"""Seals, git history and the pull-request gate."""

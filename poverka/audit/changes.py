@@ -1,0 +1,78 @@
+"""What differs between two versions of a YAML file or of a table."""
+
+import difflib
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+from poverka.lab.problems import LabError
+from poverka.lab.scalars import BadValue, quantity
+from poverka.lab.tables import locate
+from poverka.lab.yamltree import parse_yaml
+from poverka.metrology.declarations import Table
+
+
+class KeyChange(NamedTuple):
+    key: str
+    before: str | None
+    after: str | None
+
+
+class CellChange(NamedTuple):
+    line: int
+    column: str
+    before: str
+    after: str
+
+
+def _flat(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield from _flat(item, f"{path}.{key}" if path else key)
+    elif isinstance(value, list) and any(isinstance(item, dict) for item in value):
+        for n, item in enumerate(value, 1):
+            yield from _flat(item, f"{path}[{n}]")
+    else:
+        yield path, "; ".join(map(str, value)) if isinstance(value, list) else str(value)
+
+
+def yaml_changes(before: bytes | None, after: bytes | None) -> list[KeyChange]:
+    """Changed keys. A version that is absent or unreadable counts as empty."""
+    versions = []
+    for data in (before, after):
+        try:
+            versions.append(dict(_flat(parse_yaml(data or b"", "", []).plain())))
+        except LabError:
+            versions.append({})
+    old, new = versions
+    return [KeyChange(key, old.get(key), new.get(key)) for key in {**old, **new} if old.get(key) != new.get(key)]
+
+
+def _canonical(cell: str) -> object:
+    try:
+        return quantity(cell)
+    except BadValue:
+        return cell
+
+
+def _rows(data: bytes, file: str, table: Table) -> tuple[list[int], list[tuple[str, ...]]]:
+    """Lines and cells in declared order. The first row holds the units."""
+    found = locate(data, file, table.columns)
+    columns = [[found.units.get(c.name, ""), *found.cells.get(c.name, [""] * len(found.lines))] for c in table.columns]
+    return [found.header_line, *found.lines], list(zip(*columns, strict=True))
+
+
+def cell_changes(before: tuple[bytes, str], after: tuple[bytes, str], table: Table) -> list[CellChange]:
+    """Changed cells between two (data, file name), of any two formats. Another spelling of a number is no change."""
+    try:
+        (old_lines, old), (lines, new) = _rows(*before, table), _rows(*after, table)
+    except LabError:
+        return []
+    keys = [[tuple(map(_canonical, row)) for row in rows] for rows in (old, new)]
+    blank, changes = ("",) * len(table.columns), []
+    for tag, i1, i2, j1, j2 in difflib.SequenceMatcher(None, *keys, autojunk=False).get_opcodes():
+        for i, j in zip_longest(range(i1, i2), range(j1, j2)) if tag != "equal" else ():
+            cells = zip(table.columns, blank if i is None else old[i], blank if j is None else new[j], strict=True)
+            line = old_lines[i] if j is None and i is not None else lines[j or 0]
+            changes += [CellChange(line, column.name, a, b) for column, a, b in cells if _canonical(a) != _canonical(b)]
+    return changes

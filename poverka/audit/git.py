@@ -1,0 +1,83 @@
+"""The one place that runs git. Arguments go as a list, paths are literal, and nothing is passed to a shell."""
+
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+
+from poverka.lab.problems import LabError, excerpt, refusal
+from poverka.metrology.text import _
+
+
+def git(root: Path, *arguments: str, given: bytes = b"") -> bytes:
+    command = ["git", "--literal-pathspecs", "--no-replace-objects", "--no-optional-locks", "-C", str(root), *arguments]
+    try:
+        done = subprocess.run(command, input=given, capture_output=True, check=False)
+    except OSError:
+        raise refusal("git", "", _("git was not found. Install it")) from None
+    if done.returncode:
+        reason = " ".join(done.stderr.decode(errors="replace").split())[:300]
+        raise refusal("git", "", _("`git {command}` failed: {reason}", command=arguments[0], reason=reason))
+    return done.stdout
+
+
+def answer(root: Path, *arguments: str) -> str | None:
+    """What git prints, or None where it fails."""
+    try:
+        return git(root, *arguments).decode(errors="replace").strip()
+    except LabError:
+        return None
+
+
+def paths(output: bytes) -> list[str]:
+    """The names in NUL-separated output."""
+    return [name.decode(errors="replace") for name in output.split(b"\0") if name]
+
+
+def require_history(root: Path) -> None:
+    """Refuses a folder whose whole history is not at hand."""
+    shallow = answer(root, "rev-parse", "--is-shallow-repository")
+    if shallow is None or answer(root, "rev-parse", "--verify", "HEAD") is None:
+        raise refusal(
+            "no-history",
+            "",
+            _("this lab has no git history, or git cannot read it. Work in a clone with at least one commit"),
+        )
+    if shallow != "false":
+        raise refusal(
+            "shallow-clone",
+            "",
+            _("this is a shallow clone. Run `git fetch --unshallow`; in CI, fetch the whole history"),
+        )
+
+
+def commit_of(root: Path, reference: str) -> str:
+    found = answer(root, "rev-parse", "--verify", "--quiet", "--end-of-options", f"{reference}^{{commit}}")
+    if not found:
+        raise refusal(
+            "no-base", "", _("git has no commit “{ref}”. Fetch it, or correct its name", ref=excerpt(reference))
+        )
+    return found
+
+
+def _batch(root: Path, mode: str, names: Sequence[str]) -> bytes:
+    asked = "".join(f"{name if name.isprintable() else '0' * 40}\n" for name in names)
+    return git(root, "cat-file", mode, given=asked.encode()) if asked else b""
+
+
+def hashes(root: Path, names: Sequence[str]) -> list[str | None]:
+    """The hashes of many COMMIT:./PATH from one call; None for one that does not exist."""
+    lines = _batch(root, "--batch-check=%(objectname)", names).split(b"\n")[:-1]
+    return [None if b" " in line else line.decode() for line in lines]
+
+
+def objects(root: Path, names: Sequence[str]) -> list[bytes | None]:
+    """The contents of many objects from one call; None for one that does not exist. A name is a hash, or COMMIT:./PATH."""
+    output = _batch(root, "--batch", names)
+    found: list[bytes | None] = []
+    at = 0
+    for _name in names:
+        end = output.index(b"\n", at)
+        size = output[at:end].rpartition(b" ")[2]
+        found.append(output[end + 1 : end + 1 + int(size)] if size.isdigit() else None)
+        at = end + 1 + (int(size) + 1 if size.isdigit() else 0)
+    return found

@@ -1,0 +1,149 @@
+"""The lab's git history, from one pass over it."""
+
+import re
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta, timezone
+from pathlib import Path
+from typing import NamedTuple
+
+from poverka.audit import git
+from poverka.audit.changes import KeyChange, yaml_changes
+from poverka.lab.problems import LabError
+
+_AUTHOR = re.compile(r"^author (.*?) ?<.*> (\d+) ([-+])(\d\d)(\d\d)$", re.M)
+_REQUEST = re.compile(r"^Merge pull request (#\d+)|\((#\d+)\)$|^See merge request \S*(!\d+)", re.M)
+
+
+class Change(NamedTuple):
+    status: str  # A, M, D or T
+    path: str
+    before: str  # blob hashes
+    after: str
+
+
+@dataclass
+class Commit:
+    hash: str
+    parents: list[str]
+    author: str
+    when: datetime
+    subject: str
+    signed: bool  # carries a signature; whose it is, only `git verify-commit` with the keys can say
+    request: str  # "#12" or "!12"
+    merge: str = ""  # the commit that brought it to the main line
+
+
+class Entry(NamedTuple):
+    """A commit as it touches one session or card."""
+
+    commit: Commit
+    files: list[tuple[str, str]]  # status and name
+    keys: list[KeyChange]
+
+
+@dataclass
+class Walk:
+    commits: dict[str, Commit] = field(default_factory=dict)  # parents first
+    changes: dict[str, list[list[Change]]] = field(default_factory=dict)  # against each parent
+
+
+def _commit(hash: str, parents: list[str], raw: bytes) -> Commit:
+    head, _gap, message = raw.decode(errors="replace").partition("\n\n")
+    author, request = _AUTHOR.search(head), _REQUEST.search(message)
+    when = datetime.fromtimestamp(0, UTC)
+    with suppress(ValueError, OverflowError, OSError):  # git accepts any number as a date
+        if author:
+            zone = timezone(int(f"{author[3]}1") * timedelta(hours=int(author[4]), minutes=int(author[5])))
+            when = datetime.fromtimestamp(int(author[2]), zone)
+    name, subject = (
+        "".join(filter(str.isprintable, text))
+        for text in (author[1] if author else "", message.partition("\n")[0][:300])
+    )
+    return Commit(
+        hash, parents, name, when, subject, "\ngpgsig" in head, next(filter(None, request.groups())) if request else ""
+    )
+
+
+def walk(root: Path, *revisions: str) -> Walk:
+    """Every commit of `revisions`, with what it changes in the lab against each of its parents."""
+    listing = [
+        line.split()
+        for line in git.git(root, "rev-list", "--parents", "--topo-order", "--reverse", *revisions, "--")
+        .decode()
+        .splitlines()
+    ]
+    raws = git.objects(root, [line[0] for line in listing])
+    found = Walk({line[0]: _commit(line[0], line[1:], raw or b"") for line, raw in zip(listing, raws, strict=True)})
+    pairs = "".join(
+        f"{c.hash} {parent}".rstrip() + "\n" for c in found.commits.values() for parent in c.parents or [""]
+    )
+    options = ("--stdin", "--always", "--root", "-r", "-z", "--raw", "--no-abbrev", "--no-renames", "--relative")
+    tokens = iter(
+        git.paths(git.git(root, "diff-tree", *options, "--", "instruments", "measurements", given=pairs.encode()))
+    )
+    current: list[Change] = []
+    for token in tokens:
+        if token.startswith(":"):
+            _old_mode, _new_mode, before, after, status = token.split()
+            current.append(Change(status, next(tokens), before, after))
+        else:
+            current = []
+            found.changes.setdefault(token.strip(), []).append(current)
+    return found
+
+
+def main_line(found: Walk) -> list[Commit]:
+    """The first parents of the newest commit, oldest first."""
+    line = list(found.commits.values())[-1:]
+    while line and line[-1].parents and line[-1].parents[0] in found.commits:
+        line.append(found.commits[line[-1].parents[0]])
+    return line[::-1]
+
+
+def _mark_merges(found: Walk) -> None:
+    seen: set[str] = set()
+    for merge in main_line(found):
+        seen.add(merge.hash)
+        waiting = list(merge.parents[1:])
+        while waiting:
+            if (hash := waiting.pop()) not in seen:
+                seen.add(hash)
+                commit = found.commits[hash]
+                commit.merge, commit.request = merge.hash, commit.request or merge.request
+                waiting += commit.parents
+
+
+History = dict[str, dict[str, list[Entry]]]  # instrument → session, or "" for its card → entries, oldest first
+
+
+def read_history(root: Path) -> History | None:
+    """None without git, or in a shallow clone."""
+    try:
+        git.require_history(root)
+        found = walk(root, "HEAD")
+    except LabError:
+        return None
+    _mark_merges(found)
+    history: History = defaultdict(dict)
+    edits: list[tuple[Entry, Change]] = []
+    for hash, by_parent in found.changes.items():
+        others = [{change.path for change in changes} for changes in by_parent[1:]]
+        for change in by_parent[0]:
+            top, name, *rest = [*change.path.split("/", 3), ""]
+            if not all(change.path in paths for paths in others) or (top == "measurements" and len(rest) < 3):
+                continue  # a merge is listed only for what it changed itself
+            instrument, session, file = (
+                (name.rpartition(".")[0], "", name) if top == "instruments" else (name, *rest[:2])
+            )
+            entries = history[instrument].setdefault(session, [])
+            if not entries or entries[-1].commit.hash != hash:
+                entries.append(Entry(found.commits[hash], [], []))
+            entries[-1].files.append((change.status, file))
+            if not session and change.status == "M":
+                edits.append((entries[-1], change))
+    blobs = iter(git.objects(root, [blob for _entry, change in edits for blob in (change.before, change.after)]))
+    for entry, _change in edits:
+        entry.keys.extend(yaml_changes(next(blobs), next(blobs)))
+    return dict(history)

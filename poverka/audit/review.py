@@ -1,0 +1,71 @@
+"""One run of `poverka check`: the sessions that it judges, and all that it has against them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from poverka.audit.gate import Gate, open_gate
+from poverka.lab.problems import Problem, collected, distinct
+from poverka.lab.repository import Repository, find_root
+from poverka.metrology.results import Check
+from poverka.verification.ledger import Ledger
+from poverka.verification.outcome import Outcome
+from poverka.verification.report import judged, notes, session_json
+from poverka.verification.selection import Selection, select
+
+
+class Review:
+    """Iterate over it once; `problems`, `rejections`, `notices` and `status` are complete after that."""
+
+    def __init__(
+        self,
+        start: Path,
+        paths: Sequence[Path],
+        base: str | None,
+        today: date,
+        progress: Callable[[int, int], None] = lambda done, total: None,
+    ) -> None:
+        self.today, self.progress = today, progress
+        self.problems: list[Problem] = []
+        self.rejections: list[Problem] = []  # the gate's own; a rejected session carries its reasons itself
+        self.notices: list[Problem] = []
+        self.judged = self.rejected = 0
+        self.selection = Selection()
+        self.gate: Gate | None = None
+        with collected(self.problems):
+            self.ledger = Ledger(Repository(find_root(start), self.problems))
+            selection = select(self.ledger.repository, paths) if paths or base is None else Selection()
+            if base is not None:
+                self.gate = gate = open_gate(self.ledger, base)
+                self.rejections, self.notices = gate.rejections, gate.notices
+                selection |= gate.selection
+            self.problems += selection.problems(self.ledger.repository)
+            self.selection = selection
+
+    def __len__(self) -> int:
+        return len(self.selection.keys)
+
+    def __iter__(self) -> Iterator[tuple[Outcome, list[Check]]]:
+        """Each session, with the advice that does not come from its procedure."""
+        for outcome in judged(self.ledger, self.selection) if len(self) else ():
+            self.problems += outcome.live_problems
+            self.notices += outcome.breaches if outcome.withdrawn else []
+            self.judged += 1
+            self.progress(self.judged, len(self))
+            self.rejected += outcome.rejected
+            if self.gate:
+                self.gate.look_at(outcome, self.today)
+            yield outcome, notes(self.ledger, outcome, self.today)
+        self.problems, self.rejections = distinct(self.problems), distinct(self.rejections)
+
+    @property
+    def status(self) -> int:
+        return 2 if self.problems else 1 if self.rejected or self.rejections else 0
+
+    def as_json(self, language: str) -> dict[str, list[dict[str, Any]]]:
+        sessions = [found for outcome, advice in self if (found := session_json(outcome, advice, language))]
+        lists = {"problems": self.problems, "rejections": self.rejections, "notices": self.notices}
+        return {"sessions": sessions} | {
+            key: [item.as_json(language) for item in items] for key, items in lists.items()
+        }

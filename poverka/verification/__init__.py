@@ -1,0 +1,1 @@
+"""Judges sessions in order: previous session, standards, verdict, due dates, trends."""

@@ -1,0 +1,23 @@
+"""All that a session takes from outside its own folder. A draft gathers it anew; a seal keeps it."""
+
+from pydantic import Field
+
+from poverka.lab.models import Card, Certificate, Issuer, Model, Person
+from poverka.metrology.inputs import Earlier
+
+
+class Standard(Model):
+    """A standard as it stood on the day it was used."""
+
+    instrument: str
+    card: Card
+    certificate: Certificate | None = None
+
+
+class Facts(Model):
+    lab: Issuer
+    card: Card
+    verifier: Person
+    standards: dict[str, Standard] = Field(default_factory=dict)
+    earlier_standards: dict[str, Standard] = Field(default_factory=dict)  # those of an earlier series, on its own day
+    earlier: tuple[Earlier, ...] = ()

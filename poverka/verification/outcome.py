@@ -1,0 +1,193 @@
+"""One session, judged."""
+
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any, Literal
+
+from poverka.lab.models import Annulment, Registration, Session
+from poverka.lab.problems import Problem
+from poverka.lab.sessions import ANNULLED, RECORD, Folder, Key, Readings
+from poverka.metrology import dates
+from poverka.metrology.findings import Findings
+from poverka.metrology.procedure import Procedure
+from poverka.metrology.results import Check
+from poverka.metrology.text import Joined, Text, _, say
+from poverka.verification.facts import Facts, Standard
+
+Verdict = Literal["fit", "unfit", "invalid"]
+VERDICTS = {"fit": _("fit"), "unfit": _("unfit"), "invalid": _("invalid")}
+KINDS = {
+    "initial": _("initial"),
+    "repair": _("initial, after repair"),
+    "periodic": _("periodic"),
+    "extraordinary": _("extraordinary"),
+}
+
+
+@dataclass(frozen=True)
+class Result:
+    """What comes of a session whose input is sound."""
+
+    key: Key
+    session: Session
+    facts: Facts
+    procedure: Procedure
+    readings: Readings
+    findings: Findings
+    checks: list[Check]
+    verdict: Verdict
+
+    @property
+    def valid_until(self) -> date | None:
+        if self.verdict == self.session.conclusion == "fit" and self.facts.card.interval_months:
+            return dates.valid_until(self.key.date, self.facts.card.interval_months)
+        return None
+
+    @property
+    def faults(self) -> list[Check]:
+        """The checks that decide against the session: why it is invalid, or else why the instrument is unfit."""
+        kind = "process" if self.verdict == "invalid" else "tolerance"
+        return [c for c in self.checks if c.rule.kind == kind and not c.passed and c.waiver is None]
+
+    @property
+    def nearest(self) -> Check | None:
+        """The tolerance check that uses most of its limit."""
+        shares = [c for c in self.checks if c.rule.kind == "tolerance" and c.share is not None]
+        return max(shares, key=lambda check: check.share or 0, default=None)
+
+    @property
+    def standards(self) -> list[tuple[str, Standard, date]]:
+        """Each standard with its role and the day of its use."""
+        used = [(role, standard, self.key.date) for role, standard in self.facts.standards.items()]
+        for role, standard in self.facts.earlier_standards.items():
+            used.append((role, standard, self.readings.observations[self.procedure.earlier_stage]["date"]))
+        return used
+
+    def cite(self, check: Check) -> object:
+        """A check in words, with its procedure and clause."""
+        source = check.rule.clause and _(
+            "({procedure}, {clause})", procedure=self.procedure.designation, clause=check.rule.clause
+        )
+        return Joined((check.sentence, source), " ")
+
+    def reason(self, check: Check) -> object:
+        """A failed check as a document gives it, without the hint that is meant for the verifier."""
+        return self.cite(check if check.value is None else replace(check, detail=None))
+
+
+@dataclass
+class Outcome:
+    """A session with its place in the archive."""
+
+    folder: Folder
+    result: Result | None = None
+    problems: list[Problem] = field(default_factory=list)
+    breaches: list[Problem] = field(default_factory=list)  # how it differs from its seal
+    fingerprint: str | None = None
+    annulment: Annulment | None = None
+    registration: Registration | None = None
+    superseded_by: list[str] = field(default_factory=list)
+    doubts: list[Key] = field(default_factory=list)  # unaccepted sessions that it would otherwise draw on
+
+    @property
+    def key(self) -> Key:
+        return self.folder.key
+
+    @property
+    def sealed(self) -> bool:
+        return RECORD in self.folder.names
+
+    @property
+    def annulled(self) -> bool:
+        return ANNULLED in self.folder.names
+
+    @property
+    def withdrawn(self) -> bool:
+        return self.annulled or bool(self.superseded_by)
+
+    @property
+    def accepted(self) -> bool:
+        result = self.result
+        return result is not None and result.verdict == result.session.conclusion and not self.breaches
+
+    @property
+    def standing(self) -> Result | None:
+        """The result, if it counts towards anything else."""
+        return self.result if self.accepted and not self.withdrawn else None
+
+    @property
+    def live_problems(self) -> list[Problem]:
+        """The problems that count. A withdrawn session's readings no longer do."""
+        return [
+            p
+            for p in self.problems
+            if not self.withdrawn or p.file.endswith(f"/{ANNULLED}") or p.column == "supersedes"
+        ]
+
+    @property
+    def rejected(self) -> bool:
+        return not (self.accepted or self.withdrawn or self.problems)
+
+    @property
+    def state(self) -> str:
+        """One word for where the session stands."""
+        if self.withdrawn:
+            return "annulled" if self.annulled else "superseded"
+        if not self.accepted:
+            return "problem" if self.problems else "rejected"
+        return "sealed" if self.sealed else "draft"
+
+    @property
+    def number(self) -> str:
+        """The document's number: the state register's once it is known, until then the lab's own."""
+        if self.registration and self.result and self.result.facts.lab.mark:
+            letter = "С" if self.result.verdict == "fit" else "И"
+            return f"{letter}-{self.result.facts.lab.mark}/{self.key.date:%d-%m-%Y}/{self.registration.number}"
+        return str(self.key)
+
+    @property
+    def next_step(self) -> Text | None:
+        """What the verifier should do."""
+        result = self.result
+        if self.withdrawn or (self.accepted and self.sealed):
+            return None
+        if self.breaches:
+            return _("Restore the sealed files. To correct a sealed session, add a new one with `supersedes`.")
+        if result is None:
+            return _("Mend the problems listed.")
+        if self.accepted:
+            return _("Seal it: poverka seal {path}", path=self.key.path)
+        if result.verdict == "invalid":
+            return _("The verification was not done as prescribed. Correct the record, or verify again.")
+        if result.verdict == "unfit":
+            return _("If the readings are right, write `conclusion: unfit` to issue a notice.")
+        return _("No check fails. Write `conclusion: fit`, or record the defect as a failed operation.")
+
+
+STATES = {
+    "sealed": _("sealed"),
+    "draft": _("draft"),
+    "rejected": _("rejected"),
+    "problem": _("has problems"),
+    "annulled": _("annulled"),
+    "superseded": _("superseded"),
+}
+
+
+def check_json(check: Check, language: str) -> dict[str, Any]:
+    rule = check.rule
+    return {
+        "id": rule.id,
+        "kind": rule.kind,
+        "clause": rule.clause,
+        "value": check.value,
+        "limit": check.limit,
+        "unit": check.unit,
+        "passed": check.passed,
+        "waived": check.waiver is not None,
+        "reason": check.waiver,
+        "low": check.low,
+        "high": check.high,
+        "where": say(check.where, language) or None,
+        "message": say(check.sentence, language),
+    }

@@ -1,0 +1,98 @@
+"""The outcome of a check as plain data: what `poverka check --format json` prints and the Python API returns."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from poverka.lab.problems import Problem
+from poverka.metrology.dates import DAY
+from poverka.metrology.declarations import Rule
+from poverka.metrology.results import Check
+from poverka.metrology.text import _, say
+from poverka.verification.ledger import Ledger
+from poverka.verification.outcome import Outcome, check_json
+from poverka.verification.selection import Selection
+from poverka.verification.traceability import flags
+
+FUTURE = Rule("future_date", "", _("The session is dated more than a day ahead"), advice=True)
+DOUBT = Rule("unaccepted_basis", "", _("It would draw on a session that is not accepted"), advice=True)
+FLAG = Rule("standard_in_doubt", "", _("A standard is in doubt"), advice=True)
+
+
+def dated_ahead(outcome: Outcome, today: date) -> bool:
+    """A day's grace, because the lab may be east of its CI."""
+    return outcome.key.date > today + DAY
+
+
+def notes(ledger: Ledger, outcome: Outcome, today: date) -> list[Check]:
+    """Advice that comes from the clock or from later events. It enters no seal and no document."""
+    found = [Check(FLAG, False, detail=flag) for flag in flags(ledger, outcome.standing)] if outcome.standing else []
+    if outcome.doubts and not outcome.withdrawn:
+        found.append(
+            Check(
+                DOUBT, False, detail=_("mend or annul {sessions} first", sessions=[str(key) for key in outcome.doubts])
+            )
+        )
+    if dated_ahead(outcome, today) and not outcome.withdrawn:
+        found.append(Check(FUTURE, False, detail=_("check the folder's name")))
+    return found
+
+
+def judged(ledger: Ledger, selection: Selection) -> Iterator[Outcome]:
+    """The selected sessions in order, holding no more in memory than one instrument and the standards."""
+    last = None
+    for key in selection.ordered():
+        if last and last != key.instrument:
+            ledger.forget(last)
+        last = key.instrument
+        yield ledger.outcome(key)
+
+
+def session_json(outcome: Outcome, advice: list[Check], language: str) -> dict[str, Any] | None:
+    """None for a session whose problems leave it without a verdict."""
+    result = outcome.result
+    if result is None and not (outcome.breaches or outcome.withdrawn):
+        return None
+    until = result.valid_until if result and outcome.accepted else None
+    findings = result and result.findings
+    return {
+        **outcome.key._asdict(),
+        "procedure": result and result.procedure.id,
+        "verdict": result and result.verdict,
+        "accepted": outcome.accepted,
+        "valid_until": until and until.isoformat(),
+        "kind": result and result.session.kind,
+        "conclusion": result and result.session.conclusion,
+        "state": outcome.state,
+        "sealed": outcome.sealed,
+        "standing": outcome.standing is not None,
+        "annulled": outcome.annulled,
+        "superseded_by": outcome.superseded_by,
+        "number": outcome.number,
+        "fingerprint": outcome.fingerprint,
+        "breaches": [breach.as_json(language) for breach in outcome.breaches],
+        "scope": (say(findings.reduced_scope, language) or None) if findings else None,
+        "values": {value.key: value.raw for value in findings.values} if findings else {},
+        "checks": [check_json(check, language) for check in [*(result.checks if result else []), *advice]],
+        "not_recorded": [
+            {"id": r.id, "clause": r.clause, "title": say(r.title, language)}
+            for r in (findings.not_recorded if findings else [])
+        ],
+        "tables": {"certificate": []}
+        | {sheet.name: sheet.records() for sheet in (findings.sheets if findings else [])},
+    }
+
+
+def objections(outcome: Outcome) -> list[Problem]:
+    """Why a session is rejected, each reason with its place. The last says what to do."""
+    result, folder = outcome.result, outcome.folder
+    found = list(outcome.breaches)
+    if result and not found:
+        for check in result.faults:
+            table = result.readings.table_files.get(check.rule.source)
+            key = next((k for k in ("observations", "operations") if folder.tree.get(k, check.rule.id).value), None)
+            line = folder.tree.get(*((key, check.rule.id) if key else (check.rule.id,))).line
+            file = folder.file(table or folder.session_file)
+            found.append(Problem(check.rule.id, file, result.cite(check), check.line if table else line))
+    step = Problem("rejected", folder.file(folder.session_file), outcome.next_step, folder.tree.get("conclusion").line)
+    return [*found, step]

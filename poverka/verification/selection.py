@@ -1,0 +1,121 @@
+"""Which sessions some paths touch."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+
+from poverka.lab import files
+from poverka.lab.problems import Problem, refusal, suggestion
+from poverka.lab.repository import Repository, is_id
+from poverka.lab.sessions import RECORD, Key, is_session_name
+from poverka.metrology.text import _
+from poverka.verification.ledger import named_standards
+
+
+@dataclass
+class Selection:
+    keys: set[Key] = field(default_factory=set)
+    instruments: set[str] = field(default_factory=set)  # whose cards and folders are looked over
+    layout: bool = False  # whether stray files are looked for
+
+    @classmethod
+    def everything(cls, repository: Repository) -> "Selection":
+        return cls(set(repository.all_sessions()), {*repository.card_ids, *repository.measured_ids}, True)
+
+    def __or__(self, other: "Selection") -> "Selection":
+        return Selection(self.keys | other.keys, self.instruments | other.instruments, self.layout or other.layout)
+
+    def ordered(self) -> list[Key]:
+        return sorted(self.keys, key=lambda key: (key.instrument, key.order))
+
+    def problems(self, repository: Repository) -> list[Problem]:
+        found = repository.layout_problems() if self.layout else []
+        return found + [
+            p for instrument in sorted(self.instruments) for p in repository.instrument_problems(instrument)
+        ]
+
+
+def add_dependents(repository: Repository, selection: Selection, changed: dict[str, date]) -> None:
+    """Adds the drafts that use these instruments as standards from the given days on, and so on down.
+
+    A sealed session keeps its own facts, so nothing that changes can alter it.
+    """
+    named: dict[Key, set[str]] = {}
+    done: dict[str, date] = {}
+    while changed := {name: day for name, day in changed.items() if day < done.get(name, date.max)}:
+        done |= changed
+        since, reached = min(changed.values()), dict[str, date]()
+        for key in (key for key in repository.all_sessions() if key.date >= since):
+            if key not in named:
+                sealed = (repository.root / key.path / RECORD).exists()
+                named[key] = set() if sealed else named_standards(repository.folder(key))
+            if any(key.date >= changed[name] for name in named[key] if name in changed):
+                selection.keys.update(
+                    later for later in repository.sessions(key.instrument) if later.order >= key.order
+                )
+                reached.setdefault(key.instrument, key.date)
+        changed = reached
+
+
+def select_files(repository: Repository, paths: Iterable[str], *, dependents: bool, users: bool = True) -> Selection:
+    """The sessions of these paths, given from the lab's root.
+
+    With `users`, a card touches the sessions that use it too; with `dependents`, a session touches all that draw on it.
+    """
+    selection, changed = Selection(), dict[str, date]()
+    for path in paths:
+        top, name, session, *_rest = [*path.split("/"), "", ""]
+        if top in (".", "lab.yaml") or (top in ("instruments", "measurements") and not name):
+            return Selection.everything(repository)
+        if top not in ("instruments", "measurements") or files.is_litter(path.rpartition("/")[2]):
+            continue
+        instrument = name.rpartition(".")[0] if top == "instruments" else name
+        if not is_id(instrument):
+            selection.layout = True
+            continue
+        selection.layout |= not (repository.has_card(instrument) and (session or top == "instruments"))
+        selection.layout |= top == "instruments" and path != repository.card_file(instrument)
+        if (repository.root / "measurements" / instrument).is_file():
+            continue
+        selection.instruments.add(instrument)
+        own = repository.sessions(instrument)
+        if top == "instruments" or not session:
+            selection.keys.update(own)
+            if top == "instruments" and users:
+                changed[instrument] = date.min
+        elif is_session_name(session):
+            key = Key(instrument, session)
+            corrected = repository.folder(key).given.get("supersedes", "") if dependents and key in own else ""
+            first = min(
+                (k for k in (key, Key(instrument, corrected)) if is_session_name(k.session)), key=lambda k: k.order
+            )
+            selection.keys.update(k for k in own if (k.order >= first.order if dependents else k == key))
+            if dependents:
+                changed[instrument] = min(first.date, changed.get(instrument, date.max))
+    add_dependents(repository, selection, changed)
+    return selection
+
+
+def lab_path(repository: Repository, typed: Path) -> str:
+    """A path as the user typed it, from the lab's root. It may be given from the root, or as `id/session`."""
+    for base in (Path(), repository.root, repository.root / "measurements"):
+        if os.path.lexists(path := base / typed):
+            path = Path(os.path.realpath(path if path.is_dir() else path.parent), "" if path.is_dir() else path.name)
+            if not path.is_relative_to(repository.root):
+                raise refusal(
+                    "bad-path",
+                    str(typed),
+                    _("this is outside the lab {root}. Name a path inside it", root=str(repository.root)),
+                )
+            return path.relative_to(repository.root).as_posix()
+    hint = suggestion(typed.as_posix(), [key.path for key in repository.all_sessions()])
+    raise refusal("bad-path", str(typed), _("there is no such file or folder. {hint}", hint=hint))
+
+
+def select(repository: Repository, typed: Iterable[Path], *, users: bool = True) -> Selection:
+    """The sessions that the user's paths touch; all, if there are none."""
+    return select_files(
+        repository, [lab_path(repository, path) for path in typed] or ["."], dependents=False, users=users
+    )

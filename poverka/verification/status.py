@@ -1,0 +1,85 @@
+"""Where instruments, verifiers and unsent results stand on a given day."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Literal, NamedTuple
+
+from poverka.lab.models import Card, Settings
+from poverka.metrology.dates import add_working_days
+from poverka.metrology.text import _
+from poverka.verification.outcome import Outcome
+
+State = Literal["valid", "due-soon", "expired", "unfit", "unverified"]
+STATES = {
+    "valid": _("valid"),
+    "due-soon": _("due soon"),
+    "expired": _("expired"),
+    "unfit": _("unfit"),
+    "unverified": _("not verified"),
+}
+DUE_KINDS = {
+    "instrument": _("Instrument"),
+    "standard": _("Standard"),
+    "verifier": _("Verifier"),
+    "registration": _("To be registered"),
+}
+
+
+class Status(NamedTuple):
+    state: State
+    since: date | None = None
+    until: date | None = None
+
+
+class Due(NamedTuple):
+    kind: str  # a key of DUE_KINDS
+    id: str
+    name: str
+    state: State
+    until: date | None
+
+
+def by_date(until: date, as_of: date, settings: Settings) -> State:
+    return "expired" if until < as_of else "due-soon" if (until - as_of).days <= settings.due_soon_days else "valid"
+
+
+def is_standard(card: Card) -> bool:
+    return bool(card.standard_number or card.certificates or card.scheme or not card.procedure)
+
+
+def instrument_status(card: Card, history: Sequence[Outcome], as_of: date, settings: Settings) -> Status:
+    """By the latest standing session, or another lab's certificate where that is later."""
+    events: list[tuple[date, date | None]] = [(c.issued, c.valid_until) for c in card.certificates]
+    events += [(result.key.date, result.valid_until) for result in (o.standing for o in history) if result]
+    past = sorted((event for event in events if event[0] <= as_of), key=lambda event: event[0])
+    if not past:
+        return Status("unverified")
+    since, until = past[-1]
+    return Status(by_date(until, as_of, settings) if until else "unfit", since, until)
+
+
+def registration_deadline(outcome: Outcome, settings: Settings) -> date | None:
+    """The last day to send a sealed, standing result to the state register; None if there is nothing to send."""
+    result = outcome.standing
+    if result is None or not outcome.sealed or outcome.registration:
+        return None
+    card, terms = result.facts.card, settings.arshin
+    days = terms.standard_deadline_days if card.standard_number or card.scheme else terms.deadline_days
+    return add_working_days(result.key.date, days, settings.holidays, settings.working_days)
+
+
+def instrument_dues(
+    instrument: str, card: Card, history: Sequence[Outcome], as_of: date, settings: Settings
+) -> Iterator[Due]:
+    """An instrument's own term, and those of its unsent results."""
+    status, name = instrument_status(card, history, as_of, settings), f"{card.type}, № {card.serial}"
+    yield Due("standard" if is_standard(card) else "instrument", instrument, name, status.state, status.until)
+    for outcome in history:
+        if outcome.key.date <= as_of and (deadline := registration_deadline(outcome, settings)):
+            yield Due("registration", str(outcome.key), name, "expired" if deadline < as_of else "due-soon", deadline)
+
+
+def verifier_dues(as_of: date, settings: Settings) -> Iterator[Due]:
+    for verifier, person in settings.verifiers.items():
+        if until := person.authorised_until:
+            yield Due("verifier", verifier, person.name, by_date(until, as_of, settings), until)

@@ -1,0 +1,82 @@
+"""Chains of standards: what a session rests on, and what has since gone wrong with it."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from poverka.lab.problems import Problem, collected
+from poverka.lab.sessions import Key
+from poverka.metrology.text import Text, _
+from poverka.verification.facts import Standard
+from poverka.verification.ledger import Ledger
+from poverka.verification.outcome import Outcome, Result
+
+
+class Link(NamedTuple):
+    depth: int  # 1 for the session's own standards
+    role: str
+    standard: Standard
+    day: date  # when it was used
+
+
+def _certifying(ledger: Ledger, standard: Standard) -> Outcome | None:
+    """The session of ours whose certificate the standard was used under."""
+    if standard.certificate and standard.certificate.session:
+        key = Key(standard.instrument, standard.certificate.session)
+        if ledger.repository.has_card(key.instrument) and key in ledger.folders(key.instrument):
+            return ledger.outcome(key)
+    return None
+
+
+def chain(ledger: Ledger, result: Result) -> list[Link]:
+    """A session's standards, each followed by its own, up to other labs' certificates."""
+    links, followed = [], {result.key}
+    waiting = [Link(1, *use) for use in reversed(result.standards)]
+    while waiting:
+        link = waiting.pop()
+        links.append(link)
+        above = _certifying(ledger, link.standard)
+        if above and above.result and above.key not in followed:
+            followed.add(above.key)
+            waiting += [Link(link.depth + 1, *use) for use in reversed(above.result.standards)]
+    return links
+
+
+def _trouble(ledger: Ledger, link: Link) -> Text | None:
+    instrument = link.standard.instrument
+    above = _certifying(ledger, link.standard)
+    if above and above.annulled:
+        return _(
+            "The verification {session} of the standard {id} was annulled.", session=above.key.session, id=instrument
+        )
+    with collected([]):
+        good = [certificate.issued for certificate in ledger.repository.card(instrument).certificates]
+        for result in filter(None, (outcome.standing for outcome in ledger.as_standard(instrument))):
+            day = result.key.date
+            if result.verdict == "fit":
+                good.append(day)
+            elif day >= link.day and not any(link.day < issued <= day for issued in good):
+                return _(
+                    "The standard {id} was found unfit on {day}, with no good verification in between.",
+                    id=instrument,
+                    day=day,
+                )
+        if link.standard.certificate is None or ledger.certificate(instrument, link.day):
+            return None
+    return _("Today's records show no certificate of the standard {id} for {day}.", id=instrument, day=link.day)
+
+
+def flags(ledger: Ledger, result: Result) -> list[Text]:
+    """Why the standards under a session, at any depth, are now in doubt."""
+    return list(dict.fromkeys(filter(None, (_trouble(ledger, link) for link in chain(ledger, result)))))
+
+
+def resting_on(ledger: Ledger, standard: str, problems: list[Problem]) -> Iterator[tuple[Outcome, int]]:
+    """The sessions that rest on a standard, each with how many steps away it is."""
+    for instrument in ledger.repository.measured_ids:
+        for outcome in ledger.history(instrument):
+            problems += outcome.live_problems
+            links = chain(ledger, outcome.result) if outcome.result else []
+            if depths := [link.depth for link in links if link.standard.instrument == standard]:
+                yield outcome, min(depths)
+        ledger.forget(instrument)
