@@ -1,0 +1,1 @@
+"""Files for other systems: the state register, Digital Calibration Certificates and tables."""

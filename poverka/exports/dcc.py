@@ -1,0 +1,252 @@
+"""A sealed session as a Digital Calibration Certificate, schema 3.3.0."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from lxml import etree
+
+from poverka.exports.dsi import dsi
+from poverka.lab.models import Card
+from poverka.metrology.declarations import unit_in
+from poverka.metrology.results import Check, Column, Sheet, present
+from poverka.metrology.text import Joined, _, say
+from poverka.verification.outcome import KINDS, VERDICTS, Outcome, Result
+from poverka.version import __version__
+
+NAMESPACES: Any = {None: "https://ptb.de/dcc", "si": "https://ptb.de/si"}
+_DCC, _SI = (f"{{{address}}}" for address in NAMESPACES.values())
+_CONDITIONS = {"temperature": "basic_temperature", "humidity": "basic_humidityRelative"}
+Element = etree._Element
+
+
+def _add(parent: Element, path: str, text: object = None, **attributes: str) -> Element:
+    """Adds nested elements, named as "a/b/si:c", and returns the innermost."""
+    for name in path.split("/"):
+        parent = etree.SubElement(parent, _SI + name[3:] if name.startswith("si:") else _DCC + name)
+    if text is not None:
+        parent.text = str(text)
+    for key, value in attributes.items():
+        parent.set(key, value)
+    return parent
+
+
+def _numbers(values: Sequence[float], factor: float) -> str:
+    return " ".join(f"{value * factor + 0.0:.12g}" for value in values)  # the last digits differ between machines
+
+
+class _Certificate:
+    def __init__(self, outcome: Outcome, result: Result, country: str) -> None:
+        self.outcome, self.result, self.country = outcome, result, country
+        self.language = result.facts.lab.language
+
+    def words(self, parent: Element, path: str, words: object) -> Element:
+        element = _add(parent, path)
+        _add(element, "content", say(words, self.language), lang=self.language)
+        return element
+
+    def quantity(
+        self, parent: Element, name: object, values: float | Sequence[float], unit: str, **attributes: str
+    ) -> Element:
+        quantity = _add(parent, "quantity", **attributes)
+        self.words(quantity, "name", name)
+        text, factor = dsi(unit)
+        suffix = "XMLList" if isinstance(values, Sequence) else ""
+        real = _add(quantity, "si:realListXMLList" if suffix else "si:real")
+        _add(real, f"si:value{suffix}", _numbers(values if isinstance(values, Sequence) else [values], factor))
+        _add(real, f"si:unit{suffix}", text)
+        return quantity
+
+    def identify(self, parent: Element, card: Card) -> None:
+        _add(parent, "model", card.type)
+        identifications = _add(parent, "identifications")
+        for issuer, value, name in (
+            ("manufacturer", card.serial, _("Serial number")),
+            ("other", card.registry_number, _("Number of the type in the state register")),
+            ("other", card.standard_number, _("Number of the standard")),
+        ):
+            if value:
+                self.identification(identifications, issuer, value, name)
+
+    def identification(self, parent: Element, issuer: str, value: str, name: object) -> None:
+        element = _add(parent, "identification")
+        _add(element, "issuer", issuer)
+        _add(element, "value", value)
+        self.words(element, "name", name)
+
+    def core(self, core: Element) -> None:
+        result = self.result
+        _add(core, "countryCodeISO3166_1", self.country)
+        _add(core, "usedLangCodeISO639_1", self.language)
+        _add(core, "mandatoryLangCodeISO639_1", self.language)
+        _add(core, "uniqueIdentifier", result.key)
+        identifications = _add(core, "identifications")
+        self.identification(
+            identifications, "calibrationLaboratory", str(self.outcome.fingerprint), _("The record's fingerprint")
+        )
+        if self.outcome.registration:
+            self.identification(identifications, "other", self.outcome.number, _("Record number in the state register"))
+        _add(core, "beginPerformanceDate", min([result.key.date, *(day for _role, _standard, day in result.standards)]))
+        _add(core, "endPerformanceDate", result.key.date)
+        _add(core, "performanceLocation", "laboratory")
+        if result.session.supersedes:
+            replaced = _add(core, "reportAmendedSubstituted")
+            _add(replaced, "typeOfChange", "substituted")
+            _add(replaced, "replacedUniqueIdentifier", f"{result.key.instrument}/{result.session.supersedes}")
+
+    def statements(self, statements: Element) -> None:
+        result = self.result
+        verdict = _add(statements, "statement", refType="basic_conformity")
+        _add(verdict, "norm", result.procedure.designation)
+        self.words(verdict, "declaration", Joined((VERDICTS[result.verdict], *map(result.reason, result.faults)), "; "))
+        _add(verdict, "conformity", "pass" if result.verdict == "fit" else "fail")
+        if result.valid_until:
+            term = _add(statements, "statement", refType="basic_recalibration")
+            self.words(term, "declaration", _("Valid until"))
+            _add(term, "date", result.valid_until)
+        scope = result.findings.reduced_scope
+        for words in (
+            Joined((_("Kind of verification"), KINDS[result.session.kind]), ": "),
+            scope and Joined((_("Scope"), scope), ": "),
+            result.facts.lab.demo and _("Sample: this lab is a demonstration, and none of its documents is in force."),
+            *(
+                Joined((_("Deviations from the procedure"), result.cite(c), c.waiver), ": ")
+                for c in result.checks
+                if c.waiver
+            ),
+            *result.findings.remarks,
+        ):
+            if words:
+                self.words(statements, "statement/declaration", words)
+
+    def administrative(self, data: Element) -> None:
+        facts = self.result.facts
+        software = _add(data, "dccSoftware/software")
+        self.words(software, "name", "poverka")
+        _add(software, "release", __version__)
+        self.core(_add(data, "coreData"))
+        item = _add(data, "items/item")
+        self.words(item, "name", facts.card.name)
+        if facts.card.manufacturer:
+            self.words(item, "manufacturer/name", facts.card.manufacturer)
+        self.identify(item, facts.card)
+        laboratory = _add(data, "calibrationLaboratory")
+        if facts.lab.accreditation:
+            _add(laboratory, "calibrationLaboratoryCode", facts.lab.accreditation)
+        contact = _add(laboratory, "contact")
+        self.words(contact, "name", facts.lab.name)
+        location = _add(contact, "location")
+        _add(location, "countryCode", self.country)
+        if facts.lab.address:
+            self.words(location, "further", facts.lab.address)
+        people = _add(data, "respPersons")
+        for person, role in ((facts.lab.head, _("Head of the lab")), (facts.verifier, _("Verifier"))):
+            entry = _add(people, "respPerson")
+            self.words(entry, "person/name", person.name)
+            _add(entry, "role", person.title or say(role, self.language))
+        customer = _add(data, "customer")
+        self.words(customer, "name", facts.card.owner or _("not recorded"))
+        self.words(customer, "location/further", _("not recorded"))
+        self.statements(_add(data, "statements"))
+
+    def check(self, parent: Element, check: Check) -> None:
+        name = Joined((check.rule.title, check.where))
+        if check.value is None:
+            quantity = _add(parent, "quantity")
+            self.words(quantity, "name", name)
+            self.words(quantity, "noQuantity", check.detail or _("passed"))
+        else:
+            quantity = self.quantity(parent, name, check.value, check.unit)
+        about = _add(quantity, "measurementMetaData/metaData", refType="basic_conformity")
+        _add(about, "reference", f"{self.result.procedure.designation}, {check.rule.clause}")
+        _add(about, "conformity", "pass" if check.passed else "fail")
+        ends = [(end, side) for end, side in ((check.low, "Lower"), (check.high, "Upper")) if end is not None]
+        limits = _add(about, "data") if ends else about
+        for end, side in ends:
+            self.quantity(limits, _("Limit"), end, check.unit, refType=f"basic_toleranceLimit{side}")
+
+    def column(self, parent: Element, column: Column, sheet: Sheet) -> None:
+        name = Joined((column.group, column.label))
+        if not all(isinstance(cell, float | int) for cell in column.cells):
+            quantity = _add(parent, "quantity")
+            self.words(quantity, "name", name)
+            _add(
+                quantity,
+                "charsXMLList",
+                " ".join(say(cell, self.language).replace(" ", "_") or "-" for cell in column.cells),
+            )
+            return
+        real = self.quantity(parent, name, column.cells, column.unit)[-1]
+        for expanded in (other for other in sheet.columns if other.key == column.uncertainty):
+            uncertainty = _add(real, "si:measurementUncertaintyUnivariateXMLList/si:expandedMUXMLList")
+            _add(uncertainty, "si:valueExpandedMUXMLList", _numbers(expanded.cells, dsi(expanded.unit)[1]))
+            _add(uncertainty, "si:coverageFactorXMLList", 2)
+            _add(uncertainty, "si:coverageProbabilityXMLList", 0.95)
+
+    def results(self, results: Element) -> None:
+        def section(name: object) -> Element:
+            element = _add(results, "result")
+            self.words(element, "name", name)
+            return _add(element, "data")
+
+        data = section(_("Limits"))
+        for check in (check for check in self.result.checks if check.rule.kind == "tolerance"):
+            self.check(data, check)
+        if values := [(v.label, v.number) for v in self.result.findings.values if not isinstance(v.number, bool)]:
+            data = section(_("Results"))
+            for label, number in values:
+                self.quantity(data, label, number.value, number.unit)
+        for sheet in self.result.findings.sheets:
+            if columns := list(_exported(sheet, self.result)):
+                table = _add(section(sheet.title), "list")
+                for column in columns:
+                    self.column(table, column, sheet)
+
+    def measurement(self, measurement: Element) -> None:
+        result, procedure = self.result, self.result.procedure
+        self.words(measurement, "name", procedure.title)
+        method = _add(measurement, "usedMethods/usedMethod")
+        self.words(method, "name", procedure.title)
+        _add(method, "norm", procedure.designation)
+        standards = {(s.instrument, s.certificate): s for _role, s, _day in result.standards}
+        equipments = _add(measurement, "measuringEquipments") if standards else measurement
+        for standard in standards.values():
+            equipment = _add(equipments, "measuringEquipment")
+            self.words(equipment, "name", standard.card.name)
+            if paper := standard.certificate:
+                self.words(
+                    equipment,
+                    "description",
+                    _("certificate {number}, valid until {day}", number=paper.number, day=paper.valid_until),
+                )
+            self.identify(equipment, standard.card)
+        given: dict[str, Any] = result.readings.conditions
+        conditions = _add(measurement, "influenceConditions") if given else measurement
+        for field in (field for field in procedure.conditions if field.name in given):
+            condition = _add(
+                conditions,
+                "influenceCondition",
+                **({"refType": _CONDITIONS[field.name]} if field.name in _CONDITIONS else {}),
+            )
+            self.words(condition, "name", field.label)
+            self.quantity(
+                _add(condition, "data"), field.label, given[field.name], unit_in(field.unit, result.readings.scope)
+            )
+        self.results(_add(measurement, "results"))
+
+
+def _exported(sheet: Sheet, result: Result) -> Iterator[Column]:
+    """The certificate's table whole; of any other, its first column and those with an uncertainty."""
+    if sheet.name == "certificate":
+        columns = sheet.columns if result.verdict == "fit" else []
+    else:
+        judged = [column for column in sheet.columns if column.uncertainty]
+        columns = [sheet.columns[0], *judged] if judged else []
+    return (column for column in columns if any(map(present, column.cells)))
+
+
+def dcc_document(outcome: Outcome, result: Result, country: str) -> bytes:
+    root = etree.Element(_DCC + "digitalCalibrationCertificate", nsmap=NAMESPACES, schemaVersion="3.3.0")
+    certificate = _Certificate(outcome, result, country)
+    certificate.administrative(_add(root, "administrativeData"))
+    certificate.measurement(_add(root, "measurementResults/measurementResult"))
+    return etree.tostring(root, encoding="UTF-8", xml_declaration=True)

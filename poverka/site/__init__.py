@@ -1,0 +1,1 @@
+"""Results into pages, charts and PDFs. Only `plugin` imports MkDocs."""

@@ -1,0 +1,137 @@
+"""A session's PDFs, by Typst. Users' text reaches the templates as JSON, never as markup."""
+
+import hashlib
+import io
+import json
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from functools import cache, cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from poverka.lab.problems import refusal
+from poverka.lab.sessions import Key
+from poverka.metrology.text import _
+from poverka.site.cache import Cache
+from poverka.site.templates import FOLDER, Templates, broken_template, merge_templates
+from poverka.verification.outcome import Outcome, Result
+from poverka.version import __version__
+
+_ORDINARY = re.compile(r"[ -~А-яЁё№«»°]+")
+
+
+def document_names(result: Result) -> tuple[str, str]:
+    return "certificate" if result.verdict == "fit" else "notice", "protocol"
+
+
+def page_address(outcome: Outcome, result: Result, site_url: str | None) -> str:
+    """What the QR code holds. A sealed session keeps the address that it was sealed with."""
+    site = (result.facts.lab.site_url or site_url or "").rstrip("/")
+    address = f"{site}/instruments/{quote(str(outcome.key))}/index.html".lstrip("/")
+    return f"{address}#{outcome.fingerprint}" if outcome.fingerprint else address
+
+
+def _qr(address: str) -> list[int]:
+    """The bytes of a PNG, which takes a third of the room of an SVG in the PDF."""
+    import segno
+
+    picture = io.BytesIO()
+    segno.make_qr(address, error="m", mask=3).save(
+        picture, kind="png", border=0, scale=5
+    )  # choosing a mask is the slow part
+    return list(picture.getvalue())
+
+
+@cache
+def _versions() -> list[str]:
+    return [__version__, version("typst"), version("segno")]
+
+
+class Press:
+    def __init__(self, templates: Templates, cache: Cache | None = None) -> None:
+        self.templates, self.cache = templates, cache
+        self.folder = templates.folder / "documents"
+        self.logo = next((name for name in ("logo.svg", "logo.png", "logo.jpg") if (self.folder / name).exists()), None)
+        self.rendered = 0
+        self._printable: set[str] = set()
+
+    @cached_property
+    def _compiler(self) -> Any:
+        import typst
+
+        return typst.Compiler(root=str(self.folder), font_paths=[str(self.folder)], ignore_system_fonts=True)
+
+    def _typeset(self, name: str, data: dict[str, Any], day: datetime) -> bytes:
+        pdf: bytes = self._compiler.compile(
+            input=str(self.folder / f"{name}.typ"),
+            format="pdf",
+            sys_inputs={"data": json.dumps(data)},
+            pdf_standards=["a-2b"],
+            pdf_tags=False,
+            timestamp=day,
+        )
+        return pdf
+
+    def refuse_unprintable(self, view: object, key: Key) -> None:
+        """Names a character of the session's documents that no font has."""
+        import typst
+
+        text = json.dumps(view, ensure_ascii=False)
+        for character in sorted(set(_ORDINARY.sub("", text))):
+            if character not in self._printable:
+                try:
+                    self._typeset("probe", {"text": character}, datetime(2000, 1, 1, tzinfo=UTC))
+                except typst.TypstError:
+                    at = text.index(character)
+                    message = _(
+                        "no font has the character {character} ({code}) in “{text}”. Replace it in the card, session or lab.yaml, "
+                        "or put a font that has it in site_templates/documents/",
+                        character=character,
+                        code=f"U+{ord(character):04X}",
+                        text=text[max(0, at - 30) : at].rpartition('"')[2] + character,
+                    )
+                    raise refusal("no-font", key.path, message) from None
+                self._printable.add(character)
+
+    def documents(
+        self, view: dict[str, Any], outcome: Outcome, result: Result, site_url: str | None
+    ) -> dict[str, bytes]:
+        """The certificate or notice, and the protocol, by file name."""
+        data: dict[str, Any] = view | {"address": page_address(outcome, result, site_url), "logo": self.logo}
+        made_from = hashlib.sha256(
+            json.dumps([data, self.templates.documents_digest, _versions()]).encode()
+        ).hexdigest()
+        found = {}
+        for name in document_names(result):
+            key = f"{made_from}-{name}"
+            pdf = self.cache.get(key) if self.cache else None
+            if pdf is None:
+                data["qr"] = data.get("qr") or _qr(data["address"])
+                pdf = self._render(name, data, outcome)
+                if self.cache:
+                    self.cache.put(key, pdf)
+            found[f"{name}.pdf"] = pdf
+        return found
+
+    def _render(self, name: str, data: dict[str, Any], outcome: Outcome) -> bytes:
+        import typst
+
+        self.rendered += 1
+        try:
+            return self._typeset(name, data, datetime.fromisoformat(f"{outcome.key.date}T00:00Z"))
+        except typst.TypstError as error:
+            self.refuse_unprintable(data, outcome.key)
+            raise refusal("template", f"{FOLDER}/documents/{name}.typ", broken_template(error)) from None
+
+
+@contextmanager
+def temporary_press(root: Path) -> Iterator[Press]:
+    """A press with a lab's templates, for work outside a build."""
+    with tempfile.TemporaryDirectory(prefix="poverka-") as folder:
+        merge_templates(root, Path(folder))
+        yield Press(Templates(Path(folder)))

@@ -1,0 +1,28 @@
+"""Procedures' LaTeX as MathML, which browsers show by themselves and the Typst templates read."""
+
+import html
+import re
+from collections.abc import Sequence
+from functools import cache
+
+from latex2mathml.converter import convert
+from markupsafe import Markup
+
+from poverka.metrology.rounding import localise
+from poverka.metrology.text import Num, say
+
+
+@cache
+def _mathml(latex: str, language: str) -> str:
+    converted = convert(re.sub(r"@\d", r"\\text{\g<0>}", latex))
+    converted = re.sub(r"<math[^>]*>", '<math displaystyle="true">', converted)
+    converted = re.sub(r"&#x\w+;", lambda entity: html.escape(html.unescape(entity[0])), converted)
+    return re.sub(r"(?<=<mn>)[\d.]+", lambda number: localise(number[0], language), converted)
+
+
+def mathml(latex: str, language: str, numbers: Sequence[Num] = ()) -> Markup:
+    """`@0`, `@1`… in the formula stand for `numbers`."""
+    text = _mathml(latex, language) if latex else ""
+    for n, number in enumerate(numbers):
+        text = text.replace(f"<mtext>@{n}</mtext>", f"<mn>{say(number, language)}</mn>")
+    return Markup(text)

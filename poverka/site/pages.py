@@ -1,0 +1,230 @@
+"""Writes one instrument's folder of the site: its page, and each session's page, documents and files."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from poverka.audit.history import Entry
+from poverka.exports.dcc import dcc_document
+from poverka.lab.cards import role_figures, typed_spec
+from poverka.lab.problems import collected
+from poverka.lab.repository import Repository
+from poverka.lab.sessions import ANNULLED, RECORD
+from poverka.metrology.declarations import Scope
+from poverka.metrology.results import Chart, Series
+from poverka.metrology.text import _, say
+from poverka.procedures import procedures
+from poverka.site.cache import Cache
+from poverka.site.charts import draw
+from poverka.site.documents import Press
+from poverka.site.shells import write_page
+from poverka.site.summaries import Event, SessionSummary, Summary
+from poverka.site.templates import Templates
+from poverka.site.views import calculator_view, field_rows, session_view, withdrawal
+from poverka.verification import report, status
+from poverka.verification.ledger import Ledger
+from poverka.verification.outcome import KINDS, STATES, VERDICTS, Outcome, Result
+from poverka.verification.traceability import chain
+from poverka.verification.trends import CONFIDENCE, HORIZON_YEARS, YEAR, trends
+
+# A browser shows or saves these, and runs nothing in them. Any other file is offered with ".bin" added.
+INERT = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".yaml", ".json", ".png", ".jpg", ".jpeg")
+LABELS = {"verdicts": VERDICTS, "states": STATES, "kinds": KINDS, "statuses": status.STATES}
+
+
+@dataclass(frozen=True)
+class Job:
+    """What every process of a build needs to know."""
+
+    root: Path
+    out: Path
+    templates: Path
+    shells: dict[str, str]
+    as_of: date
+    pdf: bool
+    site_url: str | None
+    cache: Path | None
+    lenient: bool  # show rejected sessions, as `serve` does
+
+
+def _years(day: date) -> float:
+    return day.year + (day - date(day.year, 1, 1)).days / YEAR
+
+
+def _events(outcome: Outcome, entries: Sequence[Entry]) -> Iterator[Event]:
+    def added(name: str) -> Entry | None:
+        return next((entry for entry in entries if ("A", name) in entry.files), None)
+
+    if outcome.sealed:
+        entry, corrects = added(RECORD), outcome.folder.given.get("supersedes", "")
+        day, who = (entry.commit.when.date(), entry.commit.author) if entry else (outcome.key.date, "")
+        yield Event("correction" if corrects else "issue", outcome.key, day, who, corrects, entry and entry.commit)
+    if note := outcome.annulment:
+        entry = added(ANNULLED)
+        yield Event("annulment", outcome.key, note.date, note.by, note.reason, entry and entry.commit)
+
+
+class Writer:
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.ledger = Ledger(Repository(job.root))
+        self.settings = self.ledger.repository.settings
+        self.language = self.settings.language
+        self.templates = Templates(job.templates)
+        self.cache = Cache(job.cache) if job.cache else None
+        self.press = Press(self.templates, self.cache)
+        self.refused = False  # once the site will be thrown away, judging goes on and drawing stops
+
+    def _page(self, template: str, address: str, title: str, **context: Any) -> None:
+        body = self.templates.render(template, self.language, root="../" * address.count("/"), **LABELS, **context)
+        write_page(self.job.out, self.job.shells, address, title, body)
+
+    def instrument(self, instrument: str, commits: Mapping[str, list[Entry]] | None) -> Summary:
+        """`commits` is None where the git history is missing."""
+        repository, as_of = self.ledger.repository, self.job.as_of
+        summary, history = Summary(instrument), self.ledger.history(instrument)
+        summary.problems = repository.instrument_problems(instrument) + [p for o in history for p in o.live_problems]
+        summary.rejections = [
+            reason for outcome in history if outcome.rejected for reason in report.objections(outcome)
+        ]
+        self.refused |= bool(summary.problems or summary.rejections) and not self.job.lenient
+        if not self.refused:
+            with collected([]):
+                summary.card = card = repository.card(instrument)
+                summary.status = status.instrument_status(card, history, as_of, self.settings)
+                summary.dues = list(status.instrument_dues(instrument, card, history, as_of, self.settings))
+                summary.certificate = self.ledger.certificate(instrument, as_of) if status.is_standard(card) else None
+            for outcome in history:
+                self._session(outcome, summary, None if commits is None else commits.get(outcome.key.session, []))
+            self._instrument_page(summary, history, None if commits is None else commits.get("", []))
+        summary.rendered, self.press.rendered = self.press.rendered, 0
+        if self.cache:
+            summary.cache_keys, self.cache.used = self.cache.used, []
+        self.ledger.forget(instrument)
+        return summary
+
+    def _files(self, outcome: Outcome, folder: Path) -> list[tuple[str, str]]:
+        """Copies the session's own files; returns each one's name and address."""
+        copied = []
+        for name in outcome.folder.names:
+            address = f"files/{name}" if name.lower().endswith(INERT) else f"files/{name}.bin"
+            with collected([]):
+                data = outcome.folder.read(name)
+                if "/" in name:
+                    (folder / address).parent.mkdir(parents=True, exist_ok=True)
+                (folder / address).write_bytes(data)
+                copied.append((name, address))
+        return copied
+
+    def _documents(self, outcome: Outcome, result: Result, view: dict[str, Any], summary: Summary) -> dict[str, bytes]:
+        made: dict[str, bytes] = {}
+        if self.job.pdf and outcome.accepted:
+            own = result.facts.lab.language  # a sealed document keeps its language
+            printed = view if own == self.language else session_view(outcome, result, self.templates, own)
+            with collected(summary.problems):
+                made |= self.press.documents(printed, outcome, result, self.job.site_url)
+        if outcome.sealed and outcome.standing:
+            made["dcc.xml"] = dcc_document(outcome, result, self.settings.country)
+        return made
+
+    def _session(self, outcome: Outcome, summary: Summary, commits: list[Entry] | None) -> None:
+        key, result = outcome.key, outcome.result
+        folder = self.job.out / "instruments" / str(key)
+        (folder / "files").mkdir(parents=True, exist_ok=True)
+        notes = report.notes(self.ledger, outcome, self.job.as_of)
+        view = result and session_view(outcome, result, self.templates, self.language)
+        documents = self._documents(outcome, result, view, summary) if result and view else {}
+        for name, data in documents.items():
+            (folder / name).write_bytes(data)
+        deadline = status.registration_deadline(outcome, self.settings)
+        usable = outcome.standing and outcome.standing.verdict == "fit"
+        self._page(
+            "pages/session.html",
+            f"instruments/{key}/index.html",
+            str(key),
+            outcome=outcome,
+            result=result,
+            view=view,
+            wording=self.templates.wording[self.language],
+            documents=list(documents),
+            files=self._files(outcome, folder),
+            notes=[note.sentence for note in notes],
+            withdrawal=withdrawal(outcome),
+            deadline=deadline,
+            troubles=[problem.sentence(self.language) for problem in (*outcome.problems, *outcome.breaches)],
+            chain=chain(self.ledger, result) if result else [],
+            commits=commits,
+            known=self.ledger.repository.has_card,
+            calculators=[calculator_view(c, self.language) for c in result.findings.calculators]
+            if result and usable
+            else [],
+        )
+        summary.events += _events(outcome, commits or [])
+        summary.sessions.append(
+            SessionSummary(
+                key,
+                outcome.number,
+                outcome.state,
+                result.verdict if result else "",
+                result.valid_until if result else None,
+                outcome.folder.given.get("verifier", ""),
+                sorted({s.instrument for _role, s, _day in result.standards}) if result else [],
+                result.facts.card.model_copy(update={"spec": {}}) if result else summary.card,
+                any(note.rule is report.FLAG for note in notes),
+                deadline is not None,
+            )
+        )
+
+    def _instrument_page(self, summary: Summary, history: list[Outcome], commits: list[Entry] | None) -> None:
+        standing = [outcome.standing for outcome in history if outcome.standing]
+        by_title: dict[str, list[tuple[Result, Chart]]] = {}
+        for result in standing:
+            for chart in result.findings.charts:
+                by_title.setdefault(say(chart.title, self.language), []).append((result, chart))
+        overlays = []
+        for title, drawn in by_title.items():
+            curves = tuple(Series(say(result.key.date, self.language), *chart.series[0][1:]) for result, chart in drawn)
+            last = drawn[-1][1]
+            title += f" ({say(last.series[0].label, self.language)})" if len(last.series) > 1 else ""
+            overlays.append(
+                (title, draw(Chart(title, last.x, last.y, curves, last.band), self.templates, self.language))
+            )
+        drifts = []
+        for trend in trends(standing):
+            years = [_years(day) for day in trend.days]
+            curve = Series(trend.rule.title, years, [100 * share for share in trend.shares])
+            band = Series(_("Limit"), [int(years[0]), int(years[-1]) + 1], [100, 100])
+            chart = Chart(trend.rule.title, (_("Year"), ""), (_("Share of the limit"), "%"), (curve,), band)
+            drifts.append((trend, draw(chart, self.templates, self.language, yearly=True)))
+        card, spec = summary.card, list[tuple[object, object]]()
+        procedure = procedures().get(card.procedure or "") if card else None
+        if card:
+            typed = typed_spec(card, "")
+            spec += field_rows(procedure.spec, typed, Scope(typed)) if procedure else []
+            spec += [
+                (role_figures()[key].label, value)
+                for key, value in card.spec.items()
+                if key not in typed and key in role_figures()
+            ]
+        self._page(
+            "pages/instrument.html",
+            f"instruments/{summary.instrument}/index.html",
+            summary.instrument,
+            summary=summary,
+            card=card,
+            procedure=procedure,
+            spec=spec,
+            history=history[::-1],
+            overlays=overlays,
+            drifts=drifts,
+            commits=commits,
+            as_of=self.job.as_of,
+            standard=bool(card and status.is_standard(card)),
+            confidence=round(100 * CONFIDENCE),
+            horizon=HORIZON_YEARS,
+            troubles=[
+                p.sentence(self.language) for p in self.ledger.repository.instrument_problems(summary.instrument)
+            ],
+        )

@@ -1,0 +1,203 @@
+"""The MkDocs plugin, and the only file that imports MkDocs. It supplies the theme's shells; `publisher` does the rest."""
+
+import html
+import re
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any, ClassVar
+
+from mkdocs.commands import build as mkdocs_build
+from mkdocs.commands import serve as mkdocs_serve
+from mkdocs.config import base, config_options, load_config
+from mkdocs.config.defaults import MkDocsConfig
+from mkdocs.exceptions import MkDocsException, PluginError
+from mkdocs.livereload import LiveReloadServer
+from mkdocs.plugins import BasePlugin, event_priority
+from mkdocs.structure.files import File, Files, InclusionLevel
+from mkdocs.structure.pages import Page
+
+from poverka.bundle import BUNDLE
+from poverka.lab.problems import LabError, refusal
+from poverka.lab.repository import Repository, find_root
+from poverka.locale import user_language
+from poverka.metrology.text import _, say
+from poverka.site import shells
+from poverka.site.cache import cache_folder
+from poverka.site.output import Output
+from poverka.site.pages import Job
+from poverka.site.publisher import Built, publish
+from poverka.site.templates import FOLDER, merge_templates
+
+_STUB = "---\nhide: [navigation, toc]\nsearch: {{exclude: true}}\ntemplate: {template}\n---\n# " + shells.TITLE
+_LAST = -100
+
+
+@dataclass
+class Run:
+    """One build as poverka's own commands ask for it, and how it ended. Plain `mkdocs` takes the defaults."""
+
+    root: Path | None = None
+    pdf: bool = True
+    as_of: date | None = None
+    jobs: int | None = None
+    progress: Callable[[int, int], None] = lambda done, total: None
+    built: Built | None = None
+    error: LabError | None = None
+
+
+class PoverkaConfig(base.Config):  # type: ignore[no-untyped-call]
+    pdf = config_options.Type(bool, default=True)
+
+
+class PoverkaPlugin(BasePlugin[PoverkaConfig]):  # type: ignore[no-untyped-call]
+    run: ClassVar[Run] = Run()
+    serving = False
+    output: Output | None = None
+
+    @contextmanager
+    def _refusing(self) -> Iterator[None]:
+        try:
+            yield
+        except LabError as error:
+            self.run.error = error
+            raise PluginError("\n".join(problem.sentence(user_language()) for problem in error.problems)) from None
+
+    def on_startup(self, *, command: str, dirty: bool) -> None:
+        self.serving = command == "serve"
+
+    @event_priority(100)
+    def on_config(self, config: MkDocsConfig) -> None:
+        with self._refusing():
+            self.root = self.run.root or find_root(Path(config.config_file_path).parent)
+            settings = Repository(self.root).settings
+            self.output = Output(self.root, Path(config.site_dir))
+            self.output.begin()
+            self.scratch = tempfile.TemporaryDirectory(prefix="poverka-")
+            merge_templates(self.root, Path(self.scratch.name))
+        self.shells: dict[str, str] = {}
+        language = settings.language
+        config.site_dir = str(self.output.staging)
+        config.site_name = html.escape(settings.name)  # the theme prints it as it is
+        config.site_url = config.site_url or settings.site_url
+        config.use_directory_urls = False  # a copied folder has no server to add index.html
+        own = [{say(title, language): page.replace(".html", ".md")} for page, title in shells.NAVIGATION.items()]
+        config.nav = [*own, *(config.nav or [])]
+        config.extra_css.append("assets/poverka/poverka.css")
+        config.extra_javascript.append("assets/poverka/list.js")
+        config.extra["sample"] = settings.demo and say(
+            _("Sample: this lab is a demonstration, and none of its documents is in force."), language
+        )
+        config.extra["search_label"] = say(_("Search"), language)
+        config.theme["language"] = language
+        config.theme.dirs.insert(0, str(Path(self.scratch.name) / "theme"))
+        config.theme.static_templates.discard("sitemap.xml")  # it would list only the shells
+        for palette in config.theme["palette"] if isinstance(config.theme["palette"], list) else []:
+            palette.get("toggle", {}).setdefault("name", say(_("Light or dark"), language))
+
+    def on_files(self, files: Files, /, *, config: MkDocsConfig) -> None:
+        for card in [
+            file for file in files if file.src_dir and Path(file.src_dir).resolve() == self.root / "instruments"
+        ]:
+            files.remove(card)
+        for address in (*shells.NAVIGATION, *shells.BY_DEPTH.values()):
+            inclusion = InclusionLevel.INCLUDED if address in shells.NAVIGATION else InclusionLevel.NOT_IN_NAV
+            if own := files.get_file_from_path(source := address.replace(".html", ".md")):
+                files.remove(own)
+            files.append(
+                File.generated(
+                    config,
+                    source,
+                    content=_STUB.format(template="main.html" if address in shells.NAVIGATION else "lean.html"),
+                    inclusion=inclusion,
+                )
+            )
+
+    def on_page_content(self, html: str, /, *, page: Page, **_others: Any) -> str:
+        if page.markdown and shells.TITLE in page.markdown:
+            page.canonical_url = None
+            page.toc.items.clear()
+            return shells.BODY
+        return html
+
+    @event_priority(_LAST)
+    def on_post_page(self, output: str, /, *, page: Page, config: MkDocsConfig) -> str:
+        if shells.BODY not in output:
+            return output
+        self.shells[page.file.dest_uri] = re.sub(r"\n\s+", "\n", output)
+        return ""  # MkDocs writes no file for this
+
+    @event_priority(_LAST)
+    def on_post_build(self, *, config: MkDocsConfig) -> None:
+        run, output = self.run, self.output
+        assert output
+        pdf = run.pdf and self.config.pdf
+        job = Job(
+            self.root,
+            output.staging,
+            Path(self.scratch.name),
+            self.shells,
+            run.as_of or date.today(),
+            pdf,
+            None if self.serving else config.site_url,
+            cache_folder(self.root) if pdf else None,
+            self.serving,
+        )
+        with self._refusing():
+            run.built = built = publish(job, run.jobs, run.progress)
+            if (built.problems or built.rejections) and not self.serving:
+                raise LabError(*built.problems, *built.rejections)
+        output.commit()
+        config.site_dir = str(output.target)
+        self.scratch.cleanup()
+
+    def on_build_error(self, *, error: Exception) -> None:
+        if self.output:
+            self.output.abandon()
+
+    def on_serve(self, server: LiveReloadServer, /, **_others: Any) -> None:
+        for name in ("lab.yaml", "instruments", "measurements", FOLDER):
+            if (self.root / name).exists():
+                server.watch(str(self.root / name))
+
+
+@contextmanager
+def _running(root: Path, run: Run) -> Iterator[dict[str, Any]]:
+    """Yields MkDocs' options for a lab, and turns its failures into problems."""
+    run.root, PoverkaPlugin.run = root, run
+    with tempfile.TemporaryDirectory(prefix="poverka-") as empty:
+        own = (root / "mkdocs.yml").exists()
+        options = {"config_file": str((root if own else BUNDLE) / "mkdocs.yml")}
+        try:
+            yield options if own and (root / "instruments").is_dir() else options | {"docs_dir": empty}
+        except MkDocsException as error:
+            if not run.built or not (run.built.problems or run.built.rejections):
+                raise run.error or refusal(
+                    "mkdocs", "mkdocs.yml", _("MkDocs refuses it: {reason}", reason=error.message)
+                ) from None
+        finally:
+            PoverkaPlugin.run = Run()
+
+
+def build_site(root: Path, out: Path, run: Run) -> Built:
+    """Builds the site, unless what is returned holds a problem or a rejection."""
+    Output(root, out)  # its refusal is clearer than that of MkDocs
+    with _running(root, run) as options:
+        config = load_config(site_dir=str(out.absolute()), **options)
+        if "poverka" not in config.plugins:
+            raise refusal("mkdocs", "mkdocs.yml", _("`poverka` is not among its plugins. Add it, or delete this file"))
+        config.plugins.on_startup(command="build", dirty=False)
+        try:
+            mkdocs_build.build(config)
+        finally:
+            config.plugins.on_shutdown()
+    assert run.built
+    return run.built
+
+
+def serve_site(root: Path, address: str, run: Run) -> None:
+    with _running(root, run) as options:
+        mkdocs_serve.serve(dev_addr=address, **options)

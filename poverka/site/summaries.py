@@ -1,0 +1,48 @@
+"""The little that the lab-wide pages need to know of each instrument and session."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+from poverka.audit.history import Commit
+from poverka.lab.models import Card, Certificate
+from poverka.lab.problems import Problem
+from poverka.lab.sessions import Key
+from poverka.verification.status import Due, Status
+
+
+class SessionSummary(NamedTuple):
+    key: Key
+    number: str
+    state: str
+    verdict: str  # "" without one
+    valid_until: date | None
+    verifier: str
+    standards: list[str]
+    card: Card | None  # as sealed
+    flagged: bool
+    unregistered: bool
+
+
+class Event(NamedTuple):
+    kind: str  # issue, correction or annulment
+    key: Key
+    day: date
+    who: str
+    why: str
+    commit: Commit | None
+
+
+@dataclass
+class Summary:
+    instrument: str
+    card: Card | None = None
+    status: Status | None = None
+    certificate: Certificate | None = None
+    sessions: list[SessionSummary] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    dues: list[Due] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    rejections: list[Problem] = field(default_factory=list)
+    cache_keys: list[str] = field(default_factory=list)
+    rendered: int = 0

@@ -1,0 +1,212 @@
+"""A session as text in one language: what both its page and its PDFs are made from."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from poverka.metrology.declarations import Field, Scope, unit_in
+from poverka.metrology.results import Calculator, Check
+from poverka.metrology.rounding import decimals_of
+from poverka.metrology.text import Joined, Num, Spelt, Symbol, _, say
+from poverka.metrology.units import UNITS
+from poverka.site.charts import draw
+from poverka.site.formulas import mathml
+from poverka.site.tables import printed_sheet, readings_sheet
+from poverka.site.templates import Templates
+from poverka.verification.facts import Standard
+from poverka.verification.outcome import KINDS, Outcome, Result
+
+
+def field_rows(
+    fields: Sequence[Field], given: Mapping[str, Any], scope: Scope, prefix: object = None
+) -> Iterator[tuple[object, object]]:
+    """Each given field's label, and its value with the unit."""
+    for field in (field for field in fields if field.name in given):
+        value, label = given[field.name], Joined((prefix, field.label), ": ")
+        if field.kind == "group":
+            yield from field_rows(field.fields, value, scope, label)
+        elif field.kind == "choice" and isinstance(value, str):
+            russian = (word for word in field.choices[value] if not word.isascii())
+            yield label, Symbol(value) if value in UNITS else Spelt(value, next(russian, value))
+        elif isinstance(value, dict):
+            yield from ((Joined((label, key)), item) for key, item in value.items())
+        else:
+            yield label, Joined((value, Symbol(unit_in(field.unit, scope))), " ")
+
+
+def _standard(standard: Standard) -> object:
+    card, certificate = standard.card, standard.certificate
+    number = card.standard_number or card.registry_number
+    return Joined(
+        (
+            f"{card.name} {card.type}",
+            _("serial {serial}", serial=card.serial),
+            number and _("reg. no. {number}", number=number),
+            certificate
+            and _("certificate {number}, valid until {day}", number=certificate.number, day=certificate.valid_until),
+        )
+    )
+
+
+def printed_check(check: Check, language: str) -> dict[str, Any]:
+    value, limit = (say(figure, language) for figure in check.figures)
+    rule = check.rule
+    result = (
+        _("passed")
+        if check.passed
+        else _("advice")
+        if rule.advice
+        else _("failed")
+        if check.waiver is None
+        else _("failed, waived")
+    )
+    return {
+        "title": say(Joined((rule.title, check.where)), language),
+        "kind": rule.kind,
+        "clause": rule.clause,
+        "value": value,
+        "limit": limit,
+        "passed": check.passed,
+        "result": say(result, language),
+        "detail": say(Joined((check.detail, check.waiver), ". "), language),
+        "share": None if check.share is None else round(100 * check.share),
+        "source": rule.source,
+        "formula": mathml(rule.formula, language),
+    }
+
+
+def _front(outcome: Outcome, result: Result, language: str) -> dict[str, list[str]]:
+    """The facts on a document's front, each as its lines. wording.yaml picks and labels them."""
+    card, readings, procedure = result.facts.card, result.readings, result.procedure
+    conditions = field_rows(procedure.conditions, readings.conditions, readings.scope)
+    standards = dict.fromkeys(say(_standard(standard), language) for _role, standard, _day in result.standards)
+    facts: dict[str, Sequence[object]] = {
+        "instrument": [card.name],
+        "type": [Joined((card.type, card.modification))],
+        "registry_number": [card.registry_number],
+        "serial": [card.serial],
+        "manufacturer": [Joined((card.manufacturer, card.manufacture_year))],
+        "owner": [card.owner],
+        "kind": [KINDS[result.session.kind]],
+        "scope": [result.findings.reduced_scope or _("in full")],
+        "procedure": [Joined((procedure.designation, procedure.title), ". ")],
+        "standards": list(standards),
+        "conditions": [Joined(row, ": ") for row in conditions],
+        "sticker": [result.session.sticker],
+        "record_number": [outcome.registration.number if outcome.registration else _("not yet registered")],
+        "supersedes": [result.session.supersedes and f"{result.key.instrument}/{result.session.supersedes}"],
+        "note": [result.session.note],
+    }
+    return {key: list(filter(None, (say(line, language) for line in lines))) for key, lines in facts.items()}
+
+
+def withdrawal(outcome: Outcome) -> object:
+    """Why a session no longer stands."""
+    note = outcome.annulment
+    annulled = note and _("Annulled on {day} by {who}: {reason}", day=note.date, who=note.by, reason=note.reason)
+    later = [f"{outcome.key.instrument}/{name}" for name in outcome.superseded_by]
+    return Joined((annulled, _("Superseded by {sessions}", sessions=later) if later else None), " ")
+
+
+def session_view(outcome: Outcome, result: Result, templates: Templates, language: str) -> dict[str, Any]:
+    def text(thing: object) -> str:
+        return say(thing, language)
+
+    lab, findings, readings, procedure = result.facts.lab, result.findings, result.readings, result.procedure
+    shown = {sheet.shows for sheet in findings.sheets}
+    entered = [
+        readings_sheet(t, readings.tables[t.name], readings.scope)
+        for t in procedure.tables
+        if t.name in readings.tables and t.name not in shown
+    ]
+    observed = [*field_rows(procedure.observations, readings.observations, readings.scope)]
+    stage = next((field.label for field in procedure.observations if field.name == procedure.earlier_stage), None)
+    observed += field_rows(procedure.conditions, readings.earlier_conditions, readings.scope, stage)
+    stamps = {
+        "annulled": outcome.annulled,
+        "superseded": bool(outcome.superseded_by),
+        "draft": not outcome.sealed,
+        "sample": lab.demo,
+    }
+    fit = result.verdict == "fit"
+    return {
+        "language": language,
+        "number": outcome.number,
+        "own_number": str(result.key),
+        "verdict": result.verdict,
+        "date": text(result.key.date),
+        "valid_until": text(result.valid_until),
+        "fingerprint": outcome.fingerprint or "",
+        "stamps": [stamp for stamp, applies in stamps.items() if applies],
+        "withdrawal": text(withdrawal(outcome)),
+        "lab": {
+            "name": lab.name,
+            "accreditation": text(lab.accreditation),
+            "address": text(lab.address),
+            "mark": text(lab.mark),
+        },
+        "head": {"name": lab.head.name, "title": text(lab.head.title)},
+        "verifier": {"name": result.facts.verifier.name, "title": text(result.facts.verifier.title)},
+        "facts": _front(outcome, result, language),
+        "reasons": [text(result.reason(check)) for check in result.faults],
+        "deviations": [f"{text(result.cite(c))}. {c.waiver}" for c in result.checks if c.waiver is not None],
+        "spec": [(text(a), text(b)) for a, b in field_rows(procedure.spec, readings.scope.spec, readings.scope)],
+        "observations": [(text(label), text(value)) for label, value in observed],
+        "not_recorded": [f"{text(rule.title)} ({rule.clause})" for rule in findings.not_recorded],
+        "checks": [printed_check(check, language) for check in result.checks],
+        "results": [
+            {
+                "label": text(v.label),
+                "symbol": v.symbol,
+                "value": text(v.number),
+                "clause": v.clause,
+                "source": v.source,
+                "formula": mathml(v.formula, language),
+            }
+            for v in findings.values
+        ],
+        "equations": [
+            {"title": text(e.title), "formula": mathml(e.latex, language, e.numbers), "legend": text(e.legend)}
+            for e in findings.equations
+            if fit
+        ],
+        "tables": [
+            printed_sheet(sheet, language) for sheet in (*entered, *findings.sheets) if sheet.name != "certificate"
+        ],
+        "back_tables": [
+            printed_sheet(sheet, language) for sheet in findings.sheets if sheet.name == "certificate" and fit
+        ],
+        "remarks": [text(remark) for remark in findings.remarks],
+        "passport": [text(entry) for entry in findings.passport if fit],
+        "charts": [{"title": text(chart.title), "svg": draw(chart, templates, language)} for chart in findings.charts],
+    }
+
+
+def calculator_view(calculator: Calculator, language: str) -> dict[str, Any]:
+    def dial(name: str, label: object, unit: str, low: float, high: float) -> dict[str, Any]:
+        ends = Joined(
+            (
+                _("from {low} to {high}", low=Num(low, _digits(low, high)), high=Num(high, _digits(low, high))),
+                Symbol(unit),
+            ),
+            " ",
+        )
+        return {
+            "name": name,
+            "label": say(label, language),
+            "unit": say(Symbol(unit), language),
+            "low": float(low),
+            "high": float(high),
+            "range": say(ends, language),
+        }
+
+    return {
+        "title": say(calculator.title, language),
+        "inputs": [dial(*d) for d in calculator.inputs],
+        "output": dial(*calculator.output),
+        "expression": calculator.expression.tree,
+        "decimals": calculator.decimals,
+    }
+
+
+def _digits(low: float, high: float) -> int:
+    return decimals_of([low, high], 7)
