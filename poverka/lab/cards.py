@@ -132,4 +132,4 @@ def read_card(data: bytes, file: str) -> tuple[Card, Node]:
         read_spec(tree.get("spec"), procedures().get(values.get("procedure", "")), reader)
     if problems := reader.problems + _link_problems(values, tree, file):
         raise LabError(*problems)
-    return Card(**values | {"spec": tree.get("spec").plain() or {}}), tree
+    return Card.model_validate(values | {"spec": tree.get("spec").plain() or {}}), tree

@@ -1,6 +1,6 @@
 """What a procedure returns, as plain data: checks, values, tables, equations, charts and calculators."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -87,10 +87,10 @@ class Column(NamedTuple):
 
     key: str
     label: object
-    cells: Sequence[Any]
+    cells: Any  # a list or an array
     unit: str = ""
     decimals: int | None = None
-    limits: Sequence[float] | float | None = None  # a cell larger than its limit is marked
+    limits: Any = None  # one, or one a cell; a cell that is larger in size is marked
     group: Text | None = None  # a heading over several columns
     uncertainty: str = ""  # the key of the column with its expanded uncertainty (k = 2)
 
@@ -135,8 +135,8 @@ class Equation:
 
 class Series(NamedTuple):
     label: object
-    x: Sequence[Any] | Any
-    y: Sequence[Any] | Any
+    x: Any
+    y: Any
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from poverka.locale import catalogue
-from poverka.metrology.rounding import against, fixed, localise, plain
+from poverka.metrology.rounding import against, decimals_of, fixed, localise, plain
 from poverka.metrology.units import Quantity, symbol
 
 
@@ -43,6 +43,13 @@ class Symbol(NamedTuple):
     unit: str
 
 
+class Spelt(NamedTuple):
+    """A choice, which has its own spelling in Russian."""
+
+    en: str
+    ru: str
+
+
 class Joined(NamedTuple):
     """Several things to say, one after another."""
 
@@ -66,6 +73,8 @@ def say(thing: object, language: str) -> str:
             return f"{localise(digits, language)} {symbol(unit, language)}".rstrip()
         case Digits(digits):
             return localise(digits, language)
+        case Spelt(en, ru):
+            return ru if language == "ru" else en
         case None:
             return ""
         case bool():
@@ -83,7 +92,9 @@ def say(thing: object, language: str) -> str:
         case date():
             return f"{thing:%d.%m.%Y}"
         case list() | tuple():
-            return ("; " if any(isinstance(x, float) for x in thing) else ", ").join(say(x, language) for x in thing)
+            if thing and all(isinstance(item, float) for item in thing):
+                return "; ".join(say(Num(item, decimals_of(thing)), language) for item in thing)
+            return ", ".join(say(item, language) for item in thing)
     return str(thing)
 
 

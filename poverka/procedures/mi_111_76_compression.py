@@ -151,7 +151,7 @@ def _certify(k: Num, delta1: float, delta2: float, pa_per_mm: float, rows: Rows,
         Equation(_("Pressure in Pa"), rf"p = @3 \cdot {fraction}", numbers),
     ]
     tables = [rows, *([given.tables["capillary"]] if "capillary" in given.tables else [])]
-    compared = given.tables["comparison"]["reference"] if "comparison" in given.tables else []
+    compared = given.tables["comparison"]["reference"] if "comparison" in given.tables else np.empty(0)
     pressures = np.array([*rows["reference"], *compared])
     dials = tuple(
         Dial(name, label, "mm", HEIGHTS.low or 0, float(np.nanmax(np.concatenate([table[name] for table in tables]))))

@@ -48,7 +48,7 @@ def _one_machine(rows: Rows, nominal: float, reversible: bool, out: Findings) ->
     wanted[[0, 1, 2, 4], : len(rows) - closed] = True
     if reversible:
         raw[[3, 5], top] = np.where(np.isnan(raw[[3, 5], top]), raw[[2, 4], top], raw[[3, 5], top])
-        wanted[np.ix_([3, 5], loaded)] = True
+        wanted[3::2, loaded] = True
     after = [0, 1, 3, 5] if reversible else [0, 1, 2, 4]
     wanted[after, -1] |= closed
     for series, row in np.argwhere(wanted & np.isnan(raw)).tolist():

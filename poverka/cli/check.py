@@ -1,0 +1,47 @@
+from datetime import date
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from poverka.audit.review import Review
+from poverka.cli import console, options, reports
+from poverka.metrology.text import _
+
+HELP = _("Judge all sessions, or those that the paths touch.")
+
+
+class Format(StrEnum):
+    text = "text"
+    json = "json"
+    markdown = "markdown"
+    github = "github"
+
+
+def command(
+    paths: Annotated[list[Path] | None, options.argument(_("Sessions, instruments or files."))] = None,
+    base: Annotated[
+        str | None,
+        options.option(_("Act as the gate: judge what changed since the merge base with this branch."), metavar="REF"),
+    ] = None,
+    format: Annotated[Format, options.option(options.FORMAT)] = Format.text,
+) -> None:
+    with console.progress(_("Checking")) as progress:
+        review = Review(options.start(paths), paths or [], base, date.today(), progress)
+        data = review.as_json(console.language) if format is Format.json else None
+        lines = (
+            []
+            if data
+            else {Format.text: reports.text, Format.markdown: reports.markdown, Format.github: reports.github}[format](
+                review
+            )
+        )
+    if data:
+        console.out_json(data)
+    elif format is Format.text:
+        for line in lines:
+            console.out(line)
+    else:
+        console.out_utf8(lines)
+    raise typer.Exit(review.status)

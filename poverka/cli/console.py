@@ -1,0 +1,98 @@
+"""Printing: the user's language, legacy code pages, plain tables and the progress bar."""
+
+import codecs
+import io
+import json
+import re
+import sys
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from poverka.metrology.text import say
+
+language = "en"
+
+_PLAIN = {
+    "−": "-",
+    "—": "-",
+    "–": "-",
+    "≤": "<=",
+    "≥": ">=",
+    "→": "->",
+    "×": "x",
+    "·": "*",
+    "±": "+/-",
+    "′": "'",
+    "∅": "-",
+    "«": '"',
+    "»": '"',
+    "“": '"',
+    "”": '"',
+    "Ω": "Ohm",
+    "µ": "u",
+    "№": "No.",
+    "°": "deg ",
+}
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """Stands in for what a cp1251 or cp866 console lacks: σ becomes sigma, and ² becomes 2."""
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    name, decomposed = unicodedata.name(character, ""), unicodedata.normalize("NFKC", character).replace("−", "-")
+    greek = name.startswith("GREEK") and name.split()[-1].lower()
+    return _PLAIN.get(character) or greek or (decomposed if decomposed.isascii() else "?"), error.start + 1
+
+
+def prepare_streams() -> None:
+    codecs.register_error("poverka", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="poverka")
+
+
+def tr(thing: object) -> str:
+    """One line in the user's language. Users' text cannot move the cursor or start a line of its own."""
+    return _CONTROL.sub(" ", say(thing, language))
+
+
+def out(thing: object = "") -> None:
+    print(tr(thing))
+
+
+def err(thing: object) -> None:
+    print(tr(thing), file=sys.stderr)
+
+
+def out_json(data: object) -> None:
+    unicode = (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
+    print(json.dumps(data, ensure_ascii=not unicode, indent=1, allow_nan=False))
+
+
+def out_utf8(lines: Sequence[str]) -> None:
+    """For CI, which reads UTF-8 whatever the console's code page."""
+    sys.stdout.flush()
+    sys.stdout.buffer.write("".join(f"{line}\n" for line in lines).encode(errors="replace"))
+
+
+def table(rows: Sequence[Sequence[object]]) -> list[str]:
+    """Aligned lines. They never wrap, so that they can be searched and copied."""
+    cells = [[tr(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in cells]
+
+
+@contextmanager
+def progress(label: object) -> Iterator[Callable[[int, int], None]]:
+    """Yields a function of (done, total). The bar shows only on a terminal, and leaves no trace."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(tr(label), total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,47 @@
+from typing import Annotated
+
+from poverka.cli import console, options
+from poverka.lab.problems import LabError, collected, distinct
+from poverka.metrology.text import _
+from poverka.verification import status
+
+HELP = _("List what has expired or soon will, and what is not yet in the state register.")
+
+
+def command(
+    as_of: Annotated[str | None, options.option(options.AS_OF, metavar="DATE")] = None,
+    days: Annotated[
+        int | None, options.option(_("How many days ahead count as soon; by default as lab.yaml says."), min=0)
+    ] = None,
+    format: Annotated[options.Plain, options.option(options.FORMAT)] = options.Plain.text,
+) -> None:
+    ledger, day = options.open_ledger(), options.day(as_of, "--as-of")
+    repository = ledger.repository
+    settings = repository.settings.model_copy(update={} if days is None else {"due_soon_days": days})
+    dues, problems = list(status.verifier_dues(day, settings)), repository.layout_problems()
+    instruments = sorted({*repository.card_ids, *repository.measured_ids})
+    with console.progress(_("Checking")) as progress:
+        for n, instrument in enumerate(instruments):
+            history = ledger.history(instrument)
+            problems += repository.instrument_problems(instrument) + [
+                p for outcome in history for p in outcome.live_problems
+            ]
+            with collected([]):
+                dues += status.instrument_dues(instrument, repository.card(instrument), history, day, settings)
+            ledger.forget(instrument)
+            progress(n, len(instruments))
+    dues = sorted(
+        (due for due in dues if due.state != "valid"),
+        key=lambda due: (due.kind == "registration", due.until or day, due.id),
+    )
+    if format is options.Plain.json:
+        console.out_json(
+            {"as_of": str(day), "due": [due._asdict() | {"until": due.until and str(due.until)} for due in dues]}
+        )
+    else:
+        head = (_("What"), "id", _("Name"), _("Last day"), _("State"))
+        rows = [(status.DUE_KINDS[due.kind], due.id, due.name, due.until, status.STATES[due.state]) for due in dues]
+        for line in (_("As of {day}", day=day), *(console.table([head, *rows]) if rows else [_("Nothing is due.")])):
+            console.out(line)
+    if problems:
+        raise LabError(*distinct(problems))

@@ -1,0 +1,30 @@
+from pathlib import Path
+from typing import Annotated
+
+from poverka.cli import console, options
+from poverka.exports.registration import Intake
+from poverka.lab.problems import refusal
+from poverka.metrology.text import _
+
+HELP = _("Enter the state register's record numbers: one by hand, or many from a CSV or xlsx file.")
+
+
+def command(
+    path: Annotated[
+        Path,
+        options.argument(
+            _("A session's folder, or a table with the columns registry_number, serial, date and number.")
+        ),
+    ],
+    number: Annotated[str | None, options.argument(_("The record number, after a session's folder."))] = None,
+) -> None:
+    ledger = options.open_ledger([path])
+    intake = Intake(ledger)
+    if number is not None:
+        key = options.one_session(ledger, path)
+        intake.offer(ledger.outcome(key), number, key.path)
+    elif path.is_file():
+        intake.offer_table(path)
+    else:
+        raise refusal("usage", str(path), _("give a table's file, or a session's folder followed by its number"))
+    console.out(_("Numbers entered: {count}.", count=len(intake.write())))
