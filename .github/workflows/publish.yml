@@ -1,0 +1,44 @@
+name: Publish
+on:
+  push:
+    branches: [main]
+  schedule:
+    - cron: "17 2 * * *"  # daily, so that due dates stay true
+  workflow_dispatch:
+permissions:
+  contents: read
+concurrency:
+  group: pages
+jobs:
+  build:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
+          persist-credentials: false
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: python -m pip install --constraint requirements.lock .
+      - uses: actions/cache@v4
+        with:
+          path: .cache/poverka
+          key: poverka-${{ github.run_id }}
+          restore-keys: poverka-
+      - run: poverka build
+      - uses: actions/upload-pages-artifact@v3
+        with:
+          path: site
+  deploy:
+    needs: build
+    runs-on: ubuntu-latest
+    permissions:
+      pages: write
+      id-token: write
+    environment:
+      name: github-pages
+      url: ${{ steps.deployment.outputs.page_url }}
+    steps:
+      - id: deployment
+        uses: actions/deploy-pages@v4

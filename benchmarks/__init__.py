@@ -1,0 +1,1 @@
+"""Synthetic labs, and the speed measurements that use them."""
