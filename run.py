@@ -34,6 +34,7 @@ def set_up() -> None:
         venv.create(VENV, with_pip=True)
         python("-m", "pip", "install", "--quiet", "--no-deps", "--requirement", "requirements.lock")
         python("-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation", "--editable", ".")
+        python("-m", "compileall", "-q", "poverka")
         stamp.write_text(digest)
 
 

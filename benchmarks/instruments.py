@@ -332,6 +332,5 @@ def pneumatic(v: Verification) -> Verification:
 
 
 MAKERS: dict[str, Callable[[Verification], Verification]] = {
-    make.__name__: make
-    for make in (manganin, barometer, force, mcleod, membrane, expansion, pneumatic)  # type: ignore[misc]
+    make.__name__: make for make in (manganin, barometer, force, mcleod, membrane, expansion, pneumatic)
 }

@@ -99,7 +99,8 @@ def keystroke(site: Path) -> None:
         for name in ("register", "journal"):
             page.goto((site / name / "index.html").as_uri())
             print(
-                f"| slowest keystroke in the {name}, 10,000 sessions | **{page.evaluate(KEYSTROKES):.0f} ms** | < 100 ms |"
+                f"| slowest keystroke in the {name}, 10,000 sessions | **{page.evaluate(KEYSTROKES):.0f} ms** | < "
+                f"100 ms |"
             )
 
 
@@ -161,7 +162,8 @@ def main(work: Path, large: bool) -> None:
     first = build(big := lab(work, 2000))
     size = sum(path.stat().st_size for path in (big / "site").rglob("*") if path.is_file())
     print(
-        f"| site size with PDFs, 2,000 sessions (first build: {first.seconds:.0f} s, {first.megabytes:.0f} MB) | **{size / 2000 / 1000:.0f} kB** a session | ≤ 130 kB |"
+        f"| site size with PDFs, 2,000 sessions (first build: {first.seconds:.0f} s, {first.megabytes:.0f} MB) | "
+        f"**{size / 2000 / 1000:.0f} kB** a session | ≤ 130 kB |"
     )
     add_one(big)
     second = build(big)

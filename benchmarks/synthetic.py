@@ -16,7 +16,6 @@ import yaml
 
 from benchmarks.instruments import MAKERS, STANDARDS, Row, Verification
 from poverka.audit.sealing import seal
-from poverka.lab.repository import Repository
 from poverka.verification.ledger import Ledger
 from poverka.verification.report import judged
 from poverka.verification.selection import Selection
@@ -91,7 +90,7 @@ def add_session(root: Path, number: int, year: int) -> Path:
 
 
 def seal_all(root: Path) -> None:
-    ledger = Ledger(Repository(root.resolve()))
+    ledger = Ledger(root.resolve())
     for outcome in judged(ledger, Selection.everything(ledger.repository)):
         if not outcome.accepted:
             raise RuntimeError(f"{outcome.key} is not accepted")

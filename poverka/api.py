@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from poverka.audit.review import Review
 from poverka.lab.problems import LabError
-from poverka.lab.repository import Repository, find_root
+from poverka.lab.repository import find_root
 from poverka.locale import LANGUAGES
 from poverka.verification.ledger import Ledger
 from poverka.verification.selection import Selection
@@ -47,8 +47,8 @@ class Lab:
         """The register, the journal and all checks, as `poverka export table` writes them."""
         from poverka.exports.tables import frames
 
-        repository = Repository(self.root)
-        return frames(Ledger(repository), Selection.everything(repository), as_of or date.today())
+        ledger = Ledger(self.root)
+        return frames(ledger, Selection.everything(ledger.repository), as_of or date.today())
 
 
 def open_lab(path: str | os.PathLike[str] = ".") -> Lab:

@@ -70,7 +70,7 @@ def cell_changes(before: tuple[bytes, str], after: tuple[bytes, str], table: Tab
         return []
     keys = [[tuple(map(_canonical, row)) for row in rows] for rows in (old, new)]
     blank, changes = ("",) * len(table.columns), []
-    for tag, i1, i2, j1, j2 in difflib.SequenceMatcher(None, *keys, autojunk=False).get_opcodes():
+    for tag, i1, i2, j1, j2 in difflib.SequenceMatcher(None, keys[0], keys[1], autojunk=False).get_opcodes():
         for i, j in zip_longest(range(i1, i2), range(j1, j2)) if tag != "equal" else ():
             cells = zip(table.columns, blank if i is None else old[i], blank if j is None else new[j], strict=True)
             line = old_lines[i] if j is None and i is not None else lines[j or 0]

@@ -67,7 +67,8 @@ class Gate:
         file, draft, sealed = outcome.folder.file(RECORD), self.ledger.as_draft(outcome.key).result, outcome.result
         if draft is None or sealed is None or draft.verdict != sealed.verdict:
             message = _(
-                "by the cards as they are now, this session has another verdict or none. Delete record.json and check it again"
+                "by the cards as they are now, this session has another verdict or none. Delete record.json and "
+                "check it again"
             )
             self.rejections.append(Problem("stale-seal", file, message))
         elif found := list(differences(sealed.facts.model_dump(mode="json"), draft.facts.model_dump(mode="json"), "")):
@@ -128,7 +129,8 @@ def _guard_seals(gate: Gate, tip: str) -> None:
                     "revived",
                     path,
                     _(
-                        "a superseded session never revives. Keep `supersedes` as it was, and annul this session if it is wrong"
+                        "a superseded session never revives. Keep `supersedes` as it was, and annul this session "
+                        "if it is wrong"
                     ),
                 )
             )
@@ -137,7 +139,8 @@ def _guard_seals(gate: Gate, tip: str) -> None:
         sealed = git.hashes(root, [f"{tip}:./{session_folder(t.path)}/{RECORD}" for t in passing])
         for tampering in (t for t, seal in zip(passing, sealed, strict=True) if seal):
             message = _(
-                "commit {commit} changed this sealed file and a later one restored it. Squash them, or `poverka audit` will report it",
+                "commit {commit} changed this sealed file and a later one restored it. Squash them, or `poverka "
+                "audit` will report it",
                 commit=tampering.commit.hash[:10],
             )
             gate.notices.append(Problem("sealed-restored", tampering.path, message))

@@ -7,7 +7,7 @@ from typing import Any
 
 from poverka.audit.gate import Gate, open_gate
 from poverka.lab.problems import Problem, collected, distinct
-from poverka.lab.repository import Repository, find_root
+from poverka.lab.repository import find_root
 from poverka.metrology.results import Check
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome
@@ -34,7 +34,7 @@ class Review:
         self.selection = Selection()
         self.gate: Gate | None = None
         with collected(self.problems):
-            self.ledger = Ledger(Repository(find_root(start), self.problems))
+            self.ledger = Ledger(find_root(start), self.problems)
             selection = select(self.ledger.repository, paths) if paths or base is None else Selection()
             if base is not None:
                 self.gate = gate = open_gate(self.ledger, base)

@@ -107,7 +107,8 @@ def run(arguments: Sequence[str]) -> int:
             traceback.print_exc()
         console.err(
             _(
-                "This is a fault in poverka itself, not in your files: {error}. Please report it; POVERKA_DEBUG=1 shows where it arose.",
+                "This is a fault in poverka itself, not in your files: {error}. Please report it; "
+                "POVERKA_DEBUG=1 shows where it arose.",
                 error=repr(error),
             )
         )

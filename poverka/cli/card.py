@@ -1,11 +1,10 @@
-from pathlib import Path
 from typing import Annotated
 
 from poverka.cli import console, options
 from poverka.lab.files import write_new
 from poverka.lab.forms import card_form
 from poverka.lab.problems import refusal, suggestion
-from poverka.lab.repository import BAD_ID, Repository, find_root, is_id
+from poverka.lab.repository import BAD_ID, is_id
 from poverka.metrology.text import _
 from poverka.procedures import procedures
 
@@ -18,7 +17,7 @@ def command(
         str | None, options.option(_("One of: {names}. Without it the card is a standard's.", names=list(procedures())))
     ] = None,
 ) -> None:
-    repository = Repository(find_root(Path.cwd()))
+    repository = options.open_ledger().repository
     if not is_id(id):
         raise refusal("bad-id", id, BAD_ID)
     if procedure is not None and procedure not in procedures():
@@ -28,5 +27,8 @@ def command(
             _("“{text}” is not allowed here. {hint}", text=procedure, hint=suggestion(procedure, procedures())),
         )
     file = repository.card_file(next((other for other in repository.card_ids if other.casefold() == id.casefold()), id))
-    write_new(repository.root, {file: card_form(procedures().get(procedure or ""), repository.settings.language)})
+    write_new(
+        repository.root,
+        {file: card_form(procedures().get(procedure or ""), procedures(), repository.settings.language)},
+    )
     console.out(_("Fill in: {files}", files=file))

@@ -11,6 +11,7 @@ from poverka.lab.forms import SCHEMAS
 from poverka.lab.problems import refusal
 from poverka.lab.schemas import schemas
 from poverka.metrology.text import _
+from poverka.procedures import procedures
 from poverka.version import __version__
 
 HELP = _("Start a lab. Nothing that exists is overwritten.")
@@ -54,7 +55,7 @@ def command(
         {"lab.yaml": "lab.yaml"} if demo else {}
     )
     files |= {name: (BUNDLE / original).read_bytes() for name, original in copies.items()}
-    files |= {f"{SCHEMAS}/{name}": text for name, text in schemas("ru").items()}
+    files |= {f"{SCHEMAS}/{name}": text for name, text in schemas(procedures(), "ru").items()}
     files |= {f"vendor/{pin.wheel.name}": pin.wheel.read_bytes()} if pin.wheel else {}
     files["requirements.txt"] = f"# poverka {__version__}: what this lab's CI installs.\n{pin.requirement}\n"
     write_new(folder, files)

@@ -51,7 +51,7 @@ def command(
         filter(None, (repository.folder(key).given.get("standards") for key in reversed(earlier))), {}
     )
     kind = kind or (Kind.periodic if earlier else Kind.initial)
-    scope = Scope(typed_spec(card, file), kind in (Kind.initial, Kind.repair), roles=list(standards))
+    scope = Scope(typed_spec(card, procedure, file), kind in (Kind.initial, Kind.repair), roles=list(standards))
     number = max((max(key.order[1], 1) + 1 for key in sessions if key.date == day), default=0)
     folder = Key(id, f"{day}-{number}" if number else str(day)).path
     forms: dict[str, bytes | str] = {

@@ -10,7 +10,7 @@ import typer
 from poverka.cli import console
 from poverka.lab import scalars
 from poverka.lab.problems import refusal
-from poverka.lab.repository import Repository, find_root
+from poverka.lab.repository import find_root
 from poverka.lab.sessions import Key, is_session_name
 from poverka.metrology.text import Text, _
 from poverka.verification.ledger import Ledger
@@ -48,7 +48,7 @@ def start(paths: list[Path] | None) -> Path:
 
 
 def open_ledger(paths: list[Path] | None = None) -> Ledger:
-    return Ledger(Repository(find_root(start(paths))))
+    return Ledger(find_root(start(paths)))
 
 
 def one_session(ledger: Ledger, typed: Path) -> Key:

@@ -13,7 +13,7 @@ from poverka.metrology.text import Joined, _, say
 from poverka.verification.outcome import KINDS, VERDICTS, Outcome, Result
 from poverka.version import __version__
 
-NAMESPACES: Any = {None: "https://ptb.de/dcc", "si": "https://ptb.de/si"}
+NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 _DCC, _SI = (f"{{{address}}}" for address in NAMESPACES.values())
 _CONDITIONS = {"temperature": "basic_temperature", "humidity": "basic_humidityRelative"}
 Element = etree._Element

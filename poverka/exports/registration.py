@@ -91,7 +91,8 @@ class Intake:
             )
         elif not result.facts.lab.mark:
             message = _(
-                "{session} was sealed without the lab's `mark`, which its number needs. Set it, and supersede the session",
+                "{session} was sealed without the lab's `mark`, which its number needs. Set it, and supersede "
+                "the session",
                 session=str(key),
             )
         elif found[1] and (found[1] == "И", _plain(found[2]), found[3]) != (

@@ -1,7 +1,6 @@
 """Reads lab.yaml and the cards."""
 
 from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
 from poverka.lab import formats
@@ -10,10 +9,9 @@ from poverka.lab.models import Card, Settings
 from poverka.lab.problems import LabError, Problem, refusal, suggestion
 from poverka.lab.scalars import BadValue, quantity
 from poverka.lab.yamltree import Node, parse_yaml
-from poverka.metrology.declarations import Field, Scope
-from poverka.metrology.procedure import Procedure
+from poverka.metrology.declarations import Scope
+from poverka.metrology.procedure import Catalogue, Procedure, role_figures
 from poverka.metrology.text import _
-from poverka.procedures import procedures
 from poverka.version import FORMAT
 
 LONGEST_INTERVAL = 600  # months
@@ -62,24 +60,16 @@ def newer_format(file: str, found: int, line: int | None = None) -> LabError:
     return refusal("newer-format", file, message, line)
 
 
-@cache
-def role_figures() -> dict[str, Field]:
-    """Every figure that some role may ask of a standard. Any card's `spec` may hold them."""
-    return {f.name: f for procedure in procedures().values() for role in procedure.roles for f in role.figures}
-
-
-def read_spec(node: Node, procedure: Procedure | None, reader: Reader) -> dict[str, Any]:
-    """The procedure's part of a `spec`. The figures of a standard are looked over, and read later by their role."""
-    fields = procedure.spec if procedure else ()
-    names, before = [field.name for field in fields], len(reader.problems)
-    pairs = reader.pairs(node, "spec")
-    for key, child in pairs.items():
-        figure = role_figures().get(key)
-        if key in names or (figure and child.value is None):
+def _look_over_figures(node: Node, own: list[str], catalogue: Catalogue, reader: Reader) -> None:
+    """The keys of a `spec` that are not its procedure's own. Their role reads them later, in its own units."""
+    figures = role_figures(catalogue)
+    for key, child in reader.pairs(node, "spec").items():
+        figure = figures.get(key)
+        if key in own or (figure and child.value is None):
             continue
         if figure is None:
-            hint = suggestion(key, [*names, *role_figures()])
-            reader.complain("unknown-key", _("unknown key. {hint}", hint=hint), child, f"spec.{key}")
+            message = _("unknown key. {hint}", hint=suggestion(key, [*own, *figures]))
+            reader.complain("unknown-key", message, child, f"spec.{key}")
         elif figure.kind == "number" and isinstance(child.value, str):
             try:
                 quantity(child.value)
@@ -87,17 +77,21 @@ def read_spec(node: Node, procedure: Procedure | None, reader: Reader) -> dict[s
                 reader.complain(bad.code, bad.message, child, f"spec.{key}")
         else:
             reader.value(child, figure, f"spec.{key}", Scope())
-    own = Node({key: child for key, child in pairs.items() if key in names}, node.line)
-    spec = reader.group(own, fields, "spec", Scope)
-    if procedure and len(reader.problems) == before and (fault := procedure.validate_spec(spec)):
+
+
+def _read_spec(node: Node, procedure: Procedure, reader: Reader) -> dict[str, Any]:
+    before = len(reader.problems)
+    own = Node({field.name: node.get(field.name) for field in procedure.spec}, node.line)
+    spec = reader.group(own, procedure.spec, "spec", Scope)
+    if len(reader.problems) == before and (fault := procedure.validate_spec(spec)):
         reader.complain("bad-value", fault[1], node.get(fault[0]), f"spec.{fault[0]}")
     return spec
 
 
-def typed_spec(card: Card, file: str) -> dict[str, Any]:
+def typed_spec(card: Card, procedure: Procedure, file: str) -> dict[str, Any]:
     """A card's `spec` in its procedure's terms."""
     reader = Reader(file, [])
-    spec = read_spec(Node.of(card.spec), procedures().get(card.procedure or ""), reader)
+    spec = _read_spec(Node.of(card.spec), procedure, reader)
     if reader.problems:
         raise LabError(*reader.problems)
     return spec
@@ -124,12 +118,15 @@ def _link_problems(values: Mapping[str, Any], tree: Node, file: str) -> list[Pro
     return problems
 
 
-def read_card(data: bytes, file: str) -> tuple[Card, Node]:
+def read_card(data: bytes, file: str, catalogue: Catalogue) -> tuple[Card, Node]:
     reader = Reader(file, [])
     tree = parse_yaml(data, file, reader.problems)
-    values = reader.group(tree, formats.CARD)
-    if "procedure" in values or tree.get("procedure").value is None:
-        read_spec(tree.get("spec"), procedures().get(values.get("procedure", "")), reader)
+    values = reader.group(tree, formats.card(catalogue))
+    if procedure := catalogue.get(values.get("procedure", "")):
+        _look_over_figures(tree.get("spec"), [field.name for field in procedure.spec], catalogue, reader)
+        _read_spec(tree.get("spec"), procedure, reader)
+    elif tree.get("procedure").value is None:
+        _look_over_figures(tree.get("spec"), [], catalogue, reader)
     if problems := reader.problems + _link_problems(values, tree, file):
         raise LabError(*problems)
     return Card.model_validate(values | {"spec": tree.get("spec").plain() or {}}), tree

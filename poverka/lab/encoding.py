@@ -34,7 +34,8 @@ def _code_page(data: bytes, prose: bool) -> str:
     words = _RUSSIAN_WORD.findall(text[:100_000]) if prose else []
     odd = sum(_ODD_WORD.search(word) is not None for word in words)
     mixed = len(re.findall(rb"[\xd0\xd1][\x80-\xbf]", data[:100_000])) > 3 and _NOT_RUSSIAN.search(text)
-    if "\ufffd" in text or 2 * odd > len(words) or mixed:
+    koi8 = len(words) > 3 and _russianness(data.decode("koi8-r")) > 1.1 * _russianness(text)
+    if koi8 or "\ufffd" in text or 2 * odd > len(words) or mixed:
         raise UnicodeError
     return text
 

@@ -53,13 +53,13 @@ class Reader:
                 )
         read: dict[str, Any] = {}
         for field in fields:
-            child = pairs.get(field.name)
-            if child is not None and child.value is not None:
+            child = node.get(field.name)
+            if child.value is not None:
                 value = self.value(child, field, prefix + field.name, scoping(read), whole=whole)
                 if value is not None:
                     read[field.name] = value
             elif whole and not shapeless and needed(field.required, scoping(read)):
-                self.problems.append(absent(self.file, field, (child or node).line, prefix + field.name))
+                self.problems.append(absent(self.file, field, child.line, prefix + field.name))
         return read
 
     def value(self, node: Node, field: Field, path: str, scope: Scope, *, whole: bool = True) -> Any:

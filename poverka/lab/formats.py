@@ -1,11 +1,11 @@
 """The keys of lab.yaml, a card, session.yaml and the two files added later."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from poverka.metrology.declarations import Field, FieldKind
 from poverka.metrology.text import Text, _
-from poverka.procedures import procedures
 
 
 def _key(name: str, label: Text, kind: FieldKind = "text", *, required: bool = False, **more: Any) -> Field:
@@ -86,7 +86,7 @@ CARD = (
     _count("manufacture_year", _("Year of manufacture")),
     _key("owner", _("Owner")),
     _NOTE,
-    _choice("procedure", _("Procedure"), dict.fromkeys(procedures(), ())),
+    _choice("procedure", _("Procedure"), {}),  # `card` fills the choices in
     _count("interval_months", _("Verification interval, months")),
     _key("spec", _("Characteristics"), "raw"),
     _key("standard_number", _("Number of the standard")),
@@ -129,6 +129,12 @@ CARD = (
         ),
     ),
 )
+
+
+def card(procedures: Iterable[str]) -> list[Field]:
+    """A card's keys, given the procedures' ids."""
+    return [replace(f, choices=dict.fromkeys(procedures, ())) if f.name == "procedure" else f for f in CARD]
+
 
 _KINDS = {
     "initial": ("первичная",),

@@ -5,10 +5,9 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from poverka.lab import formats
-from poverka.lab.cards import role_figures
 from poverka.lab.spreadsheets import csv_bytes, xlsx_bytes
 from poverka.metrology.declarations import Depends, Field, Scope, Table, When, on_form, unit_in
-from poverka.metrology.procedure import Procedure
+from poverka.metrology.procedure import Catalogue, Procedure, role_figures
 from poverka.metrology.results import bounds
 from poverka.metrology.text import Joined, Symbol, _, headed, say
 
@@ -74,7 +73,7 @@ def _pick(fields: Sequence[Field], *names: str) -> list[Field]:
     return [field for name in names for field in fields if field.name == name]
 
 
-def card_form(procedure: Procedure | None, language: str) -> str:
+def card_form(procedure: Procedure | None, catalogue: Catalogue, language: str) -> str:
     """A card for an instrument, or without a procedure for a standard that another lab verifies."""
     form = _Form(language)
     form.comment(_("Fill in the empty keys. To use a key that is commented out, remove the “# ” before it."))
@@ -87,7 +86,7 @@ def card_form(procedure: Procedure | None, language: str) -> str:
         form.key("procedure", Joined((procedure.designation, procedure.title), ". "), procedure.id)
         form.key("interval_months", _("Verification interval, months"))
     form.key("spec", _("Characteristics"))
-    form.fields(procedure.spec if procedure else list(role_figures().values()), 1, live=procedure is not None)
+    form.fields(procedure.spec if procedure else list(role_figures(catalogue).values()), 1, live=procedure is not None)
     if not procedure:
         form.key("certificates", _("Certificates from other labs"))
         first = len(form.lines)

@@ -11,6 +11,7 @@ from poverka.lab.models import Card
 from poverka.lab.problems import LabError, Problem, collected, excerpt, refusal, suggestion
 from poverka.lab.sessions import Folder, Key, is_session_name
 from poverka.lab.yamltree import Node
+from poverka.metrology.procedure import Catalogue
 from poverka.metrology.text import _
 
 _ID = re.compile(r"\w[\w.-]{0,99}(?<!\.)")
@@ -33,8 +34,8 @@ def find_root(start: Path) -> Path:
 
 
 class Repository:
-    def __init__(self, root: Path, unknown_keys: list[Problem] | None = None) -> None:
-        self.root = root
+    def __init__(self, root: Path, procedures: Catalogue, unknown_keys: list[Problem] | None = None) -> None:
+        self.root, self.procedures = root, procedures
         self.settings = read_settings(files.read_bytes(root, "lab.yaml", files.MAX_YAML_BYTES), unknown_keys)
         for folder in ("instruments", "measurements"):
             files.refuse_outside_link(root, folder)
@@ -78,7 +79,9 @@ class Repository:
             try:
                 if not self.has_card(instrument):
                     raise refusal("no-card", f"measurements/{excerpt(instrument)}", self.no_card(instrument))
-                self._cards[instrument] = read_card(files.read_bytes(self.root, file, files.MAX_YAML_BYTES), file)
+                self._cards[instrument] = read_card(
+                    files.read_bytes(self.root, file, files.MAX_YAML_BYTES), file, self.procedures
+                )
             except LabError as error:
                 self._cards[instrument] = error.problems
         found = self._cards[instrument]

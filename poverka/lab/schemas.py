@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from poverka.lab import formats
-from poverka.lab.cards import role_figures
 from poverka.lab.forms import describe
 from poverka.metrology.declarations import WAIVABLE, Field
+from poverka.metrology.procedure import Catalogue, role_figures
 from poverka.metrology.text import Joined, say
-from poverka.procedures import procedures
 
 _SCALAR = ["string", "number"]  # a number may carry a unit or a comma, and a serial may look like a number
 
@@ -42,10 +41,10 @@ def _value(field: Field, language: str) -> dict[str, Any]:
     }
 
 
-def schemas(language: str) -> dict[str, str]:
+def schemas(catalogue: Catalogue, language: str) -> dict[str, str]:
     """Each schema's text, by file name."""
-    every, figures = procedures().values(), list(role_figures().values())
-    card, session = _object(formats.CARD, language), _object(formats.SESSION, language)
+    every, figures = catalogue.values(), list(role_figures(catalogue).values())
+    card, session = _object(formats.card(catalogue), language), _object(formats.SESSION, language)
     optional = {field.name: _value(field, language) for field in figures}
     specs = {p.id: _object(p.spec, language) for p in every}
     card["allOf"] = [

@@ -125,7 +125,7 @@ class Field:
     @cached_property
     def rule(self) -> Rule | None:
         limit = self.limit
-        return limit and Rule(limit.id, limit.clause, self.label, self.unit, limit.low, limit.high)
+        return Rule(limit.id, limit.clause, self.label, self.unit, limit.low, limit.high) if limit else None
 
 
 @dataclass(frozen=True)

@@ -99,7 +99,7 @@ class Rows:
 
     def complete(self, *columns: str, least: int = 1) -> "Rows":
         """The rows in which these columns (all, if none is named) are filled."""
-        rows = self.where(~np.isnan([self[name] for name in columns or self.columns]).any(axis=0))
+        rows = self.where(np.flatnonzero(~np.isnan([self[name] for name in columns or self.columns]).any(axis=0)))
         if len(rows) < least:
             raise self.too_few(least)
         return rows

@@ -39,3 +39,11 @@ class Procedure:
     recall: Callable[[Sequence[Earlier]], list[Earlier]] = previous_session
     # The observation, a group, that holds an earlier day's `date`, `conditions` and `standards`.
     earlier_stage: str = ""
+
+
+Catalogue = Mapping[str, Procedure]  # by id
+
+
+def role_figures(catalogue: Catalogue) -> dict[str, Field]:
+    """Every figure that some role may ask of a standard. Any card's `spec` may hold them."""
+    return {f.name: f for procedure in catalogue.values() for role in procedure.roles for f in role.figures}

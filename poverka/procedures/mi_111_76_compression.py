@@ -262,7 +262,8 @@ PROCEDURE = mi_111_76.procedure(
             "capillary, and the denominator's Δ₁ means Δ₂."
         ),
         _(
-            "The equation gives mm of room-temperature mercury, 0.36 % short of the conventional mmHg, so the certificate "
+            "The equation gives mm of room-temperature mercury, 0.36 % short of the conventional mmHg, so the "
+            "certificate "
             "also prints it in Pa."
         ),
         _("4.3 sets no limit for the constant's error: that of 4.9.1 is used."),

@@ -171,7 +171,8 @@ PROCEDURE = mi_111_76.procedure(
         *mi_111_76.READINGS,
         _("ε₀ is printed as p₁/p₀; only p₀/p₁ gives a pressure."),
         _(
-            "In the comparison γ includes the reference's chamber. The certificate's γ leaves it out, as appendix 3 does; "
+            "In the comparison γ includes the reference's chamber. The certificate's γ leaves it out, as "
+            "appendix 3 does; "
             "its p₀ and p₁ are the comparison's means."
         ),
     ),

@@ -89,7 +89,8 @@ class Press:
                 except typst.TypstError:
                     at = text.index(character)
                     message = _(
-                        "no font has the character {character} ({code}) in “{text}”. Replace it in the card, session or lab.yaml, "
+                        "no font has the character {character} ({code}) in “{text}”. Replace it in the card, "
+                        "session or lab.yaml, "
                         "or put a font that has it in site_templates/documents/",
                         character=character,
                         code=f"U+{ord(character):04X}",

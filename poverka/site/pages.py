@@ -8,11 +8,11 @@ from typing import Any
 
 from poverka.audit.history import Entry
 from poverka.exports.dcc import dcc_document
-from poverka.lab.cards import role_figures, typed_spec
+from poverka.lab.cards import typed_spec
 from poverka.lab.problems import collected
-from poverka.lab.repository import Repository
 from poverka.lab.sessions import ANNULLED, RECORD
 from poverka.metrology.declarations import Scope
+from poverka.metrology.procedure import role_figures
 from poverka.metrology.results import Chart, Series
 from poverka.metrology.text import _, say
 from poverka.procedures import procedures
@@ -69,7 +69,7 @@ def _events(outcome: Outcome, entries: Sequence[Entry]) -> Iterator[Event]:
 class Writer:
     def __init__(self, job: Job) -> None:
         self.job = job
-        self.ledger = Ledger(Repository(job.root))
+        self.ledger = Ledger(job.root)
         self.settings = self.ledger.repository.settings
         self.language = self.settings.language
         self.templates = Templates(job.templates)
@@ -201,12 +201,10 @@ class Writer:
         card, spec = summary.card, list[tuple[object, object]]()
         procedure = procedures().get(card.procedure or "") if card else None
         if card:
-            typed = typed_spec(card, "")
+            typed, figures = typed_spec(card, procedure, "") if procedure else {}, role_figures(procedures())
             spec += field_rows(procedure.spec, typed, Scope(typed)) if procedure else []
             spec += [
-                (role_figures()[key].label, value)
-                for key, value in card.spec.items()
-                if key not in typed and key in role_figures()
+                (figures[key].label, value) for key, value in card.spec.items() if key not in typed and key in figures
             ]
         self._page(
             "pages/instrument.html",

@@ -22,7 +22,7 @@ from mkdocs.structure.pages import Page
 
 from poverka.bundle import BUNDLE
 from poverka.lab.problems import LabError, refusal
-from poverka.lab.repository import Repository, find_root
+from poverka.lab.repository import find_root
 from poverka.locale import user_language
 from poverka.metrology.text import _, say
 from poverka.site import shells
@@ -31,6 +31,7 @@ from poverka.site.output import Output
 from poverka.site.pages import Job
 from poverka.site.publisher import Built, publish
 from poverka.site.templates import FOLDER, merge_templates
+from poverka.verification.ledger import Ledger
 
 _STUB = "---\nhide: [navigation, toc]\nsearch: {{exclude: true}}\ntemplate: {template}\n---\n# " + shells.TITLE
 _LAST = -100
@@ -73,7 +74,7 @@ class PoverkaPlugin(BasePlugin[PoverkaConfig]):  # type: ignore[no-untyped-call]
     def on_config(self, config: MkDocsConfig) -> None:
         with self._refusing():
             self.root = self.run.root or find_root(Path(config.config_file_path).parent)
-            settings = Repository(self.root).settings
+            settings = Ledger(self.root).repository.settings
             self.output = Output(self.root, Path(config.site_dir))
             self.output.begin()
             self.scratch = tempfile.TemporaryDirectory(prefix="poverka-")

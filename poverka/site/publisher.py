@@ -92,7 +92,7 @@ def _write_references(job: Job, language: str) -> None:
 
 def publish(job: Job, jobs: int | None, progress: Callable[[int, int], None]) -> Built:
     """Writes the site into `job.out`. Unless the job is lenient, a problem or a rejection leaves it unfinished."""
-    repository = Repository(job.root)
+    repository = Repository(job.root, procedures())
     history, settings = read_history(job.root), repository.settings
     instruments = sorted({*repository.card_ids, *repository.measured_ids})
     built = Built(len(repository.all_sessions()), problems=repository.layout_problems())

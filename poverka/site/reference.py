@@ -42,7 +42,8 @@ def blocks(procedure: Procedure) -> Iterator[Block]:
     yield (
         "text",
         _(
-            "On a card: `procedure: {id}`. The lab must confirm that this text is still in force and covers its instrument.",
+            "On a card: `procedure: {id}`. The lab must confirm that this text is still in force and covers its "
+            "instrument.",
             id=procedure.id,
         ),
     )
@@ -58,7 +59,8 @@ def blocks(procedure: Procedure) -> Iterator[Block]:
     yield (
         "text",
         _(
-            "A number may carry its own unit; a bare one is in the unit shown. A column answers to its key, its name here, and the headings in quotes."
+            "A number may carry its own unit; a bare one is in the unit shown. A column answers to its key, its "
+            "name here, and the headings in quotes."
         ),
     )
     parts: tuple[tuple[object, Sequence[object]], ...] = (

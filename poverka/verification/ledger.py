@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 from poverka.lab.cards import typed_spec
@@ -33,8 +34,8 @@ def named_standards(folder: Folder) -> set[str]:
 
 
 class Ledger:
-    def __init__(self, repository: Repository) -> None:
-        self.repository = repository
+    def __init__(self, root: Path, unknown_keys: list[Problem] | None = None) -> None:
+        self.repository = repository = Repository(root, procedures(), unknown_keys)
         self.issuer = Issuer(**{name: getattr(repository.settings, name) for name in Issuer.model_fields})
         self._folders: dict[str, dict[Key, Folder]] = {}
         self._outcomes: dict[Key, Outcome] = {}
@@ -126,7 +127,7 @@ class Ledger:
         if not any(breach.code == "seal-record" for breach in outcome.breaches):
             procedure = procedure_of(record.facts.card, folder.file(RECORD))
             readings = read_readings(
-                folder, procedure, typed_spec(record.facts.card, folder.file(RECORD)), outcome.problems
+                folder, procedure, typed_spec(record.facts.card, procedure, folder.file(RECORD)), outcome.problems
             )
             if folder.session and folder.session.standards.keys() == record.facts.standards.keys():
                 outcome.result = judge(folder, folder.session, record.facts, procedure, readings, outcome.problems)
@@ -139,7 +140,9 @@ class Ledger:
         folder, problems, instrument = outcome.folder, outcome.problems, outcome.key.instrument
         card = self.repository.card(instrument)
         procedure = procedure_of(card, self.repository.card_file(instrument))
-        readings = read_readings(folder, procedure, typed_spec(card, self.repository.card_file(instrument)), problems)
+        readings = read_readings(
+            folder, procedure, typed_spec(card, procedure, self.repository.card_file(instrument)), problems
+        )
         session, verifiers = folder.session, self.repository.settings.verifiers
         if session is None:
             return

@@ -1,257 +1,29 @@
-"""МП 4.28.047-2025: force sensors УДС. The declarations, the polynomial in force, and the verdict."""
+"""МП 4.28.047-2025, force sensors УДС: what the verifier enters, and how the text is read."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from poverka.metrology.dates import add_months
-from poverka.metrology.declarations import Depends, Field, Limit, Offered, Role, Rule, Scope, Table, When
-from poverka.metrology.expressions import Expression
-from poverka.metrology.findings import Findings
-from poverka.metrology.inputs import Earlier, Inputs, Missing, Place, Rows
-from poverka.metrology.limits import within
+from poverka.metrology.declarations import Field, Limit, Offered, Scope, Table, When
 from poverka.metrology.procedure import Procedure
-from poverka.metrology.results import Calculator, Chart, Column, Dial, Equation, Series, Sheet, Value
-from poverka.metrology.text import Joined, Num, Symbol, Text, _
+from poverka.metrology.text import Text, _
 from poverka.procedures import common
-from poverka.procedures.mp_4_28_047_2025.budget import BORDER, Budget, Loading, budget, signal
-from poverka.procedures.mp_4_28_047_2025.loading import MACHINE, SERIES, read_loading, split
-
-MODES = {"compression": _("compression"), "tension": _("tension")}
-REDUCED_LIMIT = 0.3  # 9, %
-STEPS, STEPS_A_MACHINE, REFITS_IN_A_ROW = 10, 3, 3  # 8, 9
-SIGNAL = Depends(_("the card's `signal_unit`"), lambda scope: str(scope.spec["signal_unit"]))
-
-_ERROR = r"\max |f_c| + \max W"
-REDUCED = Rule(
-    "reduced_error",
-    "9 (1)",
-    _("Reduced error up to 30 %"),
-    "%",
-    high=REDUCED_LIMIT,
-    decimals=3,
-    formula=_ERROR,
-    trend=True,
+from poverka.procedures.mp_4_28_047_2025.loading import MACHINE, SERIES
+from poverka.procedures.mp_4_28_047_2025.method import evaluate, recall
+from poverka.procedures.mp_4_28_047_2025.rules import (
+    INDICATOR,
+    MODES,
+    POINTS,
+    POLYNOMIAL,
+    REDUCED,
+    REFIT,
+    REFITS,
+    RELATIVE,
+    SIGNAL,
+    STEPS,
+    THIRD,
+    WARMING,
 )
-RELATIVE = Rule(
-    "relative_error",
-    "9 (2)",
-    _("Relative error from 30 %"),
-    "%",
-    decimals=3,
-    formula=_ERROR,
-    trend=True,
-    limits=_("the card's `{key}`", key="relative_error_limit"),
-)
-WARMING = Rule("conditions", "3.1", _("Change of temperature during the verification"), "degC", high=2)
-POINTS = Rule(
-    "points", "8", _("{n} or more steps, with 30 % and 100 %; {m} or more on each machine", n=STEPS, m=STEPS_A_MACHINE)
-)
-THIRD = Rule(
-    "reference",
-    "4.1",
-    _("Sum of the machine's and the indicator's errors"),
-    "%",
-    decimals=3,
-    limits=_("a third of the range's limit"),
-)
-REFIT = Rule("refit", "9", _("A new polynomial was fitted"), advice=True)
-REFITS = Rule(
-    "third_refit", "9", _("{n} verifications in a row needed a new polynomial", n=REFITS_IN_A_ROW), advice=True
-)
-INDICATOR = Role("indicator", _("Indicator"), (common.ABSOLUTE_ERROR,))
-
-_HEADINGS = {"b_prime": "b′", "f0": "f₀", **{f"w{n}": f"w{'₀₁₂₃₄₅₆'[n]}" for n in range(1, 7)}}
-
-
-@dataclass(frozen=True)
-class Judged:
-    """One mode and channel with the polynomial that it was judged by."""
-
-    mode: str
-    channel: str
-    load: Loading
-    coefficients: list[float]
-    refitted: bool
-
-    @property
-    def label(self) -> Joined:
-        return Joined((MODES[self.mode], self.channel and _("channel {channel}", channel=self.channel)))
-
-    @property
-    def printed(self) -> tuple[Num, ...]:
-        return tuple(Num(a, 8) for a in self.coefficients)
-
-
-def recall(history: Sequence[Earlier]) -> list[Earlier]:
-    """Since the last repair: the latest fit session for each mode and channel, and enough to count refits."""
-    picked: list[Earlier] = []
-    covered: set[tuple[str, str]] = set()
-    for earlier in reversed(history):
-        if earlier.fit:
-            own = {(mode, channel) for mode, channels in earlier.memory["polynomials"].items() for channel in channels}
-            if own - covered or len(picked) < REFITS_IN_A_ROW - 1:
-                picked.insert(0, earlier)
-            covered |= own
-        if earlier.kind == "repair":
-            break
-    return picked
-
-
-def _in_force(given: Inputs, mode: str, channel: str, channels: int) -> list[float] | None:
-    """The polynomial that is tried first: the last session's, unless the card's is newer."""
-    dated = given.spec.get("polynomial_date")
-    for earlier in reversed(given.earlier if given.kind != "repair" else []):
-        if found := earlier.memory["polynomials"].get(mode, {}).get(channel):
-            if not (dated and earlier.date < dated <= given.day.date):
-                return list(found)
-            break
-    card = given.spec.get("polynomial", {}).get(mode)
-    card = card.get(channel) if isinstance(card, Mapping) else card if channels == 1 else None
-    return list(card) if card else None
-
-
-def _judge_points(load: Loading, nominal: float, label: object, out: Findings) -> None:
-    fault = common.too_few(len(set(load.share.tolist())), STEPS)
-    fault = fault or common.lacking(share * nominal for share in (BORDER, 1) if not load.near(share).any())
-    role, count = Counter(load.machine).most_common()[-1]
-    if not fault and count < STEPS_A_MACHINE:
-        fault = _("“{role}” has only {count}", role=role, count=count)
-    out.require(POINTS, fault, where=label)
-
-
-def _judge(rows: Rows, channel: str, channels: int, given: Inputs, out: Findings) -> Judged:
-    load = read_loading(rows, channel, given, out)
-    indicator = given.day.figures(INDICATOR).quantity("absolute_error", given.spec["signal_unit"])
-    limits = {REDUCED: REDUCED_LIMIT, RELATIVE: given.spec["relative_error_limit"]}
-
-    def budgets(coefficients: Sequence[float]) -> dict[Rule, Budget]:
-        return {rule: b for rule in limits if (b := budget(load, coefficients, indicator, reduced=rule is REDUCED))}
-
-    coefficients = _in_force(given, rows.name, channel, channels)
-    found = budgets(coefficients) if coefficients and signal(coefficients, load.share).all() else {}
-    refitted = not found or not all(within(b.error, high=limits[rule]) for rule, b in found.items())
-    if refitted or coefficients is None:
-        coefficients = load.refit(given.observations.get("degree", 3))
-        found = budgets(coefficients)
-    judged = Judged(rows.name, channel, load, coefficients, refitted)
-    _judge_points(load, given.spec["nominal_force"], judged.label, out)
-    for rule, limit in limits.items():
-        if rule not in found:
-            out.unjudged.append(Missing(rows.place(), _("there are no steps on one side of 30 %. Enter them")))
-            continue
-        out.judge(replace(rule, source=rows.name), found[rule].error, limit, where=judged.label)
-        out.judge(THIRD, found[rule].standards, limit / 3, where=Joined((judged.label, rule.title)))
-        _show(judged, rule, found[rule], limit, given, out)
-    return judged
-
-
-def _show(judged: Judged, rule: Rule, found: Budget, limit: float, given: Inputs, out: Findings) -> None:
-    """A range's table for the protocol, and its chart."""
-    force = judged.load.share[found.steps] * given.spec["nominal_force"]
-    columns = [
-        Column("force", "F", force, "kN"),
-        Column("signal", "Xr", judged.load.mean[found.steps], given.spec["signal_unit"], 6),
-    ]
-    columns += [
-        Column(key, _HEADINGS.get(key, key), term, "%", 3, uncertainty="W" if key == "fc" else "")
-        for key, term in found.terms.items()
-    ]
-    title = Joined((rule.title, judged.label))
-    out.sheets.append(Sheet("_".join(filter(None, (judged.mode, judged.channel, rule.id))), title, columns))
-    fc, w = found.terms["fc"], found.terms["W"]
-    curves = (Series("fc", force, fc), Series("fc + W", force, fc + w), Series("fc − W", force, fc - w))
-    out.charts.append(
-        Chart(title, ("F", "kN"), ("fc", "%"), curves, Series(_("Limit"), force, np.full(len(force), limit)))
-    )
-
-
-def _scope(parts: Sequence[Judged], spec: Mapping[str, Any]) -> object:
-    """What was verified, where that is less than the whole sensor. МП 4.28.047-2025, 2.3 and 2.4."""
-    on_card = [by_channel for by_channel in spec.get("polynomial", {}).values() if isinstance(by_channel, Mapping)]
-    channels = {part.channel for part in parts}.union(*on_card)
-    whole = len(MODES) * max(len(channels), spec.get("channels", 1))
-    return None if len(parts) >= whole else _("only {parts}", parts=Joined(tuple(part.label for part in parts), "; "))
-
-
-def _certify(parts: Sequence[Judged], given: Inputs, out: Findings) -> None:
-    unit, nominal = given.spec["signal_unit"], given.spec["nominal_force"]
-    refitted = any(part.refitted for part in parts)
-    out.values.append(Value("refitted", REFIT.title, refitted, clause="9"))
-    out.memory.update(refitted=refitted, polynomials={})
-    out.reduced_scope = _scope(parts, given.spec)
-    columns = [
-        Column("mode", _("Mode"), [MODES[part.mode] for part in parts]),
-        Column("channel", _("Channel"), [part.channel or None for part in parts]),
-    ]
-    columns += [Column(f"a{n}", f"A{n}", [part.coefficients[n] for part in parts], unit, 8) for n in range(4)]
-    out.sheets.append(Sheet("certificate", _("Coefficients of the calibration polynomial"), columns))
-    legend = _(
-        "X is the signal less its zero, in {unit}; F is the force divided by {nominal}.",
-        unit=Symbol(unit),
-        nominal=Num(nominal, unit="kN"),
-    )
-    out.equations.append(Equation(_("Calibration polynomial"), _POLYNOMIAL, legend=legend))
-    for part in parts:
-        out.memory["polynomials"].setdefault(part.mode, {})[part.channel] = part.coefficients
-        top = float(part.load.share[-1])
-        ends = sorted(signal(part.coefficients, share) for share in (0.0, top))
-        force = nominal * Expression("signal").solve(signal(part.coefficients, Expression("share")), "share", 0, top)
-        dials = (Dial("signal", _("Signal less its zero"), unit, *ends),)
-        title = Joined((_("Signal to force"), part.label))
-        out.calculators.append(
-            Calculator(
-                title,
-                dials,
-                Dial("force", _("Force"), "kN", 0, nominal * top),
-                force,
-                max(0, 4 - int(np.log10(nominal))),
-            )
-        )
-        if part.refitted:
-            a = {f"a{n}": number for n, number in enumerate(part.printed)}
-            out.passport.append(
-                _(
-                    "Polynomial ({part}), determined on {day}: A0 = {a0}; A1 = {a1}; A2 = {a2}; A3 = {a3}.",
-                    part=part.label,
-                    day=given.day.date,
-                    **a,
-                )
-            )
-
-
-def _advise_on_refits(given: Inputs, out: Findings) -> None:
-    out.require(REFIT, _("enter its coefficients and date in the sensor's passport"))
-    before = given.earlier[-(REFITS_IN_A_ROW - 1) :]
-    if len(before) == REFITS_IN_A_ROW - 1 and all(earlier.memory["refitted"] for earlier in before):
-        months, thirds = divmod(2 * given.interval_months, 3)
-        start, end = (add_months(given.day.date, months + n) for n in (0, 1))
-        out.require(
-            REFITS, _("consider an extraordinary verification on {day}", day=start + (end - start) * thirds / 3)
-        )
-
-
-def evaluate(given: Inputs, out: Findings) -> None:
-    with out.step():
-        out.judge(WARMING, np.ptp(given.day.conditions["temperature"]))
-    modes = [mode for mode in MODES if mode in given.tables]
-    if not modes:
-        why = _("neither `compression` nor `tension` is here. Add the table of the mode that was verified")
-        raise Missing(Place("table", "compression"), why)
-    parts = []
-    for mode in modes:
-        with out.step():
-            by_channel = split(given.tables[mode].complete("force"), "channel")
-            for channel, rows in by_channel.items():
-                with out.step():
-                    parts.append(_judge(rows, channel, len(by_channel), given, out))
-    if parts:
-        _certify(parts, given, out)
-    if any(part.refitted for part in parts) and all(c.passed for c in out.checks if c.rule.kind == "tolerance"):
-        _advise_on_refits(given, out)
 
 
 def _validate(spec: Mapping[str, Any]) -> tuple[str, Text] | None:
@@ -272,7 +44,6 @@ def _mode_table(mode: str, title: Text) -> Table:
     )
 
 
-_POLYNOMIAL = r"X = A_0 + A_1 F + A_2 F^2 + A_3 F^3"
 _COEFFICIENTS = Field("", _("A0 to A3"), kind="list", fields=(Field("", _("Coefficient")),))
 _BY_CHANNEL = Field("", _("A0 to A3 of each channel"), kind="mapping", fields=(_COEFFICIENTS,))
 _CHANNEL = Field("channel", _("Channel"), kind="text", required=False)
@@ -388,10 +159,11 @@ PROCEDURE = Procedure(
     recall=recall,
     standards_clause="4.3",
     formulas=(
-        (_("Calibration polynomial, 8.1.1.3"), _POLYNOMIAL),
+        (_("Calibration polynomial, 8.1.1.3"), POLYNOMIAL),
         (
             _("Reproducibility and repeatability, 8.2.1.1"),
-            r"b = \left|\frac{X_{max} - X_{min}}{X_r}\right| \cdot 100; \quad b' = \left|\frac{X_2 - X_1}{X_{wr}}\right| \cdot 100",
+            r"b = \left|\frac{X_{max} - X_{min}}{X_r}\right| \cdot 100; \quad b' = \left|\frac{X_2 - "
+            r"X_1}{X_{wr}}\right| \cdot 100",
         ),
         (
             _("Zero drift and creep, 8.2.1.2 and 8.2.1.4"),
@@ -405,7 +177,8 @@ PROCEDURE = Procedure(
         (
             _("Standard uncertainties, 8.2.2.1"),
             r"w_1 = \frac{\delta_M}{2}; \quad w_2 = \frac{100}{|X_r|} \sqrt{\frac{\sum (X_i - X_r)^2}{6}}; \quad "
-            r"w_3 = \frac{b'}{\sqrt{3}}; \quad w_4 = \frac{100 \Delta U}{\sqrt{6} X_r}; \quad w_5 = \frac{v}{\sqrt{3}}; \quad w_6 = f_0",
+            r"w_3 = \frac{b'}{\sqrt{3}}; \quad w_4 = \frac{100 \Delta U}{\sqrt{6} X_r}; \quad w_5 = "
+            r"\frac{v}{\sqrt{3}}; \quad w_6 = f_0",
         ),
         (
             _("Expanded uncertainty. Up to 30 % every divisor is taken at the 30 % step (8.1)"),
@@ -419,18 +192,23 @@ PROCEDURE = Procedure(
             "has zero rows of its own."
         ),
         _(
-            "w₁ is half the machine's relative error, in both ranges. The nominal signal is the mean of x1, x3 and x5 at "
-            "the nominal force. f₀ is the largest in size over all series and machines, and enters undivided, as printed."
+            "w₁ is half the machine's relative error, in both ranges. The nominal signal is the mean of x1, x3 "
+            "and x5 at "
+            "the nominal force. f₀ is the largest in size over all series and machines, and enters undivided, as "
+            "printed."
         ),
         _(
-            "The text names two terms w₆. Creep's c/√3 takes the place of hysteresis, in both ranges, and f₀ always stays."
+            "The text names two terms w₆. Creep's c/√3 takes the place of hysteresis, in both ranges, and f₀ "
+            "always stays."
         ),
         _(
-            "The 30 % step is in both ranges. It and the 100 % step may be off by 0.5 % of the nominal force. Zero is no "
+            "The 30 % step is in both ranges. It and the 100 % step may be off by 0.5 % of the nominal force. "
+            "Zero is no "
             "loading step, so it is not fitted."
         ),
         _(
-            "The polynomial in force is that of the latest standing fit session that covered the mode and channel. It is "
+            "The polynomial in force is that of the latest standing fit session that covered the mode and "
+            "channel. It is "
             "the card's where there is none, after a repair, or where `polynomial_date` falls between that session and "
             "this one. If it fails, or there is none, a new one is fitted and judged."
         ),

@@ -1,0 +1,202 @@
+"""ГОСТ 8.052-73, pneumatic differential gauges: what the verifier enters, and how the text is read."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from poverka.metrology.declarations import Depends, Field, Limit, Scope, Table, When
+from poverka.metrology.procedure import Procedure
+from poverka.metrology.text import Text, _
+from poverka.metrology.units import UNITS
+from poverka.procedures import common
+from poverka.procedures.gost_8_052_73.method import evaluate
+from poverka.procedures.gost_8_052_73.rules import (
+    BASIC_ERROR,
+    CONVERTER,
+    GAMMA,
+    INPUT,
+    METHODS,
+    OUTPUT,
+    PASCALS,
+    POINTS,
+    PULSATION,
+    READING,
+    SIGNAL,
+    SIGNAL_RANGE,
+    STANDARDS,
+    STATIC,
+    STATIC_POINTS,
+    STATIC_SET,
+    STATISTICS,
+    SUPPLY,
+    VARIATION,
+    ZERO,
+    ZERO_RETURN,
+)
+
+
+def _validate(spec: Mapping[str, Any]) -> tuple[str, Text] | None:
+    zero, top = SIGNAL_RANGE[spec["signal_unit"]]
+    for key, low, high in (("start_flow", 0, 100), ("start_signal", zero, top)):
+        if key in spec and not _NARROWED.holds(Scope(spec)):
+            return key, _("only a narrowed range has this key. Remove it, or correct `characteristic`")
+        if key in spec and not low <= spec[key] < high:
+            return key, _("outside the range {low} to {high}. Check the reading and its unit", low=low, high=high)
+    return None
+
+
+def _blank(scope: Scope) -> list[float]:
+    start = scope.spec.get("start_flow")
+    return [0, *(start + (100 - start) * n / 4 for n in range(5))] if start else [0, 30, 40, 50, 60, 80, 100]
+
+
+def _units(*names: str) -> dict[str, tuple[str, ...]]:
+    return {name: (UNITS[name].en, UNITS[name].ru, *UNITS[name].spellings) for name in names}
+
+
+def _strokes(label: Text, unit: Depends) -> tuple[Field, ...]:
+    return (
+        Field("point", label, "%", headings=("Точка", "N")),
+        Field("up", common.UP, unit, headings=("Прямой ход", "при прямом ходе")),
+        Field("down", common.DOWN, unit, headings=("Обратный ход", "при обратном ходе")),
+    )
+
+
+_NARROWED = When(_("for a narrowed range"), lambda scope: scope.spec.get("characteristic") == "flow-narrowed")
+_STATIC = When(
+    _("at an initial verification, unless guaranteed or not adjustable"),
+    lambda s: s.initial and not s.observations.get("static_guaranteed") and s.spec.get("static_adjustable", True),
+)
+
+PROCEDURE = Procedure(
+    id="gost-8.052-73",
+    designation="ГОСТ 8.052-73",
+    title=_("Differential pressure gauges with pneumatic output"),
+    spec=(
+        Field(
+            "unit",
+            _("Unit of the differential pressure"),
+            kind="choice",
+            choices=_units(*PASCALS, "bar", "kgf/cm2", "kgf/m2", "mmHg"),
+        ),
+        Field(
+            "upper_limit",
+            _("Upper limit of measurement"),
+            Depends(_("the card's `{key}`", key="unit"), lambda s: str(s.spec["unit"])),
+            sign="positive",
+        ),
+        Field("accuracy_class", _("Accuracy class"), sign="positive"),
+        Field("signal_unit", _("Unit of the signal"), kind="choice", choices=_units(*SIGNAL_RANGE)),
+        Field(
+            "characteristic",
+            _("Characteristic"),
+            kind="choice",
+            choices={"linear": ("линейная",), "flow": ("расходная",), "flow-narrowed": ("суженная",)},
+        ),
+        Field("start_flow", _("Flow at the start of the working range"), "%", required=_NARROWED, sign="positive"),
+        Field("start_signal", _("Signal at the start of the working range"), SIGNAL, required=_NARROWED),
+        *(
+            Field(f"{rule.id}_limit", _("{title}: the limit", title=rule.title), "%", sign="positive")
+            for rule in (VARIATION, PULSATION, SUPPLY, STATIC, ZERO_RETURN)
+        ),
+        Field("static_adjustable", _("The effect of the working pressure is adjustable"), kind="flag", required=False),
+    ),
+    validate_spec=_validate,
+    roles=(OUTPUT, INPUT, CONVERTER),
+    operations=(common.inspection("5.1"), common.leak_test("5.4")),
+    conditions=common.room(),
+    observations=(
+        Field("method", _("Method of 5.6.1"), kind="choice", choices={k: (v,) for k, v in METHODS.items()}),
+        Field("zero", _("Zero signal as set"), SIGNAL, sign="positive"),
+        Field("zero_return", _("Zero signal afterwards"), SIGNAL, sign="positive"),
+        Field("pulsation", _("Swing of pulsation at each end of the range"), SIGNAL, "readings"),
+        Field(
+            "static_guaranteed",
+            _("The passport guarantees the effect of the working pressure"),
+            kind="flag",
+            required=False,
+        ),
+        Field(
+            "reserve_factor",
+            _("Reserve factor C"),
+            kind="choice",
+            required=False,
+            choices={"1/4": ("0.25", "0,25"), "1/3": ()},
+        ),
+        common.soak_time("4.2", 6),
+        common.optional("hold_time", _("Time at the upper limit"), "min", Limit("timing", "5.6.5", low=5)),
+        common.optional("supply_pressure", _("Supply pressure"), "MPa", Limit("setup", "5.3", 0.1358, 0.1442)),
+        common.optional("supply_gauge_class", _("Class of the supply gauge"), "", Limit("setup", "3.3", high=1)),
+        common.optional("line_diameter", _("Diameter of the line"), "mm", Limit("setup", "5.6.9", low=6)),
+        common.optional("line_length", _("Length of the line"), "m", Limit("setup", "5.6.9", 2, 4)),
+        common.optional("line_volume", _("Volume attached to the line"), "cm3", Limit("setup", "5.6.9", 80, 160)),
+    ),
+    tables=(
+        Table("readings", _("Readings for the basic error"), _strokes(_("Point"), READING), points=_blank),
+        Table(
+            "supply",
+            _("Signals at three supply pressures"),
+            (
+                Field("low", _("At low supply"), SIGNAL),
+                Field("nominal", _("At nominal supply"), SIGNAL),
+                Field("high", _("At high supply"), SIGNAL),
+            ),
+            least_rows=1,
+        ),
+        Table(
+            "static",
+            _("Signals under working pressure"),
+            _strokes(_("Working pressure"), SIGNAL),
+            _STATIC,
+            points=lambda scope: STATIC_POINTS,
+        ),
+    ),
+    rules=(
+        BASIC_ERROR,
+        VARIATION,
+        ZERO_RETURN,
+        PULSATION,
+        SUPPLY,
+        STATIC,
+        POINTS,
+        STATIC_SET,
+        ZERO,
+        STANDARDS,
+        STATISTICS,
+    ),
+    evaluate=evaluate,
+    standards_clause="2.3",
+    formulas=(
+        (_("Computed signal at N % of the range, 5.6.4"), r"S_p = S_0 + (S_{max} - S_0) \frac{N}{100}"),
+        (_("The same for a narrowed range"), r"S_p = S_n + (S_{max} - S_n) \frac{N - N_n}{100 - N_n}"),
+        (_("Error in method a, 5.6.10"), GAMMA["a"]),
+        (_("Error in method b, linear law"), GAMMA["b"]),
+        (_("Error in method b, either flow law"), GAMMA["flow"]),
+    ),
+    readings=(
+        _(
+            "The card's `signal_unit` picks the range: 20–100 kPa, 0.2–1.0 kgf/cm² or 147.6–738.2 mmHg. The first two "
+            "differ by 2 %, and the third is the second as mercury at 20 °C, so a signal in a unit of another of the "
+            "three is refused, not converted."
+        ),
+        _("The text leaves five limits to the instrument's own standard, so the card must give them."),
+        _(
+            "In method b with a flow law the root makes point 0 meaningless: that row is shown, not judged, and `zero` "
+            "and `zero_return` judge that end."
+        ),
+        _("No gap between points may be over a third of the range, which for a narrowed gauge starts at `start_flow`."),
+        _(
+            "The scan drops C from 5.6.2, and ×100 and hmax from 5.6.10 в, which with S = Sp is the plain flow "
+            "formula. "
+            "5.5 names ±0.0042 MPa but tests at ±0.014: the test points hold."
+        ),
+        _(
+            "Misprints: table 1 at 40 % is 0.520 and at 70 % 0.760; the appendix at class 2.5 is 0.020 kgf/cm². "
+            "The text "
+            "sets no room conditions, and prints a term that ended in 1979."
+        ),
+    ),
+    unchecked=(
+        _("The pressure changed smoothly and never overshot a point (3.2); the medium was air or gas (3.3)."),
+        _("The lines were tight and the gauge stood in its working position (4.2)."),
+    ),
+)

@@ -1,0 +1,145 @@
+"""МИ 131-77, manganin gauges: what the verifier enters, and how the text is read."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from poverka.metrology.declarations import Field, Limit, Scope, Table
+from poverka.metrology.procedure import Procedure
+from poverka.metrology.text import Text, _
+from poverka.procedures import common
+from poverka.procedures.mi_131_77.method import evaluate
+from poverka.procedures.mi_131_77.rules import (
+    DELTA_R_SPREAD,
+    DRIFT,
+    EQUATION,
+    NOMINAL,
+    POINTS,
+    R0_FORMULA,
+    R0_SPREAD,
+    REFERENCE,
+    REFERENCE_GAUGE,
+    SIGMA,
+    SIGMA_LIMIT,
+    SPREAD_LIMIT,
+    STABILITY,
+    STROKES,
+    TIMING,
+    UPPER_LIMIT,
+    P,
+)
+
+
+def _validate(spec: Mapping[str, Any]) -> tuple[str, Text] | None:
+    if spec["upper_limit"] not in NOMINAL:
+        return "upper_limit", _("the procedure covers {choices}. Correct the card", choices=list(NOMINAL))
+    if (spec["upper_limit"], spec["accuracy_class"]) not in SIGMA_LIMIT:
+        classes = [k for top, k in SIGMA_LIMIT if top == spec["upper_limit"]]
+        return "accuracy_class", _("the procedure covers {choices}. Correct the card", choices=classes)
+    return None
+
+
+def _blank(scope: Scope) -> list[float]:
+    up = [0, *NOMINAL[scope.spec["upper_limit"]]]
+    return [*up, *up[-2::-1]]
+
+
+_COLUMNS = (
+    Field("pressure", _("Pressure"), P, headings=("P",)),
+    *(Field(f"r{n}", _("Resistance, run {n}", n=n), "ohm", sign="positive", headings=(f"R({n})",)) for n in (1, 2, 3)),
+)
+_LEADS = Field("lead_resistance", _("Resistance of the leads"), "ohm", sign="not-negative")
+
+PROCEDURE = Procedure(
+    id="mi-131-77",
+    designation="МИ 131-77",
+    title=_("Reference manganin resistance gauges for high pressures"),
+    spec=(
+        UPPER_LIMIT,
+        Field("accuracy_class", _("Accuracy class"), kind="choice", choices=dict.fromkeys(SPREAD_LIMIT, ())),
+    ),
+    validate_spec=_validate,
+    roles=(REFERENCE_GAUGE,),
+    operations=(common.inspection("4.1"), common.trial("4.2")),
+    conditions=common.room(Limit("conditions", "2.1.1", 15, 25)),
+    observations=(
+        _LEADS,
+        common.condition("gauge_temperature", _("Temperature of the gauge"), "degC", "2.1.3", 24.8, 25.2),
+        Field("insulation", _("Insulation resistance"), "Mohm", "readings", limit=Limit("setup", "3.1.3", low=100)),
+        Field("current", _("Current through the gauge"), "mA", "readings", limit=Limit("setup", "4.3.2", high=50)),
+        Field(
+            "first_series",
+            _("First series"),
+            kind="group",
+            required=common.AT_INITIAL,
+            fields=(
+                Field("date", _("Date"), kind="date"),
+                _LEADS,
+                Field("conditions", _("Conditions, where they differed"), kind="raw", required=False),
+                Field("standards", _("Standards, where they differed"), kind="raw", required=False),
+            ),
+        ),
+        Field(
+            "certify_as_class",
+            _("Certify a grade 1 gauge as this class"),
+            kind="choice",
+            required=False,
+            choices={0.4: (), 0.6: ()},
+        ),
+        common.optional(
+            "pressure_rate", _("Rate of pressure change"), "kgf/cm2/s", Limit("conditions", "2.1.5", high=400)
+        ),
+        common.optional("preload_time", _("Time under preload"), "min", Limit("timing", "3.1.9", low=10)),
+        common.optional("wait_at_point", _("Wait at each point"), "min", Limit("timing", "4.3.3", low=4)),
+        common.optional("wait_at_zero", _("Wait before the last zero"), "min", Limit("timing", "4.3.3", low=10)),
+        common.optional("bridge_error", _("Relative error of the bridge"), "%", Limit("setup", "4.3.2", high=0.05)),
+        common.optional(
+            "resistance_error", _("Error of a resistance reading"), "ohm", Limit("setup", "4.3.3", high=0.0005)
+        ),
+        common.optional(
+            "null_division", _("Division of the null indicator"), "ohm/mm", Limit("setup", "4.2", high=1e-4)
+        ),
+        common.optional(
+            "thermometer_division", _("Division of the thermometer"), "degC", Limit("setup", "1.2", high=0.5)
+        ),
+    ),
+    earlier_stage="first_series",
+    tables=(
+        Table("readings", _("Three runs, in the order taken"), _COLUMNS, points=_blank),
+        Table("stability", _("The second series: two runs"), _COLUMNS[:3], common.AT_INITIAL, points=_blank),
+    ),
+    rules=(DELTA_R_SPREAD, R0_SPREAD, SIGMA, STABILITY, POINTS, STROKES, TIMING, REFERENCE, DRIFT),
+    evaluate=evaluate,
+    standards_clause="1.4",
+    formulas=(
+        (_("Change of resistance in a run, 4.4.1"), r"\Delta R^{(i)} = R_P^{(i)} - R_0^{(i)}"),
+        (_("Resistance at atmospheric pressure, less that of the leads, 4.4.4"), R0_FORMULA),
+        (_("Interpolation equation, fitted by least squares, 4.4.6 (2)"), EQUATION),
+    ),
+    readings=(
+        _(
+            "The form has one value a run and point, so the two strokes are averaged. The protocol shows their "
+            "difference."
+        ),
+        _(
+            "Rows within 0.5 % of the upper limit of each other are one point, at their mean pressure. A point may be "
+            "1 % of the upper limit from its nominal pressure. These allowances, and “or better” for the reference, "
+            "are ours."
+        ),
+        _("The second series of a 25000 kgf/cm² gauge takes its nine points, although 4.5.1 says fifteen."),
+        _(
+            "At an initial verification `readings` is the first series and `stability` the second, made on the "
+            "session's "
+            "date. The results come from the second (4.5.3)."
+        ),
+        _(
+            "The worked example has 14 points and one stroke, so it is entered with two deviations. Its α = 404470 and "
+            "β = 88596 come from rounded sums; at full precision its readings give 404476.5 and 88372, a curve within "
+            "0.07 kgf/cm² of the printed one. Its back table is off its own equation by up to 0.0005."
+        ),
+        _("“25000 МПа” in the scope means 2500 MPa."),
+    ),
+    unchecked=(
+        _("Clean air, a non-conducting medium, and no shaking or shocks (2.1.2, 2.1.4, 2.1.6)."),
+        _("Washing, soldering and the tightness of the system (3.1)."),
+    ),
+)

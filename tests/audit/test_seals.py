@@ -1,0 +1,160 @@
+import hashlib
+import json
+import math
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from benchmarks.instruments import barometer, manganin
+from poverka.lab.headers import names_of, recognise
+from poverka.procedures import procedures
+from tests.support import DATA, Bench, exact, replace_in, tree
+
+
+@pytest.fixture
+def sealed(lab):
+    folder = lab.add(manganin(exact(wear=0.3)))
+    (folder / "attachments").mkdir()
+    (folder / "attachments/log.txt").write_bytes(b"one\ntwo\n")
+    lab.ok("seal", folder)
+    return folder
+
+
+def rewrite(folder, change):
+    record = json.loads((folder / "record.json").read_bytes())
+    change(record)
+    (folder / "record.json").write_text(json.dumps(record))
+
+
+def test_the_record_is_small_and_hashes_every_input(sealed):
+    record = json.loads((sealed / "record.json").read_bytes())
+    assert record["inputs"] == {
+        name: hashlib.sha256(data).hexdigest() for name, data in tree(sealed).items() if name != "record.json"
+    }
+    assert (sealed / "record.json").stat().st_size < 6000
+
+
+def test_sealing_writes_only_its_record_and_twice_changes_nothing(lab, sealed):
+    other = lab.add(barometer(exact()), "other")
+    before = tree(lab.root)
+    lab.edit("instruments/item.yaml", owner="Другой")
+    lab.ok("seal", sealed, other)
+    assert {name for name, data in tree(lab.root).items() if before.get(name) != data} == {
+        "instruments/item.yaml",
+        "measurements/other/2025-06-10/record.json",
+    }
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        (lambda f: replace_in(f / "readings.csv", "99.5,", "99.5001,"), "readings.csv"),
+        (lambda f: replace_in(f / "readings.csv", "99.5,", "oops,"), "readings.csv"),
+        (lambda f: replace_in(f / "session.yaml", "humidity: 58", "humidity: 59"), "session.yaml"),
+        (lambda f: (f / "readings.csv").unlink(), "readings.csv"),
+        (lambda f: (f / "session.yaml").unlink(), "session.yaml"),
+        (lambda f: (f / "notes.txt").touch(), "notes.txt"),
+        (lambda f: (f / "attachments/new.jpg").touch(), "attachments/new.jpg"),
+        (lambda f: (f / "attachments/log.txt").write_bytes(b"one\n"), "attachments/log.txt"),
+        (
+            lambda f: rewrite(
+                f, lambda r: r["results"]["values"].update(alpha=r["results"]["values"]["alpha"] * (1 + 1e-7))
+            ),
+            "results.values.alpha",
+        ),
+        (lambda f: rewrite(f, lambda r: r["results"].update(valid_until="2030-01-01")), "results.valid_until"),
+        (lambda f: rewrite(f, lambda r: r["facts"]["card"].update(owner="Другой")), "fingerprint"),
+        (lambda f: f.rename(f.with_name("2025-06-11")), "item/2025-06-10"),
+    ],
+)
+def test_any_difference_from_the_seal_is_a_rejection_that_names_it(lab, sealed, change, named):
+    change(sealed)
+    ran = lab.run("check")
+    assert ran.status == 1 and named in ran.out
+    assert (
+        lab.run("seal", "measurements").status
+        == lab.run("build", "--no-pdf").status
+        == lab.run("export", "dcc", "--out", "x").status
+        == 1
+    )
+
+
+def test_line_ends_and_last_bits_are_no_difference(lab, sealed):
+    rewrite(sealed, lambda r: r["results"]["values"].update(beta=math.nextafter(r["results"]["values"]["beta"], 0)))
+    for name, data in tree(sealed).items():
+        (sealed / name).write_bytes(data.replace(b"\n", b"\r\n"))
+    assert lab.run("check").status == 0
+
+
+@pytest.mark.parametrize("text", ["{", "[]", '{"format": 1}', '{"format": 2}', "[" * 100_000], ids=range(5))
+def test_a_damaged_record_is_a_problem(lab, sealed, text):
+    (sealed / "record.json").write_text(text)
+    assert [p["file"] for p in lab.report().problems] == ["measurements/item/2025-06-10/record.json"]
+
+
+def test_a_sealed_document_keeps_its_facts_and_a_draft_follows_the_cards(lab, sealed):
+    draft = lab.add(manganin(exact(date(2026, 6, 1))))
+    lab.ok("build")
+    before = tree(lab.root / "site/instruments/item")
+    lab.edit(
+        "instruments/item.yaml",
+        owner="Новый владелец",
+        interval_months=24,
+        spec={"upper_limit": 16000, "accuracy_class": 0.6},
+    )
+    lab.edit("instruments/piston-01.yaml", name="Другое имя")
+    lab.edit("lab.yaml", head={"name": "Новый руководитель"}, name="Новое имя", language="en", demo=False)
+    lab.ok("build")
+    after = tree(lab.root / "site/instruments/item")
+    for name in ("certificate.pdf", "protocol.pdf"):
+        assert after[f"{sealed.name}/{name}"] == before[f"{sealed.name}/{name}"]
+        assert after[f"{draft.name}/{name}"] != before[f"{draft.name}/{name}"]
+    assert [s["valid_until"] for s in lab.report().sessions] == ["2026-06-09", "2028-05-31"]
+
+
+def test_a_seal_keeps_what_it_took_from_the_previous_session(lab):
+    first = lab.issue(barometer(exact(date(2024, 6, 10))))
+    second = lab.issue(barometer(exact()))
+    lab.ok("annul", first, "--reason", "Ошибка", "--by", "Руководитель")
+    got = lab.session(second)
+    assert got["accepted"] and "correction_drift" in got.ids
+
+
+def test_nothing_is_sealed_unless_all_is_accepted_and_rests_on_accepted_sessions(lab):
+    lab.add(barometer(exact(date(2024, 6, 10), wear=2)))
+    good = lab.add(barometer(exact()))
+    lab.add(manganin(exact()), "other")
+    assert lab.run("seal", "measurements").status == lab.run("seal", good).status == 1
+    assert not list(lab.root.rglob("record.json"))
+
+
+def test_a_failed_write_leaves_nothing_behind(lab, monkeypatch):
+    folder = lab.add(manganin(exact()))
+    before = tree(lab.root)
+
+    def full(*_arguments):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Path, "replace", full)
+    assert lab.run("seal", folder).status == 2
+    assert tree(lab.root) == before
+
+
+def test_a_format_1_lab_opens_whole(tmp_path):
+    """tests/data/format-1 is frozen: if this fails, mend the code or add a migration, never the data."""
+    old = Bench.demo(tmp_path, DATA / "format-1")
+    report = old.report()
+    assert report.exit_status == 0 and all(s["accepted"] for s in report.sessions)
+    assert [
+        sum(s["state"] == state for s in report.sessions) for state in ("sealed", "draft", "annulled", "superseded")
+    ] == [41, 1, 1, 1]
+    old.ok("build", "--no-pdf")
+
+
+def test_every_heading_that_format_1_accepted_is_still_accepted():
+    for procedure, tables in json.loads((DATA / "format-1-headings.json").read_bytes()).items():
+        declared = {table.name: names_of(table.columns) for table in procedures()[procedure].tables}
+        for table, columns in tables.items():
+            for column, headings in columns.items():
+                assert {recognise(heading, declared[table]) for heading in headings} == {(column, "")}

@@ -1,0 +1,49 @@
+import os
+import sysconfig
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from benchmarks import synthetic
+from tests.support import Bench
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+for name in [name for name in os.environ if name.startswith("GIT_") and name != "GIT_SSL_CAINFO"]:
+    del os.environ[name]  # set when the tests run from a hook; they would point git at this repository
+os.environ |= {
+    "POVERKA_LANG": "en",
+    "POVERKA_DEBUG": "1",
+    "GIT_CONFIG_GLOBAL": os.devnull,
+    "GIT_CONFIG_NOSYSTEM": "1",
+    "PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"],
+    **{
+        f"GIT_{who}_{key}": value
+        for who in ("AUTHOR", "COMMITTER")
+        for key, value in (("NAME", "Verifier"), ("EMAIL", "verifier@example.invalid"))
+    },
+}
+
+
+@pytest.fixture
+def lab(tmp_path):
+    """A lab with standards and no instruments, in a folder whose name has a space and Cyrillic."""
+    synthetic.start_lab(tmp_path / "моя лаборатория")
+    return Bench(tmp_path / "моя лаборатория")
+
+
+@pytest.fixture
+def demo(tmp_path):
+    return Bench.demo(tmp_path / "demo")
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """The demo lab in git, with its whole site. Tests only read it."""
+    bench = Bench.demo(tmp_path_factory.mktemp("built") / "demo")
+    bench.commit()
+    bench.ok("build", "--as-of", "2026-12-21", "--jobs", "1")
+    return bench

@@ -1,0 +1,11 @@
+# A sample: this card is synthetic.
+name: Барометр-анероид
+type: М-110
+serial: '0003'
+registry_number: 00000-00
+owner: Владелец (пример)
+procedure: mi-1802-87
+interval_months: 12
+spec:
+  model: М-110
+note: 'Пример: вымышленная карточка.'

@@ -1,0 +1,25 @@
+# A sample: this card is synthetic.
+name: Машина силовоспроизводящая
+type: МС
+serial: '0005'
+standard_number: 3.1.ААА.0005.2016
+spec:
+  relative_error: 0.02
+certificates:
+- number: ПРИМЕР-5-2020
+  issued: 2020-01-10
+  valid_until: 2022-01-09
+  issuer: Внешняя лаборатория (пример)
+- number: ПРИМЕР-5-2022
+  issued: 2022-01-10
+  valid_until: 2024-01-09
+  issuer: Внешняя лаборатория (пример)
+- number: ПРИМЕР-5-2024
+  issued: 2024-01-10
+  valid_until: 2026-01-09
+  issuer: Внешняя лаборатория (пример)
+- number: ПРИМЕР-5-2026
+  issued: 2026-01-10
+  valid_until: 2028-01-09
+  issuer: Внешняя лаборатория (пример)
+note: 'Пример: вымышленная карточка.'

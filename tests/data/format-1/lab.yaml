@@ -1,0 +1,14 @@
+# A sample lab. Only manganin-01's readings are real (МИ 131-77, appendix 1); all else is synthetic.
+format: 1
+name: Поверочная лаборатория (пример)
+accreditation: RA.RU.000000
+mark: ААА
+language: ru
+demo: true
+head:
+  name: Руководитель (пример)
+  title: Начальник лаборатории
+verifiers:
+  verifier-1:
+    name: Поверитель (пример)
+    authorised_until: 2030-12-31

@@ -1,0 +1,22 @@
+# A sample: the readings and conditions are synthetic.
+kind: initial
+verifier: verifier-1
+conclusion: fit
+standards:
+  reference: piston-02
+conditions:
+  temperature: [21.0, 21.4]
+  humidity: 58
+  pressure: 100.1 kPa
+operations:
+  inspection: pass
+  trial: pass
+observations:
+  lead_resistance: 0.1949
+  gauge_temperature: 25.0
+  insulation: 500
+  current: 10
+  first_series:
+    date: 2025-03-11
+    lead_resistance: 0.2249
+note: 'Пример: отсчёты и условия синтетические.'

@@ -1,0 +1,23 @@
+# A sample: the readings and conditions are synthetic.
+kind: periodic
+verifier: verifier-1
+conclusion: unfit
+standards:
+  reference: vacuum-08
+conditions:
+  temperature:
+  - 21.0
+  - 21.4
+  humidity: 58
+  pressure: 100.1
+  temperature_rate: 0.1
+  mains_voltage: 221
+  mains_frequency: 50
+  harmonics: 2
+operations:
+  inspection: pass
+  leak: pass
+observations:
+  sensitivity: 25
+  zero_drift: 9
+note: 'Пример: отсчёты и условия синтетические.'

@@ -1,0 +1,196 @@
+import base64
+from datetime import date
+
+import pytest
+from lxml import etree
+from pypdf import PdfReader
+
+from benchmarks.instruments import force, mcleod, pneumatic
+from poverka.lab.spreadsheets import xlsx_bytes
+from tests.support import exact, shared, tree
+
+XSD = "schemas/arshin/import.2022-12-21.xsd"
+
+
+def stickered(make=pneumatic, day=date(2025, 6, 10), card=None, **more):
+    v = make(exact(day, **more))
+    v.session["sticker"] = "00000000012"
+    v.card |= card or {}
+    return v
+
+
+def export(lab, *options):
+    """The records of a valid export, with the namespace dropped from their tags."""
+    ran = lab.ok("export", "arshin", "--out", "out", *options)
+    records = []
+    for path in sorted((lab.root / "out").glob("*.xml")):
+        root = etree.parse(path).getroot()
+        path.unlink()
+        for element in root.iter():
+            element.tag = etree.QName(element).localname
+        records += root
+    return records, ran.err
+
+
+def test_every_shape_of_record_is_valid_against_the_schema(lab):
+    lab.edit("instruments/gauge-10.yaml", standard_number="гэт23-2010")
+    lab.edit("instruments/setter-09.yaml", standard_number="12345.06.1Р.00012345")
+    lab.edit("instruments/amplifier-07.yaml", standard_number=None, registry_number="79841-20")
+    unfit = stickered(wear=1.5, card={"owner": "<Завод> & Ко"})
+    unfit.session["conclusion"] = "unfit"
+    scheme = {"kind": "gps", "title": "Схема", "npe_number": "гэт49-2016", "rank": "2Р", "own": True}
+    for name, v in {
+        "a": stickered(initial=True, card={"manufacture_year": 2019}),
+        "b": unfit,
+        "c": stickered(force),
+        "d": stickered(mcleod, card={"standard_number": "12345.06.2Р.00000001"}),
+        "e": stickered(mcleod, card={"scheme": scheme, "manufacture_year": 2020}),
+    }.items():
+        lab.issue(v, name)
+    (a, b, c, d, e), warnings = export(lab, "--protocol", "--schema", shared(XSD))
+    assert "do not upload" in warnings
+    assert [
+        a.findtext(tag)
+        for tag in (
+            "type",
+            "vrfDate",
+            "validDate",
+            "applicable/stickerNum",
+            "means/npe/number",
+            "means/mieta/number",
+            "conditions/hymidity",
+            ".//manufactureNum",
+        )
+    ] == ["1", "2025-06-10", "2026-06-09", "00000000012", "гэт23-2010", "12345.06.1Р.00012345", "58 %", "0001"]
+    assert (b.findtext("type"), b.find("validDate"), b.findtext("miOwner")) == (
+        "2",
+        None,
+        "<Завод> & Ко",
+    ) and "1,50 %" in b.findtext("inapplicable/reasons")
+    assert [
+        c.findtext(tag) for tag in ("brief_procedure/characteristics", "means/uve/number", "means/mis/mi/typeNum")
+    ] == ["только сжатие", "3.1.ААА.0005.2016", "79841-20"]
+    assert d.findtext("miInfo/etaMI/regNumber") and e.findtext("miInfo/etaMI/primaryRec/gps/rank") == "2Р"
+
+
+def test_the_protocol_is_the_sites_and_an_export_is_deterministic(lab):
+    lab.issue(stickered())
+    lab.ok("build")
+    (record,), _warnings = export(lab, "--protocol")
+    assert (
+        base64.b64decode(record.findtext("protocol/content"))
+        == (lab.root / "site/instruments/item/2025-06-10/protocol.pdf").read_bytes()
+    )
+    for kind in ("arshin", "dcc", "table"):
+        lab.ok("export", kind, "--out", "one")
+        lab.ok("export", kind, "--out", "two")
+    assert tree(lab.root / "one") == tree(lab.root / "two")
+
+
+def test_without_a_sticker_the_element_is_left_out_with_a_warning(lab):
+    lab.issue(pneumatic(exact()))
+    (record,), warnings = export(lab)
+    assert record.find(".//stickerNum") is None and "stickerNum" in warnings
+    assert (
+        lab.run("export", "arshin", "--out", "out", "--schema", shared(XSD)).status == 2
+        and tree(lab.root / "out") == {}
+    )
+
+
+@pytest.mark.parametrize(
+    ("file", "change", "named"),
+    [
+        ("instruments/item.yaml", {"owner": None}, "owner"),
+        ("instruments/item.yaml", {"serial": "1" * 129}, "serial"),
+        ("instruments/item.yaml", {"registry_number": None}, "registry_number"),
+        ("lab.yaml", {"mark": "AАА"}, "Latin"),
+        ("lab.yaml", {"mark": "абв"}, "mark"),
+        ("instruments/gauge-10.yaml", {"standard_number": "3.1.ZZA.0010.2016"}, "Latin"),
+        ("instruments/gauge-10.yaml", {"standard_number": "7"}, "standard_kind"),
+    ],
+)
+def test_a_bad_field_is_named_nothing_is_written_and_mending_the_card_helps(lab, file, change, named):
+    folder = lab.add(stickered())
+    sound = (lab.root / file).read_bytes()
+    lab.edit(file, **change)
+    assert named in lab.ok("seal", folder).err
+    ran = lab.run("export", "arshin", "--out", "out")
+    assert ran.status == 2 and file in ran.err and named in ran.err and not (lab.root / "out").exists()
+    if named != "standard_kind":
+        (lab.root / file).write_bytes(sound)
+        assert "today's is sent" in export(lab)[1]
+
+
+def test_only_sealed_standing_unregistered_sessions_go_unless_chosen(lab):
+    folders = [lab.issue(stickered(day=date(2025, month, 1))) for month in (1, 2, 3)]
+    lab.add(stickered(day=date(2025, 4, 1)))
+    lab.ok("register", folders[0], "7")
+    lab.ok("annul", folders[1], "--reason", "Ошибка")
+    for options, days in (
+        ((), ["2025-03-01"]),
+        ((folders[0],), ["2025-01-01"]),
+        (("--since", "01.01.2025", "--until", "2025-02-28"), ["2025-01-01"]),
+    ):
+        assert [record.findtext("vrfDate") for record in export(lab, *options)[0]] == days
+
+
+@pytest.mark.parametrize(
+    ("limits", "files"), [({"max_records": 2}, 3), ({"max_bytes": 2500}, 5), ({"max_bytes": 100}, 0)]
+)
+def test_files_are_split_at_both_limits(lab, limits, files):
+    for n in range(5):
+        lab.add(stickered(), f"item-{n}")
+    lab.ok("seal", "measurements")
+    lab.edit("lab.yaml", arshin=limits)
+    assert lab.run("export", "arshin", "--out", "out").status == (0 if files else 2)
+    written = tree(lab.root / "out").values()
+    assert len(written) == files and all(len(data) <= limits.get("max_bytes", 5e6) for data in written)
+    assert sum(len(etree.fromstring(data)) for data in written) == (5 if files else 0)
+
+
+def test_a_number_goes_onto_the_documents(lab):
+    v = stickered(wear=1.5)
+    v.session["conclusion"] = "unfit"
+    fit, unfit = lab.issue(stickered()), lab.issue(v, "other")
+    assert lab.run("register", unfit, "С-ААА/10-06-2025/5").status == 2  # a certificate's number
+    lab.ok("register", unfit, "И-ААА/10-06-2025/5")
+    assert (
+        lab.run("register", fit, "5").status
+        == lab.run("register", unfit, "6").status
+        == lab.run("register", lab.add(stickered(), "draft"), "9").status
+        == 2
+    )
+    lab.ok("register", fit, "0123")
+    lab.ok("register", fit, "0123")
+    lab.ok("build")
+    for address, number in (
+        ("item/2025-06-10/certificate.pdf", "С-ААА/10-06-2025/0123"),
+        ("other/2025-06-10/notice.pdf", "И-ААА/10-06-2025/5"),
+    ):
+        assert number in PdfReader(lab.root / "site/instruments" / address).pages[0].extract_text()
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_many_numbers_are_matched_and_any_doubt_writes_nothing(lab, tmp_path, suffix):
+    for name, serial in (("a", "0012"), ("b", "13"), ("c", "77"), ("d", "77")):
+        lab.issue(stickered(card={"serial": serial}), name)
+    rows = [
+        ["Организация", "Регистрационный номер типа СИ", "Заводской номер", "Дата поверки", "Номер свидетельства"],
+        ["Мы", "00000-00", 12, date(2025, 6, 10), "С-ААА/10-06-2025/501"],
+        ["Мы", "00000-00", "13", "10.06.2025", 502],
+    ]
+    path = tmp_path / f"numbers.{suffix}"
+    for extra, status in (
+        ([["Мы", "00000-00", "77", "2025-06-10", 503]], 2),
+        ([["Мы", "00000-00", "13", "2025-06-11", 503]], 2),
+        ([], 0),
+    ):
+        path.write_bytes(
+            xlsx_bytes("a", rows + extra)
+            if suffix == "xlsx"
+            else "\n".join(";".join(map(str, row)) for row in rows + extra).encode("cp1251")
+        )
+        ran = lab.run("register", path)
+        assert ran.status == status and (":4: " in ran.err) == bool(status)
+        assert len(list(lab.root.rglob("registration.yaml"))) == (0 if status else 2)
+    assert [s["number"][-3:] for s in lab.report().sessions[:2]] == ["501", "502"]

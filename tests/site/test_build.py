@@ -1,0 +1,248 @@
+"""Building: the same bytes by every route, and the last good site always whole."""
+
+import re
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import suppress
+from datetime import date
+from urllib.parse import unquote, urlsplit
+
+import lxml.html
+import pytest
+
+from benchmarks.instruments import barometer, manganin, pneumatic
+from poverka.site import pages
+from tests.support import ROOT, Bench, exact, replace_in, spawn, tree
+
+
+@pytest.fixture
+def small(lab):
+    lab.issue(manganin(exact()))
+    lab.add(barometer(exact()), "барометр")
+    return lab
+
+
+def rendered(lab, *options):
+    return int(re.search(r"anew: (\d+)", lab.ok("build", *options).out)[1])
+
+
+def test_the_printed_example_is_on_its_page(built):
+    text = lxml.html.parse(built.root / "site/instruments/manganin-01/2026-03-12/index.html").getroot().text_content()
+    for expected in (
+        "99,4103 Ом",
+        "σ = 1,9",
+        "404476,54",
+        "88371,96",
+        "0,4939",
+        "3,6789",
+        "100,0294",
+        "4.4.7",
+        "В примере методики 14 точек",
+    ):
+        assert expected in text
+
+
+def test_every_session_has_its_addresses_and_no_link_is_dead_or_leads_outside(built):
+    site = built.root / "site"
+    for session in built.report().sessions:
+        names = {path.name for path in (site / "instruments" / session["instrument"] / session["session"]).iterdir()}
+        document = {"fit": "certificate.pdf", "unfit": "notice.pdf"}[session["verdict"]]
+        assert names == {"index.html", "files", "protocol.pdf", document, *["dcc.xml"] * (session["state"] == "sealed")}
+    for page in (page for page in site.rglob("*.html") if page.name != "404.html"):
+        root = lxml.html.parse(page).getroot()
+        assert "Образец" in root.text_content() and "POVERKA-" not in page.read_text("utf-8")
+        ids = set(root.xpath("//@id"))
+        for link in map(urlsplit, root.xpath("//@href | //@src | //@action")):
+            assert not (link.scheme or link.netloc or link.path.startswith("/")), (page, link)
+            assert (page.parent / unquote(link.path)).is_file() if link.path else link.fragment in ids | {""}, (
+                page,
+                link,
+            )
+
+
+def test_old_and_new_pages_link_to_each_other_and_the_log_lists_them(built):
+    def page(address):
+        return (built.root / "site" / address).read_text("utf-8")
+
+    assert 'href="../2026-04-14-2/index.html"' in page("instruments/pneumatic-03/2026-04-14/index.html")
+    assert 'href="../2026-04-14/index.html"' in page("instruments/pneumatic-03/2026-04-14-2/index.html")
+    assert "не был выдержан" in page("instruments/pneumatic-03/2025-04-15/index.html")
+    assert [page("log/rows.js").count(f'"state":"{kind}"') for kind in ("issue", "correction", "annulment")] == [
+        42,
+        1,
+        1,
+    ]
+    assert "Прогноз достижения допуска" in page("instruments/barometer-04/index.html")
+    assert "Прогноз" not in page("instruments/barometer-01/index.html")
+
+
+def test_the_calendar_holds_each_due_date(built):
+    data = (built.root / "site/due.ics").read_bytes()
+    assert max(map(len, data.split(b"\r\n"))) <= 75
+    (event,) = (
+        event for event in data.replace(b"\r\n ", b"").decode().split("BEGIN:VEVENT") if "(manganin-01)" in event
+    )
+    assert "DTSTART;VALUE=DATE:20270311" in event and r"Манганиновый\, 16000" in event
+
+
+def test_clean_cached_parallel_and_plain_mkdocs_builds_give_the_same_bytes(small, tmp_path):
+    (small.root / "mkdocs.yml").write_bytes((ROOT / "mkdocs.yml").read_bytes())
+    inputs = tree(small.root)
+    assert (rendered(small), rendered(small, "--out", "cached")) == (4, 0)
+    clone = Bench.demo(tmp_path / "clone", small.root)
+    assert spawn(clone.root, "poverka", "build", "--jobs", "2").returncode == 0
+    plain = spawn(small.root, "mkdocs", "build", "--strict", "--site-dir", "plain")
+    assert plain.returncode == 0, plain.stderr.decode()
+    assert (
+        tree(small.root / "site")
+        == tree(small.root / "cached")
+        == tree(clone.root / "site")
+        == tree(small.root / "plain")
+    )
+    assert inputs.items() <= tree(small.root).items()
+
+
+def test_the_cache_follows_inputs_facts_templates_and_version_and_mends_itself(small, monkeypatch):
+    assert rendered(small) == 4
+    small.add(pneumatic(exact()), "new")
+    assert rendered(small) == 2
+    small.edit("instruments/new.yaml", owner="Другой")
+    assert rendered(small) == 2
+    replace_in(small.root / "measurements/new/2025-06-10/supply.csv", "100", "100.1")
+    assert rendered(small) == 2
+    good = tree(small.root / "site")
+    first, second, third, *_others = (
+        path for path in (small.root / ".cache/poverka").iterdir() if path.name != ".gitignore"
+    )
+    first.write_bytes(first.read_bytes()[:-1] + b"x")
+    second.write_bytes(third.read_bytes())
+    assert rendered(small) == 2 and tree(small.root / "site") == good
+    (small.root / "site_templates/documents").mkdir(parents=True)
+    (small.root / "site_templates/documents/notice.typ").write_text("Ours")
+    assert rendered(small) == 6
+    monkeypatch.setattr("poverka.site.documents._versions", lambda: ["next"])
+    assert rendered(small) == 6
+
+
+def test_a_cache_that_came_with_the_repository_is_not_believed(small):
+    rendered(small)
+    small.commit()
+    small.git("add", "--force", ".cache")
+    assert rendered(small) == 4
+
+
+@pytest.mark.parametrize(("old", "new", "status"), [("conclusion: fit", "conclusion: unfit", 1), ("kind:", "knid:", 2)])
+def test_a_refused_build_leaves_the_last_good_site(small, old, new, status):
+    (small.root / "mkdocs.yml").write_bytes((ROOT / "mkdocs.yml").read_bytes())
+    small.ok("build", "--no-pdf")
+    replace_in(small.root / "measurements/барометр/2025-06-10/session.yaml", old, new)
+    before = tree(small.root)
+    ran = small.run("build", "--no-pdf")
+    assert ran.status == status and "барометр/2025-06-10" in ran.err
+    assert tree(small.root) == before
+    assert spawn(small.root, "mkdocs", "build").returncode != 0
+    assert {name: data for name, data in tree(small.root).items() if not name.startswith(".cache")} == before
+
+
+def test_a_full_disk_leaves_the_last_good_site(small, monkeypatch):
+    small.ok("build", "--no-pdf")
+    before = tree(small.root)
+
+    def full(*_arguments):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(pages, "write_page", full)
+    ran = small.run("build", "--no-pdf")
+    assert ran.status == 2 and "No space" in ran.err and tree(small.root) == before
+
+
+def test_a_killed_build_leaves_the_last_good_site_and_the_next_clears_up(demo):
+    demo.ok("build", "--no-pdf")
+    before = tree(demo.root / "site")
+    with subprocess.Popen([sys.executable, "-m", "poverka", "build", "--jobs", "1"], cwd=demo.root) as build:
+        wait_for(lambda: list(demo.root.glob(".site.new-*/instruments/*/*/index.html")))
+        build.kill()
+    assert tree(demo.root / "site") == before
+    (demo.root / "site").rename(demo.root / ".site.old")  # as if killed between the two renames
+    (demo.root / "measurements/stray").touch()
+    assert demo.run("build", "--no-pdf").status == 2
+    assert tree(demo.root / "site") == before and not list(demo.root.glob(".site.*"))
+
+
+@pytest.mark.parametrize("out", ["mine", ".", "measurements/site", "instruments/x", "lab.yaml"])
+def test_a_folder_that_poverka_did_not_make_is_never_emptied(small, out):
+    (small.root / "mine").mkdir()
+    (small.root / "mine/thesis.doc").touch()
+    before = tree(small.root)
+    assert small.run("build", "--no-pdf", "--out", out).status == 2 and tree(small.root) == before
+
+
+def test_a_rebuild_drops_old_pages_and_keeps_hidden_files(small):
+    small.ok("build", "--no-pdf")
+    for name in ("old.html", ".nojekyll"):
+        (small.root / "site" / name).touch()
+    small.ok("build", "--no-pdf")
+    assert [(small.root / "site" / name).exists() for name in ("old.html", ".nojekyll")] == [False, True]
+
+
+def test_an_english_lab_has_english_pages(small):
+    small.edit("lab.yaml", language="en")
+    small.ok("build", "--no-pdf", "--as-of", "01.06.2026")
+    home, session = (
+        (small.root / "site" / name).read_text("utf-8")
+        for name in ("index.html", "instruments/item/2025-06-10/index.html")
+    )
+    assert "As of 01.06.2026" in home and "Due soon" in home and 'lang="en"' in session and "99.3000 Ω" in session
+
+
+def test_a_broken_template_or_mkdocs_file_is_a_problem(small):
+    (small.root / "site_templates/pages").mkdir(parents=True)
+    (small.root / "site_templates/pages/home.html").write_text("\n{% if %}")
+    assert small.run("build", "--no-pdf").err.startswith("site_templates/pages/home.html:2: ")
+    for text in ("site_name: [", "site_name: a\ndocs_dir: instruments\n"):
+        (small.root / "mkdocs.yml").write_text(text)
+        ran = small.run("build", "--no-pdf")
+        assert ran.status == 2 and "mkdocs.yml" in ran.err
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 90
+    while time.monotonic() < deadline:
+        with suppress(OSError):
+            if condition():
+                return
+        time.sleep(0.05)
+    pytest.fail("it did not happen in 90 s")
+
+
+@pytest.mark.parametrize(
+    "command", [("poverka", "serve", "--no-pdf", "--port", "{}"), ("mkdocs", "serve", "--dev-addr", "127.0.0.1:{}")]
+)
+def test_serve_marks_rejected_sessions_and_reloads_when_a_reading_changes(lab, command):
+    (lab.root / "mkdocs.yml").write_bytes((ROOT / "mkdocs.yml").read_bytes())
+    lab.add(pneumatic(exact(wear=1.5)))
+    (lab.add(pneumatic(exact(date(2025, 7, 1))), "broken") / "supply.csv").write_text("low,nominal,high\n1O0,100,100\n")
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+
+    def page(address):
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+            f"http://127.0.0.1:{port}/instruments/{address}/", timeout=30
+        ) as response:
+            return response.read().decode()
+
+    with subprocess.Popen(
+        [sys.executable, "-m", *(part.format(port) for part in command)], cwd=lab.root, stderr=subprocess.DEVNULL
+    ) as server:
+        try:
+            wait_for(lambda: "Отклонена" in page("item/2025-06-10"))
+            assert "1O0" in page("broken/2025-07-01")
+            time.sleep(1)  # the watcher polls, and takes its first look after the server starts
+            lab.add(pneumatic(exact()))
+            wait_for(lambda: "<strong>Пригодно" in page("item/2025-06-10"))
+        finally:
+            server.terminate()

@@ -1,0 +1,187 @@
+"""The PDFs, read back as text."""
+
+import math
+import re
+
+import pytest
+from pypdf import PdfReader
+
+from benchmarks.instruments import manganin, pneumatic
+from poverka.procedures import procedures
+from poverka.site import documents
+from poverka.site.formulas import mathml
+from tests.support import ROOT, exact, replace_in
+
+
+def pages(lab, address):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(lab.root / "site/instruments" / address).pages]
+
+
+def numbers(text):
+    return [float(n.replace(",", ".").replace("−", "-")) for n in re.findall(r"−?\d+(?:,\d+)?", text)]
+
+
+def test_the_certificates_front_has_every_field(built):
+    front, _back = pages(built, "barometer-04/2026-01-19/certificate.pdf")
+    record = built.session("measurements/barometer-04/2026-01-19")
+    for expected in (
+        "СВИДЕТЕЛЬСТВО О ПОВЕРКЕ",
+        "Поверочная лаборатория (пример)",
+        "RA.RU.000000",
+        record["number"],
+        "Действительно до 18.01.2027",
+        "Барометр-анероид",
+        "М-98",
+        "00000-00",
+        "0004",
+        "Владелец (пример)",
+        "периодическая",
+        "в полном объёме",
+        "МИ 1802-87",
+        "3.1.ААА.0004.2016",
+        "21,0; 21,4 °C",
+        "58 %",
+        "100,1 кПа",
+        "признано пригодным",
+        "Знак поверки",
+        "Поверитель (пример)",
+        "Руководитель (пример)",
+        "подпись",
+        "Дата поверки: 19.01.2026",
+        "Страница 1 из 2",
+        record["fingerprint"],
+    ):
+        assert expected in front
+    assert re.fullmatch(r"С-ААА/19-01-2026/\d+", record["number"])
+
+
+def test_every_document_is_pdf_a_on_a4_and_a_certificate_is_one_sheet(built):
+    for path in (built.root / "site").rglob("*.pdf"):
+        reader = PdfReader(path)
+        assert b"<pdfaid:part>2</pdfaid:part>" in path.read_bytes()
+        assert [round(side) for side in reader.pages[0].mediabox[2:]] == [595, 842]
+        assert path.name != "certificate.pdf" or len(reader.pages) == 2
+
+
+def test_a_notice_gives_each_reason_with_its_figures_and_clause(built):
+    (text,) = pages(built, "pneumatic-01/2026-11-03/notice.pdf")
+    assert (
+        "1,36 %, норма ≤ 1 % (ГОСТ 8.052-73, п. 5.6.7)" in text
+        and "1,11 %, норма ≤ 1 % (ГОСТ 8.052-73, п. 5.6.8)" in text
+    )
+    assert "сведения ещё не переданы" in text and "Действительно до" not in text
+
+
+@pytest.mark.parametrize(
+    ("session", "stamps"),
+    [
+        ("manganin-01/2026-03-12", set()),
+        ("mcleod-03/2026-11-24", {"ПРОЕКТ"}),
+        ("pneumatic-03/2025-04-15", {"АННУЛИРОВАНО"}),
+        ("pneumatic-03/2026-04-14", {"ЗАМЕНЕНО"}),
+    ],
+)
+def test_every_page_says_what_the_document_is_not(built, session, stamps):
+    for page in pages(built, f"{session}/certificate.pdf") + pages(built, f"{session}/protocol.pdf"):
+        assert {s for s in ("ОБРАЗЕЦ", "ПРОЕКТ", "АННУЛИРОВАНО", "ЗАМЕНЕНО") if s in page} == {"ОБРАЗЕЦ", *stamps}
+
+
+@pytest.mark.parametrize(
+    ("document", "expected"),
+    [
+        ("manganin-01/2026-03-12/certificate.pdf", "В примере методики одно значение на точку."),
+        ("manganin-01/2026-03-12/protocol.pdf", "В примере методики одно значение на точку."),
+        ("force-02/2025-09-16/certificate.pdf", "только растяжение"),
+        ("force-02/2025-09-16/certificate.pdf", "определены 16.09.2025: A0 = −0,00007102"),
+        ("barometer-02/2026-06-19/certificate.pdf", "c = −0,0000186"),
+        ("pneumatic-01/2025-11-11/certificate.pdf", "Запись в паспорте Поверен 11.11.2025"),
+        *(("pneumatic-01/2025-11-11/protocol.pdf", f"Таблица {n}.") for n in (1, 2, 3)),
+    ],
+)
+def test_each_procedures_own_content(built, document, expected):
+    assert expected in " ".join(pages(built, document))
+
+
+@pytest.mark.parametrize("session", ["manganin-01/2026-03-12", "manganin-02/2025-05-20", "manganin-02/2026-05-14"])
+def test_the_printed_coefficients_reproduce_the_printed_table(built, session):
+    back = pages(built, f"{session}/certificate.pdf")[1]
+    alpha, beta = (numbers(back.partition(f"члена {name}")[2])[0] for name in "αβ")
+    rows = re.findall(r"(\d+000) (\d,\d{4})\b", back)
+    assert len(rows) >= 14
+    for p, printed in rows:
+        assert f"{100 * (math.sqrt(alpha**2 + 4 * beta * int(p)) - alpha) / (2 * beta):.4f}" == printed.replace(
+            ",", "."
+        )
+
+
+def test_the_printed_polynomial_reproduces_the_protocols_errors(built):
+    a = numbers(pages(built, "force-02/2025-09-16/certificate.pdf")[1].partition("A3, мВ/В")[2])[:4]
+    for row in built.session("measurements/force-02/2025-09-16")["tables"]["tension_relative_error"]:
+        computed = sum(c * (row["force"] / 50) ** n for n, c in enumerate(a))
+        assert 100 * (row["signal"] / computed - 1) == pytest.approx(row["fc"], abs=1e-5)
+
+
+def test_a_long_table_repeats_its_header(built):
+    assert (
+        sum(
+            "Прямой ход" in page and "Вариация" in page for page in pages(built, "barometer-03/2026-07-10/protocol.pdf")
+        )
+        >= 2
+    )
+
+
+def test_users_text_stays_text_and_long_names_wrap(lab):
+    hostile = '#panic("x") *b* $a$ <l> @r {{ 7*7 }} \\ ] // ООО «Ёж»'
+    v = pneumatic(exact())
+    v.card |= {"owner": hostile, "serial": "Ж" * 150}
+    v.session |= {"conclusion": "unfit", "operations": {"inspection": {"fail": hostile}}}
+    lab.edit("lab.yaml", name=hostile, language="en")
+    lab.issue(v)
+    lab.ok("build")
+    (text,) = pages(lab, "item/2025-06-10/notice.pdf")
+    assert text.count(hostile) == 3 and "NOTICE OF UNFITNESS" in text
+    assert text.count("Ж") == 150 and "Ж" * 80 not in text
+
+
+def test_a_character_that_no_font_has_is_a_problem_before_it_is_sealed(lab):
+    v = pneumatic(exact())
+    v.card["owner"] = "Завод 漢"
+    folder = lab.add(v)
+    for ran in (lab.run("seal", folder), lab.run("build"), lab.run("annul", folder, "--reason", "Завод 漢")):
+        assert ran.status == 2 and "U+6F22" in ran.err and "Завод" in ran.err
+    assert sorted(path.name for path in folder.iterdir()) == ["readings.csv", "session.yaml", "supply.csv"]
+
+
+def test_a_lab_replaces_the_wording_and_adds_a_logo(lab):
+    lab.add(manganin(exact()))
+    folder = lab.root / "site_templates/documents"
+    folder.mkdir(parents=True)
+    (folder / "wording.yaml").write_bytes((ROOT / "site_templates/documents/wording.yaml").read_bytes())
+    replace_in(folder / "wording.yaml", "Знак поверки", "Место клейма")
+    (folder / "logo.svg").write_text(
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 80 20"><text y="15" font-family="Libertinus Serif">LOGO</text></svg>'
+    )
+    lab.ok("build")
+    front = pages(lab, "item/2025-06-10/certificate.pdf")[0]
+    assert "Место клейма" in front and "LOGO" in front
+
+
+def test_the_qr_code_holds_the_pages_address_and_the_fingerprint(lab, monkeypatch):
+    held, draw = [], documents._qr
+    monkeypatch.setattr(documents, "_qr", lambda address: held.append(address) or draw(address))
+    lab.edit("lab.yaml", site_url="https://lab.example/poverka/")
+    fingerprint = lab.session(lab.issue(pneumatic(exact()), "д-1"))["fingerprint"]
+    lab.ok("build")
+    assert held == [f"https://lab.example/poverka/instruments/%D0%B4-1/2025-06-10/index.html#{fingerprint}"]
+    assert (
+        len(PdfReader(lab.root / "site/instruments/д-1/2025-06-10/certificate.pdf").pages[0]["/Resources"]["/XObject"])
+        == 1
+    )
+
+
+def test_every_formula_uses_only_what_the_typst_reader_knows():
+    known = {"math", "mrow", "mi", "mn", "mo", "mtext", "mspace", "mfrac", "msqrt", "mover", "msub", "msup", "msubsup"}
+    for procedure in procedures().values():
+        for latex in [*(latex for _caption, latex in procedure.formulas), *(rule.formula for rule in procedure.rules)]:
+            text = mathml(latex, "ru")
+            assert set(re.findall(r"<(\w+)", text)) <= known and "\\" not in text

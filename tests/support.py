@@ -1,0 +1,161 @@
+"""A lab to experiment on, and the words that the tests share."""
+
+import contextlib
+import io
+import json
+import os
+import shutil
+import subprocess
+import sys
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+import yaml
+
+import poverka
+from benchmarks import synthetic
+from benchmarks.instruments import Verification
+from poverka import cli
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT / "tests/data"
+DAY = date(2025, 6, 10)
+STEP = 1e-6  # "just" inside or outside a limit, as a share of it
+
+# A limit from just inside, exactly on it, and just outside.
+around_the_limit = pytest.mark.parametrize(("share", "passes"), [(1 - STEP, True), (1, True), (1 + STEP, False)])
+
+
+def shared(path):
+    """A file of other people's, which is not in this repository."""
+    found = ROOT.parent / "shared" / path
+    if not found.exists():
+        pytest.skip(f"../shared/{path} is not beside this checkout")
+    return found
+
+
+def exact(day=DAY, **more):
+    """A verification without scatter."""
+    return Verification(day, noise=0, **more)
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+class Judged(dict):
+    """One session of the JSON report."""
+
+    def check(self, id):
+        """The check with this id that failed, or else is nearest its limit."""
+        found = [check for check in self["checks"] if check["id"] == id]
+        return max(found, key=lambda c: (not c["passed"], (c["value"] or 0) / (c["limit"] or 1)))
+
+    def failed(self, kind):
+        return {check["id"] for check in self["checks"] if check["kind"] == kind and not check["passed"]}
+
+    @property
+    def ids(self):
+        return {check["id"] for check in self["checks"]}
+
+
+def run(folder, *arguments):
+    """Runs a command in this process."""
+    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True, newline="\n") for _stream in range(2))
+    with contextlib.chdir(folder), contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        status = cli.run([str(argument) for argument in arguments])
+    return Ran(status, out.buffer.getvalue().decode(), err.buffer.getvalue().decode())
+
+
+def spawn(folder, *arguments, **environment):
+    """Runs a Python module as a process of its own."""
+    command = [sys.executable, "-m", *map(str, arguments)]
+    return subprocess.run(command, cwd=folder, capture_output=True, env=os.environ | environment, check=False)
+
+
+def tree(folder):
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+class Bench:
+    def __init__(self, root):
+        self.root = root.resolve()
+
+    @classmethod
+    def demo(cls, root, source=ROOT):
+        for name in ("instruments", "measurements"):
+            shutil.copytree(source / name, root / name)
+        shutil.copy(source / "lab.yaml", root)
+        shutil.copy(ROOT / "mkdocs.yml", root)
+        return cls(root)
+
+    def add(self, v, instrument="item", suffix=""):
+        return synthetic.write_verification(self.root, instrument, v, suffix)
+
+    def edit(self, file, **changes):
+        """Sets keys of a YAML file; None removes one."""
+        path = self.root / file
+        data = yaml.safe_load(path.read_bytes()) | changes
+        synthetic.write_yaml(path, {key: value for key, value in data.items() if value is not None})
+
+    def standard(self, name, **spec):
+        synthetic.write_yaml(
+            self.root / f"instruments/{name}.yaml", synthetic.standard_card("gauge-10") | {"spec": spec}
+        )
+        return name
+
+    def report(self, *paths, **options):
+        return poverka.open_lab(self.root).check(*paths, **options)
+
+    def session(self, folder):
+        report = self.report(folder)
+        assert report.problems == []
+        (session,) = report.sessions
+        return Judged(session)
+
+    def judge(self, v, instrument="item", suffix=""):
+        return self.session(self.add(v, instrument, suffix))
+
+    def refusal(self, v):
+        """The problems of a session that gets no verdict."""
+        report = self.report(self.add(v))
+        assert (report.exit_status, report.sessions) == (2, [])
+        return report.problems
+
+    def run(self, *arguments):
+        return run(self.root, *arguments)
+
+    def ok(self, *arguments):
+        ran = self.run(*arguments)
+        assert ran.status == 0, ran.out + ran.err
+        return ran
+
+    def issue(self, v, instrument="item", suffix=""):
+        folder = self.add(v, instrument, suffix)
+        self.ok("seal", folder)
+        return folder
+
+    def git(self, *arguments):
+        done = subprocess.run(["git", *map(str, arguments)], cwd=self.root, capture_output=True, check=False)
+        assert done.returncode == 0, done.stderr.decode()
+        return done.stdout.decode().strip()
+
+    def commit(self, message="Readings"):
+        if not (self.root / ".git").exists():
+            self.git("init", "-b", "main")
+        self.git("add", "-A")
+        self.git("commit", "--allow-empty", "-m", message)
+
+
+def replace_in(path, old, new):
+    data = path.read_bytes()
+    assert old.encode() in data
+    path.write_bytes(data.replace(old.encode(), new.encode(), 1))
