@@ -20,7 +20,7 @@ from benchmarks import plain_site, synthetic
 
 POVERKA = [sys.executable, "-m", "poverka"]
 KEYSTROKES = """async () => {
-  const box = document.querySelector("#pv-filters [name=q]"), times = [];
+  const box = document.querySelector("#pv-filters [name=find]"), times = [];
   for (const text of ["0", "00", "001", "0012", "м", "м6", "м67", ""]) {
     box.value = text;
     const start = performance.now();

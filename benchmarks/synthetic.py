@@ -110,7 +110,8 @@ def _import_stream(root: Path, commits: int) -> Iterator[bytes]:
         for n in range(commits)
     ]
     for n, paths in enumerate(groups):
-        yield f"commit refs/heads/main\ncommitter Verifier <verifier@example.invalid> {1100000000 + 60 * n} +0300\ndata 8\nReadings\n".encode()
+        committer = f"Verifier <verifier@example.invalid> {1100000000 + 60 * n} +0300"
+        yield f"commit refs/heads/main\ncommitter {committer}\ndata 8\nReadings\n".encode()
         for path in paths:
             data = path.read_bytes()
             yield f"M 100644 inline {path.relative_to(root).as_posix()}\ndata {len(data)}\n".encode() + data + b"\n"

@@ -71,7 +71,7 @@ def hashes(root: Path, names: Sequence[str]) -> list[str | None]:
 
 
 def objects(root: Path, names: Sequence[str]) -> list[bytes | None]:
-    """The contents of many objects from one call; None for one that does not exist. A name is a hash, or COMMIT:./PATH."""
+    """The contents of many hashes or COMMIT:./PATH from one call; None for one that does not exist."""
     output = _batch(root, "--batch", names)
     found: list[bytes | None] = []
     at = 0

@@ -1,4 +1,4 @@
-"""Batch-upload XML for the state register ФГИС «Аршин». One bad record spoils a file, so every field is checked first."""
+"""Batch-upload XML for the state register ФГИС «Аршин». One bad record spoils a file, so all is checked first."""
 
 import base64
 import re

@@ -7,7 +7,6 @@ from poverka.metrology.units import convert, convertible
 _PER_SECOND = r"\second\tothe{-1}"
 _DIRECT = {
     "": r"\one",
-    "%": r"\percent",
     "Pa": r"\pascal",
     "hPa": r"\hecto\pascal",
     "kPa": r"\kilo\pascal",
@@ -42,6 +41,8 @@ def dsi(unit: str) -> tuple[str, float]:
     """The D-SI unit, and the factor that takes a value to it."""
     if unit in _DIRECT:
         return _DIRECT[unit], 1.0
+    if unit == "%":  # the platinum class of D-SI has no percent
+        return _DIRECT[""], 0.01
     target = next(name for name in _DIRECT if convertible(unit, name))
     if target == "degC":  # no factor takes kelvins to degrees
         return r"\kelvin", 1.0

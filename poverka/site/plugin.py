@@ -1,4 +1,4 @@
-"""The MkDocs plugin, and the only file that imports MkDocs. It supplies the theme's shells; `publisher` does the rest."""
+"""The MkDocs plugin, and the only file that imports MkDocs. It makes the shells; `publisher` does the rest."""
 
 import html
 import re

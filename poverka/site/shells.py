@@ -8,7 +8,7 @@ from markupsafe import Markup, escape
 
 from poverka.metrology.text import _
 
-TITLE, BODY = "POVERKA-TITLE", "<h1>POVERKA-BODY</h1>"
+TITLE, BODY = "POVERKA-\ue000", "<h1>POVERKA-BODY</h1>"  # users' text holds no private-use character or tag
 NAVIGATION = {
     "index.html": _("Home"),
     "register/index.html": _("Register"),

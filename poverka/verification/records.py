@@ -53,7 +53,7 @@ def fingerprint(record: dict[str, Any]) -> str:
 
 
 def results_of(result: Result) -> dict[str, Any]:
-    """What a seal vouches for: the verdict, the values, the instrument's checks, waivers and the certificate's table."""
+    """What a seal vouches for: the verdict, values, the instrument's checks, waivers and the certificate's table."""
     kept = [c for c in result.checks if c.rule.kind == "tolerance" or c.waiver is not None]
     return {
         "verdict": result.verdict,

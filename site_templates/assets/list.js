@@ -1,4 +1,5 @@
 // Filters and sorts the register, the journal and the log. The filter lives in the address.
+// Its text is "find", because Material opens its own search on "q".
 (() => {
   const form = document.getElementById("pv-filters");
   if (!form) return;
@@ -22,8 +23,8 @@
   }
 
   function show() {
-    const {q, from, to, sort, ...facets} = Object.fromEntries(new FormData(form));
-    const words = q.split(/\s+/).map(plain).filter(Boolean);
+    const {find, from, to, sort, ...facets} = Object.fromEntries(new FormData(form));
+    const words = find.split(/\s+/).map(plain).filter(Boolean);
     const wanted = Object.entries(facets).filter(([, value]) => value);
     const found = ordered(sort).filter((row) =>
       words.every((word) => row.text.includes(word)) &&

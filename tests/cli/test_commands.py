@@ -100,7 +100,8 @@ def test_output_follows_the_locale_and_survives_a_legacy_console(lab, encoding):
 
 def test_checking_a_session_imports_nothing_heavy(lab):
     lab.add(manganin(exact()))
-    code = "import sys; from poverka import cli; assert cli.run(['check']) == 0; sys.exit(len({'pandas', 'scipy', 'pyarrow', 'mkdocs', 'typst', 'pint'} & set(sys.modules)))"
+    code = "import sys; from poverka import cli; assert cli.run(['check']) == 0; "
+    code += "assert not {'pandas', 'scipy', 'pyarrow', 'mkdocs', 'typst', 'pint'} & set(sys.modules)"
     assert (
         subprocess.run(
             [sys.executable, "-X", "utf8", "-c", code], cwd=lab.root, capture_output=True, check=False

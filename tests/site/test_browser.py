@@ -78,7 +78,7 @@ def listed(page):
 
 def test_from_a_serial_to_the_certificate_by_keyboard_and_three_clicks(page, site):
     page.goto(site + "index.html")
-    page.locator("main [name=q]").fill("m98 0004")  # a Latin m, and no hyphen
+    page.locator("main [name=find]").fill("m98 0004")  # a Latin m, and no hyphen
     page.keyboard.press("Enter")
     expect(page.locator("#pv-found")).to_have_text("1")
     page.get_by_role("link", name="barometer-04").click()

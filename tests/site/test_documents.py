@@ -159,7 +159,8 @@ def test_a_lab_replaces_the_wording_and_adds_a_logo(lab):
     (folder / "wording.yaml").write_bytes((ROOT / "site_templates/documents/wording.yaml").read_bytes())
     replace_in(folder / "wording.yaml", "Знак поверки", "Место клейма")
     (folder / "logo.svg").write_text(
-        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 80 20"><text y="15" font-family="Libertinus Serif">LOGO</text></svg>'
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 80 20">'
+        '<text y="15" font-family="Libertinus Serif">LOGO</text></svg>'
     )
     lab.ok("build")
     front = pages(lab, "item/2025-06-10/certificate.pdf")[0]

@@ -1,4 +1,4 @@
-"""МИ 1802-87, aneroid barometers: its limits, checks and formulas. All in the scale's unit, in which a division is 1."""
+"""МИ 1802-87, aneroid barometers: its limits, checks and formulas. In the scale's unit, a division is 1."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
