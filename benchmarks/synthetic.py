@@ -94,7 +94,7 @@ def seal_all(root: Path) -> None:
     for outcome in judged(ledger, Selection.everything(ledger.repository)):
         if not outcome.accepted:
             raise RuntimeError(f"{outcome.key} is not accepted")
-        seal(outcome)
+        seal(ledger.repository.root, [outcome])
 
 
 def _import_stream(root: Path, commits: int) -> Iterator[bytes]:

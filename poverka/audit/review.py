@@ -50,7 +50,7 @@ class Review:
         """Each session, with the advice that does not come from its procedure."""
         for outcome in judged(self.ledger, self.selection) if len(self) else ():
             self.problems += outcome.live_problems
-            self.notices += outcome.breaches if outcome.withdrawn else []
+            self.notices += [*outcome.breaches, *outcome.problems] if outcome.withdrawn else []
             self.judged += 1
             self.progress(self.judged, len(self))
             self.rejected += outcome.rejected

@@ -1,12 +1,14 @@
 """Issuing and withdrawing: the files that poverka itself writes into a session's folder."""
 
 import getpass
+from collections.abc import Iterable
 from datetime import date
+from pathlib import Path
 
 import yaml
 
 from poverka.audit import git
-from poverka.lab.files import write_atomic
+from poverka.lab.files import write_atomic, write_new
 from poverka.lab.models import Annulment
 from poverka.lab.problems import refusal
 from poverka.lab.scalars import BadValue, words
@@ -16,12 +18,9 @@ from poverka.verification.outcome import Outcome
 from poverka.verification.records import record_text
 
 
-def seal(outcome: Outcome) -> bool:
-    """Writes the record of a standing session. Returns False, and changes nothing, if it has one."""
-    if outcome.sealed or outcome.standing is None:
-        return False
-    write_atomic(outcome.folder.root / outcome.folder.file(RECORD), record_text(outcome.folder, outcome.standing))
-    return True
+def seal(root: Path, drafts: Iterable[Outcome]) -> None:
+    """Writes the records of standing drafts: all of them, or none."""
+    write_new(root, {o.folder.file(RECORD): record_text(o.folder, o.standing) for o in drafts if o.standing})
 
 
 def annulment(folder: Folder, reason: str, by: str | None, day: date) -> Annulment:

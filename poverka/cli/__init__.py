@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from poverka.cli import console
+from poverka.cli import console, usage
 from poverka.lab.problems import LabError
 from poverka.locale import LANGUAGES, user_language
 from poverka.metrology.text import _
@@ -48,7 +48,7 @@ def _take_language(arguments: list[str]) -> str:
 def _application(arguments: Sequence[str]) -> typer.Typer:
     app = typer.Typer(
         add_completion=False,
-        no_args_is_help=True,
+        cls=usage.Group,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"]},
@@ -73,7 +73,7 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
 
     for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
         module = importlib.import_module(f"poverka.cli.{name}")
-        app.command(name, help=console.tr(module.HELP))(module.command)
+        app.command(name, cls=usage.Command, help=console.tr(module.HELP))(module.command)
     return app
 
 
@@ -86,9 +86,14 @@ def run(arguments: Sequence[str]) -> int:
         if language not in LANGUAGES:
             console.err(_("`--lang` takes ru or en."))
             return INPUT_PROBLEM
-        _application(arguments)(arguments, prog_name="poverka", windows_expand_args=False)
-    except SystemExit as stop:
-        return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+        app = _application(arguments)
+        status = app(arguments or ["--help"], prog_name="poverka", windows_expand_args=False, standalone_mode=False)
+        return int(status or 0) if arguments else INPUT_PROBLEM
+    except typer.TyperException as error:
+        reason = usage.translated(" ".join(error.format_message().split()))
+        command = " ".join(["poverka", *(name for name in arguments[:1] if name in COMMANDS)])
+        console.err(_("Wrong call: {reason} See `{command} --help`.", reason=reason, command=command))
+        return INPUT_PROBLEM
     except LabError as error:
         for problem in error.problems:
             console.err(problem.sentence(console.language))
@@ -113,7 +118,6 @@ def run(arguments: Sequence[str]) -> int:
             )
         )
         return OWN_FAULT
-    return 0
 
 
 def main() -> None:

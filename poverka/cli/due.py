@@ -31,7 +31,7 @@ def command(
             ledger.forget(instrument)
             progress(n, len(instruments))
     dues = sorted(
-        (due for due in dues if due.state != "valid"),
+        (due for due in dues if due.state not in ("valid", "retired")),
         key=lambda due: (due.kind == "registration", due.until or day, due.id),
     )
     if format is options.Plain.json:

@@ -58,9 +58,10 @@ def command(paths: Annotated[list[Path], options.argument(_("Sessions, or instru
             console.err(reason.sentence(console.language))
         console.err(_("Nothing was sealed."))
         raise typer.Exit(1)
+    seal(ledger.repository.root, drafts)
     batch = Batch(ledger.repository)
     for outcome in outcomes:
-        done = seal(outcome)
+        done = not outcome.sealed
         console.out(
             _("{session}: sealed.", session=str(outcome.key))
             if done

@@ -4,8 +4,8 @@ import hashlib
 import os
 import re
 import stat
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from poverka.lab.problems import LabError, Problem, refusal
@@ -36,7 +36,8 @@ def is_litter(name: str) -> bool:
 
 def too_large(file: str, what: object, limit: int) -> LabError:
     message = _(
-        "{what} is over the limit of {limit}. Keep only the readings here; a raw log goes in attachments/",
+        "{what} is over the limit of {limit}. Keep only what the session needs; attach a raw log, compressed or "
+        "in parts",
         what=what,
         limit=limit,
     )
@@ -44,26 +45,37 @@ def too_large(file: str, what: object, limit: int) -> LabError:
 
 
 def refuse_outside_link(root: Path, file: str) -> None:
-    if not Path(os.path.realpath(root / file)).is_relative_to(root):
+    target = Path(os.path.realpath(root / file))
+    if not target.is_relative_to(root) or target.is_relative_to(root / ".git"):  # .git may hold credentials
         raise refusal("link", file, _("this link leads out of the lab. Put the file itself here"))
 
 
-def read_bytes(root: Path, file: str, limit: int) -> bytes:
-    """A file of the lab, whose folders the caller has already found to be real ones."""
-    path = root / file
+@contextmanager
+def _reading(file: str) -> Iterator[None]:
     try:
-        status = path.lstat()
-        if stat.S_ISLNK(status.st_mode):
-            refuse_outside_link(root, file)
-            status = path.stat()
-        if not stat.S_ISREG(status.st_mode):
-            raise refusal("unreadable", file, _("this is not an ordinary file. Replace it with one"))
-        if status.st_size > limit:
-            raise too_large(file, _("the size in bytes"), limit)
-        data = path.read_bytes()
+        yield
     except OSError as error:
         message = _("cannot be read ({reason}). Check that it exists and no program holds it", reason=error.strerror)
         raise refusal("unreadable", file, message) from None
+
+
+def look_over(root: Path, file: str, limit: int) -> None:
+    """Refuses what is not an ordinary file of the lab, within a size. The caller has looked over its folders."""
+    with _reading(file):
+        status = (root / file).lstat()
+        if stat.S_ISLNK(status.st_mode):
+            refuse_outside_link(root, file)
+            status = (root / file).stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise refusal("unreadable", file, _("this is not an ordinary file. Replace it with one"))
+    if status.st_size > limit:
+        raise too_large(file, _("the size in bytes"), limit)
+
+
+def read_bytes(root: Path, file: str, limit: int) -> bytes:
+    look_over(root, file, limit)
+    with _reading(file):
+        data = (root / file).read_bytes()
     if data.startswith(_LFS):
         raise refusal("lfs-pointer", file, _("this is a Git LFS pointer, not the file. Run `git lfs pull`"), 1)
     return data
@@ -71,14 +83,9 @@ def read_bytes(root: Path, file: str, limit: int) -> bytes:
 
 def entries(root: Path, folder: str) -> list[os.DirEntry[str]]:
     """A folder's entries by name, without litter; none if it does not exist."""
-    try:
-        with os.scandir(root / folder) as found:
-            return sorted((entry for entry in found if not is_litter(entry.name)), key=lambda entry: entry.name)
-    except FileNotFoundError:
-        return []
-    except OSError as error:
-        message = _("cannot be read ({reason}). Check that it exists and no program holds it", reason=error.strerror)
-        raise refusal("unreadable", folder, message) from None
+    with _reading(folder), suppress(FileNotFoundError), os.scandir(root / folder) as found:
+        return sorted((entry for entry in found if not is_litter(entry.name)), key=lambda entry: entry.name)
+    return []
 
 
 def digest(data: bytes) -> str:
@@ -112,6 +119,6 @@ def write_new(root: Path, contents: Mapping[str, bytes | str]) -> None:
         for name in contents:
             with suppress(OSError):
                 (root / name).unlink(missing_ok=True)
-                for folder in Path(name).parents[:-1]:
-                    (root / folder).rmdir()
+                for folder in Path(name).parents[:-2]:
+                    (root / folder).rmdir()  # only if it is empty
         raise

@@ -85,6 +85,7 @@ CARD = (
     _key("manufacturer", _("Manufacturer")),
     _count("manufacture_year", _("Year of manufacture")),
     _key("owner", _("Owner")),
+    _key("retired", _("Out of service since"), "date"),
     _NOTE,
     _choice("procedure", _("Procedure"), {}),  # `card` fills the choices in
     _count("interval_months", _("Verification interval, months")),
@@ -147,7 +148,9 @@ STANDARDS = _key("standards", _("Standards"), "mapping", fields=(_key("", _("Ins
 SESSION = (
     _choice("kind", _("Kind of verification"), _KINDS, required=True),
     _key("verifier", _("Verifier"), required=True),
-    _choice("conclusion", _("Conclusion"), {"fit": _FIT, "unfit": (*(f"не{word}" for word in _FIT), "брак")}),
+    _choice(
+        "conclusion", _("Conclusion"), {"fit": (*_FIT, "да"), "unfit": (*(f"не{word}" for word in _FIT), "брак", "нет")}
+    ),
     STANDARDS,
     _key("conditions", _("Conditions"), "raw"),
     _key("operations", _("Operations"), "raw"),

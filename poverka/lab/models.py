@@ -84,6 +84,7 @@ class Card(Model):
     manufacturer: str | None = None
     manufacture_year: int | None = None
     owner: str | None = None
+    retired: datetime.date | None = None
     note: str | None = None
     procedure: str | None = None
     interval_months: int | None = None

@@ -88,6 +88,9 @@ class Folder:
                 self.problems.append(Problem("unknown-file", self.file(excerpt(name)), message))
             else:
                 self.names.append(name)
+                if prefix:  # a draft's attachments are never read, so they are looked over here
+                    with collected(self.problems):
+                        files.look_over(self.root, self.file(name), files.MAX_ATTACHMENT_BYTES)
 
     def file(self, name: str) -> str:
         return f"{self.key.path}/{name}"

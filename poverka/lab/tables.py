@@ -65,7 +65,8 @@ def _find_header(grids: Sequence[Grid], columns: Sequence[Field], file: str) -> 
 
 def _is_units_row(cells: list[str]) -> bool:
     typed = [cell.strip("[]() ") for cell in cells if cell.strip("-–— ")]
-    return not any(cell[:1].isdigit() for cell in typed) and any(find_unit(cell) for cell in typed if len(cell) < 30)
+    named = any(find_unit(cell) for cell in typed if len(cell) < 30)
+    return not typed or (named and not any(cell.lstrip("-+−")[:1].isdigit() for cell in typed))
 
 
 def _assign_columns(

@@ -109,7 +109,7 @@ class _Builder:
         if len(parts) > 1 and all(_DECIMAL.fullmatch(part) for part in parts):
             return parts
         pieces = source.split(",")
-        if all("." in piece for piece in pieces):
+        if all("." in piece for piece in pieces) or (len(parts) == 1 and "." in source):
             return pieces
         message = _(
             "in [{text}] a comma could be a separator or a decimal mark. Part the numbers with semicolons, "
@@ -122,7 +122,7 @@ class _Builder:
     def mapping(self, start: Any, depth: int) -> dict[str, Node]:
         pairs: dict[str, Node] = {}
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
-            key, value = self.node(event, depth + 1), self.node(next(self.events), depth + 1)
+            key, value = self.node(event, depth + 1), self.node(held := next(self.events), depth + 1)
             if not isinstance(key.value, str):
                 raise refusal(
                     "yaml", self.file, _("a key must be a plain word. Put text with braces in quotes"), key.line
@@ -131,7 +131,13 @@ class _Builder:
             if name in pairs:
                 message = _("this key is already on line {line}. Keep one", line=pairs[name].line)
                 self.problems.append(Problem("repeated-key", self.file, message, key.line, excerpt(name)))
-            elif start.flow_style and value.value is None and pairs:
+            elif (
+                start.flow_style
+                and pairs
+                and value.value is None
+                and getattr(held, "value", None) == ""
+                and not held.style
+            ):
                 message = _("inside braces a comma ends the value. Put the value in quotes")
                 self.problems.append(Problem("ambiguous-comma", self.file, message, key.line, list(pairs)[-1]))
             else:

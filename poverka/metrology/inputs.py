@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from poverka.metrology.declarations import Role, Scope
 from poverka.metrology.fits import Array
+from poverka.metrology.limits import within
 from poverka.metrology.text import Symbol, Text, _
 from poverka.metrology.units import convert, convertible
 
@@ -119,7 +120,7 @@ class Rows:
 
     def refuse_outside(self, column: str, low: float, high: float) -> None:
         why = _("outside the range {low} to {high}. Check the reading and its unit", low=float(low), high=float(high))
-        self.refuse((self[column] < low) | (self[column] > high), column, why)
+        self.refuse([cell == cell and not within(cell, low, high) for cell in self[column].tolist()], column, why)
 
     def refuse_repeats(self, column: str) -> None:
         cells = self[column]

@@ -82,6 +82,8 @@ def as_problems(
     ):
         place = gap.place
         file, line, column = locate(place, folder, readings)
+        if place.section == "standards" and place.name in readings.scope.roles:
+            continue  # it is named, and its card's own problem is reported
         if place.section != "table":
             if gap.message:
                 problems.append(Problem("missing", file, gap.message, line, column))

@@ -7,9 +7,9 @@ from datetime import date
 from pathlib import Path
 
 from poverka.lab import files
-from poverka.lab.problems import Problem, refusal, suggestion
+from poverka.lab.problems import Problem, collected, refusal, suggestion
 from poverka.lab.repository import Repository, is_id
-from poverka.lab.sessions import RECORD, Key, is_session_name
+from poverka.lab.sessions import RECORD, SESSION, Key, is_session_name
 from poverka.metrology.text import _
 from poverka.verification.ledger import named_standards
 
@@ -37,21 +37,30 @@ class Selection:
         ]
 
 
+def _may_name(repository: Repository, key: Key, instruments: Iterable[str]) -> bool:
+    """A quick look at a draft's bytes. It says no only where it is sure, so that few files are parsed."""
+    if (repository.root / f"{key.path}/{RECORD}").exists():
+        return False
+    with collected([]):
+        data = files.read_bytes(repository.root, f"{key.path}/{SESSION}", files.MAX_YAML_BYTES)
+        return (
+            b"\0" in data or b"\\" in data or any(not name.isascii() or name.encode() in data for name in instruments)
+        )
+    return True
+
+
 def add_dependents(repository: Repository, selection: Selection, changed: dict[str, date]) -> None:
     """Adds the drafts that use these instruments as standards from the given days on, and so on down.
 
     A sealed session keeps its own facts, so nothing that changes can alter it.
     """
-    named: dict[Key, set[str]] = {}
     done: dict[str, date] = {}
     while changed := {name: day for name, day in changed.items() if day < done.get(name, date.max)}:
         done |= changed
         since, reached = min(changed.values()), dict[str, date]()
         for key in (key for key in repository.all_sessions() if key.date >= since):
-            if key not in named:
-                sealed = (repository.root / key.path / RECORD).exists()
-                named[key] = set() if sealed else named_standards(repository.folder(key))
-            if any(key.date >= changed[name] for name in named[key] if name in changed):
+            named = named_standards(repository.folder(key)) if _may_name(repository, key, changed) else set()
+            if any(key.date >= changed[name] for name in named if name in changed):
                 selection.keys.update(
                     later for later in repository.sessions(key.instrument) if later.order >= key.order
                 )

@@ -9,13 +9,14 @@ from poverka.metrology.dates import add_working_days
 from poverka.metrology.text import _
 from poverka.verification.outcome import Outcome
 
-State = Literal["valid", "due-soon", "expired", "unfit", "unverified"]
+State = Literal["valid", "due-soon", "expired", "unfit", "unverified", "retired"]
 STATES = {
     "valid": _("valid"),
     "due-soon": _("due soon"),
     "expired": _("expired"),
     "unfit": _("unfit"),
     "unverified": _("not verified"),
+    "retired": _("out of service"),
 }
 DUE_KINDS = {
     "instrument": _("Instrument"),
@@ -52,6 +53,8 @@ def instrument_status(card: Card, history: Sequence[Outcome], as_of: date, setti
     events: list[tuple[date, date | None]] = [(c.issued, c.valid_until) for c in card.certificates]
     events += [(result.key.date, result.valid_until) for result in (o.standing for o in history) if result]
     past = sorted((event for event in events if event[0] <= as_of), key=lambda event: event[0])
+    if card.retired and card.retired <= as_of:
+        return Status("retired", past[-1][0] if past else None)
     if not past:
         return Status("unverified")
     since, until = past[-1]

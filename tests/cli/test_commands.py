@@ -128,3 +128,8 @@ def test_the_readmes_example_is_what_the_command_prints():
 def test_the_api_refuses_a_folder_with_no_lab(tmp_path):
     with pytest.raises(poverka.LabError, match=r"no lab\.yaml"):
         poverka.open_lab(tmp_path)
+
+
+def test_help_and_wrong_calls_are_in_russian_too(lab):
+    assert not re.search("Usage|Options|Arguments|Show this", lab.ok("seal", "--help", "--lang", "ru").out)
+    assert "не указан аргумент" in lab.run("--lang", "ru", "seal").err

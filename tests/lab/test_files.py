@@ -62,6 +62,8 @@ def test_a_session_as_a_verifier_types_it(lab, encoding):
         ("21,0; 21,4", 21.4),
         ("[21.0,21.4]", 21.4),
         ("[21, 22]", 22),
+        ("[21.0,22]", 22),
+        ("[21.0, 21,4]", None),
         ("21,4", 21.4),
         ('["21,0", "21,4"]', 21.4),
         ("[21,0 °C, 21,4 °С]", 21.4),
@@ -218,3 +220,18 @@ def test_damaged_yaml_gives_a_result_or_a_problem(lab, data):
     ran = lab.run("check")
     path.write_bytes(sound)
     assert ran.status in (0, 1, 2), ran.err
+
+
+@pytest.mark.skipif(os.name == "nt", reason="making a link needs a privilege on Windows")
+def test_an_attachment_cannot_link_out_of_the_lab_or_into_git(lab, folder, tmp_path):
+    lab.commit()
+    (tmp_path / "secret").touch()
+    (folder / "attachments").mkdir()
+    (folder / "attachments/a.txt").symlink_to(tmp_path / "secret")
+    (folder / "attachments/b.txt").symlink_to(lab.root / ".git/config")
+    assert [problem[:2] for problem in found(lab)] == [("link", "a.txt"), ("link", "b.txt")]
+
+
+def test_a_standards_broken_card_is_one_problem(lab, folder):
+    lab.edit("instruments/piston-01.yaml", serial=None)
+    assert found(lab) == [("missing", "piston-01.yaml", 1, "serial")]

@@ -79,6 +79,7 @@ def test_the_example_as_people_save_it(path):
     "text",
     [
         "sep=;\n" + RUSSIAN,
+        RUSSIAN.replace("r3\n", "r3\n-;-;-;-\n"),
         RUSSIAN.replace("2002,5", "+2 002,5"),
         RUSSIAN.replace("2002,5", "2\u202f002,5"),
         RUSSIAN.replace("2002,5", "2,0025E+03"),

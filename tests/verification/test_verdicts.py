@@ -234,3 +234,10 @@ def test_the_forecast_extends_a_line_and_brackets_it():
     expected, earliest, latest = forecast(days, [0.22, 0.38, 0.58, 0.82])
     years = [(day - date(2021, 7, 2)).days / 365.25 for day in (earliest, expected, latest)]
     assert years == pytest.approx([1.9, 2.5, 3.5], abs=0.04)
+
+
+def test_a_retired_instrument_is_no_longer_due(lab):
+    lab.add(unfit())
+    lab.edit("instruments/item.yaml", retired="01.07.2025")
+    assert ["item" in lab.ok("due", "--as-of", day).out for day in ("2025-06-30", "2025-07-01")] == [True, False]
+    lab.ok("build", "--no-pdf")

@@ -144,7 +144,7 @@ def _judge_drift(model: Model, marks: Array, s: Array, given: Inputs, out: Findi
         earlier = given.earlier[-1]
         old_marks, old = np.array(earlier.memory["marks"]), np.array(earlier.memory["corrections"])
         source = _("Comparison with the verification of {day}", day=earlier.date)
-    now, then = np.nonzero(np.abs(marks[:, None] - old_marks) < 1e-6)
+    _shared, now, then = np.intersect1d(marks.round(6), old_marks.round(6), return_indices=True)
     if not len(now):
         place = Place("table", "previous" if "previous" in given.tables else "corrections")
         raise Missing(place, _("no mark is shared with the previous corrections, so drift cannot be judged"))

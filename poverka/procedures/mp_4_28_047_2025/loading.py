@@ -22,13 +22,13 @@ def split(rows: Rows, column: str) -> dict[str, Rows]:
     texts = rows.texts(column)
     if any(texts) and not all(texts):
         raise Unusable(rows.place(texts.index(""), column), _("the cell is empty. Fill it in every row, or in none"))
-    return {text: rows.where(np.array(texts) == text) for text in dict.fromkeys(texts)}
+    return {text: rows.where(rows.columns[column] == text) for text in dict.fromkeys(texts)}
 
 
 def _one_machine(rows: Rows, nominal: float, reversible: bool, out: Findings) -> tuple[Array, Array, float]:
     """One machine's shares of the nominal force, its signals less their zeros, and its largest zero drift."""
     force = rows["force"]
-    rows.refuse_outside("force", 0, nominal * (1 + OFF_STEP) * (1 + 1e-12))
+    rows.refuse_outside("force", 0, nominal * (1 + OFF_STEP))
     if force[0] != 0:
         raise Unusable(rows.place(0, "force"), _("the first row must be the zero before loading, at force 0"))
     closed = len(rows) > 1 and force[-1] == 0
