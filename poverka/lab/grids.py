@@ -13,11 +13,14 @@ from typing import Any
 from poverka.lab import files
 from poverka.lab.encoding import decode
 from poverka.lab.problems import LabError, excerpt, refusal
-from poverka.metrology.text import _
+from poverka.metrology.text import Text, _
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet")
 NO_STORED_VALUE = "\0formula"  # no text cell can hold a NUL
 
+_ROWS, _COLUMNS, _CELLS = _("the number of rows"), _("the number of columns"), _("the number of cells")
+_UNPACKED = _("the unpacked size in bytes")
+_TAGS_A_CELL = 5
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[;,\t]*\n', re.I)
 
 
@@ -31,26 +34,26 @@ class Grid:
     fault: LabError | None = None  # raised if this reading turns out to be the right one
 
 
+def _hold_to(file: str, *limits: tuple[Text, int, int]) -> None:
+    """Each limit is what is counted, the count, and the most that is allowed."""
+    for what, count, limit in limits:
+        if count > limit:
+            raise files.too_large(file, what, limit)
+
+
 def _fill(grid: Grid, rows: Iterable[tuple[int, list[str]]], file: str) -> Grid:
     cells = 0
     for line, row in rows:
-        if line > files.MAX_ROWS * 60:  # a spreadsheet may pad its million rows, but no further
-            raise files.too_large(file, _("the number of rows"), files.MAX_ROWS)
-        if not any(row):
-            continue
-        cells += len(row)
-        grid.rows.append((line, row))
-        for what, count, limit in (
-            (
-                (_("the number of rows"), len(grid.rows), files.MAX_ROWS),
-                (_("the number of columns"), len(row) if any(row[files.MAX_COLUMNS :]) else 0, files.MAX_COLUMNS),
-                (_("the number of cells"), cells, files.MAX_CELLS),
-            )
-            if cells > files.MAX_COLUMNS
-            else ()
-        ):
-            if count > limit:
-                raise files.too_large(file, what, limit)
+        if any(row):
+            cells += len(row)
+            grid.rows.append((line, row))
+        _hold_to(
+            file,
+            (_ROWS, line, files.MAX_LINES),
+            (_ROWS, len(grid.rows), files.MAX_ROWS),
+            (_COLUMNS, len(row) if any(row[files.MAX_COLUMNS :]) else 0, files.MAX_COLUMNS),
+            (_CELLS, cells, files.MAX_CELLS),
+        )
     return grid
 
 
@@ -72,7 +75,9 @@ def _delimited(data: bytes, file: str) -> list[Grid]:
                 io.StringIO(text.rstrip()), delimiter=separator, strict=True, skipinitialspace=separator != " "
             )
             _fill(grid, ((reader.line_num + skipped, [cell.strip() for cell in row]) for row in reader), file)
-        except (csv.Error, ValueError):
+        except (csv.Error, ValueError) as error:
+            if "field limit" in str(error) and '"' not in text:
+                raise files.too_large(file, _("the size in bytes"), csv.field_size_limit()) from None
             message = _("a quote is not closed or is out of place, so the row cannot be read. Mend it")
             grid.fault = refusal("cut-off-row", file, message, grid.rows[-1][0] + 1 if grid.rows else line)
         grids.append(grid)
@@ -92,8 +97,7 @@ def _cell_text(cell: Any) -> str:
 def _refuse_bomb(data: bytes, file: str) -> bool:
     """Looks over a workbook before it is parsed. Returns whether it has formulas."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > files.MAX_UNPACKED_BYTES:
-            raise files.too_large(file, _("the unpacked size in bytes"), files.MAX_UNPACKED_BYTES)
+        _hold_to(file, (_UNPACKED, sum(member.file_size for member in archive.infolist()), files.MAX_UNPACKED_BYTES))
         xml = b""
         for member in archive.infolist():
             if member.filename.endswith((".xml", ".rels")):
@@ -101,10 +105,9 @@ def _refuse_bomb(data: bytes, file: str) -> bool:
                     xml += stream.read(member.file_size)  # never more than it declares
     if b"<!DOCTYPE" in xml.replace(b"\0", b""):
         raise ValueError("DOCTYPE")
-    if len(re.findall(rb"<(?:\w+:)?row\b", xml)) > files.MAX_ROWS:
-        raise files.too_large(file, _("the number of rows"), files.MAX_ROWS)
-    if xml.count(b"<") > 4 * files.MAX_CELLS:
-        raise files.too_large(file, _("the number of cells"), files.MAX_CELLS)
+    _hold_to(file, (_CELLS, xml.count(b"<") // _TAGS_A_CELL, files.MAX_CELLS))
+    rows, cells = (len(re.findall(rb"<(?:\w+:)?%b[ >/]" % tag, xml)) for tag in (b"row", b"c"))
+    _hold_to(file, (_ROWS, rows, files.MAX_ROWS), (_CELLS, cells, files.MAX_CELLS))
     return re.search(rb"<(?:\w+:)?f[ >/]", xml) is not None
 
 
@@ -118,8 +121,8 @@ def _sheet_rows(values: Any, formulas: Any, file: str) -> Iterator[tuple[int, li
     )
     seen = 0
     for line, (row, written) in enumerate(rows, 1):
-        if (seen := seen + len(row)) > files.MAX_CELLS:
-            raise files.too_large(file, _("the number of cells"), files.MAX_CELLS)
+        seen += len(row)
+        _hold_to(file, (_CELLS, seen, files.MAX_CELLS))
         lost = [
             c.value is None and w.data_type == "f" and c.data_type != "str" for c, w in zip(row, written, strict=True)
         ]
@@ -158,25 +161,19 @@ def _parquet(data: bytes, file: str) -> list[Grid]:
     about = pq.read_metadata(pa.BufferReader(data))
     groups = [about.row_group(n) for n in range(about.num_row_groups)]
     chunks = [group.column(n) for group in groups for n in range(group.num_columns)]
-    for what, count, limit in (
-        (_("the number of rows"), about.num_rows, files.MAX_ROWS),
-        (_("the number of columns"), about.num_columns, files.MAX_COLUMNS),
-        (_("the number of cells"), sum(chunk.num_values for chunk in chunks), files.MAX_CELLS),
-        (
-            _("the unpacked size in bytes"),
-            sum(chunk.total_uncompressed_size for chunk in chunks),
-            files.MAX_UNPACKED_BYTES,
-        ),
-    ):
-        if count > limit:
-            raise files.too_large(file, what, limit)
+    _hold_to(
+        file,
+        (_ROWS, about.num_rows, files.MAX_ROWS),
+        (_COLUMNS, about.num_columns, files.MAX_COLUMNS),
+        (_CELLS, sum(chunk.num_values for chunk in chunks), files.MAX_CELLS),
+        (_UNPACKED, sum(chunk.total_uncompressed_size for chunk in chunks), files.MAX_UNPACKED_BYTES),
+    )
     texts = [column.path for column in about.schema if column.physical_type == "BYTE_ARRAY"]
     table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=texts).read(use_threads=False)
     for column in table.columns:  # one long text, repeated, unpacks to far more than the file declares
         if pa.types.is_dictionary(column.type):
             longest = max((len(str(v)) for chunk in column.chunks for v in chunk.dictionary.to_pylist()), default=0)
-            if longest * len(column) > files.MAX_UNPACKED_BYTES:
-                raise files.too_large(file, _("the unpacked size in bytes"), files.MAX_UNPACKED_BYTES)
+            _hold_to(file, (_UNPACKED, longest * len(column), files.MAX_UNPACKED_BYTES))
     columns: list[Sequence[str]] = [
         [name, *_column_texts(column)]
         for name, column in zip(table.column_names, table.columns, strict=True)

@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, lru_cache
 from pathlib import Path
@@ -84,9 +85,18 @@ def _bare(text: str) -> str:
     return "".join(c for c in text if not c.isspace() and c not in ".^")
 
 
+def _loosest(text: str) -> str:
+    return fold(text.casefold()).casefold()
+
+
 @cache
-def _spellings() -> list[tuple[str, str]]:
-    return [(_bare(text), name) for name, u in UNITS.items() for text in (name, u.en, u.ru, *u.spellings)]
+def _spellings(key: Callable[[str], str]) -> dict[str, list[str]]:
+    """The units that each spelling may mean, once `key` has blurred it."""
+    found: dict[str, list[str]] = {}
+    for name, unit in UNITS.items():
+        for spelling in {key(_bare(text)) for text in (name, unit.en, unit.ru, *unit.spellings)}:
+            found.setdefault(spelling, []).append(name)
+    return found
 
 
 @lru_cache(maxsize=1024)
@@ -97,8 +107,8 @@ def find_unit(text: str, wanted: str = "") -> str | None:
     """
     typed = _bare(text)
     candidates: list[str] = []
-    for key in (str, fold, lambda s: fold(s.casefold()).casefold()):
-        found = list(dict.fromkeys(name for spelling, name in _spellings() if key(spelling) == key(typed)))
+    for key in (str, fold, _loosest):
+        found = _spellings(key).get(key(typed), [])
         if wanted in found:
             return wanted
         if fitting := [name for name in found if wanted and convertible(name, wanted)]:
