@@ -24,6 +24,12 @@ def python(*arguments: str, cwd: Path | None = ROOT) -> None:
         sys.exit(status)
 
 
+def link_by_relative_path() -> None:
+    """Python 3.11 reads a .pth file in the locale's code page, and fails to start on a path like C:/Users/Иван."""
+    for link in VENV.glob("[Ll]ib/**/site-packages/*poverka.pth"):
+        link.write_text(os.path.relpath(ROOT, link.parent))
+
+
 def set_up() -> None:
     """Installs again only when the lock file, the project's metadata or its place has changed."""
     stamp = VENV / "installed"
@@ -34,6 +40,7 @@ def set_up() -> None:
         venv.create(VENV, with_pip=True)
         python("-m", "pip", "install", "--quiet", "--no-deps", "--requirement", "requirements.lock")
         python("-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation", "--editable", ".")
+        link_by_relative_path()
         python("-m", "compileall", "-q", "poverka")
         stamp.write_text(digest)
 

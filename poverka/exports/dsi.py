@@ -41,7 +41,7 @@ def dsi(unit: str) -> tuple[str, float]:
     """The D-SI unit, and the factor that takes a value to it."""
     if unit in _DIRECT:
         return _DIRECT[unit], 1.0
-    if unit == "%":  # the platinum class of D-SI has no percent
+    if unit == "%":
         return _DIRECT[""], 0.01
     target = next(name for name in _DIRECT if convertible(unit, name))
     if target == "degC":  # no factor takes kelvins to degrees

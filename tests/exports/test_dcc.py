@@ -1,5 +1,3 @@
-import warnings
-
 import pytest
 from dsi_unit import DsiUnit
 from lxml import etree
@@ -54,15 +52,19 @@ def test_ptbs_client_reads_one_back(exported, schema, monkeypatch):
     assert "force-01/2026-02-10" in str(read) and "2.004274" in str(read)
 
 
+# dsiunits warns of "\per" for every unit, with that token or without, so the test looks for the token itself.
+@pytest.mark.filterwarnings("ignore:The dsi string contains the token:DeprecationWarning")
 def test_every_unit_is_valid_d_si(exported):
     used = {
         unit
         for path in exported.values()
         for unit in etree.parse(path).xpath("//si:unit/text() | //si:unitXMLList/text()", namespaces=NS)
     }
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        assert all(DsiUnit(unit).valid for unit in used | {dsi(name)[0] for name in UNITS})
+    for unit in used | {dsi(name)[0] for name in UNITS}:
+        parsed = DsiUnit(unit)
+        assert parsed.valid and not parsed.non_dsi_unit and r"\per" not in unit, unit
+    with pytest.warns(RuntimeWarning):
+        assert not DsiUnit(r"\kilo\pond").valid
 
 
 def test_values_limits_and_conformity_are_in_si(exported):
