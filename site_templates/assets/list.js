@@ -4,6 +4,7 @@
   const form = document.getElementById("pv-filters");
   if (!form) return;
   const PAGE = 100;
+  const WHILE_TYPING = 20;  // a keystroke's time goes on laying rows out, so it draws one screenful
   const LOOKALIKES = Object.fromEntries([..."авекмнорстухё"].map((letter, n) => [letter, "abekmhopctyxe"[n]]));
   const table = document.getElementById("pv-list");
   const more = document.getElementById("pv-more");
@@ -43,8 +44,8 @@
     }
   }
 
-  function changed() {
-    shown = PAGE;
+  function changed(event) {
+    shown = event.target === form.elements.find ? WHILE_TYPING : PAGE;
     const query = new URLSearchParams([...new FormData(form)].filter(([, value]) => value)).toString();
     history.replaceState(null, "", query ? "?" + query : location.pathname);
     show();
@@ -65,7 +66,7 @@
     const key = event.target.dataset.sort;
     if (!key) return;
     form.elements.sort.value = form.elements.sort.value === key ? "-" + key : key;
-    changed();
+    changed(event);
   });
   more.addEventListener("click", () => {
     shown += 5 * PAGE;
