@@ -13,6 +13,7 @@ from poverka.metrology.text import Joined, Symbol, _, headed, say
 
 SCHEMAS = ".schemas"
 
+_FOR_CODE_PAGES = str.maketrans({"²": "2", "³": "3", "Ω": "Ohm"})  # Excel may save a CSV back without these
 _KINDS = {
     "flag": _("yes or no"),
     "date": _("a date"),
@@ -133,7 +134,7 @@ def _headings(table: Table, scope: Scope, language: str) -> Iterator[str]:
 
 
 def table_form(table: Table, scope: Scope, language: str, *, xlsx: bool) -> bytes:
-    head = list(_headings(table, scope, language))
+    head = [heading if xlsx else heading.translate(_FOR_CODE_PAGES) for heading in _headings(table, scope, language)]
     points = [p if isinstance(p, str) else float(f"{p:.12g}") for p in (table.points(scope) if table.points else ())]
     rows: list[Sequence[object]] = [head, *([point, *[None] * (len(head) - 1)] for point in points)]
     return xlsx_bytes(table.name, rows) if xlsx else csv_bytes(rows, russian=language == "ru")

@@ -1,6 +1,7 @@
 """The units that poverka knows: their symbols, how people spell them, and exact conversion."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Callable
 from fractions import Fraction
@@ -94,7 +95,8 @@ def _spellings(key: Callable[[str], str]) -> dict[str, list[str]]:
     """The units that each spelling may mean, once `key` has blurred it."""
     found: dict[str, list[str]] = {}
     for name, unit in UNITS.items():
-        for spelling in {key(_bare(text)) for text in (name, unit.en, unit.ru, *unit.spellings)}:
+        lossy = [re.sub("[²³]", "?", text) for text in (unit.en, unit.ru)]  # as Excel saves them in cp1251
+        for spelling in {key(_bare(text)) for text in (name, unit.en, unit.ru, *unit.spellings, *lossy)}:
             found.setdefault(spelling, []).append(name)
     return found
 

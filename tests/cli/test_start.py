@@ -34,7 +34,7 @@ def fill_yaml(path, values):
     path.write_text("\n".join(lines), "utf-8")
 
 
-def fill_session(folder, v):
+def fill_session(folder, v, encoding="utf-8"):
     fill_yaml(folder / "session.yaml", v.session)
     for path in (path for path in folder.iterdir() if path.suffix != ".yaml"):
         rows = [list(row.values()) for row in v.tables.get(path.stem, [])]
@@ -48,23 +48,27 @@ def fill_session(folder, v):
                     book.active.cell(n, m, cell)
             book.save(path)
         else:
-            lines = [";".join("" if cell is None else str(cell).replace(".", ",") for cell in row) for row in rows]
-            path.write_text("\n".join([path.read_text("utf-8").splitlines()[0], *lines]), "utf-8")
+            head = path.read_text("utf-8-sig").splitlines()[0]
+            part, mark = ";," if ";" in head else ",."
+            lines = [part.join("" if cell is None else str(cell).replace(".", mark) for cell in row) for row in rows]
+            path.write_text("\n".join([head, *lines]), encoding)
 
 
 @pytest.mark.parametrize("name", MAKERS)
-@pytest.mark.parametrize(("language", "options"), [("ru", ()), ("en", ("--xlsx",))])
-def test_blank_forms_are_refused_and_filled_ones_accepted(lab, name, language, options):
+@pytest.mark.parametrize(
+    ("language", "saved_as"), [("ru", "cp1251"), ("ru", "cp866"), ("en", "cp1251"), ("ru", "xlsx"), ("en", "xlsx")]
+)
+def test_blank_forms_are_refused_and_filled_ones_accepted(lab, name, language, saved_as):
     lab.edit("lab.yaml", language=language)
     v = MAKERS[name](exact(initial=True))
     lab.ok("card", "item", "--procedure", v.card["procedure"])
     assert lab.run("check").status == lab.run("card", "ITEM").status == 2
     fill_yaml(lab.root / "instruments/item.yaml", v.card)
-    lab.ok("new", "item", "--date", "10.06.2025", *options)
+    lab.ok("new", "item", "--date", "10.06.2025", *(["--xlsx"] if saved_as == "xlsx" else []))
     folder = lab.root / "measurements/item/2025-06-10"
     blank = yaml.safe_load((folder / "session.yaml").read_bytes())
     assert lab.run("check").status == 2 and not any([*blank["operations"].values(), *blank["conditions"].values()])
-    fill_session(folder, v)
+    fill_session(folder, v, saved_as)
     assert lab.session(folder)["verdict"] == "fit"
     lab.ok("new", "item", "--date", "2025-06-10")
     again = yaml.safe_load((lab.root / "measurements/item/2025-06-10-2/session.yaml").read_bytes())

@@ -68,6 +68,13 @@ def parquet(table):
     return data.getvalue()
 
 
+def test_a_superscript_that_cp1251_lost_is_restored_by_the_columns_kind():
+    assert read(RUSSIAN.replace("pressure", "P, кгс/см²").encode("cp1251", "replace")) == ROWS
+    tip = next(table for table in procedures()["mi-111-76-compression"].tables if table.name == "tip")
+    assert read("dome_volume, см?;meniscus_volume, мм?\n0,002;1\n", "tip.csv", tip) == [[2, 1]]
+    assert refused(RUSSIAN.replace("r1", "r1, ?")) == [("wrong-unit", 1, "r1")]
+
+
 @pytest.mark.parametrize("path", sorted((DATA / "as-saved").iterdir()), ids=lambda path: path.name)
 def test_the_example_as_people_save_it(path):
     assert read(path.read_bytes(), path.name) == read(
