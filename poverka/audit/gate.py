@@ -160,6 +160,12 @@ def _point_out(gate: Gate) -> None:
             else:
                 code, message = "card-changed", _("the card changed: {changes}", changes=_in_words(changes))
             gate.notices += [Problem(code, path, message)] if changes else []
+    if layouts := [path for path in gate.changed if path.startswith("site_templates/documents/")]:
+        message = _(
+            "documents that are already issued will be printed with this changed template too: {files}",
+            files=[excerpt(f) for f in layouts[:10]],
+        )
+        gate.notices.append(Problem("template-changed", layouts[0], message))
     code_files = [path for path in gate.changed if path not in gate.before and not path.lower().endswith(_PROSE)]
     if code_files and any(gate.touched):
         message = _(

@@ -195,6 +195,12 @@ def test_limits_and_code_are_pointed_out(branch):
     assert "spec.variation_limit: 1 → 2" in report.notices[0]["message"]
 
 
+def test_a_template_that_restyles_issued_documents_is_pointed_out(branch):
+    write_yaml(branch.root / "site_templates/documents/wording.yaml", {})
+    report = branch.report(base="main")
+    assert (report.exit_status, [n["code"] for n in report.notices]) == (0, ["template-changed"])
+
+
 @pytest.mark.parametrize("suffix", ["csv", "parquet", "xlsx"])
 def test_the_summary_shows_checks_the_change_since_last_time_and_changed_cells(branch, suffix):
     v = pneumatic(exact(wear=0.5))
