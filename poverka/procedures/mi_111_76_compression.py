@@ -64,14 +64,14 @@ def pressure(k: float, h: Any, level: Any) -> Any:
     return k * level * h / (1 - k * h)
 
 
-def _heights(rows: Rows, out: Findings) -> tuple[Array, Array]:
+def _heights(rows: Rows, where: object, out: Findings) -> tuple[Array, Array]:
     h, level = rows["gas_height"], rows["level_difference"]
-    out.judge(HEIGHTS, np.minimum(h, level), where=_("table {name}", name=rows.name))
+    out.judge(HEIGHTS, np.minimum(h, level), where=where)
     return h, level
 
 
 def _judge_capillary(given: Inputs, out: Findings) -> None:
-    h, level = _heights(given.tables["capillary"].complete(least=2), out)
+    h, level = _heights(given.tables["capillary"].complete(least=2), _("in testing the capillary"), out)
     out.judge(CAPILLARY, np.ptp(h * level) / (h * level).min())
     columns = [
         Column("gas_height", "h", h, "mm"),
@@ -102,7 +102,7 @@ def _judge_constant(limit: float, given: Inputs, out: Findings) -> None:
     delta1 = float((depression["measuring"] - depression["comparison"]).mean())
     delta2 = float((tip["dome_volume"] - tip["meniscus_volume"]).mean() / area)
     rows = given.tables["constant"].complete("reference", "gas_height", "level_difference", least=2)
-    read_h, read_level = _heights(rows, out)
+    read_h, read_level = _heights(rows, _("in finding the constant"), out)
     h, level = read_h - delta2, read_level - delta1
     for column, corrected in (("gas_height", h), ("level_difference", level)):
         rows.refuse(corrected <= 0, column, _("the height is not above its correction. Check both"))

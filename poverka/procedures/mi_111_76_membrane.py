@@ -39,14 +39,17 @@ POINTS = {
         "points",
         clause,
         _(
-            "{n} or more rows in `{name}`, all from {low} to {high} Pa",
+            "{n} or more readings {where}, all from {low} to {high} Pa",
             n=SERIES_LENGTH,
-            name=name,
+            where=where,
             low=RANGES[name][0],
             high=RANGES[name][1],
         ),
     )
-    for name, clause in (("coefficient", "4.6.1"), ("comparison", "4.9.2"))
+    for name, clause, where in (
+        ("coefficient", "4.6.1", _("in finding the coefficient")),
+        ("comparison", "4.9.2", _("in the comparison with the reference")),
+    )
 }
 LINEARITY_POINTS = Rule("points", "4.6.2", _("{n} or more expansions", n=EXPANSIONS))
 

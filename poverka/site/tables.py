@@ -3,12 +3,13 @@
 from itertools import groupby, zip_longest
 from typing import Any
 
-from poverka.metrology.declarations import Scope, Table, unit_in
+from poverka.metrology.declarations import Field, Scope, Table, unit_in
 from poverka.metrology.inputs import Rows
 from poverka.metrology.limits import within
 from poverka.metrology.results import Column, Sheet, listed, present
 from poverka.metrology.rounding import decimals_of, fixed, localise
-from poverka.metrology.text import Num, headed, say
+from poverka.metrology.text import Num, Spelt, Symbol, headed, say
+from poverka.metrology.units import UNITS
 
 EMPTY = "—"
 
@@ -64,13 +65,23 @@ def printed_sheet(sheet: Sheet, language: str) -> dict[str, Any]:
     }
 
 
+def chosen(field: Field, value: str) -> object:
+    """A choice as a reader sees it: a unit by its symbol, and a word with its Russian spelling."""
+    russian = (word for word in field.choices[value] if not word.isascii())
+    return Symbol(value) if value in UNITS else Spelt(value, next(russian, value))
+
+
+def _entered(field: Field, cell: float | str) -> object:
+    return None if cell == "" else chosen(field, cell) if isinstance(cell, str) and field.choices else cell
+
+
 def readings_sheet(table: Table, rows: Rows, scope: Scope) -> Sheet:
     """A table of readings as it was entered, in the procedure's units."""
     columns = [
         Column(
             field.name,
             field.label,
-            [None if cell == "" else cell for cell in rows[field.name].tolist()],
+            [_entered(field, cell) for cell in rows[field.name].tolist()],
             unit_in(field.unit, scope),
         )
         for field in table.columns

@@ -6,11 +6,10 @@ from typing import Any
 from poverka.metrology.declarations import Field, Scope, unit_in
 from poverka.metrology.results import Calculator, Check
 from poverka.metrology.rounding import decimals_of
-from poverka.metrology.text import Joined, Num, Spelt, Symbol, _, say
-from poverka.metrology.units import UNITS
+from poverka.metrology.text import Joined, Num, Symbol, _, say
 from poverka.site.charts import draw
 from poverka.site.formulas import mathml
-from poverka.site.tables import printed_sheet, readings_sheet
+from poverka.site.tables import chosen, printed_sheet, readings_sheet
 from poverka.site.templates import Templates
 from poverka.verification.facts import Standard
 from poverka.verification.outcome import KINDS, Outcome, Result
@@ -25,8 +24,7 @@ def field_rows(
         if field.kind == "group":
             yield from field_rows(field.fields, value, scope, label)
         elif field.kind == "choice" and isinstance(value, str):
-            russian = (word for word in field.choices[value] if not word.isascii())
-            yield label, Symbol(value) if value in UNITS else Spelt(value, next(russian, value))
+            yield label, chosen(field, value)
         elif isinstance(value, dict):
             yield from ((Joined((label, key)), item) for key, item in value.items())
         else:

@@ -53,10 +53,13 @@
   ..rows.map(((label, value)) => (label, said(value))).flatten(),
 ))
 
-#let facts = pairs(
-  w.facts.pairs().filter(((key, _)) => d.facts.at(key).len() > 0)
-    .map(((key, label)) => (label, d.facts.at(key).join(if key == "conditions" { "; " } else { linebreak() }))),
-)
+#let facts = {
+  show regex("(\w{3}\. )?№ \S{1,27}"): box
+  pairs(
+    w.facts.pairs().filter(((key, _)) => d.facts.at(key).len() > 0)
+      .map(((key, label)) => (label, d.facts.at(key).join(linebreak()))),
+  )
+}
 
 #let listed(title, lines) = if lines.len() > 0 {
   block(sticky: true, strong(title + ":"))
@@ -99,7 +102,7 @@
 #let characteristics = {
   for remark in d.remarks { par(remark) }
   if d.results.len() > 0 {
-    pairs(d.results.map(r => (r.label + " " + r.symbol, r.value)), left: 55%)
+    pairs(d.results.map(r => (r.label + if r.symbol != "" { ", " + r.symbol }, r.value)), left: 55%)
   }
   for e in d.equations {
     block(breakable: false, width: 100%, above: 4mm)[

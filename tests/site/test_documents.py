@@ -105,7 +105,7 @@ def test_each_procedures_own_content(built, document, expected):
 @pytest.mark.parametrize("session", ["manganin-01/2026-03-12", "manganin-02/2025-05-20", "manganin-02/2026-05-14"])
 def test_the_printed_coefficients_reproduce_the_printed_table(built, session):
     back = pages(built, f"{session}/certificate.pdf")[1]
-    alpha, beta = (numbers(back.partition(f"члена {name}")[2])[0] for name in "αβ")
+    alpha, beta = (numbers(back.partition(f"члена, {name}")[2])[0] for name in "αβ")
     rows = re.findall(r"(\d+000) (\d,\d{4})\b", back)
     assert len(rows) >= 14
     for p, printed in rows:
@@ -186,3 +186,10 @@ def test_every_formula_uses_only_what_the_typst_reader_knows():
         for latex in [*(latex for _caption, latex in procedure.formulas), *(rule.formula for rule in procedure.rules)]:
             text = mathml(latex, "ru")
             assert set(re.findall(r"<(\w+)", text)) <= known and "\\" not in text
+
+
+def test_a_russian_protocol_names_modes_and_tables_in_russian(built):
+    for path in (built.root / "site/instruments").glob("*/*/protocol.pdf"):
+        text = " ".join(pages(built, path))
+        assert not re.search(r"\b(tension|compression|corrections|errors|capillary|constant|comparison)\b", text), path
+    assert "растяжение −1,990588" in " ".join(pages(built, "force-02/2025-09-16/protocol.pdf"))

@@ -72,7 +72,7 @@ class Comparison:
         ]
 
 
-def _comparison(name: str, model: Model, given: Inputs, out: Findings) -> Comparison:
+def _comparison(name: str, where: Text, model: Model, given: Inputs, out: Findings) -> Comparison:
     rows = given.tables[name].complete("mark")
     rows.refuse_outside("mark", *model.ends)
     rows.refuse_repeats("mark")
@@ -86,14 +86,14 @@ def _comparison(name: str, model: Model, given: Inputs, out: Findings) -> Compar
         np.array([rows[f"{part}_{stroke}"] for stroke in STROKES]) for part in ("reference", "temperature", "reading")
     )
     if not np.isnan(t).all():
-        out.judge(CHAMBER, np.nanmax(t) - np.nanmin(t), where=_("table {name}", name=name))
+        out.judge(CHAMBER, np.nanmax(t) - np.nanmin(t), where=where)
     reference = at_height(reference, t, given.observations.get("height_difference", 0.0), given.gravity)
     return Comparison(rows, reference, t, reading, temperature_correction(model, t, reading))
 
 
 def _corrections(model: Model, initial: bool, given: Inputs, out: Findings) -> tuple[Array, Array]:
     """The marks and their corrections S. МИ 1802-87, 6.3.1 and 6.3.2."""
-    taken = _comparison("corrections", model, given, out)
+    taken = _comparison("corrections", _("in finding the corrections"), model, given, out)
     marks, unit = taken.rows["mark"], model.unit
     out.require(MARKS, common.absent([*model.ends, NORMAL_MARK[unit]], marks) or common.wide_gap(marks, WIDEST_GAP))
     mismatch = taken.rows["reference_up"] - taken.rows["reference_down"]
@@ -162,7 +162,7 @@ def _judge_drift(model: Model, marks: Array, s: Array, given: Inputs, out: Findi
 
 def _judge_errors(model: Model, marks: Array, s: Array, initial: bool, given: Inputs, out: Findings) -> None:
     """The basic error on each stroke. МИ 1802-87, 6.3.3, (5)."""
-    taken = _comparison("errors", model, given, out)
+    taken = _comparison("errors", _("in finding the basic error"), model, given, out)
     at, unit, (low, high) = taken.rows["mark"], model.unit, model.ends
     odd = [m for m in at.tolist() if abs(m - 10 * round(m / 10)) > 1e-6]
     fault = _("not multiples of 10: {marks}", marks=odd) if odd else common.wide_gap([low, *at, high], (high - low) / 3)
