@@ -153,12 +153,9 @@ def main(work: Path, large: bool) -> None:
     gate = [*POVERKA, "check", "--base", "main"]
     report("`check --base`, one new session, in 2,000 / in 200", median(gate, big), median(gate, small), "near 1")
 
-    report(
-        "first build with PDFs, 200 sessions, one core / two",
-        build(lab(work, 200), cores=1).seconds,
-        build(lab(work, 200)).seconds,
-        "≥ 1.7",
-    )
+    for size in (200, 500):
+        one, two = (build(lab(work, size), cores=cores).seconds for cores in (1, 2))
+        report(f"first build with PDFs, {size} sessions, one core / two", one, two, "≥ 1.7")
     first = build(big := lab(work, 2000))
     size = sum(path.stat().st_size for path in (big / "site").rglob("*") if path.is_file())
     print(

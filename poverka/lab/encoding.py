@@ -17,6 +17,7 @@ _CONFLICT = re.compile(r"^(<{7}|>{7})( |$)", re.M)
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 _GROUPED = re.compile(r"(?<=\d)\xa0(?=\d)")
 _NOT_RUSSIAN = re.compile(r"[^\x00-\x7fА-яЁё№°«»“”„–—·±µ…\xa0]")
+_BOX_DRAWING = re.compile("[\u2500-\u25a0]")  # what cp866 makes of a double-byte code page
 _COMMON = "оеаинтсрвлкмдпу"
 _RUSSIAN_WORD = re.compile(r"[A-Za-z]*[А-яЁё][A-Za-zА-яЁё]*")
 _ODD_WORD = re.compile(r"[а-я][А-Я]{2}|[a-z][А-я]|[А-я][a-z]")
@@ -35,7 +36,8 @@ def _code_page(data: bytes, prose: bool) -> str:
     odd = sum(_ODD_WORD.search(word) is not None for word in words)
     mixed = len(re.findall(rb"[\xd0\xd1][\x80-\xbf]", data[:100_000])) > 3 and _NOT_RUSSIAN.search(text)
     koi8 = len(words) > 3 and _russianness(data.decode("koi8-r")) > 1.1 * _russianness(text)
-    if koi8 or "\ufffd" in text or 2 * odd > len(words) or mixed:
+    drawn = prose and _BOX_DRAWING.search(text)
+    if koi8 or drawn or "\ufffd" in text or 2 * odd > len(words) or mixed:
         raise UnicodeError
     return text
 

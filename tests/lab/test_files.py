@@ -162,9 +162,10 @@ def test_broken_and_oversized_yaml(lab, folder, text, code):
     assert found(lab)[0][:2] == (code, "session.yaml")
 
 
-def test_text_in_an_unknown_code_page_is_refused_not_garbled(lab, folder):
+@pytest.mark.parametrize("encoding", ["koi8-r", "gbk", "cp949"])
+def test_text_in_an_unknown_code_page_is_refused_not_garbled(lab, folder, encoding):
     card = lab.root / "instruments/item.yaml"
-    card.write_bytes(card.read_text("utf-8").replace("²", "2").encode("koi8-r"))
+    card.write_bytes(card.read_text("utf-8").replace("²", "2").encode(encoding))
     assert found(lab)[0][0] == "encoding"
 
 
