@@ -151,7 +151,12 @@ def main(work: Path, large: bool) -> None:
     )
     report("the same, in 2,000 sessions / in 200", one, median(hook, small), "≤ 1.3")
     gate = [*POVERKA, "check", "--base", "main"]
-    report("`check --base`, one new session, in 2,000 / in 200", median(gate, big), median(gate, small), "near 1")
+    report(
+        "`check --base`, one new session, in 2,000 / in 200",
+        median(gate, big),
+        median(gate, small),
+        "grows with the change",
+    )
 
     for size in (200, 500):
         one, two = (build(lab(work, size), cores=cores).seconds for cores in (1, 2))
