@@ -95,8 +95,7 @@ def run(arguments: Sequence[str]) -> int:
         console.err(_("Wrong call: {reason} See `{command} --help`.", reason=reason, command=command))
         return INPUT_PROBLEM
     except LabError as error:
-        for problem in error.problems:
-            console.err(problem.sentence(console.language))
+        console.complain(error.problems)
         return INPUT_PROBLEM
     except OSError as error:
         console.err(

@@ -21,12 +21,10 @@ def command() -> None:
         review = Review(root, [], None, date.today(), progress)
         for outcome, _advice in review:
             sealed += outcome.sealed
-            for (
-                breach
-            ) in outcome.breaches:  # a result that no longer computes is a reason to withdraw, not a finding after it
-                (notes if outcome.withdrawn and breach.code == "seal-result" else findings).append(
-                    breach.sentence(console.language)
-                )
+            for breach in outcome.breaches:
+                # A result that no longer computes is a reason to withdraw, not a finding after it.
+                settled = outcome.withdrawn and breach.code == "seal-result"
+                (notes if settled else findings).append(console.sentence(breach))
         for commit, path, what, issued in tamperings(root, "HEAD"):
             line = _(
                 "{path}: {what} (commit {commit}, {who}, {when})",
@@ -38,7 +36,7 @@ def command() -> None:
             )
             findings += [line] if issued else []
             notes += [] if issued else [_("On a branch, before the seal reached the main line: {line}", line=line)]
-    for found in (*(problem.sentence(console.language) for problem in review.problems), *findings, *notes):
+    for found in (*map(console.sentence, review.problems), *findings, *notes):
         console.out(found)
     console.out(
         _(

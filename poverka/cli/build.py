@@ -7,6 +7,7 @@ from poverka.cli import console, options
 from poverka.lab.repository import find_root
 from poverka.metrology.text import _
 from poverka.site.plugin import Run, build_site
+from poverka.site.publisher import MOST_JOBS
 
 HELP = _("Check the lab, then build its site and documents.")
 NO_PDF = _("Leave out the PDFs.")
@@ -18,7 +19,9 @@ def command(
     ] = None,
     no_pdf: Annotated[bool, options.option(NO_PDF, "--no-pdf")] = False,
     as_of: Annotated[str | None, options.option(options.AS_OF, metavar="DATE")] = None,
-    jobs: Annotated[int | None, options.option(_("How many processes; by default one a core."), min=1, max=61)] = None,
+    jobs: Annotated[
+        int | None, options.option(_("How many processes; by default one a core."), min=1, max=MOST_JOBS)
+    ] = None,
 ) -> None:
     root = find_root(Path.cwd())
     out = out or root / "site"
@@ -27,8 +30,7 @@ def command(
             root, out, Run(pdf=not no_pdf, as_of=options.day(as_of, "--as-of"), jobs=jobs, progress=progress)
         )
     if built.problems or built.rejections:
-        for problem in (*built.problems, *built.rejections):
-            console.err(problem.sentence(console.language))
+        console.complain(built.problems + built.rejections)
         console.err(_("The site was not built. The last good one is untouched."))
         raise typer.Exit(2 if built.problems else 1)
     console.out(

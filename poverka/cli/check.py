@@ -19,6 +19,9 @@ class Format(StrEnum):
     github = "github"
 
 
+_REPORTS = {Format.text: reports.text, Format.markdown: reports.markdown, Format.github: reports.github}
+
+
 def command(
     paths: Annotated[list[Path] | None, options.argument(_("Sessions, instruments or files."))] = None,
     base: Annotated[
@@ -30,13 +33,7 @@ def command(
     with console.progress(_("Checking")) as progress:
         review = Review(options.start(paths), paths or [], base, date.today(), progress)
         data = review.as_json(console.language) if format is Format.json else None
-        lines = (
-            []
-            if data
-            else {Format.text: reports.text, Format.markdown: reports.markdown, Format.github: reports.github}[format](
-                review
-            )
-        )
+        lines = [] if data else _REPORTS[format](review)
     if data:
         console.out_json(data)
     elif format is Format.text:

@@ -6,9 +6,10 @@ import json
 import re
 import sys
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+from poverka.lab.problems import Problem
 from poverka.metrology.text import say
 
 language = "en"
@@ -64,6 +65,15 @@ def out(thing: object = "") -> None:
 
 def err(thing: object) -> None:
     print(tr(thing), file=sys.stderr)
+
+
+def sentence(problem: Problem) -> str:
+    return tr(problem.sentence(language))
+
+
+def complain(problems: Iterable[Problem]) -> None:
+    for problem in problems:
+        err(sentence(problem))
 
 
 def out_json(data: object) -> None:

@@ -19,13 +19,11 @@ def command(
     repository = ledger.repository
     settings = repository.settings.model_copy(update={} if days is None else {"due_soon_days": days})
     dues, problems = list(status.verifier_dues(day, settings)), repository.layout_problems()
-    instruments = sorted({*repository.card_ids, *repository.measured_ids})
+    instruments = repository.instrument_ids
     with console.progress(_("Checking")) as progress:
         for n, instrument in enumerate(instruments):
             history = ledger.history(instrument)
-            problems += repository.instrument_problems(instrument) + [
-                p for outcome in history for p in outcome.live_problems
-            ]
+            problems += ledger.problems(instrument)
             with collected([]):
                 dues += status.instrument_dues(instrument, repository.card(instrument), history, day, settings)
             ledger.forget(instrument)

@@ -42,8 +42,7 @@ def _issued(ledger: Ledger, selection: Selection) -> Iterator[tuple[Outcome, Res
             yield outcome, outcome.standing
     if problems:
         raise LabError(*distinct(problems + breaches))
-    for breach in breaches:
-        console.err(breach.sentence(console.language))
+    console.complain(breaches)
     if breaches:
         raise typer.Exit(1)
     if drafts:
@@ -67,8 +66,7 @@ def _arshin(ledger: Ledger, selection: Selection, again: bool, protocol: bool, s
             demo |= result.facts.lab.demo
     if batch.problems:
         raise LabError(*distinct(batch.problems))
-    for warning in distinct(batch.warnings):
-        console.err(warning.sentence(console.language))
+    console.complain(distinct(batch.warnings))
     if demo:
         console.err(_("This is a demo lab: do not upload these files to the state register."))
     files = {

@@ -7,7 +7,7 @@ from dataclasses import replace
 from poverka.audit import git
 from poverka.audit.review import Review
 from poverka.cli import console
-from poverka.cli.console import tr
+from poverka.cli.console import sentence, tr
 from poverka.lab.problems import Problem
 from poverka.metrology.results import Check
 from poverka.metrology.text import Joined, Num, _
@@ -17,8 +17,8 @@ from poverka.verification.report import objections
 MOST_DETAILED, MOST_CELLS = 100, 50  # a job summary holds 1 MB
 
 
-def _sentence(problem: Problem) -> str:
-    return tr(problem.sentence(console.language))
+def _sections(review: Review) -> dict[object, list[Problem]]:
+    return {_("Problems"): review.problems, _("Rejected"): review.rejections, _("For the reviewer"): review.notices}
 
 
 def _remarks(outcome: Outcome, advice: Sequence[Check]) -> list[object]:
@@ -54,17 +54,13 @@ def text(review: Review) -> list[str]:
                 result and result.nearest and replace(result.nearest, detail=None).sentence,
             )
         )
-        reasons = [_sentence(reason) for reason in objections(outcome)[:-1]] if outcome.rejected else []
+        reasons = [sentence(reason) for reason in objections(outcome)[:-1]] if outcome.rejected else []
         under.append([*reasons, *_remarks(outcome, advice), outcome.next_step])
     lines = []
     for line, remarks in zip(console.table(rows), under, strict=True) if review.judged else ():
         lines += [line, *(f"  - {tr(remark)}" for remark in remarks if remark)]
-    for title, found in (
-        (_("Problems"), review.problems),
-        (_("Rejected"), review.rejections),
-        (_("For the reviewer"), review.notices),
-    ):
-        lines += ["", f"{tr(title)}:", *map(_sentence, found)] if found else []
+    for title, found in _sections(review).items():
+        lines += ["", f"{tr(title)}:", *map(sentence, found)] if found else []
     return [*lines, *[""] * bool(lines), tr(_total(review))]
 
 
@@ -108,7 +104,7 @@ def _md_session(review: Review, outcome: Outcome, advice: Sequence[Check]) -> It
         f"### {_md(str(outcome.key))}: {_md(Joined((result and VERDICTS[result.verdict], STATES[outcome.state])))}",
         "",
     )
-    remarks = [*map(_sentence, outcome.breaches), *_remarks(outcome, advice), outcome.next_step]
+    remarks = [*map(sentence, outcome.breaches), *_remarks(outcome, advice), outcome.next_step]
     if note := outcome.annulment:
         remarks.append(_("Annulled on {day} by {who}: {reason}", day=note.date, who=note.by, reason=note.reason))
     yield from (*(f"- {_md(remark)}" for remark in remarks if remark), "")
@@ -130,12 +126,8 @@ def markdown(review: Review) -> list[str]:
             detailed += 1
             sessions += _md_session(review, outcome, advice)
     lines = [f"## {'❌' if review.status else '✅'} {_md(_total(review))}", ""]
-    for title, found in (
-        (_("Problems"), review.problems),
-        (_("Rejected"), review.rejections),
-        (_("For the reviewer"), review.notices),
-    ):
-        lines += [f"### {tr(title)}", "", *(f"- {_md(_sentence(item))}" for item in found), ""] if found else []
+    for title, found in _sections(review).items():
+        lines += [f"### {tr(title)}", "", *(f"- {_md(sentence(item))}" for item in found), ""] if found else []
     return lines + sessions
 
 
@@ -145,7 +137,7 @@ def _annotation(level: str, problem: Problem, prefix: str) -> str:
 
     place = {"file": problem.file and prefix + problem.file, "line": problem.line, "title": f"poverka {problem.code}"}
     properties = ",".join(f"{key}={escaped(str(value), ':,')}" for key, value in place.items() if value)
-    return f"::{level} {properties}::{escaped(_sentence(problem))}"
+    return f"::{level} {properties}::{escaped(sentence(problem))}"
 
 
 def github(review: Review) -> list[str]:

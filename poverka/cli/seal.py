@@ -54,8 +54,7 @@ def command(paths: Annotated[list[Path], options.argument(_("Sessions, or instru
         if o.doubts
     ]
     if reasons:
-        for reason in reasons:
-            console.err(reason.sentence(console.language))
+        console.complain(reasons)
         console.err(_("Nothing was sealed."))
         raise typer.Exit(1)
     seal(ledger.repository.root, drafts)
@@ -70,4 +69,4 @@ def command(paths: Annotated[list[Path], options.argument(_("Sessions, or instru
         if done and outcome.result and outcome.result.facts.lab.mark:
             batch.add(outcome, outcome.result)
     for problem in distinct(batch.problems):
-        console.err(_("Before it can go to the state register: {problem}", problem=problem.sentence(console.language)))
+        console.err(_("Before it can go to the state register: {problem}", problem=console.sentence(problem)))

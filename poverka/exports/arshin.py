@@ -216,7 +216,7 @@ class Batch:
         _add(record, "type", 1 if result.session.initial else 2)
         _add(record, "calibration", False)
         self._verdict(record, outcome, result)
-        title = say(Joined((procedure.designation, procedure.title), ". "), "ru")
+        title = say(procedure.full_title, "ru")
         _add(record, "docTitle", title if len(title) <= 128 else procedure.designation)
         verifier = Source(
             "lab.yaml", facts.verifier, self.repository.settings.verifiers.get(result.session.verifier), Node(None)

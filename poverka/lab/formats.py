@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from poverka.metrology.declarations import Field, FieldKind
+from poverka.metrology.declarations import Field, FieldKind, Operation
 from poverka.metrology.text import Text, _
 
 
@@ -160,7 +160,7 @@ SESSION = (
     _key("sticker", _("Number of the sticker"), pattern="[0-9]{11}"),
     _NOTE,
 )
-OUTCOME_OF_OPERATION = (
+_OUTCOME_OF_OPERATION = (
     _choice(
         "",
         _("Result"),
@@ -180,3 +180,8 @@ REGISTRATION = (
     _key("number", _("Record number in the state register"), required=True, pattern="[0-9]{1,20}"),
     _key("date", _("Date"), "date"),
 )
+
+
+def operations(declared: Iterable[Operation]) -> list[Field]:
+    """The keys under a session's `operations`."""
+    return [Field(op.name, op.label, kind="either", fields=_OUTCOME_OF_OPERATION) for op in declared]

@@ -84,7 +84,7 @@ def card_form(procedure: Procedure | None, catalogue: Catalogue, language: str) 
         form.key(field.name, field.label)
     form.fields(_pick(formats.CARD, "modification", "manufacturer", "manufacture_year", "note"))
     if procedure:
-        form.key("procedure", Joined((procedure.designation, procedure.title), ". "), procedure.id)
+        form.key("procedure", procedure.full_title, procedure.id)
         form.key("interval_months", _("Verification interval, months"))
     form.key("spec", _("Characteristics"))
     form.fields(procedure.spec if procedure else list(role_figures(catalogue).values()), 1, live=procedure is not None)
@@ -100,7 +100,7 @@ def session_form(
     procedure: Procedure, scope: Scope, kind: str, verifiers: Sequence[str], standards: Mapping[str, str], language: str
 ) -> str:
     form = _Form(language, scope)
-    form.comment(Joined((procedure.designation, procedure.title), ". "))
+    form.comment(procedure.full_title)
     form.comment(_("Fill in the empty keys. To use a key that is commented out, remove the “# ” before it."))
     form.comment(_("Write several readings as [21,0; 21,4]. Delete the table of anything that was not measured."))
     form.fields(_pick(formats.SESSION, "kind", "conclusion"), values={"kind": kind, "conclusion": "fit"})

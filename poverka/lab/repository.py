@@ -60,6 +60,11 @@ class Repository:
         found = files.entries(self.root, "measurements")
         return [entry.name for entry in found if entry.is_dir(follow_symlinks=False) and is_id(entry.name)]
 
+    @cached_property
+    def instrument_ids(self) -> list[str]:
+        """Every instrument that has a card or a folder of sessions."""
+        return sorted({*self.card_ids, *self.measured_ids})
+
     def has_card(self, instrument: str) -> bool:
         return bool(instrument) and instrument in self._card_files
 

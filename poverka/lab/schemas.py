@@ -57,15 +57,10 @@ def schemas(catalogue: Catalogue, language: str) -> dict[str, str]:
     card["allOf"].append(
         {"if": {"required": ["procedure"]}, "else": {"properties": {"spec": _object(figures, language, whole=False)}}}
     )
-    operations = [
-        Field(op.name, op.label, kind="either", fields=formats.OUTCOME_OF_OPERATION)
-        for p in every
-        for op in p.operations
-    ]
     for key, fields in (
         ("conditions", [field for p in every for field in p.conditions]),
         ("observations", [field for p in every for field in p.observations]),
-        ("operations", operations),
+        ("operations", formats.operations(op for p in every for op in p.operations)),
     ):
         session["properties"][key] |= _object(fields, language, whole=False)
     roles = {role.name: {"type": _SCALAR, "description": say(role.label, language)} for p in every for role in p.roles}

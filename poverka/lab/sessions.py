@@ -155,10 +155,7 @@ class Readings:
 
 
 def _read_operations(node: Node, procedure: Procedure, reader: Reader) -> dict[str, str | None]:
-    fields = [
-        Field(op.name, op.label, kind="either", fields=formats.OUTCOME_OF_OPERATION) for op in procedure.operations
-    ]
-    outcomes = reader.group(node, fields, "operations", whole=False)
+    outcomes = reader.group(node, formats.operations(procedure.operations), "operations", whole=False)
     for name, outcome in outcomes.items():
         if outcome == "fail":
             message = _("a failed operation needs its reason. Write `fail: the reason` on the next line, indented")

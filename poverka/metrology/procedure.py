@@ -7,7 +7,7 @@ from typing import Any
 from poverka.metrology.declarations import Field, Operation, Role, Rule, Table
 from poverka.metrology.findings import Findings
 from poverka.metrology.inputs import Earlier, Inputs
-from poverka.metrology.text import Text
+from poverka.metrology.text import Joined, Text
 
 
 def previous_session(history: Sequence[Earlier]) -> list[Earlier]:
@@ -39,6 +39,10 @@ class Procedure:
     recall: Callable[[Sequence[Earlier]], list[Earlier]] = previous_session
     # The observation, a group, that holds an earlier day's `date`, `conditions` and `standards`.
     earlier_stage: str = ""
+
+    @property
+    def full_title(self) -> Joined:
+        return Joined((self.designation, self.title), ". ")
 
 
 Catalogue = Mapping[str, Procedure]  # by id

@@ -1,6 +1,6 @@
 """Declarations and small helpers that several procedures share."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import pairwise
 
 import numpy as np
@@ -59,6 +59,11 @@ def optional(name: str, label: Text, unit: str | Depends, limit: Limit) -> Field
 
 def soak_time(clause: str, hours: float) -> Field:
     return optional("soak_time", _("Time at room temperature beforehand"), "h", Limit("timing", clause, low=hours))
+
+
+def at_points(points: Array, unit: str) -> Callable[[int], Text]:
+    """Names the place of a check's value, as `Findings.judge` takes it."""
+    return lambda i: _("at {point}", point=Num(float(points[i]), unit=unit))
 
 
 def absent(wanted: Iterable[float], points: Array) -> Text | None:

@@ -85,9 +85,7 @@ def _judge_scale(given: Inputs, out: Findings) -> None:
     rows = given.tables["scale"].complete()
     rows.refuse_repeats("nominal")
     errors = rows["actual"] - rows["nominal"]
-    out.judge(
-        SCALE, errors, rows=rows, where=lambda i: _("at {point}", point=Num(float(rows["nominal"][i]), unit="mm"))
-    )
+    out.judge(SCALE, errors, rows=rows, where=common.at_points(rows["nominal"], "mm"))
     columns = [
         Column("nominal", _("Nominal length"), rows["nominal"], "mm"),
         Column("actual", _("Actual length"), rows["actual"], "mm"),

@@ -74,7 +74,7 @@ def _judge_linearity(given: Inputs, out: Findings) -> None:
     out.require(LINEARITY_POINTS, common.too_few(len(rows), EXPANSIONS))
     ratios = (before / after) ** 2
     deviations = 100 * (ratios / ratios.mean() - 1)
-    out.judge(LINEARITY, deviations, rows=rows, where=lambda i: _("at {point}", point=Num(float(before[i]), unit="V")))
+    out.judge(LINEARITY, deviations, rows=rows, where=common.at_points(before, "V"))
     columns = [
         Column("voltage_before", "U₁", before, "V"),
         Column("voltage_after", "U₂", after, "V"),

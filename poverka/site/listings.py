@@ -82,7 +82,7 @@ class Listings:
         names = {
             "state": {k: say(v, self.language) for k, v in states.items()},
             "verifier": self.people,
-            "procedure": {name: f"{p.designation}. {say(p.title, self.language)}" for name, p in procedures().items()},
+            "procedure": {name: say(p.full_title, self.language) for name, p in procedures().items()},
         }
         filters = []
         for key, label in FILTERS.items():

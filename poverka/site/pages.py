@@ -85,7 +85,7 @@ class Writer:
         """`commits` is None where the git history is missing."""
         repository, as_of = self.ledger.repository, self.job.as_of
         summary, history = Summary(instrument), self.ledger.history(instrument)
-        summary.problems = repository.instrument_problems(instrument) + [p for o in history for p in o.live_problems]
+        summary.problems = self.ledger.problems(instrument)
         summary.rejections = [
             reason for outcome in history if outcome.rejected for reason in report.objections(outcome)
         ]

@@ -25,7 +25,7 @@ from poverka.site.templates import Templates
 
 # Below these counts of sessions, starting processes costs more than it saves.
 PARALLEL_FROM, PARALLEL_WITH_PDF_FROM = 250, 30
-_WINDOWS_MOST = 61
+MOST_JOBS = 61  # all that Windows allows a pool
 
 Task = tuple[str, dict[str, list[Entry]] | None]
 _writer: list[Writer] = []  # a worker process's own
@@ -54,7 +54,7 @@ def _work(task: Task) -> Summary:
 
 
 def _cores() -> int:
-    return min(_WINDOWS_MOST, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    return min(MOST_JOBS, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 
 
 def _summaries(job: Job, tasks: list[Task], jobs: int) -> Iterator[Summary]:
@@ -94,7 +94,7 @@ def publish(job: Job, jobs: int | None, progress: Callable[[int, int], None]) ->
     """Writes the site into `job.out`. Unless the job is lenient, a problem or a rejection leaves it unfinished."""
     repository = Repository(job.root, procedures())
     history, settings = read_history(job.root), repository.settings
-    instruments = sorted({*repository.card_ids, *repository.measured_ids})
+    instruments = repository.instrument_ids
     built = Built(len(repository.all_sessions()), problems=repository.layout_problems())
     tasks = [(instrument, None if history is None else history.get(instrument, {})) for instrument in instruments]
     jobs = jobs or (_cores() if built.sessions >= (PARALLEL_WITH_PDF_FROM if job.pdf else PARALLEL_FROM) else 1)

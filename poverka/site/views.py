@@ -86,7 +86,7 @@ def _front(outcome: Outcome, result: Result, language: str) -> dict[str, list[st
         "owner": [card.owner],
         "kind": [KINDS[result.session.kind]],
         "scope": [result.findings.reduced_scope or _("in full")],
-        "procedure": [Joined((procedure.designation, procedure.title), ". ")],
+        "procedure": [procedure.full_title],
         "standards": list(standards),
         "conditions": [Joined(row, ": ") for row in conditions],
         "sticker": [result.session.sticker],
@@ -129,7 +129,6 @@ def session_view(outcome: Outcome, result: Result, templates: Templates, languag
     return {
         "language": language,
         "number": outcome.number,
-        "own_number": str(result.key),
         "verdict": result.verdict,
         "date": text(result.key.date),
         "valid_until": text(result.valid_until),

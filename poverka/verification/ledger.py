@@ -57,6 +57,11 @@ class Ledger:
         """All an instrument's sessions, oldest first."""
         return [self.outcome(key) for key in self.folders(instrument)]
 
+    def problems(self, instrument: str) -> list[Problem]:
+        """What is wrong with an instrument's card, its folder and its sessions."""
+        in_sessions = [problem for outcome in self.history(instrument) for problem in outcome.live_problems]
+        return self.repository.instrument_problems(instrument) + in_sessions
+
     def as_draft(self, key: Key) -> Outcome:
         """The session judged by today's cards, whatever its seal holds."""
         return self._judge(self.folders(key.instrument)[key], sealed=False)

@@ -22,7 +22,7 @@ class Selection:
 
     @classmethod
     def everything(cls, repository: Repository) -> "Selection":
-        return cls(set(repository.all_sessions()), {*repository.card_ids, *repository.measured_ids}, True)
+        return cls(set(repository.all_sessions()), set(repository.instrument_ids), True)
 
     def __or__(self, other: "Selection") -> "Selection":
         return Selection(self.keys | other.keys, self.instruments | other.instruments, self.layout or other.layout)

@@ -20,6 +20,7 @@ from poverka.procedures.mp_4_28_047_2025.budget import signal
 from tests.support import exact
 
 expect.set_options(timeout=20_000)
+LAB_PAGES = ("", "register/", "journal/", "standards/", "verifiers/", "log/")
 
 
 @pytest.fixture(scope="module")
@@ -177,12 +178,7 @@ def test_every_kind_of_page_fits_a_phone_and_follows_the_dark_scheme(page, site)
     page.set_viewport_size({"width": 360, "height": 740})
     page.emulate_media(color_scheme="dark")
     for address in (
-        "",
-        "register/",
-        "journal/",
-        "standards/",
-        "verifiers/",
-        "log/",
+        *LAB_PAGES,
         "procedures/",
         "procedures/mp-4.28.047-2025/",
         "instruments/barometer-04/",
@@ -207,12 +203,7 @@ def test_users_text_and_attachments_never_run(page, lab):
     lab.commit(hostile)
     lab.ok("build", "--no-pdf")
     for address in (
-        "",
-        "register/",
-        "journal/",
-        "standards/",
-        "verifiers/",
-        "log/",
+        *LAB_PAGES,
         "instruments/item/",
         "instruments/other/2025-06-10/",
         "instruments/item/2025-06-10/",

@@ -1,7 +1,6 @@
 """ГОСТ 8.052-73, pneumatic differential gauges: from the readings to the checks, the protocol and the certificate."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +11,7 @@ from poverka.metrology.inputs import Inputs, Missing, Place, Rows, Unusable
 from poverka.metrology.limits import within
 from poverka.metrology.results import Chart, Column, Series, Sheet, Value
 from poverka.metrology.rounding import decimals_for
-from poverka.metrology.text import Num, Text, _
+from poverka.metrology.text import Num, _
 from poverka.procedures import common
 from poverka.procedures.gost_8_052_73.rules import (
     BASIC_ERROR,
@@ -41,10 +40,6 @@ from poverka.procedures.gost_8_052_73.rules import (
     ZERO_RETURN,
     Gauge,
 )
-
-
-def _at(points: Array) -> Callable[[int], Text]:
-    return lambda i: _("at {point}", point=Num(float(points[i]), unit="%"))
 
 
 def _by_point(name: str, given: Inputs) -> Rows:
@@ -86,11 +81,11 @@ def _judge_readings(gauge: Gauge, given: Inputs, out: Findings) -> None:
         replace(BASIC_ERROR, formula=formula),
         errors,
         spec["accuracy_class"],
-        where=_at(points),
+        where=common.at_points(points, "%"),
         rows=rows,
         margin=margin,
     )
-    out.judge(VARIATION, variation, spec["variation_limit"], where=_at(points), rows=rows)
+    out.judge(VARIATION, variation, spec["variation_limit"], where=common.at_points(points, "%"), rows=rows)
 
     unit = READING.pick(given.scope)
     actual = {"a": _("Actual signal"), "b": _("Actual differential pressure"), "c": _("Converter's reading")}[method]
@@ -134,7 +129,7 @@ def _judge_static(gauge: Gauge, given: Inputs, out: Findings) -> None:
         out.unjudged.append(Missing(rows.place(), _("there is no row at point 0. Enter it")))
         return
     changes = gauge.percent(signals - signals[0, 0])
-    out.judge(STATIC, changes, limit, where=_at(points), rows=rows)
+    out.judge(STATIC, changes, limit, where=common.at_points(points, "%"), rows=rows)
     columns = [
         Column("point", _("Working pressure"), points, "%"),
         Column("up", common.UP, signals[0], gauge.unit, group=_("Actual signal")),
