@@ -107,6 +107,17 @@ def test_the_filter_lives_in_the_address(page, site):
     assert listed(page) == []
 
 
+def test_a_keystroke_draws_a_screenful_and_the_rest_is_a_click_away(page, site, built):
+    page.goto(site + "journal/index.html")
+    page.locator("main [name=find]").fill("пример")
+    sessions = len(list(built.root.glob("measurements/*/*/session.yaml")))
+    expect(page.locator("#pv-found")).to_have_text(str(sessions))
+    assert len(listed(page)) == 20 < sessions
+    page.locator("#pv-more").click()
+    assert len(listed(page)) == sessions
+    expect(page.locator("#pv-more")).to_be_hidden()
+
+
 @pytest.mark.parametrize(
     ("typed", "address"),
     [
