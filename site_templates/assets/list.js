@@ -72,5 +72,9 @@
     shown += 5 * PAGE;
     show();
   });
+  addEventListener("beforeprint", () => {  // paper has no "Show more"
+    shown = rows.length;
+    show();
+  });
   show();
 })();

@@ -2,6 +2,7 @@
 
 import functools
 import http.server
+import io
 import os
 import shutil
 import threading
@@ -9,6 +10,7 @@ import threading
 import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
+from pypdf import PdfReader
 
 from benchmarks.instruments import force, pneumatic
 from poverka.procedures.mi_111_76_compression import mercury_density
@@ -227,3 +229,10 @@ def test_users_text_and_attachments_never_run(page, lab):
         == "files/attachments/a%23b.html.bin"
     )
     assert not list((lab.root / "site").rglob("a#b.html"))
+
+
+def test_a_printed_list_holds_every_row_found(page, served):
+    page.goto(served + "journal/index.html")
+    page.locator("main [name=find]").fill("пример")
+    printed = "".join(sheet.extract_text() for sheet in PdfReader(io.BytesIO(page.pdf())).pages)
+    assert printed.count("пригодно") == int(page.inner_text("#pv-found")) > 20
