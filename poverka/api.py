@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from poverka.audit.review import Review
-from poverka.lab.problems import LabError
+from poverka.files.problems import LabError
 from poverka.lab.repository import find_root
 from poverka.locale import LANGUAGES
 from poverka.verification.ledger import Ledger

@@ -15,6 +15,7 @@ LAYERS = [
     "bundle",
     "locale",
     "metrology",
+    "files",
     "lab",
     "procedures",
     "verification",

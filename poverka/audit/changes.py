@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from poverka.lab.problems import LabError
+from poverka.files.problems import LabError
+from poverka.files.yamltree import parse_yaml
 from poverka.lab.scalars import BadValue, quantity
 from poverka.lab.tables import locate
-from poverka.lab.yamltree import parse_yaml
 from poverka.metrology.declarations import Table
 
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from poverka.audit import git
 from poverka.audit.changes import CellChange, KeyChange, cell_changes, yaml_changes
 from poverka.audit.tampering import offence, session_folder, tamperings
-from poverka.lab import files
+from poverka.files import disk
+from poverka.files.problems import Problem, collected, excerpt, refusal
 from poverka.lab.cards import read_settings
-from poverka.lab.problems import Problem, collected, excerpt, refusal
 from poverka.lab.sessions import RECORD, SESSION, Key
 from poverka.metrology.text import Joined, _
 from poverka.verification.ledger import Ledger
@@ -41,7 +41,7 @@ class Gate:
 
     def now(self, path: str) -> bytes | None:
         with collected([]):
-            return files.read_bytes(self.ledger.repository.root, path, files.MAX_ATTACHMENT_BYTES)
+            return disk.read_bytes(self.ledger.repository.root, path, disk.MAX_ATTACHMENT_BYTES)
         return None
 
     def look_at(self, outcome: Outcome, today: date) -> None:

@@ -4,7 +4,7 @@ import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 
-from poverka.lab.problems import LabError, excerpt, refusal
+from poverka.files.problems import LabError, excerpt, refusal
 from poverka.metrology.text import _
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from poverka.audit import git
 from poverka.audit.changes import KeyChange, yaml_changes
-from poverka.lab.problems import LabError
+from poverka.files.problems import LabError
 
 _AUTHOR = re.compile(r"^author (.*?) ?<.*> (\d+) ([-+])(\d\d)(\d\d)$", re.M)
 _REQUEST = re.compile(r"^Merge pull request (#\d+)|\((#\d+)\)$|^See merge request \S*(!\d+)", re.M)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from poverka.audit.gate import Gate, open_gate
-from poverka.lab.problems import Problem, collected, distinct
+from poverka.files.problems import Problem, collected, distinct
 from poverka.lab.repository import find_root
 from poverka.metrology.results import Check
 from poverka.verification.ledger import Ledger

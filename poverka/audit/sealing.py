@@ -8,9 +8,9 @@ from pathlib import Path
 import yaml
 
 from poverka.audit import git
-from poverka.lab.files import write_atomic, write_new
+from poverka.files.disk import write_atomic, write_new
+from poverka.files.problems import refusal
 from poverka.lab.models import Annulment
-from poverka.lab.problems import refusal
 from poverka.lab.scalars import BadValue, words
 from poverka.lab.sessions import ANNULLED, RECORD, Folder
 from poverka.metrology.text import _

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from poverka.audit import git
 from poverka.audit.history import Change, Commit, main_line, walk
-from poverka.lab import files
+from poverka.files import disk
 from poverka.lab.sessions import ADDED_LATER, ANNULLED, RECORD
 from poverka.metrology.text import Text, _
 
@@ -21,9 +21,7 @@ class Tampering(NamedTuple):
 def session_folder(path: str) -> str | None:
     parts = path.split("/")
     return (
-        "/".join(parts[:3])
-        if len(parts) > 3 and parts[0] == "measurements" and not files.is_litter(parts[-1])
-        else None
+        "/".join(parts[:3]) if len(parts) > 3 and parts[0] == "measurements" and not disk.is_litter(parts[-1]) else None
     )
 
 
@@ -36,7 +34,7 @@ def offence(path: str, before: bytes | None, after: bytes | None, *, sealed: boo
         return None if after is None else _("added after sealing")
     if after is None:
         return _("deleted or renamed after it was issued")
-    return None if files.digest(before) == files.digest(after) else _("changed after it was issued")
+    return None if disk.digest(before) == disk.digest(after) else _("changed after it was issued")
 
 
 def _suspects(changes: list[Change]) -> Iterator[tuple[str, Change]]:

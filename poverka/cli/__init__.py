@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from poverka.cli import console, usage
-from poverka.lab.problems import LabError
+from poverka.files.problems import LabError
 from poverka.locale import LANGUAGES, user_language
 from poverka.metrology.text import _
 from poverka.version import __version__

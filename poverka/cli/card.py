@@ -1,9 +1,9 @@
 from typing import Annotated
 
 from poverka.cli import console, options
-from poverka.lab.files import write_new
+from poverka.files.disk import write_new
+from poverka.files.problems import refusal, suggestion
 from poverka.lab.forms import card_form
-from poverka.lab.problems import refusal, suggestion
 from poverka.lab.repository import BAD_ID, is_id
 from poverka.metrology.text import _
 from poverka.procedures import procedures

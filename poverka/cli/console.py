@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from poverka.lab.problems import Problem
+from poverka.files.problems import Problem
 from poverka.metrology.text import say
 
 language = "en"

@@ -1,7 +1,7 @@
 from typing import Annotated
 
 from poverka.cli import console, options
-from poverka.lab.problems import LabError, collected, distinct
+from poverka.files.problems import LabError, collected, distinct
 from poverka.metrology.text import _
 from poverka.verification import status
 

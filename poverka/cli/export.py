@@ -9,8 +9,8 @@ import typer
 from poverka.cli import console, options
 from poverka.exports import arshin
 from poverka.exports.dcc import dcc_document
-from poverka.lab.files import write_atomic
-from poverka.lab.problems import LabError, Problem, distinct, refusal
+from poverka.files.disk import write_atomic
+from poverka.files.problems import LabError, Problem, distinct, refusal
 from poverka.metrology.text import _
 from poverka.site.documents import temporary_press
 from poverka.site.output import refuse_lab_folder

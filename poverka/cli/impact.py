@@ -1,7 +1,7 @@
 from typing import Annotated
 
 from poverka.cli import console, options
-from poverka.lab.problems import LabError, Problem, distinct, refusal
+from poverka.files.problems import LabError, Problem, distinct, refusal
 from poverka.metrology.text import _
 from poverka.verification.outcome import STATES
 from poverka.verification.traceability import flags, resting_on

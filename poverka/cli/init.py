@@ -6,9 +6,9 @@ from poverka.audit import git
 from poverka.bundle import BUNDLE
 from poverka.cli import console, options
 from poverka.cli.pin import Pin, installed_pin
-from poverka.lab.files import is_litter, write_new
+from poverka.files.disk import is_litter, write_new
+from poverka.files.problems import refusal
 from poverka.lab.forms import SCHEMAS
-from poverka.lab.problems import refusal
 from poverka.lab.schemas import schemas
 from poverka.metrology.text import _
 from poverka.procedures import procedures

@@ -2,10 +2,10 @@ from enum import StrEnum
 from typing import Annotated
 
 from poverka.cli import console, options
+from poverka.files.disk import write_new
+from poverka.files.problems import refusal, suggestion
 from poverka.lab.cards import typed_spec
-from poverka.lab.files import write_new
 from poverka.lab.forms import session_form, table_form
-from poverka.lab.problems import refusal, suggestion
 from poverka.lab.sessions import SESSION, Key
 from poverka.metrology.declarations import Scope, on_form
 from poverka.metrology.text import _

@@ -8,8 +8,8 @@ from typing import Any
 import typer
 
 from poverka.cli import console
+from poverka.files.problems import refusal
 from poverka.lab import scalars
-from poverka.lab.problems import refusal
 from poverka.lab.repository import find_root
 from poverka.lab.sessions import Key, is_session_name
 from poverka.metrology.text import Text, _

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from poverka.cli import console, options
 from poverka.exports.registration import Intake
-from poverka.lab.problems import refusal
+from poverka.files.problems import refusal
 from poverka.metrology.text import _
 
 HELP = _("Enter the state register's record numbers: one by hand, or many from a CSV or xlsx file.")

@@ -8,7 +8,7 @@ from poverka.audit import git
 from poverka.audit.review import Review
 from poverka.cli import console
 from poverka.cli.console import sentence, tr
-from poverka.lab.problems import Problem
+from poverka.files.problems import Problem
 from poverka.metrology.results import Check
 from poverka.metrology.text import Joined, Num, _
 from poverka.verification.outcome import STATES, VERDICTS, Outcome, Result

@@ -2,7 +2,7 @@ from pathlib import Path
 from typing import Annotated
 
 from poverka.cli import console, options
-from poverka.lab.files import write_atomic
+from poverka.files.disk import write_atomic
 from poverka.lab.forms import SCHEMAS
 from poverka.lab.repository import find_root
 from poverka.lab.schemas import schemas

@@ -6,7 +6,7 @@ import typer
 from poverka.audit.sealing import seal
 from poverka.cli import console, options
 from poverka.exports.arshin import Batch
-from poverka.lab.problems import LabError, Problem, collected, distinct, refusal
+from poverka.files.problems import LabError, Problem, collected, distinct, refusal
 from poverka.metrology.text import _
 from poverka.site.documents import temporary_press
 from poverka.verification.outcome import Outcome

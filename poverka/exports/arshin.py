@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from lxml import etree
 
+from poverka.files.problems import LabError, Problem, collected, excerpt, refusal
+from poverka.files.yamltree import Node
 from poverka.lab.models import Arshin, Card, Model
-from poverka.lab.problems import LabError, Problem, collected, excerpt, refusal
 from poverka.lab.repository import Repository
-from poverka.lab.yamltree import Node
 from poverka.metrology.declarations import unit_in
 from poverka.metrology.text import Joined, Symbol, Text, _, say
 from poverka.verification.outcome import Outcome, Result

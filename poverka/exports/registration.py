@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from poverka.lab import files
-from poverka.lab.problems import LabError, Problem, collected, excerpt, refusal
+from poverka.files import disk
+from poverka.files.problems import LabError, Problem, collected, excerpt, refusal
 from poverka.lab.scalars import BadValue, day
 from poverka.lab.sessions import REGISTRATION, Folder, Key
 from poverka.lab.tables import locate
@@ -135,7 +135,7 @@ class Intake:
 
     def offer_table(self, path: Path) -> None:
         file, real = str(path), path.resolve()
-        table = locate(files.read_bytes(real.parent, real.name, files.MAX_TABLE_BYTES), file, COLUMNS, strict=False)
+        table = locate(disk.read_bytes(real.parent, real.name, disk.MAX_TABLE_BYTES), file, COLUMNS, strict=False)
         if absent := [column.name for column in COLUMNS if column.name not in table.cells]:
             raise refusal(
                 "missing-column",
@@ -172,5 +172,5 @@ class Intake:
         if self.problems:
             raise LabError(*self.problems)
         contents = {f"{key.path}/{REGISTRATION}": f'number: "{number}"\n' for key, number in self.numbers.items()}
-        files.write_new(self.ledger.repository.root, contents)
+        disk.write_new(self.ledger.repository.root, contents)
         return list(self.numbers)

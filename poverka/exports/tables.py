@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from poverka.lab.problems import LabError, distinct
-from poverka.lab.spreadsheets import csv_bytes, xlsx_bytes
+from poverka.files.problems import LabError, distinct
+from poverka.files.spreadsheets import csv_bytes, xlsx_bytes
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, check_json
 from poverka.verification.selection import Selection

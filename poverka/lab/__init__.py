@@ -1,1 +1,1 @@
-"""Finds and reads a lab's files into typed objects. Every input problem is born here."""
+"""A lab's cards, sessions and tables as typed objects, and its blank forms."""

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+from poverka.files.problems import LabError, Problem, refusal, suggestion
+from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab import formats
 from poverka.lab.fields import Reader, absent
 from poverka.lab.models import Card, Settings
-from poverka.lab.problems import LabError, Problem, refusal, suggestion
 from poverka.lab.scalars import BadValue, quantity
-from poverka.lab.yamltree import Node, parse_yaml
 from poverka.metrology.declarations import Scope
 from poverka.metrology.procedure import Catalogue, Procedure, role_figures
 from poverka.metrology.text import _

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from poverka.lab.problems import Problem, excerpt, suggestion
+from poverka.files.problems import Problem, excerpt, suggestion
+from poverka.files.yamltree import Node
 from poverka.lab.scalars import BadValue, scalar, words
-from poverka.lab.yamltree import Node
 from poverka.metrology.declarations import Field, Operation, Role, Scope, needed
 from poverka.metrology.text import _
 

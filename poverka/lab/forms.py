@@ -4,8 +4,8 @@ import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
+from poverka.files.spreadsheets import csv_bytes, xlsx_bytes
 from poverka.lab import formats
-from poverka.lab.spreadsheets import csv_bytes, xlsx_bytes
 from poverka.metrology.declarations import Depends, Field, Scope, Table, When, on_form, unit_in
 from poverka.metrology.procedure import Catalogue, Procedure, role_figures
 from poverka.metrology.results import bounds

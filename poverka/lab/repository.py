@@ -5,12 +5,12 @@ import re
 from functools import cached_property
 from pathlib import Path
 
-from poverka.lab import files
+from poverka.files import disk
+from poverka.files.problems import LabError, Problem, collected, excerpt, refusal, suggestion
+from poverka.files.yamltree import Node
 from poverka.lab.cards import read_card, read_settings
 from poverka.lab.models import Card
-from poverka.lab.problems import LabError, Problem, collected, excerpt, refusal, suggestion
 from poverka.lab.sessions import Folder, Key, is_session_name
-from poverka.lab.yamltree import Node
 from poverka.metrology.procedure import Catalogue
 from poverka.metrology.text import _
 
@@ -36,16 +36,16 @@ def find_root(start: Path) -> Path:
 class Repository:
     def __init__(self, root: Path, procedures: Catalogue, unknown_keys: list[Problem] | None = None) -> None:
         self.root, self.procedures = root, procedures
-        self.settings = read_settings(files.read_bytes(root, "lab.yaml", files.MAX_YAML_BYTES), unknown_keys)
+        self.settings = read_settings(disk.read_bytes(root, "lab.yaml", disk.MAX_YAML_BYTES), unknown_keys)
         for folder in ("instruments", "measurements"):
-            files.refuse_outside_link(root, folder)
+            disk.refuse_outside_link(root, folder)
         self._cards: dict[str, tuple[Card, Node] | list[Problem]] = {}
         self._sessions: dict[str, tuple[list[Key], list[Problem]]] = {}
 
     @cached_property
     def _card_files(self) -> dict[str, list[str]]:
         by_id: dict[str, list[str]] = {}
-        for entry in files.entries(self.root, "instruments"):
+        for entry in disk.entries(self.root, "instruments"):
             stem, _dot, suffix = entry.name.rpartition(".")
             by_id.setdefault(stem if suffix.lower() == "yaml" and is_id(stem) else "", []).append(entry.name)
         return by_id
@@ -57,7 +57,7 @@ class Repository:
     @cached_property
     def measured_ids(self) -> list[str]:
         """The instruments that have a folder under measurements/."""
-        found = files.entries(self.root, "measurements")
+        found = disk.entries(self.root, "measurements")
         return [entry.name for entry in found if entry.is_dir(follow_symlinks=False) and is_id(entry.name)]
 
     @cached_property
@@ -85,7 +85,7 @@ class Repository:
                 if not self.has_card(instrument):
                     raise refusal("no-card", f"measurements/{excerpt(instrument)}", self.no_card(instrument))
                 self._cards[instrument] = read_card(
-                    files.read_bytes(self.root, file, files.MAX_YAML_BYTES), file, self.procedures
+                    disk.read_bytes(self.root, file, disk.MAX_YAML_BYTES), file, self.procedures
                 )
             except LabError as error:
                 self._cards[instrument] = error.problems
@@ -103,7 +103,7 @@ class Repository:
             problems: list[Problem] = []
             folder = f"measurements/{instrument}"
             with collected(problems):
-                for entry in [] if (self.root / folder).is_symlink() else files.entries(self.root, folder):
+                for entry in [] if (self.root / folder).is_symlink() else disk.entries(self.root, folder):
                     if entry.is_dir(follow_symlinks=False) and is_session_name(entry.name):
                         keys.append(Key(instrument, entry.name))
                     else:
@@ -144,7 +144,7 @@ class Repository:
                 message = _("on Windows this is the same file as {other}. Rename one", other=other)
                 problems.append(Problem("bad-id", f"instruments/{name}", message))
         measured = set(self.measured_ids)
-        for entry in files.entries(self.root, "measurements"):
+        for entry in disk.entries(self.root, "measurements"):
             if entry.name not in measured:
                 stray = (
                     BAD_ID

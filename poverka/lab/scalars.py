@@ -6,7 +6,7 @@ from collections.abc import Collection
 from datetime import date, datetime
 from typing import Any
 
-from poverka.lab.problems import excerpt, suggestion
+from poverka.files.problems import excerpt, suggestion
 from poverka.metrology.declarations import Depends, Field, Scope, unit_in
 from poverka.metrology.inputs import wrong_unit
 from poverka.metrology.text import Text, _

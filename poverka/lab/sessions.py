@@ -7,13 +7,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from poverka.lab import files, formats
+from poverka.files import disk
+from poverka.files.grids import SUFFIXES
+from poverka.files.problems import LabError, Problem, collected, excerpt, refusal, suggestion
+from poverka.files.yamltree import Node, parse_yaml
+from poverka.lab import formats
 from poverka.lab.fields import Reader, absent
-from poverka.lab.grids import SUFFIXES
 from poverka.lab.models import Annulment, Registration, Session
-from poverka.lab.problems import LabError, Problem, collected, excerpt, refusal, suggestion
 from poverka.lab.tables import read_table
-from poverka.lab.yamltree import Node, parse_yaml
 from poverka.metrology.declarations import WAIVABLE, Field, Scope
 from poverka.metrology.inputs import Missing, Rows
 from poverka.metrology.procedure import Procedure
@@ -79,7 +80,7 @@ class Folder:
             self._read_session()
 
     def _list(self, prefix: str) -> None:
-        for entry in files.entries(self.root, f"{self.key.path}/{prefix}"):
+        for entry in disk.entries(self.root, f"{self.key.path}/{prefix}"):
             name = prefix + entry.name
             if entry.is_dir(follow_symlinks=False) and (prefix or name.lower() == ATTACHMENTS):
                 self._list(name + "/")
@@ -90,16 +91,16 @@ class Folder:
                 self.names.append(name)
                 if prefix:  # a draft's attachments are never read, so they are looked over here
                     with collected(self.problems):
-                        files.look_over(self.root, self.file(name), files.MAX_ATTACHMENT_BYTES)
+                        disk.look_over(self.root, self.file(name), disk.MAX_ATTACHMENT_BYTES)
 
     def file(self, name: str) -> str:
         return f"{self.key.path}/{name}"
 
     def read(self, name: str) -> bytes:
         if "/" in name:
-            return files.read_bytes(self.root, self.file(name), files.MAX_ATTACHMENT_BYTES)
+            return disk.read_bytes(self.root, self.file(name), disk.MAX_ATTACHMENT_BYTES)
         if name not in self._bytes:
-            self._bytes[name] = files.read_bytes(self.root, self.file(name), files.MAX_TABLE_BYTES)
+            self._bytes[name] = disk.read_bytes(self.root, self.file(name), disk.MAX_TABLE_BYTES)
         return self._bytes[name]
 
     @property
@@ -109,7 +110,7 @@ class Folder:
 
     @cached_property
     def digests(self) -> dict[str, str]:
-        return {name: files.digest(self.read(name)) for name in self.inputs}
+        return {name: disk.digest(self.read(name)) for name in self.inputs}
 
     def _read_session(self) -> None:
         file = self.file(self.session_file)

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from poverka.lab.grids import NO_STORED_VALUE, Grid, read_grids
+from poverka.files.grids import NO_STORED_VALUE, Grid, read_grids
+from poverka.files.problems import LabError, Problem, excerpt, refusal, suggestion
 from poverka.lab.headers import names_of, recognise
-from poverka.lab.problems import LabError, Problem, excerpt, refusal, suggestion
 from poverka.lab.scalars import BadValue, Measure, scalar
 from poverka.metrology.declarations import Field, Scope, Table
 from poverka.metrology.inputs import Missing, Place, Rows

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from poverka.lab.problems import refusal
+from poverka.files.problems import refusal
 from poverka.lab.sessions import Key
 from poverka.metrology.text import _
 from poverka.site.cache import Cache

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
+from poverka.files.problems import Problem
 from poverka.lab.models import Card, Settings
-from poverka.lab.problems import Problem
 from poverka.metrology.text import Text, _, say
 from poverka.procedures import procedures
 from poverka.site.pages import LABELS, Job

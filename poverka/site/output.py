@@ -4,7 +4,7 @@ import os
 import shutil
 from pathlib import Path
 
-from poverka.lab.problems import refusal
+from poverka.files.problems import refusal
 from poverka.metrology.text import _
 
 MARKER = ".poverka-site"

@@ -8,8 +8,8 @@ from typing import Any
 
 from poverka.audit.history import Entry
 from poverka.exports.dcc import dcc_document
+from poverka.files.problems import collected
 from poverka.lab.cards import typed_spec
-from poverka.lab.problems import collected
 from poverka.lab.sessions import ANNULLED, RECORD
 from poverka.metrology.declarations import Scope
 from poverka.metrology.procedure import role_figures

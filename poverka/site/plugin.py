@@ -21,7 +21,7 @@ from mkdocs.structure.files import File, Files, InclusionLevel
 from mkdocs.structure.pages import Page
 
 from poverka.bundle import BUNDLE
-from poverka.lab.problems import LabError, refusal
+from poverka.files.problems import LabError, refusal
 from poverka.lab.repository import find_root
 from poverka.locale import user_language
 from poverka.metrology.text import _, say

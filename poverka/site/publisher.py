@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 
 from poverka.audit.history import Entry, read_history
-from poverka.lab.problems import Problem, distinct
+from poverka.files.problems import Problem, distinct
 from poverka.lab.repository import Repository
 from poverka.locale import LANGUAGES
 from poverka.metrology.text import say

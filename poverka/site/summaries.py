@@ -5,8 +5,8 @@ from datetime import date
 from typing import NamedTuple
 
 from poverka.audit.history import Commit
+from poverka.files.problems import Problem
 from poverka.lab.models import Card, Certificate
-from poverka.lab.problems import Problem
 from poverka.lab.sessions import Key
 from poverka.verification.status import Due, Status
 

@@ -13,15 +13,15 @@ import yaml
 from markupsafe import Markup, escape
 
 from poverka.bundle import BUNDLE
-from poverka.lab import files
-from poverka.lab.problems import refusal
+from poverka.files import disk
+from poverka.files.problems import refusal
 from poverka.metrology.text import Text, _, say
 
 FOLDER = "site_templates"
 
 
 def _names(root: Path, folder: str) -> Iterator[str]:
-    for entry in files.entries(root, folder):
+    for entry in disk.entries(root, folder):
         if entry.is_dir(follow_symlinks=False):
             yield from _names(root, f"{folder}/{entry.name}")
         else:
@@ -30,12 +30,12 @@ def _names(root: Path, folder: str) -> Iterator[str]:
 
 def merge_templates(root: Path, target: Path) -> None:
     """Copies the packaged templates to `target`, then the lab's over them."""
-    files.refuse_outside_link(root, FOLDER)
+    disk.refuse_outside_link(root, FOLDER)
     for source in (BUNDLE, root):
         for name in _names(source, FOLDER):
             path = target / name.removeprefix(f"{FOLDER}/")
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(files.read_bytes(source, name, files.MAX_TABLE_BYTES))
+            path.write_bytes(disk.read_bytes(source, name, disk.MAX_TABLE_BYTES))
 
 
 def _code(text: object) -> Markup:
@@ -84,7 +84,7 @@ class Templates:
     def documents_digest(self) -> str:
         """Changes with any file that a PDF is made from."""
         listing = (
-            f"{name}:{files.digest((self.folder / name).read_bytes())}" for name in _names(self.folder, "documents")
+            f"{name}:{disk.digest((self.folder / name).read_bytes())}" for name in _names(self.folder, "documents")
         )
         return hashlib.sha256("\n".join(listing).encode()).hexdigest()
 

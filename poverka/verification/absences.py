@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from poverka.files.problems import Problem
 from poverka.lab.fields import absent
-from poverka.lab.problems import Problem
 from poverka.lab.sessions import Folder, Readings
 from poverka.lab.tables import empty_cell
 from poverka.metrology.declarations import Field, Scope, needed

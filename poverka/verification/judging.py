@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from poverka.files.problems import Problem
+from poverka.files.yamltree import Node
 from poverka.lab.fields import Reader
 from poverka.lab.models import Session
-from poverka.lab.problems import Problem
 from poverka.lab.sessions import Folder, Readings
-from poverka.lab.yamltree import Node
 from poverka.metrology.declarations import Field, Role, Rule
 from poverka.metrology.findings import Findings
 from poverka.metrology.inputs import Figures, Given, Inputs, Place, Stage, Unusable

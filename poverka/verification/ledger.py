@@ -6,9 +6,9 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from poverka.files.problems import LabError, Problem, collected, distinct, excerpt, refusal, suggestion
 from poverka.lab.cards import typed_spec
 from poverka.lab.models import Card, Certificate, Issuer
-from poverka.lab.problems import LabError, Problem, collected, distinct, excerpt, refusal, suggestion
 from poverka.lab.repository import Repository
 from poverka.lab.sessions import ANNULLED, RECORD, Folder, Key, Readings, read_readings
 from poverka.metrology.inputs import Earlier

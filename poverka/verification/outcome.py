@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, Literal
 
+from poverka.files.problems import Problem
 from poverka.lab.models import Annulment, Registration, Session
-from poverka.lab.problems import Problem
 from poverka.lab.sessions import ANNULLED, RECORD, Folder, Key, Readings
 from poverka.metrology import dates
 from poverka.metrology.findings import Findings

@@ -8,10 +8,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from poverka.files.encoding import decode
+from poverka.files.problems import Problem, excerpt, refusal
 from poverka.lab.cards import newer_format
-from poverka.lab.encoding import decode
 from poverka.lab.models import Model
-from poverka.lab.problems import Problem, excerpt, refusal
 from poverka.lab.sessions import RECORD, Folder
 from poverka.metrology.text import _
 from poverka.verification.facts import Facts

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from poverka.lab.problems import Problem
+from poverka.files.problems import Problem
 from poverka.metrology.dates import DAY
 from poverka.metrology.declarations import Rule
 from poverka.metrology.results import Check

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from poverka.lab import files
-from poverka.lab.problems import Problem, collected, refusal, suggestion
+from poverka.files import disk
+from poverka.files.problems import Problem, collected, refusal, suggestion
 from poverka.lab.repository import Repository, is_id
 from poverka.lab.sessions import RECORD, SESSION, Key, is_session_name
 from poverka.metrology.text import _
@@ -42,7 +42,7 @@ def _may_name(repository: Repository, key: Key, instruments: Iterable[str]) -> b
     if (repository.root / f"{key.path}/{RECORD}").exists():
         return False
     with collected([]):
-        data = files.read_bytes(repository.root, f"{key.path}/{SESSION}", files.MAX_YAML_BYTES)
+        data = disk.read_bytes(repository.root, f"{key.path}/{SESSION}", disk.MAX_YAML_BYTES)
         return (
             b"\0" in data or b"\\" in data or any(not name.isascii() or name.encode() in data for name in instruments)
         )
@@ -78,7 +78,7 @@ def select_files(repository: Repository, paths: Iterable[str], *, dependents: bo
         top, name, session, *_rest = [*path.split("/"), "", ""]
         if top in (".", "lab.yaml") or (top in ("instruments", "measurements") and not name):
             return Selection.everything(repository)
-        if top not in ("instruments", "measurements") or files.is_litter(path.rpartition("/")[2]):
+        if top not in ("instruments", "measurements") or disk.is_litter(path.rpartition("/")[2]):
             continue
         instrument = name.rpartition(".")[0] if top == "instruments" else name
         if not is_id(instrument):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from poverka.lab.problems import Problem, collected
+from poverka.files.problems import Problem, collected
 from poverka.lab.sessions import Key
 from poverka.metrology.text import Text, _
 from poverka.verification.facts import Standard

@@ -11,7 +11,7 @@ import yaml
 
 from benchmarks.instruments import mcleod, pneumatic
 from benchmarks.synthetic import write_yaml
-from poverka.lab.spreadsheets import xlsx_bytes
+from poverka.files.spreadsheets import xlsx_bytes
 from tests.support import ROOT, Bench, exact, replace_in
 
 OLD = "measurements/дифманометр-1/2024-06-10"

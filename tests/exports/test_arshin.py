@@ -6,7 +6,7 @@ from lxml import etree
 from pypdf import PdfReader
 
 from benchmarks.instruments import force, mcleod, pneumatic
-from poverka.lab.spreadsheets import xlsx_bytes
+from poverka.files.spreadsheets import xlsx_bytes
 from tests.support import exact, shared, tree
 
 XSD = "schemas/arshin/import.2022-12-21.xsd"

@@ -14,7 +14,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from poverka.lab.problems import LabError
+from poverka.files.problems import LabError
 from poverka.lab.tables import read_table
 from poverka.metrology.declarations import Scope
 from poverka.procedures import procedures

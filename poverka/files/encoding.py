@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from poverka.lab.problems import refusal
+from poverka.files.problems import refusal
 from poverka.metrology.text import _
 
 _MARKS = (

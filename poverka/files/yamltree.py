@@ -7,9 +7,9 @@ from typing import Any
 
 import yaml
 
-from poverka.lab import files
-from poverka.lab.encoding import decode
-from poverka.lab.problems import LabError, Problem, excerpt, refusal
+from poverka.files import disk
+from poverka.files.encoding import decode
+from poverka.files.problems import LabError, Problem, excerpt, refusal
 from poverka.metrology.text import _
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -62,12 +62,12 @@ class _Builder:
             node, size = self.anchors[event.anchor]
             self.nodes, self.aliases = self.nodes + size, self.aliases + 1
         for what, count, limit in (
-            ("YAML: depth", depth, files.MAX_YAML_DEPTH),
-            ("YAML: aliases", self.aliases, files.MAX_YAML_ALIASES),
-            ("YAML: nodes", self.nodes, files.MAX_YAML_NODES),
+            ("YAML: depth", depth, disk.MAX_YAML_DEPTH),
+            ("YAML: aliases", self.aliases, disk.MAX_YAML_ALIASES),
+            ("YAML: nodes", self.nodes, disk.MAX_YAML_NODES),
         ):
             if count > limit:
-                raise files.too_large(self.file, what, limit)
+                raise disk.too_large(self.file, what, limit)
         if isinstance(event, yaml.AliasEvent):
             return Node(node.value, line)
         if (event.tag and not event.tag.startswith("tag:yaml.org,2002:")) or "python" in (event.tag or ""):
@@ -147,8 +147,8 @@ class _Builder:
 
 def parse_yaml(data: bytes, file: str, problems: list[Problem]) -> Node:
     """The file's one document. What spoils only a part of it is added to `problems`."""
-    if len(data) > files.MAX_YAML_BYTES:
-        raise files.too_large(file, _("the size in bytes"), files.MAX_YAML_BYTES)
+    if len(data) > disk.MAX_YAML_BYTES:
+        raise disk.too_large(file, _("the size in bytes"), disk.MAX_YAML_BYTES)
     builder = _Builder(decode(data, file, prose=True).replace("\xa0", " "), file)
     documents = []
     try:

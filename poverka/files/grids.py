@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from poverka.lab import files
-from poverka.lab.encoding import decode
-from poverka.lab.problems import LabError, excerpt, refusal
+from poverka.files import disk
+from poverka.files.encoding import decode
+from poverka.files.problems import LabError, excerpt, refusal
 from poverka.metrology.text import Text, _
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet")
@@ -38,7 +38,7 @@ def _hold_to(file: str, *limits: tuple[Text, int, int]) -> None:
     """Each limit is what is counted, the count, and the most that is allowed."""
     for what, count, limit in limits:
         if count > limit:
-            raise files.too_large(file, what, limit)
+            raise disk.too_large(file, what, limit)
 
 
 def _fill(grid: Grid, rows: Iterable[tuple[int, list[str]]], file: str) -> Grid:
@@ -49,10 +49,10 @@ def _fill(grid: Grid, rows: Iterable[tuple[int, list[str]]], file: str) -> Grid:
             grid.rows.append((line, row))
         _hold_to(
             file,
-            (_ROWS, line, files.MAX_LINES),
-            (_ROWS, len(grid.rows), files.MAX_ROWS),
-            (_COLUMNS, len(row) if any(row[files.MAX_COLUMNS :]) else 0, files.MAX_COLUMNS),
-            (_CELLS, cells, files.MAX_CELLS),
+            (_ROWS, line, disk.MAX_LINES),
+            (_ROWS, len(grid.rows), disk.MAX_ROWS),
+            (_COLUMNS, len(row) if any(row[disk.MAX_COLUMNS :]) else 0, disk.MAX_COLUMNS),
+            (_CELLS, cells, disk.MAX_CELLS),
         )
     return grid
 
@@ -77,7 +77,7 @@ def _delimited(data: bytes, file: str) -> list[Grid]:
             _fill(grid, ((reader.line_num + skipped, [cell.strip() for cell in row]) for row in reader), file)
         except (csv.Error, ValueError) as error:
             if "field limit" in str(error) and '"' not in text:
-                raise files.too_large(file, _("the size in bytes"), csv.field_size_limit()) from None
+                raise disk.too_large(file, _("the size in bytes"), csv.field_size_limit()) from None
             message = _("a quote is not closed or is out of place, so the row cannot be read. Mend it")
             grid.fault = refusal("cut-off-row", file, message, grid.rows[-1][0] + 1 if grid.rows else line)
         grids.append(grid)
@@ -97,7 +97,7 @@ def _cell_text(cell: Any) -> str:
 def _refuse_bomb(data: bytes, file: str) -> bool:
     """Looks over a workbook before it is parsed. Returns whether it has formulas."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        _hold_to(file, (_UNPACKED, sum(member.file_size for member in archive.infolist()), files.MAX_UNPACKED_BYTES))
+        _hold_to(file, (_UNPACKED, sum(member.file_size for member in archive.infolist()), disk.MAX_UNPACKED_BYTES))
         xml = b""
         for member in archive.infolist():
             if member.filename.endswith((".xml", ".rels")):
@@ -105,9 +105,9 @@ def _refuse_bomb(data: bytes, file: str) -> bool:
                     xml += stream.read(member.file_size)  # never more than it declares
     if b"<!DOCTYPE" in xml.replace(b"\0", b""):
         raise ValueError("DOCTYPE")
-    _hold_to(file, (_CELLS, xml.count(b"<") // _TAGS_A_CELL, files.MAX_CELLS))
+    _hold_to(file, (_CELLS, xml.count(b"<") // _TAGS_A_CELL, disk.MAX_CELLS))
     rows, cells = (len(re.findall(rb"<(?:\w+:)?%b[ >/]" % tag, xml)) for tag in (b"row", b"c"))
-    _hold_to(file, (_ROWS, rows, files.MAX_ROWS), (_CELLS, cells, files.MAX_CELLS))
+    _hold_to(file, (_ROWS, rows, disk.MAX_ROWS), (_CELLS, cells, disk.MAX_CELLS))
     return re.search(rb"<(?:\w+:)?f[ >/]", xml) is not None
 
 
@@ -122,7 +122,7 @@ def _sheet_rows(values: Any, formulas: Any, file: str) -> Iterator[tuple[int, li
     seen = 0
     for line, (row, written) in enumerate(rows, 1):
         seen += len(row)
-        _hold_to(file, (_CELLS, seen, files.MAX_CELLS))
+        _hold_to(file, (_CELLS, seen, disk.MAX_CELLS))
         lost = [
             c.value is None and w.data_type == "f" and c.data_type != "str" for c, w in zip(row, written, strict=True)
         ]
@@ -163,17 +163,17 @@ def _parquet(data: bytes, file: str) -> list[Grid]:
     chunks = [group.column(n) for group in groups for n in range(group.num_columns)]
     _hold_to(
         file,
-        (_ROWS, about.num_rows, files.MAX_ROWS),
-        (_COLUMNS, about.num_columns, files.MAX_COLUMNS),
-        (_CELLS, sum(chunk.num_values for chunk in chunks), files.MAX_CELLS),
-        (_UNPACKED, sum(chunk.total_uncompressed_size for chunk in chunks), files.MAX_UNPACKED_BYTES),
+        (_ROWS, about.num_rows, disk.MAX_ROWS),
+        (_COLUMNS, about.num_columns, disk.MAX_COLUMNS),
+        (_CELLS, sum(chunk.num_values for chunk in chunks), disk.MAX_CELLS),
+        (_UNPACKED, sum(chunk.total_uncompressed_size for chunk in chunks), disk.MAX_UNPACKED_BYTES),
     )
     texts = [column.path for column in about.schema if column.physical_type == "BYTE_ARRAY"]
     table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=texts).read(use_threads=False)
     for column in table.columns:  # one long text, repeated, unpacks to far more than the file declares
         if pa.types.is_dictionary(column.type):
             longest = max((len(str(v)) for chunk in column.chunks for v in chunk.dictionary.to_pylist()), default=0)
-            _hold_to(file, (_UNPACKED, longest * len(column), files.MAX_UNPACKED_BYTES))
+            _hold_to(file, (_UNPACKED, longest * len(column), disk.MAX_UNPACKED_BYTES))
     columns: list[Sequence[str]] = [
         [name, *_column_texts(column)]
         for name, column in zip(table.column_names, table.columns, strict=True)

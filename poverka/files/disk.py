@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from poverka.lab.problems import LabError, Problem, refusal
+from poverka.files.problems import LabError, Problem, refusal
 from poverka.metrology.text import _
 
 MB = 1024 * 1024
