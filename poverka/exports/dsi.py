@@ -2,7 +2,9 @@
 
 from functools import cache
 
-from poverka.metrology.units import convert, convertible
+from poverka.metrology.unit_algebra import Term, size_of
+from poverka.metrology.unit_table import ATOMS, PREFIXES
+from poverka.metrology.units import UNITS, convert, convertible, dimension, size, terms
 
 _PER_SECOND = r"\second\tothe{-1}"
 _DIRECT = {
@@ -36,14 +38,36 @@ _DIRECT = {
 }
 
 
+_NAMES = {
+    "m": "metre", "g": "gram", "s": "second", "A": "ampere", "K": "kelvin", "mol": "mole", "cd": "candela",
+    "rad": "radian", "sr": "steradian", "Hz": "hertz", "N": "newton", "Pa": "pascal", "J": "joule", "W": "watt",
+    "coulomb": "coulomb", "V": "volt", "F": "farad", "ohm": "ohm", "S": "siemens", "Wb": "weber", "T": "tesla",
+    "H": "henry", "lm": "lumen", "lx": "lux", "Bq": "becquerel", "Gy": "gray", "Sv": "sievert", "kat": "katal",
+    "degC": "kelvin", "l": "litre", "t": "tonne", "min": "minute", "h": "hour", "d": "day", "deg": "degree",
+    "arcmin": "arcminute", "arcsec": "arcsecond", "dB": "decibel",
+}  # fmt: skip
+_COHERENT = ("", "kg", "m", "s", "K", "N", "Pa", "J", "W", "1/s", "m2/s", "Pa*s")  # for a unit that D-SI lacks
+
+
+def _spelt(term: Term) -> str:
+    words = ["kilogram"] if term[:2] == ("k", "g") else [PREFIXES[term.prefix].word, _NAMES[term.atom]]
+    return "".join(f"\\{word}" for word in words if word) + (f"\\tothe{{{term.power}}}" if term.power != 1 else "")
+
+
+def _within_dsi(term: Term) -> list[Term]:
+    if term.atom in _NAMES:
+        return [term]
+    coherent = next(name for name in _COHERENT if dimension(name) == ATOMS[term.atom].dimension)
+    return [part._replace(power=part.power * term.power) for part in terms(coherent)]
+
+
 @cache
 def dsi(unit: str) -> tuple[str, float]:
     """The D-SI unit, and the factor that takes a value to it."""
     if unit in _DIRECT:
         return _DIRECT[unit], 1.0
-    if unit == "%":
-        return _DIRECT[""], 0.01
-    target = next(name for name in _DIRECT if convertible(unit, name))
-    if target == "degC":  # no factor takes kelvins to degrees
-        return r"\kelvin", 1.0
-    return _DIRECT[target], convert(1.0, unit, target)
+    if unit in UNITS and unit not in ("%", "K"):  # no factor takes kelvins to degrees
+        target = next(name for name in _DIRECT if convertible(unit, name))
+        return _DIRECT[target], convert(1.0, unit, target)
+    kept = tuple(part for term in terms(unit) for part in _within_dsi(term))
+    return "".join(map(_spelt, kept)) or _DIRECT[""], float(size(unit) / size_of(kept))

@@ -17,6 +17,7 @@ FieldKind = Literal[
     "quantity",  # a number that must carry its own unit
     "integer",
     "text",
+    "id",  # a name from elsewhere in the lab
     "choice",
     "flag",
     "date",
@@ -45,7 +46,7 @@ class Depends:
 
     words: Text
     pick: Callable[[Scope], str]
-    only: Callable[[Scope], Collection[str]] | None = None  # the units that may be converted to it, if not all
+    only: Callable[[Scope], Collection[str] | None] | None = None  # the units that convert to it, if not all
 
 
 @dataclass(frozen=True)
@@ -120,6 +121,7 @@ class Field:
     fields: tuple["Field", ...] = ()
     headings: tuple[str, ...] = ()  # what the printed form calls a column
     pattern: str = ""
+    difference: bool = False  # of temperatures, so that 0.1 K is 0.1 °C
     sparse: bool = False  # a column in which the procedure decides which cells may be empty
 
     @cached_property

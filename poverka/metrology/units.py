@@ -1,79 +1,82 @@
-"""The units that poverka knows: their symbols, how people spell them, and exact conversion."""
+"""Units by name: how people spell them, their symbols, and exact conversion."""
 
 import math
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from poverka.metrology import unit_algebra as algebra
+from poverka.metrology.unit_table import Dimension
 
 
 class Unit(NamedTuple):
-    definition: str  # in the terms of units.txt
     en: str
     ru: str
     spellings: tuple[str, ...] = ()
 
 
+# The common units. Their names and spellings are in stored labs, so they outrank any composed unit.
 UNITS = {
-    "Pa": Unit("pascal", "Pa", "Па"),
-    "mPa": Unit("millipascal", "mPa", "мПа"),
-    "hPa": Unit("hectopascal", "hPa", "гПа", ("mbar", "мбар")),
-    "kPa": Unit("kilopascal", "kPa", "кПа"),
-    "MPa": Unit("megapascal", "MPa", "МПа"),
-    "bar": Unit("bar", "bar", "бар"),
-    "kgf/cm2": Unit("kgf_cm2", "kgf/cm²", "кгс/см²", ("кгс/кв. см", "кг/см2", "kg/cm2")),
-    "kgf/m2": Unit("kgf_m2", "kgf/m²", "кгс/м²", ("mmH2O", "мм вод. ст.")),
-    "mmHg": Unit("mm_mercury", "mmHg", "мм рт. ст."),
-    "ohm": Unit("ohm", "Ω", "Ом", ("ohms",)),
-    "mohm": Unit("milliohm", "mΩ", "мОм", ("mOhm",)),
-    "kohm": Unit("kiloohm", "kΩ", "кОм"),
-    "Mohm": Unit("megaohm", "MΩ", "МОм", ("MOhm",)),
-    "Gohm": Unit("gigaohm", "GΩ", "ГОм"),
-    "V": Unit("volt", "V", "В"),
-    "mV": Unit("millivolt", "mV", "мВ"),
-    "kV": Unit("kilovolt", "kV", "кВ"),
-    "A": Unit("ampere", "A", "А"),
-    "mA": Unit("milliampere", "mA", "мА"),
-    "uA": Unit("microampere", "µA", "мкА"),
-    "mV/V": Unit("bridge", "mV/V", "мВ/В"),
-    "uV/V": Unit("bridge / 1000", "µV/V", "мкВ/В"),
-    "V/V": Unit("1000 * bridge", "V/V", "В/В"),
-    "N": Unit("newton", "N", "Н"),
-    "kN": Unit("kilonewton", "kN", "кН"),
-    "MN": Unit("meganewton", "MN", "МН"),
-    "kgf": Unit("kgf", "kgf", "кгс"),
-    "tf": Unit("tonne_force", "tf", "тс"),
-    "m": Unit("metre", "m", "м"),
-    "cm": Unit("centimetre", "cm", "см"),
-    "mm": Unit("millimetre", "mm", "мм"),
-    "um": Unit("micrometre", "µm", "мкм"),
-    "mm2": Unit("millimetre ** 2", "mm²", "мм²"),
-    "cm2": Unit("centimetre ** 2", "cm²", "см²"),
-    "mm3": Unit("millimetre ** 3", "mm³", "мм³"),
-    "cm3": Unit("centimetre ** 3", "cm³", "см³", ("ml", "мл")),
-    "l": Unit("litre", "L", "л", ("dm3", "дм3")),
-    "m3": Unit("metre ** 3", "m³", "м³"),
-    "s": Unit("second", "s", "с", ("сек",)),
-    "min": Unit("minute", "min", "мин"),
-    "h": Unit("hour", "h", "ч", ("час",)),
-    "degC": Unit("celsius", "°C", "°C", ("C", "град. C", "град")),
-    "K": Unit("kelvin", "K", "К"),
-    "%": Unit("percent", "%", "%", ("percent", "%RH")),
-    "Hz": Unit("hertz", "Hz", "Гц"),
-    "degC/h": Unit("kelvin / hour", "°C/h", "°C/ч", ("K/h",)),
-    "hPa/min": Unit("hectopascal / minute", "hPa/min", "гПа/мин"),
-    "mmHg/min": Unit("mm_mercury / minute", "mmHg/min", "мм рт. ст./мин"),
-    "kgf/cm2/s": Unit("kgf_cm2 / second", "kgf/(cm²·s)", "кгс/(см²·с)"),
-    "MPa/s": Unit("megapascal / second", "MPa/s", "МПа/с"),
-    "ohm/mm": Unit("ohm / millimetre", "Ω/mm", "Ом/мм"),
-    "m/s2": Unit("metre / second ** 2", "m/s²", "м/с²"),
-    "1/mm": Unit("1 / millimetre", "1/mm", "1/мм"),
-    "V2/Pa": Unit("volt ** 2 / pascal", "V²/Pa", "В²/Па"),
+    "Pa": Unit("Pa", "Па"),
+    "mPa": Unit("mPa", "мПа"),
+    "hPa": Unit("hPa", "гПа", ("mbar", "мбар")),
+    "kPa": Unit("kPa", "кПа"),
+    "MPa": Unit("MPa", "МПа"),
+    "bar": Unit("bar", "бар"),
+    "kgf/cm2": Unit("kgf/cm²", "кгс/см²", ("кгс/кв. см", "кг/см2", "kg/cm2")),
+    "kgf/m2": Unit("kgf/m²", "кгс/м²", ("mmH2O", "мм вод. ст.")),
+    "mmHg": Unit("mmHg", "мм рт. ст."),
+    "ohm": Unit("Ω", "Ом", ("ohms",)),
+    "mohm": Unit("mΩ", "мОм", ("mOhm",)),
+    "kohm": Unit("kΩ", "кОм"),
+    "Mohm": Unit("MΩ", "МОм", ("MOhm",)),
+    "Gohm": Unit("GΩ", "ГОм"),
+    "V": Unit("V", "В"),
+    "mV": Unit("mV", "мВ"),
+    "kV": Unit("kV", "кВ"),
+    "A": Unit("A", "А"),
+    "mA": Unit("mA", "мА"),
+    "uA": Unit("µA", "мкА"),
+    "mV/V": Unit("mV/V", "мВ/В"),
+    "uV/V": Unit("µV/V", "мкВ/В"),
+    "V/V": Unit("V/V", "В/В"),
+    "N": Unit("N", "Н"),
+    "kN": Unit("kN", "кН"),
+    "MN": Unit("MN", "МН"),
+    "kgf": Unit("kgf", "кгс"),
+    "tf": Unit("tf", "тс"),
+    "m": Unit("m", "м"),
+    "cm": Unit("cm", "см"),
+    "mm": Unit("mm", "мм"),
+    "um": Unit("µm", "мкм"),
+    "mm2": Unit("mm²", "мм²"),
+    "cm2": Unit("cm²", "см²"),
+    "mm3": Unit("mm³", "мм³"),
+    "cm3": Unit("cm³", "см³", ("ml", "мл")),
+    "l": Unit("L", "л", ("dm3", "дм3")),
+    "m3": Unit("m³", "м³"),
+    "s": Unit("s", "с", ("сек",)),
+    "min": Unit("min", "мин"),
+    "h": Unit("h", "ч", ("час",)),
+    "degC": Unit("°C", "°C", ("C", "град. C", "град")),
+    "K": Unit("K", "К"),
+    "%": Unit("%", "%", ("percent", "%RH")),
+    "Hz": Unit("Hz", "Гц"),
+    "degC/h": Unit("°C/h", "°C/ч", ("K/h",)),
+    "hPa/min": Unit("hPa/min", "гПа/мин"),
+    "mmHg/min": Unit("mmHg/min", "мм рт. ст./мин"),
+    "kgf/cm2/s": Unit("kgf/(cm²·s)", "кгс/(см²·с)"),
+    "MPa/s": Unit("MPa/s", "МПа/с"),
+    "ohm/mm": Unit("Ω/mm", "Ом/мм"),
+    "m/s2": Unit("m/s²", "м/с²"),
+    "1/mm": Unit("1/mm", "1/мм"),
+    "V2/Pa": Unit("V²/Pa", "В²/Па"),
 }
 
+_ZEROS = {"degC": Fraction("273.15"), "degF": Fraction("459.67") * 5 / 9}  # in kelvins
 _LOOKALIKES = str.maketrans("АВЕКМНОРСТУХавекмнорстухЁё", "ABEKMHOPCTYXabekmhopctyxEe")
 
 
@@ -101,60 +104,94 @@ def _spellings(key: Callable[[str], str]) -> dict[str, list[str]]:
     return found
 
 
+def _composed(text: str, blur: Callable[[str], str]) -> list[str]:
+    return list(dict.fromkeys(map(algebra.name_of, algebra.parse(text, blur))))
+
+
+def _nearest(names: Sequence[str], wanted: str) -> str | None:
+    fitting = [name for name in names if wanted and convertible(name, wanted)]
+    if wanted in fitting:
+        return wanted
+    return min(fitting, key=lambda name: abs(math.log(size(name) / size(wanted))), default=None)
+
+
+@lru_cache(maxsize=1024)
+def exact_unit(text: str) -> str | None:
+    """The unit that `text` spells with its case kept, as a procedure's file must: mN is never MN."""
+    for blur in (str, fold):
+        if found := _spellings(blur).get(blur(_bare(text))) or _composed(text, blur):
+            return found[0] if blur is str or len(found) == 1 else None
+    return None
+
+
+@lru_cache(maxsize=1024)
+def common_unit(text: str) -> str | None:
+    """The common unit that `text` spells, in any case or alphabet."""
+    found = (_spellings(blur).get(blur(_bare(text))) for blur in (str, fold, _loosest))
+    return next((names[0] for names in found if names), None)
+
+
 @lru_cache(maxsize=1024)
 def find_unit(text: str, wanted: str = "") -> str | None:
     """The unit that `text` spells, or None.
 
     Where case or alphabet leave a choice ("MPA", "С"), it is the unit of the `wanted` kind that is nearest in size.
     """
-    typed = _bare(text)
-    candidates: list[str] = []
-    for key in (str, fold, _loosest):
-        found = _spellings(key).get(key(typed), [])
-        if wanted in found:
-            return wanted
-        if fitting := [name for name in found if wanted and convertible(name, wanted)]:
-            return min(fitting, key=lambda name: abs(math.log(_scale(name, wanted)[0])))
-        candidates += found
-    return candidates[0] if candidates else None
+    exact, alike, loose = (_spellings(blur).get(blur(_bare(text)), []) for blur in (str, fold, _loosest))
+    if found := _nearest(exact, wanted) or (None if wanted else common_unit(text)):
+        return found
+    composed = _composed(text, str)
+    found = _nearest([*composed, *alike], wanted) if alike else _nearest([*composed, *loose], wanted)
+    found = found or _nearest(loose, wanted) or _nearest(_composed(text, fold), wanted)
+    if found is None and len(blurred := [n for n in _composed(text, _loosest) if convertible(n, wanted)]) == 1:
+        return blurred[0]
+    return found or next(iter([*exact, *composed, *alike, *loose]), None)
 
 
 @cache
-def _registry() -> Any:
-    import pint  # only a lab that mixes units pays for the import
+def terms(unit: str) -> algebra.Terms:
+    """What a named unit is composed of."""
+    return algebra.parse(unit)[0] if unit else ()
 
-    return pint.UnitRegistry(str(Path(__file__).with_name("units.txt")), non_int_type=Fraction)
+
+@cache
+def size(unit: str) -> Fraction:
+    """A named unit in coherent SI units, with no offset."""
+    return algebra.size_of(terms(unit))
+
+
+@cache
+def dimension(unit: str) -> Dimension:
+    return algebra.dimension_of(terms(unit))
 
 
 @cache
 def convertible(source: str, target: str) -> bool:
     """Whether two units are of one kind."""
+    if source == target or not (source and target):
+        return source == target
+    return algebra.kind_of(terms(source)) == algebra.kind_of(terms(target))
+
+
+def convert(value: float, source: str, target: str, *, difference: bool = False) -> float:
+    """`value`, taken as the decimal that it prints as, in another unit: exact, then rounded once to a float.
+
+    Into °C or °F it is a temperature, unless it is a `difference`. Into kelvins it is always a difference.
+    """
     if source == target:
-        return True
-    if source not in UNITS or target not in UNITS:
-        return False
-    a, b = (_registry()(UNITS[name].definition) for name in (source, target))
-    return bool(a.dimensionality == b.dimensionality)
+        return value
+    exact = Fraction(repr(float(value))) * size(source)
+    if target in _ZEROS and not difference:
+        exact += _ZEROS.get(source, 0) - _ZEROS[target]
+    return float(exact / size(target))
 
 
 @cache
-def _scale(source: str, target: str) -> tuple[Fraction, Fraction]:
-    a, b = (_registry()(UNITS[name].definition) for name in (source, target))
-    zero, one = (_registry().Quantity(Fraction(n) * a.m, a.u).m_as(b.u) / b.m for n in (0, 1))
-    return Fraction(one - zero), Fraction(zero)
-
-
-def convert(value: float, source: str, target: str) -> float:
-    """`value`, taken as the decimal that it prints as, in another unit: exact, then rounded once to a float."""
-    if source == target:
-        return value
-    factor, offset = _scale(source, target)
-    return float(Fraction(repr(float(value))) * factor + offset)
-
-
 def symbol(unit: str, language: str) -> str:
     """How a unit is printed; nothing for a pure number."""
-    return "" if not unit else UNITS[unit].ru if language == "ru" else UNITS[unit].en
+    if unit in UNITS:
+        return UNITS[unit].ru if language == "ru" else UNITS[unit].en
+    return algebra.symbol_of(terms(unit), language) if unit else ""
 
 
 class Quantity(NamedTuple):

@@ -209,7 +209,7 @@ def test_a_bad_cell_is_named(cell, code):
         (CLEAN.replace("r3", "R(1)"), ("repeated-column", 1, "r1")),
         (CLEAN.replace("r3", "r33"), ("unknown-column", 1, "r33")),
         (CLEAN.replace("pressure", "pressure [V]"), ("wrong-unit", 1, "pressure")),
-        (CLEAN.replace("pressure", "pressure [psi]"), ("wrong-unit", 1, "pressure")),
+        (CLEAN.replace("pressure", "pressure [furlong]"), ("wrong-unit", 1, "pressure")),
         (CLEAN.replace("pressure", "pressure [MPa]").replace("r3\n", "r3\nkPa,,,\n"), ("wrong-unit", 2, "pressure")),
         (CLEAN[:-10], ("cut-off-row", 3, "r3")),
         (CLEAN.replace("2002.5", '"2002.5'), ("cut-off-row", 3, None)),

@@ -10,7 +10,6 @@ from poverka.metrology.declarations import Depends, Field, Role, Rule, Scope, Wh
 from poverka.metrology.fits import Array
 from poverka.metrology.inputs import Rows
 from poverka.metrology.text import Text, _
-from poverka.metrology.units import UNITS
 from poverka.procedures import common
 
 SIGNAL_RANGE = {"kPa": (20, 100), "MPa": (0.02, 0.1), "kgf/cm2": (0.2, 1.0), "mmHg": (147.6, 738.2)}  # table 1
@@ -25,6 +24,10 @@ def _signal_family(scope: Scope) -> tuple[str, ...]:
     return PASCALS if scope.spec["signal_unit"] in PASCALS else (scope.spec["signal_unit"],)
 
 
+def _reading_family(scope: Scope) -> tuple[str, ...] | None:
+    return _signal_family(scope) if scope.observations["method"] == "a" else None
+
+
 def _reading_unit(scope: Scope) -> str:
     return str({"a": scope.spec["signal_unit"], "b": scope.spec["unit"], "c": "%"}[scope.observations["method"]])
 
@@ -33,7 +36,7 @@ SIGNAL = Depends(_("the card's `signal_unit`"), lambda scope: str(scope.spec["si
 READING = Depends(
     _("method a: the signal's; b: the card's `unit`; c: %"),
     _reading_unit,
-    lambda scope: _signal_family(scope) if scope.observations["method"] == "a" else UNITS,
+    _reading_family,
 )
 
 
