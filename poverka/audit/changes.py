@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from poverka.files.problems import LabError
 from poverka.files.yamltree import parse_yaml
 from poverka.lab.scalars import BadValue, quantity
-from poverka.lab.tables import locate
+from poverka.lab.tables.plain import locate
 from poverka.metrology.declarations import Table
 
 

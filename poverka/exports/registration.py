@@ -8,7 +8,7 @@ from poverka.files import disk
 from poverka.files.problems import LabError, Problem, collected, excerpt, refusal
 from poverka.lab.scalars import BadValue, day
 from poverka.lab.sessions import REGISTRATION, Folder, Key
-from poverka.lab.tables import locate
+from poverka.lab.tables.plain import locate
 from poverka.metrology.declarations import Field
 from poverka.metrology.text import _
 from poverka.metrology.units import fold

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from poverka.files import disk
-from poverka.files.grids import SUFFIXES
 from poverka.files.problems import LabError, Problem, collected, excerpt, refusal, suggestion
+from poverka.files.tablefiles import SUFFIXES
 from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab import formats
 from poverka.lab.fields import Reader, absent

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.instruments import barometer, manganin
-from poverka.lab.headers import names_of, recognise
+from poverka.lab.tables.headings import names_of, recognise
 from poverka.procedures import procedures
 from tests.support import DATA, Bench, exact, replace_in, tree
 
