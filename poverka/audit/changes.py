@@ -6,10 +6,11 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from poverka.files.problems import LabError
-from poverka.files.yamltree import parse_yaml
+from poverka.files.yamltree import Node, parse_yaml
+from poverka.lab.hashes import keep_whole
 from poverka.lab.scalars import BadValue, quantity
-from poverka.lab.tables.plain import locate
-from poverka.metrology.declarations import Table
+from poverka.lab.tables.seen import locate
+from poverka.metrology.declarations import Scope, Table
 
 
 class KeyChange(NamedTuple):
@@ -36,12 +37,22 @@ def _flat(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
         yield path, "; ".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
+def _whole(node: Node) -> Node:
+    """What follows a # may be part of a text, so a change in it is a change."""
+    keep_whole(node)
+    for child in (
+        node.value.values() if isinstance(node.value, dict) else node.value if isinstance(node.value, list) else ()
+    ):
+        _whole(child)
+    return node
+
+
 def yaml_changes(before: bytes | None, after: bytes | None) -> list[KeyChange]:
     """Changed keys. A version that is absent or unreadable counts as empty."""
     versions = []
     for data in (before, after):
         try:
-            versions.append(dict(_flat(parse_yaml(data or b"", "", []).plain())))
+            versions.append(dict(_flat(_whole(parse_yaml(data or b"", "", [])).plain())))
         except LabError:
             versions.append({})
     old, new = versions
@@ -55,17 +66,17 @@ def _canonical(cell: str) -> object:
         return cell
 
 
-def _rows(data: bytes, file: str, table: Table) -> tuple[list[int], list[tuple[str, ...]]]:
+def _rows(data: bytes, file: str, table: Table, scope: Scope) -> tuple[list[int], list[tuple[str, ...]]]:
     """Lines and cells in declared order. The first row holds the units."""
-    found = locate(data, file, table.columns)
+    found = locate(data, file, table.columns, scope)
     columns = [[found.units.get(c.name, ""), *found.cells.get(c.name, [""] * len(found.lines))] for c in table.columns]
     return [found.header_line, *found.lines], list(zip(*columns, strict=True))
 
 
-def cell_changes(before: tuple[bytes, str], after: tuple[bytes, str], table: Table) -> list[CellChange]:
+def cell_changes(before: tuple[bytes, str], after: tuple[bytes, str], table: Table, scope: Scope) -> list[CellChange]:
     """Changed cells between two (data, file name), of any two formats. Another spelling of a number is no change."""
     try:
-        (old_lines, old), (lines, new) = _rows(*before, table), _rows(*after, table)
+        (old_lines, old), (lines, new) = _rows(*before, table, scope), _rows(*after, table, scope)
     except LabError:
         return []
     keys = [[tuple(map(_canonical, row)) for row in rows] for rows in (old, new)]

@@ -106,7 +106,13 @@ class Gate:
                 for path, data in old.items()
                 if path.count("/") == 3 and Path(path).stem.lower() == table.name
             ]
-            if name and earlier and (changes := cell_changes(earlier[0], (outcome.folder.read(name), name), table)):
+            if (
+                name
+                and earlier
+                and (
+                    changes := cell_changes(earlier[0], (outcome.folder.read(name), name), table, result.readings.scope)
+                )
+            ):
                 yield name, changes
 
 
@@ -196,7 +202,9 @@ def open_gate(ledger: Ledger, reference: str) -> Gate:
     gate = Gate(ledger, base, sorted({*git.paths(tracked), *git.paths(untracked)}))
     own = [path for path in gate.changed if path == "lab.yaml" or path.startswith(("instruments/", "measurements/"))]
     gate.before = dict(zip(own, git.objects(root, [f"{base}:./{path}" for path in own]), strict=True))
-    gate.touched = {session_folder(path) for path in own}
+    for path, data in list(gate.before.items()):  # git knows a name as it is spelt, and the lab as it is composed
+        gate.before[disk.composed(path)] = gate.before.get(disk.composed(path)) or data
+    gate.touched = {session_folder(disk.composed(path)) for path in own}
     gate.require_seal = repository.settings.require_seal
     with collected([]):  # a change cannot switch off the rule that judges it
         gate.require_seal |= read_settings(git.objects(root, [f"{tip}:./lab.yaml"])[0] or b"").require_seal

@@ -4,6 +4,7 @@ import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 
+from poverka.files.disk import real
 from poverka.files.problems import LabError, excerpt, refusal
 from poverka.metrology.text import _
 
@@ -81,3 +82,16 @@ def objects(root: Path, names: Sequence[str]) -> list[bytes | None]:
         found.append(output[end + 1 : end + 1 + int(size)] if size.isdigit() else None)
         at = end + 1 + (int(size) + 1 if size.isdigit() else 0)
     return found
+
+
+def ignored(root: Path, files: Sequence[str]) -> list[str]:
+    """Those of these files that git would leave out of a commit; none where the lab is no repository."""
+    if not files or answer(root, "rev-parse", "--is-inside-work-tree") != "true":
+        return []
+    spelt = {real(root, file).relative_to(root).as_posix(): file for file in files}
+    folders = sorted({name.rpartition("/")[0] for name in spelt})
+    listed = (
+        git(root, "ls-files", "-z", "--others", "--ignored", "--exclude-standard", "--", *folders[n : n + 100])
+        for n in range(0, len(folders), 100)
+    )
+    return sorted({spelt[name] for output in listed for name in paths(output) if name in spelt})

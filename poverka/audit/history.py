@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from poverka.audit import git
 from poverka.audit.changes import KeyChange, yaml_changes
+from poverka.files.disk import composed
 from poverka.files.problems import LabError
 
 _AUTHOR = re.compile(r"^author (.*?) ?<.*> (\d+) ([-+])(\d\d)(\d\d)$", re.M)
@@ -131,7 +132,7 @@ def read_history(root: Path) -> History | None:
     for hash, by_parent in found.changes.items():
         others = [{change.path for change in changes} for changes in by_parent[1:]]
         for change in by_parent[0]:
-            top, name, *rest = [*change.path.split("/", 3), ""]
+            top, name, *rest = [*composed(change.path).split("/", 3), ""]
             if not all(change.path in paths for paths in others) or (top == "measurements" and len(rest) < 3):
                 continue  # a merge is listed only for what it changed itself
             instrument, session, file = (

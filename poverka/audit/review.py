@@ -1,18 +1,25 @@
 """One run of `poverka check`: the sessions that it judges, and all that it has against them."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from poverka.audit.gate import Gate, open_gate
-from poverka.files.problems import Problem, collected, distinct
-from poverka.lab.repository import find_root
+from poverka.audit.twins import Copies, twin_cards
+from poverka.files.problems import Problem, abridged, collected, distinct
+from poverka.lab.repository import Repository, find_root
 from poverka.metrology.results import Check
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome
 from poverka.verification.report import judged, notes, session_json
 from poverka.verification.selection import Selection, select
+
+
+def card_notices(repository: Repository, instruments: Collection[str]) -> list[Problem]:
+    """What deserves a look in lab.yaml and in these cards."""
+    twins = list(twin_cards(repository, instruments)) if instruments else []
+    return [*(advice for name in ("", *sorted(instruments)) for advice in repository.advice.get(name, [])), *twins]
 
 
 class Review:
@@ -42,13 +49,19 @@ class Review:
                 selection |= gate.selection
             self.problems += selection.problems(self.ledger.repository)
             self.selection = selection
+            self.notices += card_notices(self.ledger.repository, selection.instruments)
 
     def __len__(self) -> int:
         return len(self.selection.keys)
 
     def __iter__(self) -> Iterator[tuple[Outcome, list[Check]]]:
         """Each session, with the advice that does not come from its procedure."""
-        for outcome in judged(self.ledger, self.selection) if len(self) else ():
+        if not len(self):
+            self.problems, self.rejections = abridged(self.problems), distinct(self.rejections)
+            return
+        copies = Copies(self.ledger)
+        for outcome in judged(self.ledger, self.selection):
+            copies.show(outcome)
             self.problems += outcome.live_problems
             self.notices += [*outcome.breaches, *outcome.problems] if outcome.withdrawn else []
             self.judged += 1
@@ -57,7 +70,8 @@ class Review:
             if self.gate:
                 self.gate.look_at(outcome, self.today)
             yield outcome, notes(self.ledger, outcome, self.today)
-        self.problems, self.rejections = distinct(self.problems), distinct(self.rejections)
+        self.notices += copies.notices()
+        self.problems, self.rejections = abridged(self.problems), distinct(self.rejections)
 
     @property
     def status(self) -> int:

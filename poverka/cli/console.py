@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from poverka.files.problems import Problem
+from poverka.files.problems import Problem, abridged
 from poverka.metrology.text import say
 
 language = "en"
@@ -72,7 +72,7 @@ def sentence(problem: Problem) -> str:
 
 
 def complain(problems: Iterable[Problem]) -> None:
-    for problem in problems:
+    for problem in abridged(problems):
         err(sentence(problem))
 
 

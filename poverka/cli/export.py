@@ -6,9 +6,11 @@ from typing import Annotated
 
 import typer
 
+from poverka.audit.twins import twin_cards
 from poverka.cli import console, options
 from poverka.exports import arshin
 from poverka.exports.dcc import dcc_document
+from poverka.exports.leftovers import leftovers
 from poverka.files.disk import write_atomic
 from poverka.files.problems import LabError, Problem, distinct, refusal
 from poverka.metrology.text import _
@@ -107,21 +109,20 @@ def command(
     )
     selection = select(ledger.repository, paths or [], users=False)
     selection.keys = {key for key in selection.keys if first <= key.date <= last}
+    console.complain(twin_cards(ledger.repository, {key.instrument for key in selection.keys}))
+    files: Mapping[str, bytes]
     if kind is Kind.table:
         from poverka.exports.tables import frames, table_files  # pandas is slow to import
 
-        _write(out, table_files(frames(ledger, selection, options.day(as_of, "--as-of"))))
+        files = table_files(frames(ledger, selection, options.day(as_of, "--as-of")))
     elif kind is Kind.dcc:
         country = ledger.repository.settings.country
-        _write(
-            out,
-            {
-                f"{o.key.instrument}_{o.key.session}.xml": dcc_document(o, r, country)
-                for o, r in _issued(ledger, selection)
-            },
-        )
+        files = {
+            f"{o.key.instrument}_{o.key.session}.xml": dcc_document(o, r, country)
+            for o, r in _issued(ledger, selection)
+        }
     else:
         files = _arshin(ledger, selection, bool(paths or since or until), protocol, schema)
-        _write(out, files)
-        for stale in sorted(path for path in out.glob("arshin-[0-9][0-9][0-9].xml") if path.name not in files):
-            console.err(_("{file} is left from an earlier export. Do not upload it again.", file=str(stale)))
+    _write(out, files)
+    for remark in leftovers(ledger, out, files):
+        console.err(remark)

@@ -27,4 +27,8 @@ def command(
         intake.offer_table(path)
     else:
         raise refusal("usage", str(path), _("give a table's file, or a session's folder followed by its number"))
-    console.out(_("Numbers entered: {count}.", count=len(intake.write())))
+    entered = intake.write()
+    console.complain(intake.advice)
+    for key in entered:
+        console.out(f"{key}: {intake.numbers[key]}")
+    console.out(_("Numbers entered: {count}.", count=len(entered)))

@@ -3,7 +3,9 @@ from typing import Annotated
 
 import typer
 
+from poverka.audit.review import card_notices
 from poverka.audit.sealing import seal
+from poverka.audit.twins import Copies
 from poverka.cli import console, options
 from poverka.exports.arshin import Batch
 from poverka.files.problems import LabError, Problem, collected, distinct, refusal
@@ -58,6 +60,11 @@ def command(paths: Annotated[list[Path], options.argument(_("Sessions, or instru
         console.err(_("Nothing was sealed."))
         raise typer.Exit(1)
     seal(ledger.repository.root, drafts)
+    copies = Copies(ledger)
+    for outcome in drafts:
+        copies.show(outcome)
+        console.complain(outcome.result.readings.advice if outcome.result else [])
+    console.complain([*card_notices(ledger.repository, selection.instruments), *copies.notices()])
     batch = Batch(ledger.repository)
     for outcome in outcomes:
         done = not outcome.sealed

@@ -8,8 +8,8 @@ from poverka.files import disk
 from poverka.files.problems import LabError, Problem, collected, excerpt, refusal
 from poverka.lab.scalars import BadValue, day
 from poverka.lab.sessions import REGISTRATION, Folder, Key
-from poverka.lab.tables.plain import locate
-from poverka.metrology.declarations import Field
+from poverka.lab.tables.seen import locate
+from poverka.metrology.declarations import Field, Scope
 from poverka.metrology.text import _
 from poverka.metrology.units import fold
 from poverka.verification.ledger import Ledger
@@ -43,13 +43,18 @@ COLUMNS = (
     ),
     Field("date", _("Date"), kind="text", headings=("vrfDate", "Дата поверки")),
     Field(
-        "number",
+        "record_number",
         _("Record number in the state register"),
         kind="text",
         headings=(
-            "record_number",
             "record",
-            "Номер",
+            "№ записи",
+            "№ свидетельства",
+            "№ документа",
+            "№ извещения",
+            "Номер извещения",
+            "Номер в ФИФ",
+            "№ в ФИФ",
             "Номер записи",
             "Номер свидетельства",
             "Номер документа",
@@ -57,6 +62,8 @@ COLUMNS = (
         ),
     ),
 )
+# «Номер» is as likely to count the rows, so it serves only where no column says more.
+_ANY_NUMBER = Field("number", _("Number"), kind="text", required=False, headings=("Номер",))
 _NUMBER = re.compile(r"(?:([СCИ])-(\w+)/(\d\d-\d\d-\d{4})/)?([0-9]{1,20})")
 
 
@@ -64,15 +71,21 @@ def _plain(text: str | None) -> str:
     return fold("".join((text or "").split()).casefold())
 
 
+def _count_rows(cells: list[str]) -> bool:
+    """Whether a column holds numbers too short to be the register's."""
+    return bool(cells) and all(re.fullmatch(r"\d{1,4}\.?", cell) for cell in cells)
+
+
 class Intake:
     def __init__(self, ledger: Ledger) -> None:
         self.ledger = ledger
         self.problems: list[Problem] = []
+        self.advice: list[Problem] = []
         self.numbers: dict[Key, str] = {}
         self.taken: dict[str, Key] = {}
         repository = ledger.repository
         for key in repository.all_sessions():
-            if (repository.root / key.path / REGISTRATION).exists():
+            if disk.real(repository.root, f"{key.path}/{REGISTRATION}").exists():
                 with collected(self.problems):
                     if known := Folder(repository.root, key).registration():
                         self.taken[known.number] = key
@@ -135,14 +148,32 @@ class Intake:
 
     def offer_table(self, path: Path) -> None:
         file, real = str(path), path.resolve()
-        table = locate(disk.read_bytes(real.parent, real.name, disk.MAX_TABLE_BYTES), file, COLUMNS, strict=False)
+        table = locate(
+            disk.read_bytes(real.parent, real.name, disk.MAX_TABLE_BYTES),
+            file,
+            (*COLUMNS, _ANY_NUMBER),
+            Scope(),
+            strict=False,
+        )
+        self.advice = table.advice
+        if "number" in table.cells:
+            table.cells.setdefault("record_number", table.cells["number"])
         if absent := [column.name for column in COLUMNS if column.name not in table.cells]:
             raise refusal(
                 "missing-column",
                 file,
-                _("no header row was found. Name the columns: {names}", names=absent),
+                _(
+                    "no header row was found. Name the columns: {names}",
+                    names=[name.removeprefix("record_") for name in absent],
+                ),
                 table.header_line,
             )
+        if _count_rows(table.cells["record_number"]):
+            message = _(
+                "these look like the rows' numbers, not the register's. Head the right column «Номер записи», or "
+                "enter each number by hand"
+            )
+            raise refusal("registration", file, message, table.header_line, "number")
         by_day: dict[str, list[Key]] = {}
         for key in self.ledger.repository.all_sessions():
             by_day.setdefault(key.session[:10], []).append(key)

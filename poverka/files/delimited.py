@@ -33,7 +33,7 @@ def read_delimited(data: bytes, file: str) -> list[Grid]:
             fill(grid, ((reader.line_num + skipped, [cell.strip() for cell in row]) for row in reader), file)
         except (csv.Error, ValueError) as error:
             if "field limit" in str(error) and '"' not in text:
-                raise disk.too_large(file, _("the size in bytes"), csv.field_size_limit()) from None
+                raise disk.too_large(file, _("the number of characters in a cell"), csv.field_size_limit()) from None
             message = _("a quote is not closed or is out of place, so the row cannot be read. Mend it")
             grid.fault = refusal("cut-off-row", file, message, grid.rows[-1][0] + 1 if grid.rows else line)
         grids.append(grid)

@@ -4,9 +4,11 @@ import hashlib
 import os
 import re
 import stat
+import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from poverka.files.problems import LabError, Problem, refusal
 from poverka.metrology.text import _
@@ -35,6 +37,23 @@ def is_litter(name: str) -> bool:
     return _LITTER.fullmatch(name) is not None
 
 
+def composed(name: str) -> str:
+    """A name as poverka knows it. macOS and some archivers spell й as two characters, which is the same name."""
+    return name if name.isascii() else unicodedata.normalize("NFC", name)
+
+
+def real(root: Path, file: str) -> Path:
+    """The path of a file, however this disk spells its name."""
+    if file.isascii() or os.path.lexists(root / file):
+        return root / file
+    path = root
+    for part in Path(file).parts:
+        if not (part.isascii() or os.path.lexists(path / part)) and path.is_dir():
+            part = next((other.name for other in path.iterdir() if composed(other.name) == composed(part)), part)
+        path /= part
+    return path
+
+
 def too_large(file: str, what: object, limit: int) -> LabError:
     message = _(
         "{what} is over the limit of {limit}. Keep only what the session needs; attach a raw log, compressed or "
@@ -46,7 +65,7 @@ def too_large(file: str, what: object, limit: int) -> LabError:
 
 
 def refuse_outside_link(root: Path, file: str) -> None:
-    target = Path(os.path.realpath(root / file))
+    target = Path(os.path.realpath(real(root, file)))
     if not target.is_relative_to(root) or target.is_relative_to(root / ".git"):  # .git may hold credentials
         raise refusal("link", file, _("this link leads out of the lab. Put the file itself here"))
 
@@ -63,10 +82,10 @@ def _reading(file: str) -> Iterator[None]:
 def look_over(root: Path, file: str, limit: int) -> None:
     """Refuses what is not an ordinary file of the lab, within a size. The caller has looked over its folders."""
     with _reading(file):
-        status = (root / file).lstat()
+        status = real(root, file).lstat()
         if stat.S_ISLNK(status.st_mode):
             refuse_outside_link(root, file)
-            status = (root / file).stat()
+            status = real(root, file).stat()
     if not stat.S_ISREG(status.st_mode):
         raise refusal("unreadable", file, _("this is not an ordinary file. Replace it with one"))
     if status.st_size > limit:
@@ -76,16 +95,26 @@ def look_over(root: Path, file: str, limit: int) -> None:
 def read_bytes(root: Path, file: str, limit: int) -> bytes:
     look_over(root, file, limit)
     with _reading(file):
-        data = (root / file).read_bytes()
+        data = real(root, file).read_bytes()
     if data.startswith(_LFS):
         raise refusal("lfs-pointer", file, _("this is a Git LFS pointer, not the file. Run `git lfs pull`"), 1)
     return data
 
 
-def entries(root: Path, folder: str) -> list[os.DirEntry[str]]:
+class Entry(NamedTuple):
+    name: str
+    is_folder: bool
+    is_link: bool
+
+
+def entries(root: Path, folder: str) -> list[Entry]:
     """A folder's entries by name, without litter; none if it does not exist."""
-    with _reading(folder), suppress(FileNotFoundError), os.scandir(root / folder) as found:
-        return sorted((entry for entry in found if not is_litter(entry.name)), key=lambda entry: entry.name)
+    with _reading(folder), suppress(FileNotFoundError), os.scandir(real(root, folder)) as found:
+        return sorted(
+            Entry(composed(entry.name), entry.is_dir(follow_symlinks=False), entry.is_symlink())
+            for entry in found
+            if not is_litter(entry.name)
+        )
     return []
 
 
@@ -110,16 +139,16 @@ def write_atomic(path: Path, data: bytes | str) -> None:
 
 def write_new(root: Path, contents: Mapping[str, bytes | str]) -> None:
     """Writes all these files, or none if any exists or cannot be written."""
-    if taken := [name for name in contents if os.path.lexists(root / name)]:
+    if taken := [name for name in contents if os.path.lexists(real(root, name))]:
         message = _("this exists already, and poverka overwrites nothing. Move it away, or choose another name")
         raise LabError(*(Problem("exists", name, message) for name in taken))
     try:
         for name, data in contents.items():
-            write_atomic(root / name, data)
+            write_atomic(real(root, name), data)
     except BaseException:
         for name in contents:
             with suppress(OSError):
-                (root / name).unlink(missing_ok=True)
+                real(root, name).unlink(missing_ok=True)
                 for folder in Path(name).parents[:-2]:
                     (root / folder).rmdir()  # only if it is empty
         raise

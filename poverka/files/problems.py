@@ -1,6 +1,8 @@
 """Input problems as data: code, file, line, column, and a message that ends with the remedy."""
 
 import difflib
+import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,6 +10,11 @@ from typing import Any
 
 from poverka.metrology.text import Joined, Text, _, say
 from poverka.metrology.units import fold
+
+MOST_IN_A_FILE = 50
+
+_BLANK_LETTERS = "\u034f\u115f\u1160\u2800\u3164\ufe0e\ufe0f\uffa0"
+_ALIKE = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧονіІјЈѕЅЗ‐‑‒–—−", "ABEZHIKMNOPTYXoviIjJsS3------")
 
 
 @dataclass(frozen=True)
@@ -18,11 +25,16 @@ class Problem:
     line: int | None = None
     column: str | None = None  # a table's column, or a YAML key
 
-    def sentence(self, language: str) -> str:
+    @property
+    def placed(self) -> Joined:
+        """The message, after its place."""
         place = f"{self.file}:{self.line}" if self.line else self.file
         in_yaml = self.file.lower().endswith(".yaml")
         column = self.column and (self.column if in_yaml else _("column {name}", name=self.column))
-        return say(Joined((place, column, self.message), ": "), language)
+        return Joined((place, column, self.message), ": ")
+
+    def sentence(self, language: str) -> str:
+        return say(self.placed, language)
 
     def as_json(self, language: str) -> dict[str, Any]:
         message = say(self.message, language)
@@ -45,6 +57,19 @@ def distinct(problems: Iterable[Problem]) -> list[Problem]:
     return list({problem.sentence("en"): problem for problem in problems}.values())
 
 
+def abridged(problems: Iterable[Problem]) -> list[Problem]:
+    """Without repeats, and with a count in place of a file's problems past the first fifty."""
+    kept, seen = [], Counter[str]()
+    for problem in distinct(problems):
+        seen[problem.file] += 1
+        kept += [problem] * (seen[problem.file] <= MOST_IN_A_FILE)
+    return kept + [
+        Problem("more", file, _("and {count} more. Mend those above, and check again", count=count - MOST_IN_A_FILE))
+        for file, count in seen.items()
+        if count > MOST_IN_A_FILE
+    ]
+
+
 def refusal(code: str, file: str, message: object, line: int | None = None, column: str | None = None) -> LabError:
     return LabError(Problem(code, file, message, line, column))
 
@@ -58,11 +83,45 @@ def collected(problems: list[Problem]) -> Iterator[None]:
         problems += error.problems
 
 
+def is_unseen(character: str) -> bool:
+    """Whether a character takes no room, or shows as nothing, without being a space."""
+    return unicodedata.category(character) == "Cf" or character in _BLANK_LETTERS
+
+
+def named(character: str) -> str:
+    return f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
+
+
+def look_of(text: str) -> str:
+    """What is the same for two texts that look the same."""
+    return fold("".join(c for c in text if not is_unseen(c))).translate(_ALIKE)
+
+
+def unseen_difference(typed: str, meant: str) -> Text | None:
+    """Names the character by which two texts differ, if they look the same."""
+    if typed == meant or look_of(typed).casefold() != look_of(meant).casefold():
+        return None
+    for own, wanted in zip(typed.ljust(len(meant)), meant.ljust(len(typed)), strict=True):
+        if is_unseen(own):
+            return _("It holds an invisible character, {code}", code=named(own))
+        if own.casefold() != wanted.casefold():
+            return _(
+                "Its “{own}” ({code}) only looks like “{wanted}” ({wanted_code})",
+                own=own,
+                code=named(own),
+                wanted=wanted,
+                wanted_code=named(wanted),
+            )
+    return None
+
+
 def suggestion(typed: str, known: Iterable[str], otherwise: Text | None = None) -> Text:
     """The nearest known name, or the first few of them all."""
-    names = {fold(name.casefold()): name for name in known}
-    if near := difflib.get_close_matches(fold(typed.casefold())[:100], names, 1, 0.6):
-        return _("Did you mean “{name}”?", name=names[near[0]])
+    names = {look_of(name.casefold()): name for name in known}
+    if near := difflib.get_close_matches(look_of(typed[:100].casefold()), names, 1, 0.6):
+        name = names[near[0]]
+        hint = _("Did you mean “{name}”?", name=name)
+        return _("{cause}. {hint}", cause=cause, hint=hint) if (cause := unseen_difference(typed, name)) else hint
     shown = list(names.values())
     return (
         _("Expected: {names}", names=shown[:12] + ["…"] * (len(shown) > 12)) if shown else otherwise or _("Remove it")
@@ -71,5 +130,6 @@ def suggestion(typed: str, known: Iterable[str], otherwise: Text | None = None) 
 
 def excerpt(text: object) -> str:
     """Users' text, made fit to quote in a message."""
-    shown = "".join(c if c.isprintable() else " " for c in str(text)[:61])
-    return shown if len(shown) <= 60 else shown[:60] + "…"
+    whole = str(text)
+    shown = "".join(f"<U+{ord(c):04X}>" if is_unseen(c) else c if c.isprintable() else " " for c in whole[:60])
+    return shown if len(whole) <= 60 else shown + "…"

@@ -3,44 +3,35 @@
 import io
 import re
 import warnings
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from poverka.files import disk
-from poverka.files.grids import CELLS, NO_STORED_VALUE, ROWS, UNPACKED, Grid, fill, hold_to
+from poverka.files.grids import CELLS, NO_STORED_VALUE, ROWS, Grid, fill, hold_to
+from poverka.files.looks import number_text
+from poverka.files.packages import unpack
+from poverka.files.xlsx_looks import Dressing
 
-_TAGS_A_CELL = 5
+Note = Callable[[int, int, str, Any, Any], None]  # line, column, text, the cell, and the cell as it is written
 
 
 def _cell_text(cell: Any) -> str:
     value = cell.value
-    if value is None:
-        return ""
     if isinstance(value, float | int) and not isinstance(value, bool):
-        percent = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")  # shown as 30 %, stored as 0.3
-        return f"{value * 100:.15g} %" if percent else f"{value:.15g}"
-    return str(value).replace("\0", " ").strip()
+        return number_text(value, cell.number_format or "")
+    return "" if value is None else str(value).replace("\0", " ").strip()
 
 
-def _refuse_bomb(data: bytes, file: str) -> bool:
-    """Looks over a workbook before it is parsed. Returns whether it has formulas."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        hold_to(file, (UNPACKED, sum(member.file_size for member in archive.infolist()), disk.MAX_UNPACKED_BYTES))
-        xml = b""
-        for member in archive.infolist():
-            if member.filename.endswith((".xml", ".rels")):
-                with archive.open(member) as stream:
-                    xml += stream.read(member.file_size)  # never more than it declares
-    if b"<!DOCTYPE" in xml.replace(b"\0", b""):
-        raise ValueError("DOCTYPE")
-    hold_to(file, (CELLS, xml.count(b"<") // _TAGS_A_CELL, disk.MAX_CELLS))
+def _look_over(parts: dict[str, bytes], file: str) -> bool:
+    """Holds a workbook to the limits before it is parsed. Returns whether it has formulas."""
+    xml = b"".join(parts.values())
     rows, cells = (len(re.findall(rb"<(?:\w+:)?%b[ >/]" % tag, xml)) for tag in (b"row", b"c"))
     hold_to(file, (ROWS, rows, disk.MAX_ROWS), (CELLS, cells, disk.MAX_CELLS))
     return re.search(rb"<(?:\w+:)?f[ >/]", xml) is not None
 
 
-def _sheet_rows(values: Any, formulas: Any, file: str) -> Iterator[tuple[int, list[str]]]:
+def _sheet_rows(values: Any, formulas: Any, file: str, note: Note | None) -> Iterator[tuple[int, list[str]]]:
     values.reset_dimensions()
     formulas.reset_dimensions()
     rows = (
@@ -55,19 +46,28 @@ def _sheet_rows(values: Any, formulas: Any, file: str) -> Iterator[tuple[int, li
         lost = [
             c.value is None and w.data_type == "f" and c.data_type != "str" for c, w in zip(row, written, strict=True)
         ]
-        yield (
-            line,
-            [NO_STORED_VALUE if no_value else _cell_text(cell) for cell, no_value in zip(row, lost, strict=True)],
-        )
+        texts = [NO_STORED_VALUE if no_value else _cell_text(cell) for cell, no_value in zip(row, lost, strict=True)]
+        if note:
+            for column, (text, cell, source) in enumerate(zip(texts, row, written, strict=True)):
+                note(line, column, text, cell, source)
+        yield line, texts
 
 
-def read_xlsx(data: bytes, file: str) -> list[Grid]:
-    has_formulas = _refuse_bomb(data, file)
+def read_xlsx(data: bytes, file: str, *, plain: bool = False) -> list[Grid]:
+    """Every sheet. With `plain`, only the values that its cells store."""
+    parts = unpack(data, file)
+    has_formulas = _look_over(parts, file)
     import openpyxl
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions that it drops
         values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if has_formulas else values
-        pairs = zip(values.worksheets, formulas.worksheets, strict=True)
-        return [fill(Grid(sheet=sheet.title), _sheet_rows(sheet, twin, file), file) for sheet, twin in pairs]
+        dressing, grids = None if plain else Dressing(parts), []
+        for sheet, twin in zip(values.worksheets, formulas.worksheets, strict=True):
+            grid = Grid(sheet=sheet.title, hidden=sheet.sheet_state != "visible")
+            fill(grid, _sheet_rows(sheet, twin, file, partial(dressing.note_cell, grid) if dressing else None), file)
+            if dressing:
+                dressing.note_sheet(grid)
+            grids.append(grid)
+        return grids

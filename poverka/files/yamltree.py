@@ -1,6 +1,7 @@
 """YAML as a tree of text with line numbers. Nothing is guessed from a scalar's looks: `00123` stays `00123`."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +14,8 @@ from poverka.files.problems import LabError, Problem, excerpt, refusal
 from poverka.metrology.text import _
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_LINE_END = re.compile("[\n\u2028\u2029]")
+_COMMENT = re.compile(r"[ \t]+#.*")
 _TIGHT_COMMA = re.compile(r"\d,\d")
 _DECIMAL = re.compile(r"[^,.]*\d,\d[^,]*")
 _NUMERIC = re.compile(r"\s*[-+−]?\d")
@@ -22,6 +25,7 @@ _NUMERIC = re.compile(r"\s*[-+−]?\d")
 class Node:
     value: "str | list[Node] | dict[str, Node] | None"
     line: int | None = None
+    tail: str = ""  # what follows an unquoted value on its line, from the spaces before a #
 
     def plain(self) -> Any:
         """The same as strings, lists and dictionaries, without what was left empty."""
@@ -46,8 +50,8 @@ class Node:
 
 
 class _Builder:
-    def __init__(self, text: str, file: str) -> None:
-        self.text, self.file = text, file
+    def __init__(self, text: str, file: str, tails: bool) -> None:
+        self.text, self.file, self.lines = text, file, _LINE_END.split(text) if tails else []
         self.events: Iterator[Any] = yaml.parse(text, Loader=_LOADER)
         self.anchors: dict[str, tuple[Node, int]] = {}
         self.nodes = self.aliases = 0
@@ -62,9 +66,9 @@ class _Builder:
             node, size = self.anchors[event.anchor]
             self.nodes, self.aliases = self.nodes + size, self.aliases + 1
         for what, count, limit in (
-            ("YAML: depth", depth, disk.MAX_YAML_DEPTH),
-            ("YAML: aliases", self.aliases, disk.MAX_YAML_ALIASES),
-            ("YAML: nodes", self.nodes, disk.MAX_YAML_NODES),
+            (_("the depth of nesting"), depth, disk.MAX_YAML_DEPTH),
+            (_("the number of aliases"), self.aliases, disk.MAX_YAML_ALIASES),
+            (_("the number of values"), self.nodes, disk.MAX_YAML_NODES),
         ):
             if count > limit:
                 raise disk.too_large(self.file, what, limit)
@@ -74,7 +78,7 @@ class _Builder:
             raise refusal("yaml", self.file, _("a value that starts with ! must be in quotes"), line)
         if isinstance(event, yaml.ScalarEvent):
             empty = not event.value.strip() or (not event.style and event.value in ("~", "null", "Null", "NULL"))
-            node = Node(None if empty else event.value, line)
+            node = Node(None if empty else event.value, line, "" if event.style else self.tail(event.end_mark))
         else:
             node = Node(
                 (self.sequence if isinstance(event, yaml.SequenceStartEvent) else self.mapping)(event, depth), line
@@ -82,6 +86,10 @@ class _Builder:
         if event.anchor:
             self.anchors[event.anchor] = node, self.nodes - before
         return node
+
+    def tail(self, end: Any) -> str:
+        found = _COMMENT.match(self.lines[end.line], end.column) if end.line < len(self.lines) else None
+        return found[0].rstrip() if found else ""
 
     def sequence(self, start: Any, depth: int) -> list[Node]:
         items, source, end = [], "", None
@@ -141,15 +149,15 @@ class _Builder:
                 message = _("inside braces a comma ends the value. Put the value in quotes")
                 self.problems.append(Problem("ambiguous-comma", self.file, message, key.line, list(pairs)[-1]))
             else:
-                pairs[name] = Node(value.value, key.line)
+                pairs[name] = Node(value.value, key.line, value.tail)
         return pairs
 
 
-def parse_yaml(data: bytes, file: str, problems: list[Problem]) -> Node:
+def parse_yaml(data: bytes, file: str, problems: list[Problem], *, tails: bool = True) -> Node:
     """The file's one document. What spoils only a part of it is added to `problems`."""
     if len(data) > disk.MAX_YAML_BYTES:
         raise disk.too_large(file, _("the size in bytes"), disk.MAX_YAML_BYTES)
-    builder = _Builder(decode(data, file, prose=True).replace("\xa0", " "), file)
+    builder = _Builder(unicodedata.normalize("NFC", decode(data, file, prose=True)).replace("\xa0", " "), file, tails)
     documents = []
     try:
         for event in builder.events:

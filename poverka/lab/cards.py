@@ -11,21 +11,24 @@ from poverka.lab.models import Card, Settings
 from poverka.lab.scalars import BadValue, quantity
 from poverka.metrology.declarations import Scope
 from poverka.metrology.procedure import Catalogue, Procedure, role_figures
-from poverka.metrology.text import _
+from poverka.metrology.text import Text, _
 from poverka.version import FORMAT
 
 LONGEST_INTERVAL = 600  # months
+USUAL_INTERVAL = 72  # months; few instruments but household meters go longer
 LONGEST_TERM = 3650  # days
 
 
-def read_settings(data: bytes, unknown_keys: list[Problem] | None = None) -> Settings:
+def read_settings(
+    data: bytes, unknown_keys: list[Problem] | None = None, advice: list[Problem] | None = None
+) -> Settings:
     """lab.yaml. Given a list for `unknown_keys`, it reads past them, so that the rest of the lab is checked too."""
     file = "lab.yaml"
-    reader = Reader(file, [])
+    reader = Reader(file, [], [] if advice is None else advice)
     tree = parse_yaml(data, file, reader.problems)
     values = reader.group(tree, formats.LAB)
     if values.get("format", FORMAT) > FORMAT:
-        raise newer_format(file, values["format"], tree.get("format").line)
+        raise newer_format(file, values["format"], FORMAT, tree.get("format").line)
     if not 9.7 < values.get("gravity", 9.8) < 9.9:
         reader.complain(
             "out-of-range", _("gravity on Earth is about 9.8 m/s². Correct it"), tree.get("gravity"), "gravity"
@@ -53,9 +56,9 @@ def read_settings(data: bytes, unknown_keys: list[Problem] | None = None) -> Set
     return Settings(**values)
 
 
-def newer_format(file: str, found: int, line: int | None = None) -> LabError:
+def newer_format(file: str, found: int, known: int, line: int | None = None) -> LabError:
     message = _(
-        "this is format {found}, and this poverka reads up to {known}. Upgrade poverka", found=found, known=FORMAT
+        "this is format {found}, and this poverka reads up to {known}. Upgrade poverka", found=found, known=known
     )
     return refusal("newer-format", file, message, line)
 
@@ -118,8 +121,16 @@ def _link_problems(values: Mapping[str, Any], tree: Node, file: str) -> list[Pro
     return problems
 
 
-def read_card(data: bytes, file: str, catalogue: Catalogue) -> tuple[Card, Node]:
-    reader = Reader(file, [])
+def long_interval(months: int) -> Text:
+    return _(
+        "{months} months is {years} years, which is unusually long. Check that it is in months, not days or weeks",
+        months=months,
+        years=float(round(months / 12, 1)),
+    )
+
+
+def read_card(data: bytes, file: str, catalogue: Catalogue, advice: list[Problem]) -> tuple[Card, Node]:
+    reader = Reader(file, [], advice)
     tree = parse_yaml(data, file, reader.problems)
     values = reader.group(tree, formats.card(catalogue))
     if procedure := catalogue.get(values.get("procedure", "")):
@@ -129,4 +140,8 @@ def read_card(data: bytes, file: str, catalogue: Catalogue) -> tuple[Card, Node]
         _look_over_figures(tree.get("spec"), [], catalogue, reader)
     if problems := reader.problems + _link_problems(values, tree, file):
         raise LabError(*problems)
+    if (months := values.get("interval_months", 0)) > USUAL_INTERVAL:
+        reader.advice.append(
+            Problem("long-interval", file, long_interval(months), tree.get("interval_months").line, "interval_months")
+        )
     return Card.model_validate(values | {"spec": tree.get("spec").plain() or {}}), tree

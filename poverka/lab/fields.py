@@ -1,12 +1,14 @@
 """Reads a YAML tree by declarations, reporting every problem in it."""
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from poverka.files.problems import Problem, excerpt, suggestion
+from poverka.files.problems import MOST_IN_A_FILE, Problem, excerpt, suggestion
 from poverka.files.yamltree import Node
-from poverka.lab.scalars import BadValue, scalar, words
+from poverka.lab import hashes
+from poverka.lab.scalars import BadValue, is_dash, scalar, words
 from poverka.metrology.declarations import Field, Operation, Role, Scope, needed
 from poverka.metrology.text import _
 
@@ -21,6 +23,16 @@ def absent(file: str, field: Field | Role | Operation, line: int | None, path: s
 class Reader:
     file: str
     problems: list[Problem]
+    advice: list[Problem] = dataclasses.field(default_factory=list)
+
+    def whole(self, node: Node, field: Field, path: str) -> Node:
+        """The node, with a text that YAML cut at a # made whole again."""
+        single = field.fields[0] if field.kind == "either" else field
+        if node.tail and single.kind == "text" and not single.pattern:
+            hashes.keep_whole(node)
+            if doubt := hashes.doubt(node, field):
+                self.advice.append(Problem("comment", self.file, doubt, node.line, path))
+        return node
 
     def complain(self, code: str, message: object, node: Node, path: str) -> None:
         self.problems.append(Problem(code, self.file, message, node.line, path or None))
@@ -46,14 +58,12 @@ class Reader:
         pairs, prefix = self.pairs(node, path), f"{path}." if path else ""
         shapeless = len(self.problems) > before
         known = [field.name for field in fields]
-        for key, child in pairs.items():
-            if key not in known:
-                self.complain(
-                    "unknown-key", _("unknown key. {hint}", hint=suggestion(key, known)), child, prefix + excerpt(key)
-                )
+        for n, key in enumerate(key for key in pairs if key not in known):
+            hint = suggestion(key, known) if n < MOST_IN_A_FILE else None
+            self.complain("unknown-key", _("unknown key. {hint}", hint=hint), pairs[key], prefix + excerpt(key))
         read: dict[str, Any] = {}
         for field in fields:
-            child = node.get(field.name)
+            child = self.whole(node.get(field.name), field, prefix + field.name)
             if child.value is not None:
                 value = self.value(child, field, prefix + field.name, scoping(read), whole=whole)
                 if value is not None:
@@ -83,6 +93,8 @@ class Reader:
                 self.complain(
                     "bad-value", _("a list is needed here, in brackets or as lines that start with -"), node, path
                 )
+            case "number" | "readings", str(text) if is_dash(text) and field.required is not True:
+                pass  # no reading was taken
             case _kind, str(text):
                 try:
                     parts = text.split(";") if field.kind == "readings" else [text]
@@ -103,7 +115,7 @@ class Reader:
         for key, child in self.pairs(node, path).items():
             try:
                 if (
-                    child.value is not None
+                    self.whole(child, field.fields[0], f"{path}.{key}").value is not None
                     and (value := self.value(child, field.fields[0], f"{path}.{key}", scope)) is not None
                 ):
                     read[words(key)] = value

@@ -144,10 +144,10 @@ _KINDS = {
     "extraordinary": ("внеочередная",),
 }
 _FIT = ("годен", "годна", "годно", "пригоден", "пригодно")
-STANDARDS = _key("standards", _("Standards"), "mapping", fields=(_key("", _("Instrument id")),))
+STANDARDS = _key("standards", _("Standards"), "mapping", fields=(_key("", _("Instrument id"), "id"),))
 SESSION = (
     _choice("kind", _("Kind of verification"), _KINDS, required=True),
-    _key("verifier", _("Verifier"), required=True),
+    _key("verifier", _("Verifier"), "id", required=True),
     _choice(
         "conclusion", _("Conclusion"), {"fit": (*_FIT, "да"), "unfit": (*(f"не{word}" for word in _FIT), "брак", "нет")}
     ),
@@ -156,7 +156,7 @@ SESSION = (
     _key("operations", _("Operations"), "raw"),
     _key("observations", _("Observations"), "raw"),
     _key("deviations", _("Deviations from the procedure"), "mapping", fields=(_key("", _("Reason")),)),
-    _key("supersedes", _("The session that this one corrects")),
+    _key("supersedes", _("The session that this one corrects"), "id"),
     _key("sticker", _("Number of the sticker"), pattern="[0-9]{11}"),
     _NOTE,
 )

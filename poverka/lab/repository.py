@@ -6,13 +6,14 @@ from functools import cached_property
 from pathlib import Path
 
 from poverka.files import disk
+from poverka.files.names import odd_character, same_file
 from poverka.files.problems import LabError, Problem, collected, excerpt, refusal, suggestion
 from poverka.files.yamltree import Node
 from poverka.lab.cards import read_card, read_settings
 from poverka.lab.models import Card
 from poverka.lab.sessions import Folder, Key, is_session_name
 from poverka.metrology.procedure import Catalogue
-from poverka.metrology.text import _
+from poverka.metrology.text import Joined, _
 
 _ID = re.compile(r"\w[\w.-]{0,99}(?<!\.)")
 BAD_ID = _("an id is letters, digits, -, _ and . only, up to 100 of them. Rename it")
@@ -36,7 +37,9 @@ def find_root(start: Path) -> Path:
 class Repository:
     def __init__(self, root: Path, procedures: Catalogue, unknown_keys: list[Problem] | None = None) -> None:
         self.root, self.procedures = root, procedures
-        self.settings = read_settings(disk.read_bytes(root, "lab.yaml", disk.MAX_YAML_BYTES), unknown_keys)
+        self.advice: dict[str, list[Problem]] = {"": []}  # on each card that has been read, and under "" on lab.yaml
+        data = disk.read_bytes(root, "lab.yaml", disk.MAX_YAML_BYTES)
+        self.settings = read_settings(data, unknown_keys, self.advice[""])
         for folder in ("instruments", "measurements"):
             disk.refuse_outside_link(root, folder)
         self._cards: dict[str, tuple[Card, Node] | list[Problem]] = {}
@@ -58,7 +61,7 @@ class Repository:
     def measured_ids(self) -> list[str]:
         """The instruments that have a folder under measurements/."""
         found = disk.entries(self.root, "measurements")
-        return [entry.name for entry in found if entry.is_dir(follow_symlinks=False) and is_id(entry.name)]
+        return [entry.name for entry in found if entry.is_folder and is_id(entry.name)]
 
     @cached_property
     def instrument_ids(self) -> list[str]:
@@ -85,7 +88,10 @@ class Repository:
                 if not self.has_card(instrument):
                     raise refusal("no-card", f"measurements/{excerpt(instrument)}", self.no_card(instrument))
                 self._cards[instrument] = read_card(
-                    disk.read_bytes(self.root, file, disk.MAX_YAML_BYTES), file, self.procedures
+                    disk.read_bytes(self.root, file, disk.MAX_YAML_BYTES),
+                    file,
+                    self.procedures,
+                    self.advice.setdefault(instrument, []),
                 )
             except LabError as error:
                 self._cards[instrument] = error.problems
@@ -103,8 +109,8 @@ class Repository:
             problems: list[Problem] = []
             folder = f"measurements/{instrument}"
             with collected(problems):
-                for entry in [] if (self.root / folder).is_symlink() else disk.entries(self.root, folder):
-                    if entry.is_dir(follow_symlinks=False) and is_session_name(entry.name):
+                for entry in [] if disk.real(self.root, folder).is_symlink() else disk.entries(self.root, folder):
+                    if entry.is_folder and is_session_name(entry.name):
                         keys.append(Key(instrument, entry.name))
                     else:
                         message = _(
@@ -140,22 +146,22 @@ class Repository:
         ]
         seen: dict[str, str] = {}
         for name in (name for instrument in self.card_ids for name in self._card_files[instrument]):
-            if (other := seen.setdefault(name.casefold(), name)) != name:
-                message = _("on Windows this is the same file as {other}. Rename one", other=other)
-                problems.append(Problem("bad-id", f"instruments/{name}", message))
+            if other := seen.get(name.casefold()):
+                problems.append(Problem("bad-id", f"instruments/{name}", same_file(other)))
+            seen[name.casefold()] = name
         measured = set(self.measured_ids)
         for entry in disk.entries(self.root, "measurements"):
             if entry.name not in measured:
                 stray = (
                     BAD_ID
-                    if entry.is_dir()
+                    if entry.is_folder
                     else _("only instruments' folders belong here. Move it into a session's attachments/")
                 )
                 problems.append(_misplaced(entry, "measurements", "unknown-file", stray))
         return problems
 
 
-def _misplaced(entry: os.DirEntry[str], folder: str, code: str, message: object) -> Problem:
-    if entry.is_symlink():
+def _misplaced(entry: disk.Entry, folder: str, code: str, message: object) -> Problem:
+    if entry.is_link:
         code, message = "link", _("a link cannot stand for a folder of the lab. Put the folder itself here")
-    return Problem(code, f"{folder}/{excerpt(entry.name)}", message)
+    return Problem(code, f"{folder}/{excerpt(entry.name)}", Joined((message, odd_character(entry.name)), ". "))

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from datetime import date, datetime
 from typing import Any
 
-from poverka.files.problems import excerpt, suggestion
+from poverka.files.problems import excerpt, is_unseen, named, suggestion
 from poverka.metrology.declarations import Depends, Field, Scope, unit_in
 from poverka.metrology.inputs import wrong_unit
 from poverka.metrology.text import Text, _
@@ -22,6 +22,7 @@ _NUMBER = re.compile(
     r"(?:[.,]((?:[0-9]{3}(?:\s[0-9]{3})*\s[0-9]{1,3}(?![0-9]))|[0-9]*))?(?:[eEеЕ]([-+]?[0-9]{1,3}))?\s*(.*)",
     re.S,
 )
+_POWER = re.compile(r"(?:(?<=\d)\s*[·⋅×*xх]\s*|^(?=1))10(?:\^\(?([-+−]?\d{1,3})\)?|([⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,3}))")
 _MONTHS = "янв|фев|мар|апр|ма[йя]|июн|июл|авг|сен|окт|ноя|дек|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _EXCEL_DATE = re.compile(rf"\d+[-./ ]({_MONTHS})\w*\b.*|({_MONTHS})\w*[-./ ]+\d+|\d+([-./])\d+\3\d+([ T].*)?", re.I)
 _MOMENT = re.compile(
@@ -49,6 +50,9 @@ def _not_a_number(text: str) -> BadValue:
         return BadValue("excel-date", message)
     if text.lower().lstrip("+-") in ("nan", "inf", "infinity", ".nan", ".inf", "∞"):
         return BadValue("not-finite", _("“{text}” is not a finite number. Enter the reading", text=shown))
+    if unseen := next((c for c in text if is_unseen(c)), None):
+        message = _("“{text}” holds an invisible character, {code}. Type it again", text=shown, code=named(unseen))
+        return BadValue("not-a-number", message)
     if letter := next((c for c in text if c.isalpha()), None):
         return BadValue(
             "not-a-number",
@@ -57,12 +61,16 @@ def _not_a_number(text: str) -> BadValue:
     return BadValue("not-a-number", _("“{text}” is not a number. Write one number, such as 21.4 or 21,4", text=shown))
 
 
+def _as_exponent(power: re.Match[str]) -> str:
+    return f"{'1' * (power.start() == 0)}e{unicodedata.normalize('NFKC', power[1] or power[2])}"
+
+
 def quantity(text: str, wanted: str = "") -> Quantity:
     """A number and the unit written after it, if any."""
     if _PLAIN.fullmatch(text):
         return Quantity(float(text), "")
     text = text.strip()
-    found = _NUMBER.fullmatch(text[:200].translate(_SIGNS))
+    found = _NUMBER.fullmatch(_POWER.sub(_as_exponent, text[:200], 1).translate(_SIGNS))
     if found is None or len(text) > 200 or not (found[2] or found[3]):
         raise _not_a_number(text[:200])
     sign, whole, fraction, exponent, rest = found.groups("")
@@ -82,7 +90,7 @@ class Measure:
 
     def __init__(self, field: Field, scope: Scope) -> None:
         self.sign, self.unit = field.sign, unit_in(field.unit, scope)
-        depends = field.unit
+        self.difference, depends = field.difference, field.unit
         self.only: Collection[str] | None = (
             depends.only(scope) if isinstance(depends, Depends) and depends.only else None
         )
@@ -96,8 +104,13 @@ class Measure:
         if unit:
             self.admit(unit)
         if unit := unit or column_unit:
-            value = convert(value, unit, self.unit)
+            value = convert(value, unit, self.unit, difference=self.difference)
         return signed(value, self.sign, text)
+
+
+def is_dash(text: str) -> bool:
+    """Whether a cell says that nothing belongs in it."""
+    return 0 < len(text) <= 3 and not text.strip("-‐‑‒–—―−")
 
 
 def signed(value: float, sign: str, text: str) -> float:
@@ -171,7 +184,7 @@ def words(text: str, pattern: str = "") -> str:
 def scalar(text: str, field: Field, scope: Scope) -> Any:
     """The value of a field that holds one thing."""
     match field.kind:
-        case "text":
+        case "text" | "id":
             return words(text, field.pattern)
         case "choice":
             return choice(text, field.choices)

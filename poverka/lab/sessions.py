@@ -1,6 +1,8 @@
 """Reads a session's folder: first what holds for any procedure, then what its procedure declares."""
 
+import json
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -8,6 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from poverka.files import disk
+from poverka.files.encoding import decode
+from poverka.files.names import odd_character, unportable
 from poverka.files.problems import LabError, Problem, collected, excerpt, refusal, suggestion
 from poverka.files.tablefiles import SUFFIXES
 from poverka.files.yamltree import Node, parse_yaml
@@ -18,7 +22,7 @@ from poverka.lab.tables import read_table
 from poverka.metrology.declarations import WAIVABLE, Field, Scope
 from poverka.metrology.inputs import Missing, Rows
 from poverka.metrology.procedure import Procedure
-from poverka.metrology.text import _
+from poverka.metrology.text import Joined, _
 
 SESSION, RECORD, ANNULLED, REGISTRATION, ATTACHMENTS = (
     "session.yaml",
@@ -65,15 +69,19 @@ def is_session_name(name: str) -> bool:
 class Folder:
     """One session's files. Each is read once, so what is hashed is what is judged."""
 
-    def __init__(self, root: Path, key: Key) -> None:
-        self.root, self.key = root, key
+    def __init__(self, root: Path, key: Key, *, as_sealed: bool = True) -> None:
+        self.root, self.key, self._as_sealed = root, key, as_sealed
         self.problems: list[Problem] = []
         self.names: list[str] = []  # attachments too, as "attachments/…"
         self._bytes: dict[str, bytes] = {}
         with collected(self.problems):
             self._list("")
         self.session_file = next((name for name in self.names if name.lower() == SESSION), SESSION)
-        self.tree = Node({}, 1)
+        self.advice: list[Problem] = []
+        self.tree, self.parsed = Node({}, 1), False
+        if RECORD not in self.names:
+            faults = unportable(f"{key.instrument}/{key.session}/{name}" for name in self.names)
+            self.problems += [Problem("bad-name", f"measurements/{path}", fault) for path, fault in faults]
         self.session: Session | None = None
         self.given: dict[str, Any] = {}  # the sound keys of session.yaml, even where others are not
         with collected(self.problems):
@@ -82,10 +90,10 @@ class Folder:
     def _list(self, prefix: str) -> None:
         for entry in disk.entries(self.root, f"{self.key.path}/{prefix}"):
             name = prefix + entry.name
-            if entry.is_dir(follow_symlinks=False) and (prefix or name.lower() == ATTACHMENTS):
+            if entry.is_folder and (prefix or name.lower() == ATTACHMENTS):
                 self._list(name + "/")
             elif not name.isprintable():
-                message = _("this file's name cannot be printed. Rename it")
+                message = Joined((_("this file's name cannot be printed. Rename it"), odd_character(name)), ". ")
                 self.problems.append(Problem("unknown-file", self.file(excerpt(name)), message))
             else:
                 self.names.append(name)
@@ -100,8 +108,16 @@ class Folder:
         if "/" in name:
             return disk.read_bytes(self.root, self.file(name), disk.MAX_ATTACHMENT_BYTES)
         if name not in self._bytes:
-            self._bytes[name] = disk.read_bytes(self.root, self.file(name), disk.MAX_TABLE_BYTES)
+            limit = disk.MAX_YAML_BYTES if name.lower().endswith(".yaml") else disk.MAX_TABLE_BYTES
+            self._bytes[name] = disk.read_bytes(self.root, self.file(name), limit)
         return self._bytes[name]
+
+    @cached_property
+    def format_1(self) -> bool:
+        """Whether it was sealed in format 1, and so is read by the rules that it was sealed under."""
+        with suppress(LabError, ValueError, TypeError, KeyError, RecursionError):
+            return self._as_sealed and RECORD in self.names and json.loads(decode(self.read(RECORD), ""))["format"] == 1
+        return False
 
     @property
     def inputs(self) -> list[str]:
@@ -116,8 +132,9 @@ class Folder:
         file = self.file(self.session_file)
         if self.session_file not in self.names:
             raise refusal("missing", file, _("the session has no session.yaml. `poverka new` writes a blank one"))
-        reader = Reader(file, self.problems)
-        self.tree = parse_yaml(self.read(self.session_file), file, self.problems)
+        reader = Reader(file, self.problems, self.advice)
+        self.tree = parse_yaml(self.read(self.session_file), file, self.problems, tails=not self.format_1)
+        self.parsed = True
         self.given = {k: v for k, v in reader.group(self.tree, formats.SESSION).items() if not isinstance(v, Node)}
         for check in self.given.get("deviations", {}):
             if check not in WAIVABLE:
@@ -153,6 +170,7 @@ class Readings:
     tables: dict[str, Rows] = field(default_factory=dict)
     table_files: dict[str, str] = field(default_factory=dict)
     gaps: list[Missing] = field(default_factory=list)
+    advice: list[Problem] = field(default_factory=list)  # what was seen in its files and passed over
 
 
 def _read_operations(node: Node, procedure: Procedure, reader: Reader) -> dict[str, str | None]:
@@ -187,7 +205,7 @@ def _table_files(folder: Folder, procedure: Procedure, problems: list[Problem]) 
 
 
 def read_readings(folder: Folder, procedure: Procedure, spec: dict[str, Any], problems: list[Problem]) -> Readings:
-    reader, tree = Reader(folder.file(folder.session_file), problems), folder.tree
+    reader, tree = Reader(folder.file(folder.session_file), problems, list(folder.advice)), folder.tree
     initial, roles = bool(folder.session and folder.session.initial), list(folder.given.get("standards", {}))
 
     def scope(observations: dict[str, Any]) -> Scope:
@@ -196,6 +214,7 @@ def read_readings(folder: Folder, procedure: Procedure, spec: dict[str, Any], pr
     seen = reader.group(tree.get("observations"), procedure.observations, "observations", scope, whole=False)
     conditions = reader.group(tree.get("conditions"), procedure.conditions, "conditions", whole=False)
     readings = Readings(scope(seen), conditions, _read_operations(tree.get("operations"), procedure, reader), seen)
+    readings.advice = reader.advice
     if stage := seen.get(procedure.earlier_stage):
         path = f"observations.{procedure.earlier_stage}"
         if node := stage.pop("conditions", None):
@@ -208,10 +227,12 @@ def read_readings(folder: Folder, procedure: Procedure, spec: dict[str, Any], pr
             with collected(problems):
                 data = folder.read(name)
                 try:
-                    rows, gaps = read_table(data, folder.file(name), table, readings.scope)
+                    rows, gaps = read_table(
+                        data, folder.file(name), table, readings.scope, readings.advice, format_1=folder.format_1
+                    )
                 except KeyError as error:  # a column's unit depends on an observation that is absent or wrong
                     wanted = next(f for f in procedure.observations if f.name == error.args[0])
-                    if (node := tree.get("observations", wanted.name)).value is None:
+                    if folder.parsed and (node := tree.get("observations", wanted.name)).value is None:
                         problems.append(absent(reader.file, wanted, node.line, f"observations.{wanted.name}"))
                     continue
                 readings.gaps += gaps

@@ -53,8 +53,11 @@ def mains(clause: str, volts: float, hertz: float) -> tuple[Field, ...]:
 
 
 def optional(name: str, label: Text, unit: str | Depends, limit: Limit) -> Field:
-    """A requirement of the text that is checked when it is given, and shown as not recorded when it is not."""
-    return Field(name, label, unit, "readings", required=False, limit=limit, sign="not-negative")
+    """A requirement of the text that is checked when it is given, and shown as not recorded when it is not.
+
+    It is a size, such as a thermometer's error, and never a temperature.
+    """
+    return Field(name, label, unit, "readings", required=False, limit=limit, sign="not-negative", difference=True)
 
 
 def soak_time(clause: str, hours: float) -> Field:

@@ -30,7 +30,7 @@ from poverka.verification.traceability import chain
 from poverka.verification.trends import CONFIDENCE, HORIZON_YEARS, YEAR, trends
 
 # A browser shows or saves these, and runs nothing in them. Any other file is offered with ".bin" added.
-INERT = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".yaml", ".json", ".png", ".jpg", ".jpeg")
+INERT = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".yaml", ".json", ".png", ".jpg", ".jpeg")
 LABELS = {"verdicts": VERDICTS, "states": STATES, "kinds": KINDS, "statuses": status.STATES}
 
 

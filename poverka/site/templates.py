@@ -22,7 +22,7 @@ FOLDER = "site_templates"
 
 def _names(root: Path, folder: str) -> Iterator[str]:
     for entry in disk.entries(root, folder):
-        if entry.is_dir(follow_symlinks=False):
+        if entry.is_folder:
             yield from _names(root, f"{folder}/{entry.name}")
         else:
             yield f"{folder}/{entry.name}"

@@ -22,6 +22,7 @@ from poverka.metrology.text import Joined, Text, _
 from poverka.verification import absences
 from poverka.verification.facts import Facts, Standard
 from poverka.verification.outcome import Result, Verdict
+from poverka.verification.plausibility import impossible_conditions
 
 _ORDER = {"tolerance": 0, "process": 1, "advice": 2}
 
@@ -158,6 +159,9 @@ def judge(
     ]
     invalid = any(c.rule.kind == "process" and not c.passed and c.waiver is None for c in checks)
     verdict: Verdict = "invalid" if invalid else "unfit" if failed else "fit"
+
+    if not folder.format_1:
+        problems += impossible_conditions(folder, procedure, readings, checks)
 
     gaps = [*absences.declared_absences(procedure, readings), *readings.gaps, *out.missing]
     gaps = [

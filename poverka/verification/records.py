@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from poverka.files.disk import composed
 from poverka.files.encoding import decode
 from poverka.files.problems import Problem, excerpt, refusal
 from poverka.lab.cards import newer_format
@@ -16,7 +17,7 @@ from poverka.lab.sessions import RECORD, Folder
 from poverka.metrology.text import _
 from poverka.verification.facts import Facts
 from poverka.verification.outcome import Result
-from poverka.version import FORMAT, __version__
+from poverka.version import RECORD_FORMAT, __version__
 
 # Machines differ in the last bits of a float. Results are the same if they agree to these tolerances.
 RELATIVE, ABSOLUTE = 1e-9, 1e-12
@@ -83,7 +84,7 @@ def _layout(value: Any, indent: str = "") -> str:
 
 def record_text(folder: Folder, result: Result) -> str:
     record: dict[str, Any] = {
-        "format": FORMAT,
+        "format": RECORD_FORMAT,
         "poverka": __version__,
         **folder.key._asdict(),
         "fingerprint": "",
@@ -99,8 +100,8 @@ def read_record(folder: Folder) -> tuple[Record, list[Problem]]:
     file = folder.file(RECORD)
     try:
         raw = json.loads(decode(folder.read(RECORD), file))
-        if isinstance(raw, dict) and isinstance(raw.get("format"), int) and raw["format"] > FORMAT:
-            raise newer_format(file, raw["format"])
+        if isinstance(raw, dict) and isinstance(raw.get("format"), int) and raw["format"] > RECORD_FORMAT:
+            raise newer_format(file, raw["format"], RECORD_FORMAT)
         record = Record.model_validate(raw)
         intact = fingerprint(raw) == record.fingerprint
     except (ValueError, ValidationError, RecursionError) as error:
@@ -112,8 +113,9 @@ def read_record(folder: Folder) -> tuple[Record, list[Problem]]:
     if (record.instrument, record.session) != folder.key:
         message = _("this record was sealed for {other}", other=excerpt(f"{record.instrument}/{record.session}"))
         breaches.append(Problem("seal-record", file, message))
-    for name in sorted({*record.inputs, *folder.digests}):
-        then, now = record.inputs.get(name), folder.digests.get(name)
+    inputs = {composed(name): digest for name, digest in record.inputs.items()}
+    for name in sorted({*inputs, *folder.digests}):
+        then, now = inputs.get(name), folder.digests.get(name)
         if then != now:
             message = (
                 _("added after sealing")

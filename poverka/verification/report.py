@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from poverka.files.problems import Problem
+from poverka.lab.cards import USUAL_INTERVAL, long_interval
 from poverka.metrology.dates import DAY
 from poverka.metrology.declarations import Rule
 from poverka.metrology.results import Check
@@ -16,6 +17,8 @@ from poverka.verification.traceability import flags
 
 FUTURE = Rule("future_date", "", _("The session is dated more than a day ahead"), advice=True)
 DOUBT = Rule("unaccepted_basis", "", _("It would draw on a session that is not accepted"), advice=True)
+PASSED_OVER = Rule("reading", "", _("Look at how the file was read"), advice=True)
+INTERVAL = Rule("long_interval", "", _("The verification interval"), advice=True)
 FLAG = Rule("standard_in_doubt", "", _("A standard is in doubt"), advice=True)
 
 
@@ -27,6 +30,10 @@ def dated_ahead(outcome: Outcome, today: date) -> bool:
 def notes(ledger: Ledger, outcome: Outcome, today: date) -> list[Check]:
     """Advice that comes from the clock or from later events. It enters no seal and no document."""
     found = [Check(FLAG, False, detail=flag) for flag in flags(ledger, outcome.standing)] if outcome.standing else []
+    if outcome.result and not outcome.withdrawn:
+        found += [Check(PASSED_OVER, False, detail=advice.placed) for advice in outcome.result.readings.advice]
+        months = outcome.result.facts.card.interval_months or 0
+        found += [Check(INTERVAL, False, detail=long_interval(months))] * (months > USUAL_INTERVAL)
     if outcome.doubts and not outcome.withdrawn:
         found.append(
             Check(

@@ -39,7 +39,7 @@ class Selection:
 
 def _may_name(repository: Repository, key: Key, instruments: Iterable[str]) -> bool:
     """A quick look at a draft's bytes. It says no only where it is sure, so that few files are parsed."""
-    if (repository.root / f"{key.path}/{RECORD}").exists():
+    if disk.real(repository.root, f"{key.path}/{RECORD}").exists():
         return False
     with collected([]):
         data = disk.read_bytes(repository.root, f"{key.path}/{SESSION}", disk.MAX_YAML_BYTES)
@@ -74,7 +74,7 @@ def select_files(repository: Repository, paths: Iterable[str], *, dependents: bo
     With `users`, a card touches the sessions that use it too; with `dependents`, a session touches all that draw on it.
     """
     selection, changed = Selection(), dict[str, date]()
-    for path in paths:
+    for path in map(disk.composed, paths):
         top, name, session, *_rest = [*path.split("/"), "", ""]
         if top in (".", "lab.yaml") or (top in ("instruments", "measurements") and not name):
             return Selection.everything(repository)
@@ -110,7 +110,7 @@ def select_files(repository: Repository, paths: Iterable[str], *, dependents: bo
 def lab_path(repository: Repository, typed: Path) -> str:
     """A path as the user typed it, from the lab's root. It may be given from the root, or as `id/session`."""
     for base in (Path(), repository.root, repository.root / "measurements"):
-        if os.path.lexists(path := base / typed):
+        if os.path.lexists(path := disk.real(base, str(typed))):
             path = Path(os.path.realpath(path if path.is_dir() else path.parent), "" if path.is_dir() else path.name)
             if not path.is_relative_to(repository.root):
                 raise refusal(
@@ -118,7 +118,7 @@ def lab_path(repository: Repository, typed: Path) -> str:
                     str(typed),
                     _("this is outside the lab {root}. Name a path inside it", root=str(repository.root)),
                 )
-            return path.relative_to(repository.root).as_posix()
+            return disk.composed(path.relative_to(repository.root).as_posix())
     hint = suggestion(typed.as_posix(), [key.path for key in repository.all_sessions()])
     raise refusal("bad-path", str(typed), _("there is no such file or folder. {hint}", hint=hint))
 

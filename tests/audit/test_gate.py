@@ -190,6 +190,7 @@ def test_limits_and_code_are_pointed_out(branch):
     replace_in(branch.root / "instruments/дифманометр-1.yaml", "variation_limit: 1", "variation_limit: 2")
     write_yaml(branch.root / ".github/workflows/gate.yml", {})
     branch.add(pneumatic(exact()))
+    branch.edit("instruments/item.yaml", serial="2")
     report = branch.report(base="main")
     assert (report.exit_status, [n["code"] for n in report.notices]) == (0, ["limit-changed", "code-changed"])
     assert "spec.variation_limit: 1 → 2" in report.notices[0]["message"]

@@ -113,7 +113,7 @@ def test_every_problem_is_reported_in_one_run_and_hides_no_other_session(lab, fo
     ("path", "code"),
     [
         ("measurements/item/2025-06-10/reading.csv", "unknown-file"),
-        ("measurements/item/2025-06-10/readings.xls", "unknown-file"),
+        ("measurements/item/2025-06-10/readings.xlsb", "unknown-file"),
         ("measurements/item/2025-06-10/old/readings.csv", "unknown-file"),
         ("measurements/item/2025-06-10/readings.tsv", "repeated-table"),
         ("measurements/item/10.06.2025/session.yaml", "bad-folder"),

@@ -193,7 +193,7 @@ def test_parquet_of_every_numeric_type_and_index():
         ("100 кПа", "wrong-unit"),
         ("0", "out-of-range"),
         ("100.029", "ambiguous-comma"),
-        ("—", "not-a-number"),
+        ("100,0294\u200b", "not-a-number"),
     ],
 )
 def test_a_bad_cell_is_named(cell, code):

@@ -1,41 +1,27 @@
 """A table file into `Rows`: finds the header, converts units, and reports every bad cell."""
 
 import math
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from poverka.files.grids import NO_STORED_VALUE, Grid
-from poverka.files.problems import LabError, Problem, excerpt, refusal, suggestion
-from poverka.files.tablefiles import read_grids
+from poverka.files.grids import NO_STORED_VALUE
+from poverka.files.problems import LabError, Problem, excerpt
 from poverka.lab.scalars import BadValue, Measure, scalar
-from poverka.lab.tables.headings import names_of, recognise
-from poverka.lab.tables.plain import MOST_PROBLEMS, Located, locate
+from poverka.lab.tables import marks, plain, seen
+from poverka.lab.tables.body import is_textual
+from poverka.lab.tables.located import MOST_PROBLEMS, Located
 from poverka.metrology.declarations import Field, Scope, Table
 from poverka.metrology.inputs import Missing, Place, Rows
 from poverka.metrology.text import _
 from poverka.metrology.units import find_unit
 
 
-def _doubtful(found: Located, columns: Sequence[Field]) -> re.Pattern[str] | None:
-    """In a table with both decimal marks, the cells in which the rarer one may part thousands, as in 2,002."""
-    text = " ".join(" ".join(found.cells.get(column.name, ())) for column in columns if column.kind == "number")
-    if "," not in text or "." not in text:
-        return None
-    points, commas = (len(re.findall(rf"\d\{mark}\d", text)) for mark in ".,")
-    return re.compile(rf"[-+]?[1-9]\d{{0,2}}[{'.' if points < commas else ','}]\d{{3}}") if points and commas else None
-
-
 def _read_column(
-    column: Field, found: Located, scope: Scope, file: str, doubtful: re.Pattern[str] | None, problems: list[Problem]
+    column: Field, found: Located, scope: Scope, file: str, doubtful: set[tuple[str, int]], problems: list[Problem]
 ) -> list[Any]:
     measure, unit = Measure(column, scope), ""
-    textual = column.kind == "text" or any(isinstance(value, str) for value in column.choices)
-    values: list[Any] = ["" if textual else math.nan] * len(found.lines)
+    values: list[Any] = ["" if is_textual(column) else math.nan] * len(found.lines)
     try:
         if typed := found.units.get(column.name):
             unit = find_unit(typed, measure.unit) or ""
@@ -52,9 +38,9 @@ def _read_column(
         try:
             if cell == NO_STORED_VALUE:
                 raise BadValue("formula", _("this formula has no stored value. Open the file in Excel and save it"))
-            if doubtful and doubtful.fullmatch(cell):
+            if (column.name, found.lines[row]) in doubtful:
                 message = _(
-                    "“{text}” could be a decimal or thousands, as the table has both points and commas. Use one mark",
+                    "“{text}” could be a decimal or thousands. Use one decimal mark, and none for thousands",
                     text=cell,
                 )
                 raise BadValue("ambiguous-comma", message)
@@ -71,12 +57,16 @@ def empty_cell(file: str, line: int | None, column: str | None) -> Problem:
     return Problem("empty-cell", file, message, line, column)
 
 
-def read_table(data: bytes, file: str, table: Table, scope: Scope) -> tuple[Rows, list[Missing]]:
-    """The rows, and the empty cells that only a stop at a defect can excuse."""
-    found = locate(data, file, table.columns)
+def read_table(
+    data: bytes, file: str, table: Table, scope: Scope, advice: list[Problem] | None = None, *, format_1: bool = False
+) -> tuple[Rows, list[Missing]]:
+    """The rows, and the empty cells that only a stop at a defect can excuse. `advice` gains what was passed over."""
+    found = plain.locate(data, file, table.columns) if format_1 else seen.locate(data, file, table.columns, scope)
+    if advice is not None:
+        advice += found.advice
     problems: list[Problem] = []
     gaps, columns = [], {}
-    doubtful = _doubtful(found, table.columns)
+    doubtful = (plain.in_doubt if format_1 else marks.in_doubt)(found, table.columns)
     for column in table.columns:
         values = _read_column(column, found, scope, file, doubtful, problems)
         columns[column.name] = np.array(values, dtype=str if values and isinstance(values[0], str) else float)

@@ -1,34 +1,16 @@
-"""Finds a table in a plain grid."""
+"""The reading of format 1, which takes a sheet for a plain grid. It serves that format's seals, unchanged."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise
 
 from poverka.files.grids import Grid
 from poverka.files.problems import LabError, Problem, excerpt, refusal, suggestion
 from poverka.files.tablefiles import read_grids
 from poverka.lab.tables.headings import names_of, recognise
+from poverka.lab.tables.located import ASIDE, MOST_PROBLEMS, NUMBER, TITLE_ROWS, Located, Row, is_units_row, row_fault
 from poverka.metrology.declarations import Field
 from poverka.metrology.text import _
 from poverka.metrology.units import find_unit
-
-MOST_PROBLEMS, TITLE_ROWS = 50, 60
-Row = tuple[int, list[str]]
-
-_NUMBER = re.compile(r"[-+−]?\d[\d\s]*([.,]\d*)?")
-_ASIDE = ("#", "*")
-AMBIGUOUS = _("a comma here could be a separator or a decimal mark. Save the file with semicolons between the columns")
-
-
-@dataclass
-class Located:
-    """A table as text: for each declared column that it has, the unit's text and the cells."""
-
-    header_line: int
-    lines: list[int] = field(default_factory=list)
-    units: dict[str, str] = field(default_factory=dict)
-    cells: dict[str, list[str]] = field(default_factory=dict)
 
 
 def _find_header(grids: Sequence[Grid], columns: Sequence[Field], file: str) -> tuple[Grid, int]:
@@ -37,7 +19,7 @@ def _find_header(grids: Sequence[Grid], columns: Sequence[Field], file: str) -> 
         scores = []
         for _line, cells in grid.rows[:TITLE_ROWS]:
             known = (recognise(cell, names) for cell in cells if cell and not cell[0].isdigit())
-            scores.append(len({match[0] for match in known if match} - set(_ASIDE)))
+            scores.append(len({match[0] for match in known if match} - set(ASIDE)))
             if scores[-1] >= sum(column.required is True for column in columns):
                 break
         if any(scores):
@@ -58,12 +40,6 @@ def _find_header(grids: Sequence[Grid], columns: Sequence[Field], file: str) -> 
     return grid, header
 
 
-def _is_units_row(cells: list[str]) -> bool:
-    typed = [cell.strip("[]() ") for cell in cells if cell.strip("-–— ")]
-    named = any(find_unit(cell) for cell in typed if len(cell) < 30)
-    return not typed or (named and not any(cell.lstrip("-+−")[:1].isdigit() for cell in typed))
-
-
 def _assign_columns(
     header: Row, body: list[Row], columns: Sequence[Field], file: str, problems: list[Problem]
 ) -> dict[int, tuple[str, str]]:
@@ -71,7 +47,7 @@ def _assign_columns(
     assigned: dict[int, tuple[str, str]] = {}
     for index, heading in enumerate(headings):
         match = recognise(heading, names_of(columns)) if heading else None
-        if match and match[0] not in _ASIDE and any(name == match[0] for name, _unit in assigned.values()):
+        if match and match[0] not in ASIDE and any(name == match[0] for name, _unit in assigned.values()):
             problems.append(
                 Problem("repeated-column", file, _("this column is in the table twice. Keep one"), line, match[0])
             )
@@ -87,38 +63,22 @@ def _assign_columns(
     return assigned
 
 
-def _row_fault(
-    cells: list[str], assigned: dict[int, tuple[str, str]], width: int, separator: str
-) -> tuple[str, object] | None:
-    stray = [cell for index, cell in enumerate(cells) if cell and index not in assigned]
-    noted = [cells[index] for index, (name, _unit) in assigned.items() if name == "*" and index < len(cells)]
-    spilt = separator == "," and (stray or len(cells) > width or any(map(_NUMBER.fullmatch, noted)))
-    if spilt and any(a.lstrip("-+").isdecimal() and b.isdecimal() for a, b in pairwise(cells)):
-        return "ambiguous-comma", AMBIGUOUS
-    if stray:
-        return "stray-cell", _(
-            "“{text}” is under no heading. Remove it, or head its column “Note”", text=excerpt(stray[0])
-        )
-    return None
-
-
-def locate(data: bytes, file: str, columns: Sequence[Field], *, strict: bool = True) -> Located:
-    """Finds the table in a file. Unless `strict`, columns that are not declared are passed over."""
-    grid, at = _find_header(read_grids(data, file), columns, file)
+def locate(data: bytes, file: str, columns: Sequence[Field]) -> Located:
+    grid, at = _find_header(read_grids(data, file, plain=True), columns, file)
     header, body = grid.rows[at], grid.rows[at + 1 :]
     problems: list[Problem] = []
     for line, cells in grid.rows[:at]:
         typed = [cell for cell in cells if cell]
-        if len(typed) > 1 and all(map(_NUMBER.fullmatch, typed)):
+        if len(typed) > 1 and all(map(NUMBER.fullmatch, typed)):
             problems.append(
                 Problem("stray-cell", file, _("these readings are above the header. Move them under it"), line)
             )
-    units_row = body.pop(0) if body and _is_units_row(body[0][1]) else (0, [])
+    units_row = body.pop(0) if body and is_units_row(body[0][1]) else (0, [])
     assigned = _assign_columns(header, body, columns, file, problems)
-    if problems := [p for p in problems if strict or p.code != "unknown-column"]:
+    if problems:
         raise LabError(*problems)
     found = Located(header[0])
-    wanted = {index: name for index, (name, _unit) in assigned.items() if name not in _ASIDE}
+    wanted = {index: name for index, (name, _unit) in assigned.items() if name not in ASIDE}
     for index, name in wanted.items():
         above, below = assigned[index][1], "".join(units_row[1][index : index + 1]).strip("[]-–— ")
         below = below[1:-1] if below.startswith("(") else below
@@ -139,9 +99,9 @@ def locate(data: bytes, file: str, columns: Sequence[Field], *, strict: bool = T
         default=0,
     )
     for line, cells in body:
-        if strict and (fault := _row_fault(cells, assigned, len(header[1]), grid.separator)):
+        if fault := row_fault(cells, assigned, len(header[1]), grid.separator):
             problems.append(Problem(fault[0], file, fault[1], line))
-        elif strict and grid.separator and len(cells) <= last and len(cells) < len(header[1]):
+        elif grid.separator and len(cells) <= last and len(cells) < len(header[1]):
             message = _("the row is cut off before this column. Complete it")
             problems.append(
                 Problem("cut-off-row", file, message, line, wanted[min(i for i in wanted if i >= len(cells))])
@@ -155,3 +115,16 @@ def locate(data: bytes, file: str, columns: Sequence[Field], *, strict: bool = T
     if problems:
         raise LabError(*problems[:MOST_PROBLEMS])
     return found
+
+
+def in_doubt(found: Located, columns: Sequence[Field]) -> set[tuple[str, int]]:
+    """In a table with both decimal marks, the cells in which the rarer one may part thousands, as in 2,002."""
+    text = " ".join(" ".join(found.cells.get(column.name, ())) for column in columns if column.kind == "number")
+    points, commas = (len(re.findall(rf"\d\{mark}\d", text)) for mark in ".,")
+    rarer = re.compile(rf"[-+]?[1-9]\d{{0,2}}[{'.' if points < commas else ','}]\d{{3}}")
+    return {
+        (name, line)
+        for name, cells in found.cells.items()
+        for line, cell in zip(found.lines, cells, strict=True)
+        if points and commas and rarer.fullmatch(cell)
+    }

@@ -1,0 +1,79 @@
+"""Tells a row that sums up the readings from a reading: by its label, its formulas or its figures."""
+
+import math
+import re
+import statistics
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from poverka.lab.scalars import BadValue, quantity
+from poverka.metrology.units import fold
+
+_WORDS = (
+    r"средн\w*|ср|ср\.?\s?(?:знач|арифм)\w*|срзнач|[xх]\s?ср|итог\w*|подытог|всего|сумм\w*|ско|с\.к\.о|размах|медиана"
+    r"|дисперсия|макс|максимум|максимальное|минимум|минимальное|наибольшее|наименьшее|стандотклон|станд\w*\.? откл\w*"
+    r"|average|avg|mean|median|total|subtotal|grand total|sum|std|stdev|sd|rms|max|maximum|minimum|σ|∑|x̄"
+)
+_LABEL = re.compile(rf"(?:общ\w+ |промежуточн\w+ )?(?:{_WORDS})(?!\w).*|.* (?:итог|total|среднее|average)", re.S)
+_FOLDED = re.compile(fold(_LABEL.pattern), re.S)
+_STATISTICS: tuple[Callable[[list[float]], float], ...] = (statistics.fmean, math.fsum, statistics.stdev)
+LEAST_ABOVE = 3
+
+
+class Likeness(NamedTuple):
+    """A row whose every figure is the mean, the sum or the standard deviation of those above it."""
+
+    chance: float  # roughly, that true readings would be so
+    finer: bool  # it has more decimals than any reading
+
+
+def is_label(text: str) -> bool:
+    """Whether a cell says «Среднее», «Итого» or the like."""
+    words = " ".join(text[:100].casefold().split())
+    return bool(words and not words[0].isdigit() and (_LABEL.fullmatch(words) or _FOLDED.fullmatch(fold(words))))
+
+
+def number_in(text: str) -> float | None:
+    try:
+        return quantity(text).value if text else None
+    except BadValue:
+        return None
+
+
+def gathers(spans: Sequence[tuple[int, int]], line: int, lines: Sequence[int]) -> bool:
+    """Whether a formula on `line` draws on two or more of the table's other `lines`."""
+    found: set[int] = set()
+    for first, last in spans:
+        start = bisect_left(lines, first)
+        found.update(lines[start : min(start + 3, bisect_right(lines, last))])
+    return len(found - {line}) > 1
+
+
+def _decimals(text: str) -> int:
+    found = re.search(r"[.,](\d+)", text)
+    return len(found[1]) if found else 0
+
+
+def likeness(row: Sequence[str], above: Sequence[Sequence[str]]) -> Likeness | None:
+    """Sets a row's figures against the columns above them."""
+    columns = []
+    for n, text in enumerate(row):
+        texts = [cells[n] for cells in above if cells[n]]
+        values = [value for value in map(number_in, texts) if value is not None]
+        if (own := number_in(text)) is not None:
+            if len(values) < LEAST_ABOVE:
+                return None
+            places = max(map(_decimals, texts))
+            columns.append((own, values, 10.0 ** -max(_decimals(text), min(places, 12)), _decimals(text) > places))
+    for statistic in _STATISTICS if columns else ():
+        if all(abs(statistic(values) - own) <= 0.501 * step + 1e-13 * abs(own) for own, values, step, _ in columns):
+            # Columns that rise together, as a set point and its readings do, are not separate evidence.
+            chances = [step / max(step, max(values) - min(values)) for _own, values, step, _finer in columns]
+            scatter = [max(v) - min(v) < 0.2 * abs(statistics.fmean(v)) for _own, v, _step, _finer in columns]
+            a_point = statistic is statistics.fmean and any(
+                not close and not finer and len(set(values)) == len(values) and math.isclose(own, statistic(values))
+                for close, (own, values, _step, finer) in zip(scatter, columns, strict=True)
+            )
+            return Likeness(max(math.prod(chances), 0.01 * a_point), any(finer for *_rest, finer in columns))
+    return None
