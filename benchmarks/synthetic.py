@@ -15,7 +15,7 @@ from typing import Any
 import yaml
 
 from benchmarks.instruments import MAKERS, STANDARDS, Row, Verification
-from poverka.audit.sealing import seal
+from poverka.actions.sealing import seal
 from poverka.verification.ledger import Ledger
 from poverka.verification.report import judged
 from poverka.verification.selection import Selection

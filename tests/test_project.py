@@ -19,9 +19,11 @@ LAYERS = [
     "lab",
     "procedures",
     "verification",
+    "documents",
     "audit",
     "exports",
     "site",
+    "actions",
     "api",
     "cli",
 ]

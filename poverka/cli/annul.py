@@ -2,10 +2,10 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated
 
-from poverka.audit.sealing import annul, annulment
+from poverka.actions.sealing import annul, annulment
 from poverka.cli import console, options
+from poverka.documents.press import temporary_press
 from poverka.metrology.text import _
-from poverka.site.documents import temporary_press
 
 HELP = _("Withdraw a session's documents for good. Its page stays, marked.")
 

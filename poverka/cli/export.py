@@ -8,15 +8,15 @@ import typer
 
 from poverka.audit.twins import twin_cards
 from poverka.cli import console, options
+from poverka.documents.press import temporary_press
+from poverka.documents.views import session_view
 from poverka.exports import arshin
 from poverka.exports.dcc import dcc_document
 from poverka.exports.leftovers import leftovers
 from poverka.files.disk import write_atomic
 from poverka.files.problems import LabError, Problem, distinct, refusal
 from poverka.metrology.text import _
-from poverka.site.documents import temporary_press
 from poverka.site.output import refuse_lab_folder
-from poverka.site.views import session_view
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, Result
 from poverka.verification.report import judged, objections

@@ -9,7 +9,7 @@ from poverka.lab.forms import session_form, table_form
 from poverka.lab.sessions import SESSION, Key
 from poverka.metrology.declarations import Scope, on_form
 from poverka.metrology.text import _
-from poverka.verification.ledger import procedure_of
+from poverka.verification.drafts import procedure_of
 
 HELP = _("Write the blank forms of a session.")
 

@@ -3,14 +3,14 @@ from typing import Annotated
 
 import typer
 
+from poverka.actions.sealing import seal
 from poverka.audit.review import card_notices
-from poverka.audit.sealing import seal
 from poverka.audit.twins import Copies
 from poverka.cli import console, options
+from poverka.documents.press import temporary_press
 from poverka.exports.arshin import Batch
 from poverka.files.problems import LabError, Problem, collected, distinct, refusal
 from poverka.metrology.text import _
-from poverka.site.documents import temporary_press
 from poverka.verification.outcome import Outcome
 from poverka.verification.report import objections
 from poverka.verification.selection import select

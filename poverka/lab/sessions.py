@@ -104,6 +104,10 @@ class Folder:
     def file(self, name: str) -> str:
         return f"{self.key.path}/{name}"
 
+    def problem(self, code: str, message: object, *keys: str) -> Problem:
+        """A problem at a key of session.yaml."""
+        return Problem(code, self.file(self.session_file), message, self.tree.get(*keys).line, ".".join(keys))
+
     def read(self, name: str) -> bytes:
         if "/" in name:
             return disk.read_bytes(self.root, self.file(name), disk.MAX_ATTACHMENT_BYTES)

@@ -1,6 +1,5 @@
-"""Rendered PDFs, kept by what they were made from. No verdict is ever cached."""
+"""The folder in which a build keeps what the next one can use again."""
 
-import hashlib
 import os
 from collections.abc import Collection
 from contextlib import suppress
@@ -21,30 +20,6 @@ def cache_folder(root: Path) -> Path | None:
         (folder / ".gitignore").write_text("*\n")
         return folder
     return None
-
-
-def _checksum(key: str, data: bytes) -> bytes:
-    return hashlib.sha256(key.encode() + data).digest()
-
-
-class Cache:
-    """An entry starts with its own checksum, so one that is damaged or half-written is simply made again."""
-
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.used: list[str] = []
-
-    def get(self, key: str) -> bytes | None:
-        self.used.append(key)
-        with suppress(OSError):
-            entry = (self.folder / key).read_bytes()
-            if entry[:32] == _checksum(key, entry[32:]):
-                return entry[32:]
-        return None
-
-    def put(self, key: str, data: bytes) -> None:
-        with suppress(OSError):
-            (self.folder / key).write_bytes(_checksum(key, data) + data)
 
 
 def prune(folder: Path, used: Collection[str]) -> None:

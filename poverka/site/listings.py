@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
+from poverka.documents.templates import Templates
 from poverka.files.problems import Problem
 from poverka.lab.models import Card, Settings
 from poverka.metrology.text import Text, _, say
@@ -13,7 +14,6 @@ from poverka.procedures import procedures
 from poverka.site.pages import LABELS, Job
 from poverka.site.shells import NAVIGATION, write_page
 from poverka.site.summaries import Event, SessionSummary, Summary
-from poverka.site.templates import Templates
 from poverka.verification import status
 from poverka.verification.outcome import STATES, VERDICTS
 

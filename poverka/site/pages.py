@@ -7,6 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from poverka.audit.history import Entry
+from poverka.documents.cache import Cache
+from poverka.documents.charts import draw
+from poverka.documents.press import Press
+from poverka.documents.templates import Templates
+from poverka.documents.views import calculator_view, field_rows, session_view, withdrawal
 from poverka.exports.dcc import dcc_document
 from poverka.files.problems import collected
 from poverka.lab.cards import typed_spec
@@ -16,14 +21,10 @@ from poverka.metrology.procedure import role_figures
 from poverka.metrology.results import Chart, Series
 from poverka.metrology.text import _, say
 from poverka.procedures import procedures
-from poverka.site.cache import Cache
-from poverka.site.charts import draw
-from poverka.site.documents import Press
 from poverka.site.shells import write_page
 from poverka.site.summaries import Event, SessionSummary, Summary
-from poverka.site.templates import Templates
-from poverka.site.views import calculator_view, field_rows, session_view, withdrawal
 from poverka.verification import report, status
+from poverka.verification.certificates import certificate_on
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import KINDS, STATES, VERDICTS, Outcome, Result
 from poverka.verification.traceability import chain
@@ -95,7 +96,9 @@ class Writer:
                 summary.card = card = repository.card(instrument)
                 summary.status = status.instrument_status(card, history, as_of, self.settings)
                 summary.dues = list(status.instrument_dues(instrument, card, history, as_of, self.settings))
-                summary.certificate = self.ledger.certificate(instrument, as_of) if status.is_standard(card) else None
+                summary.certificate = (
+                    certificate_on(self.ledger, instrument, as_of) if status.is_standard(card) else None
+                )
             for outcome in history:
                 self._session(outcome, summary, None if commits is None else commits.get(outcome.key.session, []))
             self._instrument_page(summary, history, None if commits is None else commits.get("", []))

@@ -21,6 +21,7 @@ from mkdocs.structure.files import File, Files, InclusionLevel
 from mkdocs.structure.pages import Page
 
 from poverka.bundle import BUNDLE
+from poverka.documents.templates import FOLDER, merge_templates
 from poverka.files.problems import LabError, refusal
 from poverka.lab.repository import find_root
 from poverka.locale import user_language
@@ -30,7 +31,6 @@ from poverka.site.cache import cache_folder
 from poverka.site.output import Output
 from poverka.site.pages import Job
 from poverka.site.publisher import Built, publish
-from poverka.site.templates import FOLDER, merge_templates
 from poverka.verification.ledger import Ledger
 
 _STUB = "---\nhide: [navigation, toc]\nsearch: {{exclude: true}}\ntemplate: {template}\n---\n# " + shells.TITLE

@@ -9,6 +9,8 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 
 from poverka.audit.history import Entry, read_history
+from poverka.documents.formulas import mathml
+from poverka.documents.templates import Templates
 from poverka.files.problems import Problem, distinct
 from poverka.lab.repository import Repository
 from poverka.locale import LANGUAGES
@@ -16,12 +18,10 @@ from poverka.metrology.text import say
 from poverka.procedures import procedures
 from poverka.site import cache, reference, search
 from poverka.site.calendar import calendar
-from poverka.site.formulas import mathml
 from poverka.site.listings import Listings
 from poverka.site.pages import Job, Writer
 from poverka.site.shells import write_page
 from poverka.site.summaries import Summary
-from poverka.site.templates import Templates
 
 # Below these counts of sessions, starting processes costs more than it saves.
 PARALLEL_FROM, PARALLEL_WITH_PDF_FROM = 250, 30

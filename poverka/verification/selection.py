@@ -11,7 +11,7 @@ from poverka.files.problems import Problem, collected, refusal, suggestion
 from poverka.lab.repository import Repository, is_id
 from poverka.lab.sessions import RECORD, SESSION, Key, is_session_name
 from poverka.metrology.text import _
-from poverka.verification.ledger import named_standards
+from poverka.verification.loops import named_standards
 
 
 @dataclass

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from poverka.files.problems import Problem, collected
 from poverka.lab.sessions import Key
 from poverka.metrology.text import Text, _
+from poverka.verification.certificates import certificate_on
 from poverka.verification.facts import Standard
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, Result
@@ -61,7 +62,7 @@ def _trouble(ledger: Ledger, link: Link) -> Text | None:
                     id=instrument,
                     day=day,
                 )
-        if link.standard.certificate is None or ledger.certificate(instrument, link.day):
+        if link.standard.certificate is None or certificate_on(ledger, instrument, link.day):
             return None
     return _("Today's records show no certificate of the standard {id} for {day}.", id=instrument, day=link.day)
 

@@ -123,7 +123,7 @@ def test_the_cache_follows_inputs_facts_templates_and_version_and_mends_itself(s
     (small.root / "site_templates/documents").mkdir(parents=True)
     (small.root / "site_templates/documents/notice.typ").write_text("Ours")
     assert rendered(small) == 6
-    monkeypatch.setattr("poverka.site.documents._versions", lambda: ["next"])
+    monkeypatch.setattr("poverka.documents.press._versions", lambda: ["next"])
     assert rendered(small) == 6
 
 

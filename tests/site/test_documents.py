@@ -7,9 +7,9 @@ import pytest
 from pypdf import PdfReader
 
 from benchmarks.instruments import manganin, pneumatic
+from poverka.documents import press as documents
+from poverka.documents.formulas import mathml
 from poverka.procedures import procedures
-from poverka.site import documents
-from poverka.site.formulas import mathml
 from tests.support import ROOT, exact, replace_in
 
 

@@ -14,11 +14,11 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from poverka.documents.cache import Cache
+from poverka.documents.templates import FOLDER, Templates, broken_template, merge_templates
 from poverka.files.problems import refusal
 from poverka.lab.sessions import Key
 from poverka.metrology.text import _
-from poverka.site.cache import Cache
-from poverka.site.templates import FOLDER, Templates, broken_template, merge_templates
 from poverka.verification.outcome import Outcome, Result
 from poverka.version import __version__
 

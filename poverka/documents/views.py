@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from poverka.documents.charts import draw
+from poverka.documents.formulas import mathml
+from poverka.documents.tables import chosen, printed_sheet, readings_sheet
+from poverka.documents.templates import Templates
 from poverka.metrology.declarations import Field, Scope, unit_in
 from poverka.metrology.results import Calculator, Check
 from poverka.metrology.rounding import decimals_of
 from poverka.metrology.text import Joined, Num, Symbol, _, say
-from poverka.site.charts import draw
-from poverka.site.formulas import mathml
-from poverka.site.tables import chosen, printed_sheet, readings_sheet
-from poverka.site.templates import Templates
 from poverka.verification.facts import Standard
 from poverka.verification.outcome import KINDS, Outcome, Result
 

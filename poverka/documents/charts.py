@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 from markupsafe import Markup
 
+from poverka.documents.templates import Templates
 from poverka.metrology.results import Chart, Series, listed, present
 from poverka.metrology.rounding import fixed, localise
 from poverka.metrology.text import headed, say
-from poverka.site.templates import Templates
 
 WIDTH, LEFT, RIGHT, TOP, BOTTOM = 640, 64, 620, 24, 214
 _LETTER = 6.6  # a letter's width in the legend

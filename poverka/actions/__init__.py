@@ -1,0 +1,1 @@
+"""What a person does, a file each. Nothing here prints: the terminal and the desk both call it."""
