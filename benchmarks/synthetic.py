@@ -15,7 +15,8 @@ from typing import Any
 import yaml
 
 from benchmarks.instruments import MAKERS, STANDARDS, Row, Verification
-from poverka.actions.sealing import seal
+from poverka.actions.seal import write_seals
+from poverka.documents.stationery import Stationery
 from poverka.verification.ledger import Ledger
 from poverka.verification.report import judged
 from poverka.verification.selection import Selection
@@ -90,17 +91,22 @@ def add_session(root: Path, number: int, year: int) -> Path:
 
 
 def seal_all(root: Path) -> None:
-    ledger = Ledger(root.resolve())
+    ledger, drafts = Ledger(root.resolve()), []
+    stationery = Stationery.of_today(ledger.repository.root)
     for outcome in judged(ledger, Selection.everything(ledger.repository)):
-        if not outcome.accepted:
+        if not outcome.standing:
             raise RuntimeError(f"{outcome.key} is not accepted")
-        seal(ledger.repository.root, [outcome])
+        drafts += [] if outcome.sealed else [(outcome, outcome.standing)]
+        if len(drafts) >= 500 and outcome.key == ledger.repository.sessions(outcome.key.instrument)[-1]:
+            write_seals(ledger, drafts, stationery, outcome.key.date)
+            drafts = []
+    write_seals(ledger, drafts, stationery, date.today())
 
 
 def _import_stream(root: Path, commits: int) -> Iterator[bytes]:
     """The lab as a history for `git fast-import`: the cards, then the sessions by date."""
     folders = sorted(root.glob("measurements/*/*"), key=lambda folder: folder.name)
-    groups = [[root / "lab.yaml", *root.glob("instruments/*")]]
+    groups = [[root / "lab.yaml", *root.glob("instruments/*"), *root.glob("editions/*"), *root.glob("procedures/*")]]
     groups += [
         [
             path

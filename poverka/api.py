@@ -1,7 +1,7 @@
 """The public Python API."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -28,6 +28,7 @@ class Report:
     rejections: list[dict[str, Any]]
     notices: list[dict[str, Any]]
     exit_status: int
+    consequences: list[dict[str, Any]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
+import pypdf
 import pytest
 import yaml
 
@@ -91,8 +92,9 @@ class Bench:
 
     @classmethod
     def demo(cls, root, source=ROOT):
-        for name in ("instruments", "measurements"):
-            shutil.copytree(source / name, root / name)
+        for name in ("instruments", "measurements", "editions", "procedures"):
+            if (source / name).exists():
+                shutil.copytree(source / name, root / name)
         shutil.copy(source / "lab.yaml", root)
         shutil.copy(ROOT / "mkdocs.yml", root)
         return cls(root)
@@ -159,3 +161,8 @@ def replace_in(path, old, new):
     data = path.read_bytes()
     assert old.encode() in data
     path.write_bytes(data.replace(old.encode(), new.encode(), 1))
+
+
+def pdf_text(path):
+    """A PDF's words, without line breaks."""
+    return " ".join(" ".join(page.extract_text() for page in pypdf.PdfReader(path).pages).split())

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, timezone
@@ -13,6 +14,7 @@ from poverka.audit.changes import KeyChange, yaml_changes
 from poverka.files.disk import composed
 from poverka.files.problems import LabError
 
+FOLDERS = ("instruments", "measurements", "procedures")
 _AUTHOR = re.compile(r"^author (.*?) ?<.*> (\d+) ([-+])(\d\d)(\d\d)$", re.M)
 _REQUEST = re.compile(r"^Merge pull request (#\d+)|\((#\d+)\)$|^See merge request \S*(!\d+)", re.M)
 
@@ -42,6 +44,7 @@ class Entry(NamedTuple):
     commit: Commit
     files: list[tuple[str, str]]  # status and name
     keys: list[KeyChange]
+    final: set[str]  # the files to which it gave the content that they have now
 
 
 @dataclass
@@ -67,8 +70,8 @@ def _commit(hash: str, parents: list[str], raw: bytes) -> Commit:
     )
 
 
-def walk(root: Path, *revisions: str) -> Walk:
-    """Every commit of `revisions`, with what it changes in the lab against each of its parents."""
+def walk(root: Path, *revisions: str, within: Sequence[str] = FOLDERS) -> Walk:
+    """Every commit of `revisions`, with what it changes `within` these paths against each of its parents."""
     listing = [
         line.split()
         for line in git.git(root, "rev-list", "--parents", "--topo-order", "--reverse", *revisions, "--")
@@ -81,9 +84,7 @@ def walk(root: Path, *revisions: str) -> Walk:
         f"{c.hash} {parent}".rstrip() + "\n" for c in found.commits.values() for parent in c.parents or [""]
     )
     options = ("--stdin", "--always", "--root", "-r", "-z", "--raw", "--no-abbrev", "--no-renames", "--relative")
-    tokens = iter(
-        git.paths(git.git(root, "diff-tree", *options, "--", "instruments", "measurements", given=pairs.encode()))
-    )
+    tokens = iter(git.paths(git.git(root, "diff-tree", *options, "--", *within, given=pairs.encode())))
     current: list[Change] = []
     for token in tokens:
         if token.startswith(":"):
@@ -116,7 +117,7 @@ def _mark_merges(found: Walk) -> None:
                 waiting += commit.parents
 
 
-History = dict[str, dict[str, list[Entry]]]  # instrument → session, or "" for its card → entries, oldest first
+History = dict[str, dict[str, list[Entry]]]  # instrument, or procedures/ID → session, or "" for its file → entries
 
 
 def read_history(root: Path) -> History | None:
@@ -128,6 +129,7 @@ def read_history(root: Path) -> History | None:
         return None
     _mark_merges(found)
     history: History = defaultdict(dict)
+    now = {change.path: change.after for commit in main_line(found) for change in found.changes[commit.hash][0]}
     edits: list[tuple[Entry, Change]] = []
     for hash, by_parent in found.changes.items():
         others = [{change.path for change in changes} for changes in by_parent[1:]]
@@ -136,12 +138,15 @@ def read_history(root: Path) -> History | None:
             if not all(change.path in paths for paths in others) or (top == "measurements" and len(rest) < 3):
                 continue  # a merge is listed only for what it changed itself
             instrument, session, file = (
-                (name.rpartition(".")[0], "", name) if top == "instruments" else (name, *rest[:2])
+                (name, *rest[:2])
+                if top == "measurements"
+                else (f"{top}/" * (top == "procedures") + name.rpartition(".")[0], "", name)
             )
             entries = history[instrument].setdefault(session, [])
             if not entries or entries[-1].commit.hash != hash:
-                entries.append(Entry(found.commits[hash], [], []))
+                entries.append(Entry(found.commits[hash], [], [], set()))
             entries[-1].files.append((change.status, file))
+            entries[-1].final.update([file] * (now.get(change.path) == change.after))
             if not session and change.status == "M":
                 edits.append((entries[-1], change))
     blobs = iter(git.objects(root, [blob for _entry, change in edits for blob in (change.before, change.after)]))

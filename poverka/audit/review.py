@@ -5,12 +5,15 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from poverka.audit.gate import Gate, open_gate
+from poverka.audit.consequences import consequences
+from poverka.audit.gate import Gate
 from poverka.audit.twins import Copies, twin_cards
 from poverka.files.problems import Problem, abridged, collected, distinct
 from poverka.lab.repository import Repository, find_root
+from poverka.lab.sessions import Key
 from poverka.metrology.results import Check
 from poverka.verification.ledger import Ledger
+from poverka.verification.numbers import repeated_numbers
 from poverka.verification.outcome import Outcome
 from poverka.verification.report import judged, notes, session_json
 from poverka.verification.selection import Selection, select
@@ -37,6 +40,7 @@ class Review:
         self.problems: list[Problem] = []
         self.rejections: list[Problem] = []  # the gate's own; a rejected session carries its reasons itself
         self.notices: list[Problem] = []
+        self.consequences: list[Problem] = []  # what the gate tells the reviewer
         self.judged = self.rejected = 0
         self.selection = Selection()
         self.gate: Gate | None = None
@@ -44,8 +48,8 @@ class Review:
             self.ledger = Ledger(find_root(start), self.problems)
             selection = select(self.ledger.repository, paths) if paths or base is None else Selection()
             if base is not None:
-                self.gate = gate = open_gate(self.ledger, base)
-                self.rejections, self.notices = gate.rejections, gate.notices
+                self.gate = gate = Gate(self.ledger, base)
+                self.rejections, self.notices = gate.proposal.rejections, gate.proposal.notices
                 selection |= gate.selection
             self.problems += selection.problems(self.ledger.repository)
             self.selection = selection
@@ -56,12 +60,20 @@ class Review:
 
     def __iter__(self) -> Iterator[tuple[Outcome, list[Check]]]:
         """Each session, with the advice that does not come from its procedure."""
-        if not len(self):
-            self.problems, self.rejections = abridged(self.problems), distinct(self.rejections)
-            return
-        copies = Copies(self.ledger)
+        if len(self):
+            yield from self._sessions()
+        if self.gate:
+            with collected(self.problems):
+                self.consequences += consequences(self.ledger, self.gate.proposal, self.today)
+        self.problems, self.rejections = abridged(self.problems), distinct(self.rejections)
+
+    def _sessions(self) -> Iterator[tuple[Outcome, list[Check]]]:
+        copies, numbered = Copies(self.ledger), dict[Key, str]()
         for outcome in judged(self.ledger, self.selection):
             copies.show(outcome)
+            asked = self.gate is None or outcome.key.path in self.gate.proposal.touched
+            if asked and outcome.registration and not outcome.withdrawn:
+                numbered[outcome.key] = str(outcome.registration.number)
             self.problems += outcome.live_problems
             self.notices += [*outcome.breaches, *outcome.problems] if outcome.withdrawn else []
             self.judged += 1
@@ -71,7 +83,8 @@ class Review:
                 self.gate.look_at(outcome, self.today)
             yield outcome, notes(self.ledger, outcome, self.today)
         self.notices += copies.notices()
-        self.problems, self.rejections = abridged(self.problems), distinct(self.rejections)
+        whole = self.gate is None and len(self) == len(self.ledger.repository.all_sessions())
+        self.rejections += repeated_numbers(self.ledger, numbered, whole=whole)
 
     @property
     def status(self) -> int:
@@ -79,7 +92,12 @@ class Review:
 
     def as_json(self, language: str) -> dict[str, list[dict[str, Any]]]:
         sessions = [found for outcome, advice in self if (found := session_json(outcome, advice, language))]
-        lists = {"problems": self.problems, "rejections": self.rejections, "notices": self.notices}
+        lists = {
+            "problems": self.problems,
+            "rejections": self.rejections,
+            "notices": self.notices,
+            "consequences": self.consequences,
+        }
         return {"sessions": sessions} | {
             key: [item.as_json(language) for item in items] for key, items in lists.items()
         }

@@ -122,7 +122,8 @@ class Copies:
             holders.sort(key=lambda holder: (holder[0] in self.shown, holder[0].order, holder[0].instrument))
             first, first_name, first_corrects = holders[0]
             for key, name, corrects in holders[1:]:
-                related = key.instrument == first.instrument and (
+                current = self.ledger.repository.current
+                related = current(key.instrument) == current(first.instrument) and (
                     corrects == first.session or first_corrects == key.session
                 )
                 if key in self.shown and not related:

@@ -2,9 +2,8 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated
 
-from poverka.actions.sealing import annul, annulment
+from poverka.actions.annul import annul
 from poverka.cli import console, options
-from poverka.documents.press import temporary_press
 from poverka.metrology.text import _
 
 HELP = _("Withdraw a session's documents for good. Its page stays, marked.")
@@ -18,9 +17,6 @@ def command(
     ] = None,
 ) -> None:
     ledger = options.open_ledger([path])
-    folder = ledger.repository.folder(options.one_session(ledger, path))
-    note = annulment(folder, reason, by, date.today())
-    with temporary_press(folder.root) as press:
-        press.refuse_unprintable([note.by, note.reason], folder.key)
-    annul(folder, note)
-    console.out(_("{session}: annulled.", session=str(folder.key)))
+    key = options.one_session(ledger, path)
+    annul(ledger, key, reason, by, date.today())
+    console.out(_("{session}: annulled.", session=str(key)))

@@ -19,13 +19,16 @@ def command() -> None:
     sealed, findings, notes = 0, list[object](), list[object]()
     with console.progress(_("Checking")) as progress:
         review = Review(root, [], None, date.today(), progress)
+        abandoned, unfrozen = set[str](), 0
         for outcome, _advice in review:
+            abandoned.update(outcome.record.abandoned if outcome.record else ())
+            unfrozen += outcome.sealed and outcome.printable and outcome.frozen is None
             sealed += outcome.sealed
             for breach in outcome.breaches:
                 # A result that no longer computes is a reason to withdraw, not a finding after it.
                 settled = outcome.withdrawn and breach.code == "seal-result"
                 (notes if settled else findings).append(console.sentence(breach))
-        for commit, path, what, issued in tamperings(root, "HEAD"):
+        for commit, path, what, issued, given_up, *_digests in tamperings(root, "HEAD", abandoned=abandoned):
             line = _(
                 "{path}: {what} (commit {commit}, {who}, {when})",
                 path=path,
@@ -34,8 +37,14 @@ def command() -> None:
                 who=commit.author,
                 when=commit.when,
             )
-            findings += [line] if issued else []
-            notes += [] if issued else [_("On a branch, before the seal reached the main line: {line}", line=line)]
+            findings += [line] if issued and not given_up else []
+            notes += (
+                []
+                if issued and not given_up
+                else [_("On a branch, before the seal reached the main line: {line}", line=line)]
+            )
+    if unfrozen:
+        notes.append(_("Seals whose documents are not frozen yet: {count}. Run `poverka freeze`.", count=unfrozen))
     for found in (*map(console.sentence, review.problems), *findings, *notes):
         console.out(found)
     console.out(

@@ -22,17 +22,27 @@ def command(
     jobs: Annotated[
         int | None, options.option(_("How many processes; by default one a core."), min=1, max=MOST_JOBS)
     ] = None,
+    keep_going: Annotated[
+        bool, options.option(_("Publish all that is sound, and mark the rest."), "--keep-going")
+    ] = False,
 ) -> None:
     root = find_root(Path.cwd())
     out = out or root / "site"
     with console.progress(_("Building")) as progress:
         built = build_site(
-            root, out, Run(pdf=not no_pdf, as_of=options.day(as_of, "--as-of"), jobs=jobs, progress=progress)
+            root,
+            out,
+            Run(
+                pdf=not no_pdf, as_of=options.day(as_of, "--as-of"), jobs=jobs, progress=progress, keep_going=keep_going
+            ),
         )
-    if built.problems or built.rejections:
-        console.complain(built.problems + built.rejections)
-        console.err(_("The site was not built. The last good one is untouched."))
-        raise typer.Exit(2 if built.problems else 1)
+    status = 2 if built.problems else 1 if built.rejections else 0
+    console.complain(built.problems + built.rejections)
+    if status and not keep_going:
+        console.err(
+            _("The site was not built. The last good one is untouched; `--keep-going` publishes what is sound.")
+        )
+        raise typer.Exit(status)
     console.out(
         _(
             "Built {page}. Sessions: {sessions}; PDFs rendered anew: {rendered}.",
@@ -41,3 +51,4 @@ def command(
             rendered=built.rendered,
         )
     )
+    raise typer.Exit(status)

@@ -1,10 +1,10 @@
 from typing import Annotated
 
+from poverka.actions.rename import refuse_bad_id
 from poverka.cli import console, options
 from poverka.files.disk import write_new
 from poverka.files.problems import refusal, suggestion
 from poverka.lab.forms import card_form
-from poverka.lab.repository import BAD_ID, is_id
 from poverka.metrology.text import _
 from poverka.procedures import procedures
 
@@ -18,15 +18,14 @@ def command(
     ] = None,
 ) -> None:
     repository = options.open_ledger().repository
-    if not is_id(id):
-        raise refusal("bad-id", id, BAD_ID)
+    refuse_bad_id(repository, id, "" if repository.has_card(id) else id)
     if procedure is not None and procedure not in procedures():
         raise refusal(
             "usage",
             "--procedure",
             _("“{text}” is not allowed here. {hint}", text=procedure, hint=suggestion(procedure, procedures())),
         )
-    file = repository.card_file(next((other for other in repository.card_ids if other.casefold() == id.casefold()), id))
+    file = repository.card_file(id)
     write_new(
         repository.root,
         {file: card_form(procedures().get(procedure or ""), procedures(), repository.settings.language)},

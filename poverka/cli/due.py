@@ -2,8 +2,10 @@ from typing import Annotated
 
 from poverka.cli import console, options
 from poverka.files.problems import LabError, collected, distinct
-from poverka.metrology.text import _
+from poverka.lab.sessions import Key
+from poverka.metrology.text import Joined, _
 from poverka.verification import status
+from poverka.verification.flags import flags
 
 HELP = _("List what has expired or soon will, and what is not yet in the state register.")
 
@@ -19,6 +21,7 @@ def command(
     repository = ledger.repository
     settings = repository.settings.model_copy(update={} if days is None else {"due_soon_days": days})
     dues, problems = list(status.verifier_dues(day, settings)), repository.layout_problems()
+    doubts: list[tuple[Key, list[object]]] = []
     instruments = repository.instrument_ids
     with console.progress(_("Checking")) as progress:
         for n, instrument in enumerate(instruments):
@@ -26,6 +29,7 @@ def command(
             problems += ledger.problems(instrument)
             with collected([]):
                 dues += status.instrument_dues(instrument, repository.card(instrument), history, day, settings)
+            doubts += [(o.key, [flag.detail for flag in found]) for o in history if (found := flags(ledger, o))]
             ledger.forget(instrument)
             progress(n, len(instruments))
     dues = sorted(
@@ -34,12 +38,18 @@ def command(
     )
     if format is options.Plain.json:
         console.out_json(
-            {"as_of": str(day), "due": [due._asdict() | {"until": due.until and str(due.until)} for due in dues]}
+            {
+                "as_of": str(day),
+                "due": [due._asdict() | {"until": due.until and str(due.until)} for due in dues],
+                "flagged": [{**key._asdict(), "flags": list(map(console.tr, found))} for key, found in doubts],
+            }
         )
     else:
         head = (_("What"), "id", _("Name"), _("Last day"), _("State"))
         rows = [(status.DUE_KINDS[due.kind], due.id, due.name, due.until, status.STATES[due.state]) for due in dues]
         for line in (_("As of {day}", day=day), *(console.table([head, *rows]) if rows else [_("Nothing is due.")])):
+            console.out(line)
+        for line in ("", _("In doubt:"), *(Joined((str(key), *found), " ") for key, found in doubts)) if doubts else ():
             console.out(line)
     if problems:
         raise LabError(*distinct(problems))

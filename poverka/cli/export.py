@@ -8,8 +8,7 @@ import typer
 
 from poverka.audit.twins import twin_cards
 from poverka.cli import console, options
-from poverka.documents.press import temporary_press
-from poverka.documents.views import session_view
+from poverka.documents.press import PrintShop
 from poverka.exports import arshin
 from poverka.exports.dcc import dcc_document
 from poverka.exports.leftovers import leftovers
@@ -54,18 +53,15 @@ def _issued(ledger: Ledger, selection: Selection) -> Iterator[tuple[Outcome, Res
 def _arshin(ledger: Ledger, selection: Selection, again: bool, protocol: bool, schema: Path | None) -> dict[str, bytes]:
     repository, batch = ledger.repository, arshin.Batch(ledger.repository)
     demo = repository.settings.demo
-    with temporary_press(repository.root) as press:
-        for outcome, result in _issued(ledger, selection):
-            if outcome.registration and not again:
-                continue
-            if outcome.registration:
-                batch.warnings.append(Problem("registered", outcome.key.path, _("it is in the state register already")))
-            pdf = None
-            if protocol:
-                view = session_view(outcome, result, press.templates, result.facts.lab.language)
-                pdf = press.documents(view, outcome, result, repository.settings.site_url)["protocol.pdf"]
-            batch.add(outcome, result, pdf)
-            demo |= result.facts.lab.demo
+    shop = PrintShop(repository.editions)
+    for outcome, result in _issued(ledger, selection):
+        if outcome.registration and not again:
+            continue
+        if outcome.registration:
+            batch.warnings.append(Problem("registered", outcome.key.path, _("it is in the state register already")))
+        pdf = shop.documents(outcome, result, repository.settings.site_url)["protocol.pdf"] if protocol else None
+        batch.add(outcome, result, pdf)
+        demo |= result.facts.lab.demo
     if batch.problems:
         raise LabError(*distinct(batch.problems))
     console.complain(distinct(batch.warnings))
@@ -109,7 +105,9 @@ def command(
     )
     selection = select(ledger.repository, paths or [], users=False)
     selection.keys = {key for key in selection.keys if first <= key.date <= last}
-    console.complain(twin_cards(ledger.repository, {key.instrument for key in selection.keys}))
+    console.complain(
+        twin_cards(ledger.repository, {ledger.repository.current(key.instrument) for key in selection.keys})
+    )
     files: Mapping[str, bytes]
     if kind is Kind.table:
         from poverka.exports.tables import frames, table_files  # pandas is slow to import

@@ -3,8 +3,9 @@ from typing import Annotated
 from poverka.cli import console, options
 from poverka.files.problems import LabError, Problem, distinct, refusal
 from poverka.metrology.text import _
+from poverka.verification.flags import flags
 from poverka.verification.outcome import STATES
-from poverka.verification.traceability import flags, resting_on
+from poverka.verification.traceability import resting_on
 
 HELP = _("List the sessions that rest on a standard, to any depth.")
 
@@ -18,7 +19,7 @@ def command(
         raise refusal("no-card", "", ledger.repository.no_card(id))
     problems: list[Problem] = []
     found = [
-        (outcome.key, depth, outcome.state, flags(ledger, outcome.standing) if outcome.standing else [])
+        (outcome.key, depth, outcome.state, [flag.detail for flag in flags(ledger, outcome)])
         for outcome, depth in resting_on(ledger, id, problems)
     ]
     if format is options.Plain.json:

@@ -1,8 +1,10 @@
+from datetime import date
 from pathlib import Path
 from typing import Annotated
 
+from poverka.actions.notes import signed_note
+from poverka.actions.register import Intake
 from poverka.cli import console, options
-from poverka.exports.registration import Intake
 from poverka.files.problems import refusal
 from poverka.metrology.text import _
 
@@ -17,10 +19,21 @@ def command(
         ),
     ],
     number: Annotated[str | None, options.argument(_("The record number, after a session's folder."))] = None,
+    replace: Annotated[
+        bool, options.option(_("Replace a wrong number. With - for the new one, only withdraw it."), "--replace")
+    ] = False,
+    reason: Annotated[str | None, options.option(_("Why the number is replaced."), metavar="TEXT")] = None,
 ) -> None:
     ledger = options.open_ledger([path])
     intake = Intake(ledger)
-    if number is not None:
+    if replace != (reason is not None) or (replace and number is None):
+        raise refusal(
+            "usage", "", _("to replace a number, give the session, the new number, `--replace` and `--reason`")
+        )
+    if number is not None and reason is not None:
+        note = signed_note(ledger.repository.root, reason, None, date.today())
+        intake.replace(ledger.outcome(options.one_session(ledger, path)), number, note)
+    elif number is not None:
         key = options.one_session(ledger, path)
         intake.offer(ledger.outcome(key), number, key.path)
     elif path.is_file():

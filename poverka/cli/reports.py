@@ -18,7 +18,12 @@ MOST_DETAILED, MOST_CELLS = 100, 50  # a job summary holds 1 MB
 
 
 def _sections(review: Review) -> dict[object, list[Problem]]:
-    return {_("Problems"): review.problems, _("Rejected"): review.rejections, _("For the reviewer"): review.notices}
+    return {
+        _("Problems"): review.problems,
+        _("Rejected"): review.rejections,
+        _("Consequences"): review.consequences,
+        _("For the reviewer"): review.notices,
+    }
 
 
 def _remarks(outcome: Outcome, advice: Sequence[Check]) -> list[object]:
@@ -77,7 +82,7 @@ def _md_table(head: Sequence[object], rows: Sequence[Sequence[object]]) -> list[
 
 def _last_time(review: Review, result: Result) -> list[Check]:
     key = result.key
-    earlier = [other for other in review.ledger.folders(key.instrument) if other.order < key.order]
+    earlier = review.ledger.lineage(key.instrument).before(key)
     last = next(filter(None, (review.ledger.outcome(other).standing for other in reversed(earlier))), None)
     return last.checks if last else []
 
@@ -121,7 +126,7 @@ def markdown(review: Review) -> list[str]:
     sessions: list[str] = []
     detailed = 0
     for outcome, advice in review:
-        touched = review.gate is not None and outcome.key.path in review.gate.touched
+        touched = review.gate is not None and outcome.key.path in review.gate.proposal.touched
         if (detailed < MOST_DETAILED and (touched or len(review) <= MOST_DETAILED)) or outcome.rejected:
             detailed += 1
             sessions += _md_session(review, outcome, advice)
@@ -149,7 +154,11 @@ def github(review: Review) -> list[str]:
     prefix = (
         git.answer(review.ledger.repository.root, "rev-parse", "--show-prefix") if review.gate or review.judged else ""
     ) or ""
-    levels = {"error": [*review.problems, *errors, *review.rejections], "warning": review.notices, "notice": notices}
+    levels = {
+        "error": [*review.problems, *errors, *review.rejections],
+        "warning": review.notices,
+        "notice": [*review.consequences, *notices],
+    }
     return [
         *(_annotation(level, problem, prefix) for level, found in levels.items() for problem in found),
         tr(_total(review)),

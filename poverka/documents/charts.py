@@ -1,11 +1,9 @@
-"""A `Chart` as SVG, for pages and PDFs alike."""
+"""A `Chart` as coordinates and words, which a seal can freeze and `parts/chart.svg` draws."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
-from markupsafe import Markup
-
-from poverka.documents.templates import Templates
 from poverka.metrology.results import Chart, Series, listed, present
 from poverka.metrology.rounding import fixed, localise
 from poverka.metrology.text import headed, say
@@ -28,7 +26,7 @@ class Axis:
         self.start, self.scale = start, (end - start) / (self.last - self.first)
 
     def __call__(self, value: float) -> float:
-        return round(self.start + (value / self.step - self.first) * self.scale, 1)
+        return round(round(self.start + (value / self.step - self.first) * self.scale, 6), 1)  # alike on any machine
 
     def ticks(self, language: str) -> list[tuple[float, str]]:
         decimals = max(0, -math.floor(math.log10(self.step) + 1e-9))
@@ -40,7 +38,7 @@ def _points(series: Series) -> list[tuple[float, float]]:
     return [(x, y) for x, y in zip(listed(series.x), listed(series.y), strict=True) if present(y)]
 
 
-def draw(chart: Chart, templates: Templates, language: str, *, yearly: bool = False) -> Markup:
+def plot(chart: Chart, language: str, *, yearly: bool = False) -> dict[str, Any]:
     """A `yearly` chart has whole years along it, and its band starts from zero."""
     curves = [_points(series) for series in chart.series]
     upper = _points(chart.band) if chart.band else []
@@ -60,21 +58,22 @@ def draw(chart: Chart, templates: Templates, language: str, *, yearly: bool = Fa
             left, row = LEFT, row + 1
         legend.append((round(left), BOTTOM + 54 + 18 * row, label))
         left += width
-    return templates.render(
-        "parts/chart.svg",
-        language,
-        title=say(chart.title, language),
-        legend=legend,
-        height=BOTTOM + 64 + 18 * row,
-        width=WIDTH,
-        left=LEFT,
-        right=RIGHT,
-        top=TOP,
-        bottom=BOTTOM,
-        x_label=say(headed(*chart.x), language),
-        y_label=say(headed(*chart.y), language),
-        x_ticks=x.ticks(language),
-        y_ticks=y.ticks(language),
-        band=path(upper + lower),
-        curves=[(path(points), "".join(f"M{x(a):g},{y(b):g}h.01" for a, b in points)) for points in curves],
-    )
+    return {
+        "title": say(chart.title, language),
+        "legend": legend,
+        "height": BOTTOM + 64 + 18 * row,
+        "frame": [WIDTH, LEFT, RIGHT, TOP, BOTTOM],
+        "x_label": say(headed(*chart.x), language),
+        "y_label": say(headed(*chart.y), language),
+        "x_ticks": x.ticks(language),
+        "y_ticks": y.ticks(language),
+        "band": path(upper + lower),
+        "curves": [path(points) for points in curves],
+    }
+
+
+def svg_context(plotted: Mapping[str, Any]) -> dict[str, Any]:
+    """What `parts/chart.svg` is given. Editions of that template are kept for ever, so nothing here is removed."""
+    frame = dict(zip(("width", "left", "right", "top", "bottom"), plotted["frame"], strict=True))
+    curves = [(line, "".join(f"M{point}h.01" for point in line.split())) for line in plotted["curves"]]
+    return {**plotted, **frame, "curves": curves}

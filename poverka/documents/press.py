@@ -4,9 +4,9 @@ import hashlib
 import io
 import json
 import re
+import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+import weakref
 from datetime import UTC, datetime
 from functools import cache, cached_property
 from importlib.metadata import version
@@ -15,18 +15,22 @@ from typing import Any
 from urllib.parse import quote
 
 from poverka.documents.cache import Cache
-from poverka.documents.templates import FOLDER, Templates, broken_template, merge_templates
+from poverka.documents.papers import papers
+from poverka.documents.stationery import Cabinet, Stationery
+from poverka.documents.templates import FOLDER, broken_template, write_out
 from poverka.files.problems import refusal
+from poverka.lab.editions import Editions
 from poverka.lab.sessions import Key
 from poverka.metrology.text import _
 from poverka.verification.outcome import Outcome, Result
 from poverka.version import __version__
 
+_LOGOS = ("logo.svg", "logo.png", "logo.jpg")
 _ORDINARY = re.compile(r"[ -~А-яЁё№«»°]+")
 
 
-def document_names(result: Result) -> tuple[str, str]:
-    return "certificate" if result.verdict == "fit" else "notice", "protocol"
+def document_names(verdict: str) -> tuple[str, str]:
+    return "certificate" if verdict == "fit" else "notice", "protocol"
 
 
 def page_address(outcome: Outcome, result: Result, site_url: str | None) -> str:
@@ -53,12 +57,20 @@ def _versions() -> list[str]:
 
 
 class Press:
-    def __init__(self, templates: Templates, cache: Cache | None = None) -> None:
-        self.templates, self.cache = templates, cache
-        self.folder = templates.folder / "documents"
-        self.logo = next((name for name in ("logo.svg", "logo.png", "logo.jpg") if (self.folder / name).exists()), None)
+    """Prints on one stationery, whose files it lays out in a folder of its own."""
+
+    def __init__(self, stationery: Stationery, cache: Cache | None = None) -> None:
+        self.stationery, self.cache = stationery, cache
+        self.logo = next((name for name in _LOGOS if f"documents/{name}" in stationery.files), None)
         self.rendered = 0
         self._printable: set[str] = set()
+
+    @cached_property
+    def folder(self) -> Path:
+        scratch = Path(tempfile.mkdtemp(prefix="poverka-"))
+        weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
+        write_out(self.stationery.files, scratch)
+        return scratch / "documents"
 
     @cached_property
     def _compiler(self) -> Any:
@@ -104,11 +116,9 @@ class Press:
     ) -> dict[str, bytes]:
         """The certificate or notice, and the protocol, by file name."""
         data: dict[str, Any] = view | {"address": page_address(outcome, result, site_url), "logo": self.logo}
-        made_from = hashlib.sha256(
-            json.dumps([data, self.templates.documents_digest, _versions()]).encode()
-        ).hexdigest()
+        made_from = hashlib.sha256(json.dumps([data, self.stationery.edition[0], _versions()]).encode()).hexdigest()
         found = {}
-        for name in document_names(result):
+        for name in document_names(view["verdict"]):
             key = f"{made_from}-{name}"
             pdf = self.cache.get(key) if self.cache else None
             if pdf is None:
@@ -130,9 +140,20 @@ class Press:
             raise refusal("template", f"{FOLDER}/documents/{name}.typ", broken_template(error)) from None
 
 
-@contextmanager
-def temporary_press(root: Path) -> Iterator[Press]:
-    """A press with a lab's templates, for work outside a build."""
-    with tempfile.TemporaryDirectory(prefix="poverka-") as folder:
-        merge_templates(root, Path(folder))
-        yield Press(Templates(Path(folder)))
+class PrintShop:
+    """Prints any session of a lab on the stationery that is its own."""
+
+    def __init__(self, editions: Editions, cache: Cache | None = None) -> None:
+        self.cabinet, self.cache = Cabinet(editions), cache
+        self.presses: dict[str, Press] = {}
+
+    def press(self, stationery: Stationery) -> Press:
+        name = stationery.edition[0]
+        if name not in self.presses:
+            self.presses[name] = Press(stationery, self.cache)
+        return self.presses[name]
+
+    def documents(self, outcome: Outcome, result: Result, site_url: str | None) -> dict[str, bytes]:
+        stationery = self.cabinet.of(outcome)
+        view = papers(outcome, result, stationery, result.facts.lab.language)
+        return self.press(stationery).documents(view, outcome, result, site_url)

@@ -1,15 +1,13 @@
 """The packaged templates with a lab's own laid over them, and the Jinja environment that renders them."""
 
-import hashlib
 import re
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import jinja2
-import yaml
+from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup, escape
 
 from poverka.bundle import BUNDLE
@@ -28,14 +26,25 @@ def _names(root: Path, folder: str) -> Iterator[str]:
             yield f"{folder}/{entry.name}"
 
 
-def merge_templates(root: Path, target: Path) -> None:
-    """Copies the packaged templates to `target`, then the lab's over them."""
+def template_files(root: Path, *folders: str) -> dict[str, bytes]:
+    """The packaged templates of these folders, with the lab's own in their place."""
     disk.refuse_outside_link(root, FOLDER)
-    for source in (BUNDLE, root):
-        for name in _names(source, FOLDER):
-            path = target / name.removeprefix(f"{FOLDER}/")
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(disk.read_bytes(source, name, disk.MAX_TABLE_BYTES))
+    return {
+        name.removeprefix(f"{FOLDER}/"): disk.read_bytes(source, name, disk.MAX_TABLE_BYTES)
+        for source in (BUNDLE, root)
+        for folder in folders or ("",)
+        for name in _names(source, f"{FOLDER}/{folder}".rstrip("/"))
+    }
+
+
+def write_out(files: Mapping[str, bytes], target: Path) -> None:
+    for name, data in files.items():
+        (target / name).parent.mkdir(parents=True, exist_ok=True)
+        (target / name).write_bytes(data)
+
+
+def merge_templates(root: Path, target: Path) -> None:
+    write_out(template_files(root), target)
 
 
 def _code(text: object) -> Markup:
@@ -44,14 +53,17 @@ def _code(text: object) -> Markup:
 
 
 class Templates:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    """Those of a folder; or some that are given as text, which may reach nothing of Python's."""
+
+    def __init__(self, source: Path | Mapping[str, str]) -> None:
+        self.source = source
         self._environments: dict[str, jinja2.Environment] = {}
 
     def _environment(self, language: str) -> jinja2.Environment:
         if language not in self._environments:
-            environment = jinja2.Environment(
-                loader=jinja2.FileSystemLoader(self.folder),
+            source = self.source
+            environment = (jinja2.Environment if isinstance(source, Path) else SandboxedEnvironment)(
+                loader=jinja2.FileSystemLoader(source) if isinstance(source, Path) else jinja2.DictLoader(source),
                 autoescape=True,
                 auto_reload=False,
                 trim_blocks=True,
@@ -70,23 +82,6 @@ class Templates:
         except (jinja2.TemplateError, UnicodeError) as error:
             file, line = getattr(error, "name", None) or name, getattr(error, "lineno", None)
             raise refusal("template", f"{FOLDER}/{file}", broken_template(error), line) from None
-
-    @cached_property
-    def wording(self) -> dict[str, Any]:
-        """The documents' legal wording, by language."""
-        try:
-            loaded = yaml.load((self.folder / "documents/wording.yaml").read_bytes(), yaml.BaseLoader)
-            return {language: dict(loaded[language]) for language in ("ru", "en")}
-        except (yaml.YAMLError, KeyError, TypeError, ValueError) as error:
-            raise refusal("template", f"{FOLDER}/documents/wording.yaml", broken_template(error)) from None
-
-    @cached_property
-    def documents_digest(self) -> str:
-        """Changes with any file that a PDF is made from."""
-        listing = (
-            f"{name}:{disk.digest((self.folder / name).read_bytes())}" for name in _names(self.folder, "documents")
-        )
-        return hashlib.sha256("\n".join(listing).encode()).hexdigest()
 
 
 def broken_template(error: Exception) -> Text:

@@ -1,18 +1,17 @@
-"""A session as text in one language: what both its page and its PDFs are made from."""
+"""All that a session's documents say, as text in one language. A seal freezes it."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from poverka.documents.charts import draw
+from poverka.documents.charts import plot
 from poverka.documents.formulas import mathml
 from poverka.documents.tables import chosen, printed_sheet, readings_sheet
-from poverka.documents.templates import Templates
 from poverka.metrology.declarations import Field, Scope, unit_in
 from poverka.metrology.results import Calculator, Check
 from poverka.metrology.rounding import decimals_of
 from poverka.metrology.text import Joined, Num, Symbol, _, say
 from poverka.verification.facts import Standard
-from poverka.verification.outcome import KINDS, Outcome, Result
+from poverka.verification.outcome import KINDS, Result
 
 
 def field_rows(
@@ -66,13 +65,23 @@ def printed_check(check: Check, language: str) -> dict[str, Any]:
         "passed": check.passed,
         "result": say(result, language),
         "detail": say(Joined((check.detail, check.waiver), ". "), language),
-        "share": None if check.share is None else round(100 * check.share),
+        "share": None if check.share is None else round(round(100 * check.share, 9)),
         "source": rule.source,
         "formula": mathml(rule.formula, language),
     }
 
 
-def _front(outcome: Outcome, result: Result, language: str) -> dict[str, list[str]]:
+def _replacing(result: Result) -> list[object]:
+    facts, session = result.facts, result.session
+    folder = session.supersedes and f"{result.key.instrument}/{session.supersedes}"
+    return [
+        _("No. {number}", number=facts.replaces.number) if facts.replaces else folder,
+        session.reason and _("Reason: {reason}", reason=session.reason),
+        facts.issued and _("Date of issue of this document: {day}", day=facts.issued),
+    ]
+
+
+def _front(result: Result, language: str) -> dict[str, list[str]]:
     """The facts on a document's front, each as its lines. wording.yaml picks and labels them."""
     card, readings, procedure = result.facts.card, result.readings, result.procedure
     conditions = field_rows(procedure.conditions, readings.conditions, readings.scope)
@@ -90,22 +99,14 @@ def _front(outcome: Outcome, result: Result, language: str) -> dict[str, list[st
         "standards": list(standards),
         "conditions": [Joined(row, ": ") for row in conditions],
         "sticker": [result.session.sticker],
-        "record_number": [outcome.registration.number if outcome.registration else _("not yet registered")],
-        "supersedes": [result.session.supersedes and f"{result.key.instrument}/{result.session.supersedes}"],
+        "record_number": [_("not yet registered")],
+        "supersedes": _replacing(result),
         "note": [result.session.note],
     }
     return {key: list(filter(None, (say(line, language) for line in lines))) for key, lines in facts.items()}
 
 
-def withdrawal(outcome: Outcome) -> object:
-    """Why a session no longer stands."""
-    note = outcome.annulment
-    annulled = note and _("Annulled on {day} by {who}: {reason}", day=note.date, who=note.by, reason=note.reason)
-    later = [f"{outcome.key.instrument}/{name}" for name in outcome.superseded_by]
-    return Joined((annulled, _("Superseded by {sessions}", sessions=later) if later else None), " ")
-
-
-def session_view(outcome: Outcome, result: Result, templates: Templates, language: str) -> dict[str, Any]:
+def documents_of(result: Result, language: str) -> dict[str, Any]:
     def text(thing: object) -> str:
         return say(thing, language)
 
@@ -119,22 +120,12 @@ def session_view(outcome: Outcome, result: Result, templates: Templates, languag
     observed = [*field_rows(procedure.observations, readings.observations, readings.scope)]
     stage = next((field.label for field in procedure.observations if field.name == procedure.earlier_stage), None)
     observed += field_rows(procedure.conditions, readings.earlier_conditions, readings.scope, stage)
-    stamps = {
-        "annulled": outcome.annulled,
-        "superseded": bool(outcome.superseded_by),
-        "draft": not outcome.sealed,
-        "sample": lab.demo,
-    }
     fit = result.verdict == "fit"
     return {
         "language": language,
-        "number": outcome.number,
         "verdict": result.verdict,
         "date": text(result.key.date),
         "valid_until": text(result.valid_until),
-        "fingerprint": outcome.fingerprint or "",
-        "stamps": [stamp for stamp, applies in stamps.items() if applies],
-        "withdrawal": text(withdrawal(outcome)),
         "lab": {
             "name": lab.name,
             "accreditation": text(lab.accreditation),
@@ -143,7 +134,7 @@ def session_view(outcome: Outcome, result: Result, templates: Templates, languag
         },
         "head": {"name": lab.head.name, "title": text(lab.head.title)},
         "verifier": {"name": result.facts.verifier.name, "title": text(result.facts.verifier.title)},
-        "facts": _front(outcome, result, language),
+        "facts": _front(result, language),
         "reasons": [text(result.reason(check)) for check in result.faults],
         "deviations": [f"{text(result.cite(c))}. {c.waiver}" for c in result.checks if c.waiver is not None],
         "spec": [(text(a), text(b)) for a, b in field_rows(procedure.spec, readings.scope.spec, readings.scope)],
@@ -174,7 +165,7 @@ def session_view(outcome: Outcome, result: Result, templates: Templates, languag
         ],
         "remarks": [text(remark) for remark in findings.remarks],
         "passport": [text(entry) for entry in findings.passport if fit],
-        "charts": [{"title": text(chart.title), "svg": draw(chart, templates, language)} for chart in findings.charts],
+        "charts": [plot(chart, language) for chart in findings.charts],
     }
 
 

@@ -105,7 +105,7 @@ class Batch:
         """A text that comes from the session itself."""
         text = say(words, "ru")
         if fault := _fault(text, longest, False, ""):
-            remedy = Joined((fault, _("A sealed session is mended by a new one with `supersedes`")), ". ")
+            remedy = Joined((fault, _("A sealed session is mended with `poverka correct`")), ". ")
             folder = outcome.folder
             self.problems.append(
                 Problem("arshin", folder.file(folder.session_file), remedy, folder.tree.get(*key.split(".")).line, key)

@@ -91,7 +91,7 @@ class _Certificate:
         if result.session.supersedes:
             replaced = _add(core, "reportAmendedSubstituted")
             _add(replaced, "typeOfChange", "substituted")
-            _add(replaced, "replacedUniqueIdentifier", f"{result.key.instrument}/{result.session.supersedes}")
+            _add(replaced, "replacedUniqueIdentifier", self.outcome.corrects)
 
     def statements(self, statements: Element) -> None:
         result = self.result

@@ -82,7 +82,7 @@ def frames(ledger: Ledger, selection: Selection, as_of: date) -> dict[str, pd.Da
     repository = ledger.repository
     problems, language = selection.problems(repository), repository.settings.language
     rows: dict[str, list[dict[str, Any]]] = {name: [] for name in COLUMNS}
-    for instrument in sorted({*selection.instruments, *(key.instrument for key in selection.keys)}):
+    for instrument in sorted({*selection.instruments, *(repository.current(key.instrument) for key in selection.keys)}):
         history = ledger.history(instrument)
         for outcome in (outcome for outcome in history if outcome.key in selection.keys):
             problems += outcome.live_problems

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from poverka.metrology.declarations import Field, FieldKind, Operation
+from poverka.metrology.declarations import Field, FieldKind, Operation, When
 from poverka.metrology.text import Text, _
 
 
@@ -86,6 +86,7 @@ CARD = (
     _count("manufacture_year", _("Year of manufacture")),
     _key("owner", _("Owner")),
     _key("retired", _("Out of service since"), "date"),
+    _key("formerly", _("Former ids"), "list", fields=(_key("", _("Instrument id"), "id"),)),
     _NOTE,
     _choice("procedure", _("Procedure"), {}),  # `card` fills the choices in
     _count("interval_months", _("Verification interval, months")),
@@ -157,6 +158,7 @@ SESSION = (
     _key("observations", _("Observations"), "raw"),
     _key("deviations", _("Deviations from the procedure"), "mapping", fields=(_key("", _("Reason")),)),
     _key("supersedes", _("The session that this one corrects"), "id"),
+    _key("reason", _("Why it is corrected")),
     _key("sticker", _("Number of the sticker"), pattern="[0-9]{11}"),
     _NOTE,
 )
@@ -176,9 +178,16 @@ ANNULMENT = (
     _key("by", _("Who annulled it"), required=True),
     _key("reason", _("Reason"), required=True),
 )
+_RECORD_NUMBER = _key("number", _("Record number in the state register"), required=True, pattern="[0-9]{1,20}")
 REGISTRATION = (
-    _key("number", _("Record number in the state register"), required=True, pattern="[0-9]{1,20}"),
+    replace(_RECORD_NUMBER, required=When(_("unless it was withdrawn"), lambda scope: "replaced" not in scope.spec)),
     _key("date", _("Date"), "date"),
+    _key(
+        "replaced",
+        _("Numbers entered by mistake"),
+        "list",
+        fields=(_key("", _("Number"), "group", fields=(_RECORD_NUMBER, *ANNULMENT)),),
+    ),
 )
 
 

@@ -123,7 +123,7 @@ def session_form(
         form.key(operation.name, Joined((operation.label, operation.clause)), depth=1)
     form.key("observations", _("Observations"))
     form.fields(procedure.observations, 1)
-    form.fields(_pick(formats.SESSION, "sticker", "supersedes", "note"))
+    form.fields(_pick(formats.SESSION, "sticker", "note"))
     return form.text(f"../../../{SCHEMAS}/session.json")
 
 

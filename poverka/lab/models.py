@@ -85,6 +85,7 @@ class Card(Model):
     manufacture_year: int | None = None
     owner: str | None = None
     retired: datetime.date | None = None
+    formerly: tuple[str, ...] = ()
     note: str | None = None
     procedure: str | None = None
     interval_months: int | None = None
@@ -104,6 +105,7 @@ class Session(Model):
     standards: dict[str, str] = {}
     deviations: dict[str, str] = {}
     supersedes: str | None = None
+    reason: str | None = None
     sticker: str | None = None
     note: str | None = None
 
@@ -120,8 +122,18 @@ class Annulment(Model):
     reason: str
 
 
-class Registration(Model):
-    """registration.yaml."""
+class Renumbering(Model):
+    """A number that was entered by mistake."""
 
     number: str
+    date: datetime.date
+    by: str
+    reason: str
+
+
+class Registration(Model):
+    """registration.yaml. It has no number while a wrong one is withdrawn and the right one is not known."""
+
+    number: str | None = None
     date: datetime.date | None = None
+    replaced: tuple[Renumbering, ...] = ()

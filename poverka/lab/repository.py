@@ -2,14 +2,16 @@
 
 import os
 import re
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 
 from poverka.files import disk
 from poverka.files.names import odd_character, same_file
 from poverka.files.problems import LabError, Problem, collected, excerpt, refusal, suggestion
-from poverka.files.yamltree import Node
+from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab.cards import read_card, read_settings
+from poverka.lab.editions import Editions
 from poverka.lab.models import Card
 from poverka.lab.sessions import Folder, Key, is_session_name
 from poverka.metrology.procedure import Catalogue
@@ -42,6 +44,8 @@ class Repository:
         self.settings = read_settings(data, unknown_keys, self.advice[""])
         for folder in ("instruments", "measurements"):
             disk.refuse_outside_link(root, folder)
+        self.editions = Editions(root)
+        self._former_ids: dict[str, list[str]] = {}
         self._cards: dict[str, tuple[Card, Node] | list[Problem]] = {}
         self._sessions: dict[str, tuple[list[Key], list[Problem]]] = {}
 
@@ -66,12 +70,39 @@ class Repository:
     @cached_property
     def instrument_ids(self) -> list[str]:
         """Every instrument that has a card or a folder of sessions."""
-        return sorted({*self.card_ids, *self.measured_ids})
+        return sorted({*self.card_ids, *map(self.current, self.measured_ids)})
+
+    def former_ids(self, instrument: str) -> list[str]:
+        """The ids that a card had before. They are read apart, so that a slip elsewhere in it orphans no session."""
+        if instrument not in self._former_ids:
+            found: object = None
+            with collected([]):
+                if instrument and instrument in self._card_files:
+                    data = disk.read_bytes(self.root, self.card_file(instrument), disk.MAX_YAML_BYTES)
+                    if b"formerly" in data.replace(b"\0", b""):
+                        found = parse_yaml(data, "", []).get("formerly").plain()
+            names = found if isinstance(found, list) else []
+            self._former_ids[instrument] = [name for name in names if isinstance(name, str) and is_id(name)]
+        return self._former_ids[instrument]
+
+    @cached_property
+    def _renamed(self) -> dict[str, str]:
+        return {old: new for new in reversed(self.card_ids) for old in self.former_ids(new)}
+
+    def current(self, instrument: str) -> str:
+        """The id that an instrument has today."""
+        return instrument if instrument in self._card_files else self._renamed.get(instrument, instrument)
+
+    def ids_of(self, instrument: str) -> list[str]:
+        """An instrument's id of today, then its former ones."""
+        now = self.current(instrument)
+        return [now, *(old for old in dict.fromkeys(self.former_ids(now)) if old != now and self.current(old) == now)]
 
     def has_card(self, instrument: str) -> bool:
-        return bool(instrument) and instrument in self._card_files
+        return bool(instrument) and self.current(instrument) in self._card_files
 
     def card_file(self, instrument: str) -> str:
+        instrument = self.current(instrument)
         return f"instruments/{self._card_files.get(instrument, [f'{instrument}.yaml'])[0]}"
 
     def no_card(self, instrument: str) -> object:
@@ -82,6 +113,7 @@ class Repository:
         )
 
     def card_with_tree(self, instrument: str) -> tuple[Card, Node]:
+        instrument = self.current(instrument)
         if instrument not in self._cards:
             file = self.card_file(instrument)
             try:
@@ -121,18 +153,37 @@ class Repository:
         return self._sessions[instrument]
 
     def sessions(self, instrument: str) -> list[Key]:
-        """An instrument's sessions, oldest first."""
-        return self._listing(instrument)[0]
+        """An instrument's sessions under all its ids, oldest first."""
+        return sorted(
+            (key for name in self.ids_of(instrument) for key in self._listing(name)[0]), key=lambda k: k.order
+        )
+
+    def next_session(self, instrument: str, day: date) -> Key:
+        """The first free folder of that day."""
+        number = max((max(key.order[1], 1) + 1 for key in self.sessions(instrument) if key.date == day), default=0)
+        return Key(self.current(instrument), f"{day}-{number}" if number else str(day))
 
     def all_sessions(self) -> list[Key]:
-        return [key for instrument in self.measured_ids for key in self.sessions(instrument)]
+        return [key for instrument in self.measured_ids for key in self._listing(instrument)[0]]
 
     def folder(self, key: Key) -> Folder:
         return Folder(self.root, key)
 
     def instrument_problems(self, instrument: str) -> list[Problem]:
         """What is wrong with an instrument's card, or with what lies beside its sessions."""
-        problems = list(self._listing(instrument)[1])
+        problems = [problem for name in self.ids_of(instrument) for problem in self._listing(name)[1]]
+        now, seen = self.current(instrument), dict[str, Key]()
+        for old in (old for old in self.former_ids(now) if self.current(old) != now):
+            message = _(
+                "“{id}” is the id of {file}. An id names one instrument for ever", id=old, file=self.card_file(old)
+            )
+            problems.append(Problem("bad-id", self.card_file(now), message, None, "formerly"))
+        for key in self.sessions(instrument):
+            if (other := seen.setdefault(key.session, key)) != key:
+                message = _(
+                    "this instrument has a session of this name already, {other}. Add -2 to the name", other=other.path
+                )
+                problems.append(Problem("bad-folder", key.path, message))
         if self.has_card(instrument) or self.sessions(instrument):
             with collected(problems):
                 self.card(instrument)

@@ -31,6 +31,7 @@ SESSION, RECORD, ANNULLED, REGISTRATION, ATTACHMENTS = (
     "registration.yaml",
     "attachments",
 )
+FROZEN = "frozen.json"
 ADDED_LATER = (ANNULLED, REGISTRATION)
 
 _FOLDER = re.compile(r"((?:19|2\d)\d\d-\d\d-\d\d)(?:-([1-9]\d{0,3}))?", re.A)
@@ -74,12 +75,13 @@ class Folder:
         self.problems: list[Problem] = []
         self.names: list[str] = []  # attachments too, as "attachments/…"
         self._bytes: dict[str, bytes] = {}
+        self._parsed: dict[str, Any] = {}
         with collected(self.problems):
             self._list("")
         self.session_file = next((name for name in self.names if name.lower() == SESSION), SESSION)
         self.advice: list[Problem] = []
         self.tree, self.parsed = Node({}, 1), False
-        if RECORD not in self.names:
+        if RECORD not in self.names or not as_sealed:
             faults = unportable(f"{key.instrument}/{key.session}/{name}" for name in self.names)
             self.problems += [Problem("bad-name", f"measurements/{path}", fault) for path, fault in faults]
         self.session: Session | None = None
@@ -113,20 +115,32 @@ class Folder:
             return disk.read_bytes(self.root, self.file(name), disk.MAX_ATTACHMENT_BYTES)
         if name not in self._bytes:
             limit = disk.MAX_YAML_BYTES if name.lower().endswith(".yaml") else disk.MAX_TABLE_BYTES
+            limit = disk.MAX_ATTACHMENT_BYTES if name in (RECORD, FROZEN) else limit
             self._bytes[name] = disk.read_bytes(self.root, self.file(name), limit)
         return self._bytes[name]
 
+    def json(self, name: str) -> Any:
+        """record.json or frozen.json. Raises ValueError or RecursionError if it is damaged."""
+        if name not in self._parsed:
+            self._parsed[name] = json.loads(decode(self.read(name), self.file(name)))
+        return self._parsed[name]
+
     @cached_property
-    def format_1(self) -> bool:
-        """Whether it was sealed in format 1, and so is read by the rules that it was sealed under."""
+    def _sealed_in_format_1(self) -> bool:
         with suppress(LabError, ValueError, TypeError, KeyError, RecursionError):
-            return self._as_sealed and RECORD in self.names and json.loads(decode(self.read(RECORD), ""))["format"] == 1
+            return RECORD in self.names and self.json(RECORD)["format"] == 1
         return False
+
+    @property
+    def format_1(self) -> bool:
+        """Whether it is read by the rules of format 1, because it was sealed under them."""
+        return self._as_sealed and self._sealed_in_format_1
 
     @property
     def inputs(self) -> list[str]:
         """The files that a seal covers."""
-        return [name for name in self.names if name not in (RECORD, *ADDED_LATER)]
+        own = (RECORD, *ADDED_LATER, *[FROZEN] * self._sealed_in_format_1)
+        return [name for name in self.names if name not in own]
 
     @cached_property
     def digests(self) -> dict[str, str]:
@@ -147,18 +161,28 @@ class Folder:
         if {"kind", "verifier"} <= self.given.keys():
             self.session = Session(**self.given)
 
-    def _added(self, name: str, fields: tuple[Field, ...]) -> dict[str, Any]:
-        reader = Reader(self.file(name), [])
-        values = reader.group(parse_yaml(self.read(name), reader.file, reader.problems), fields)
-        if reader.problems:
-            raise LabError(*reader.problems)
-        return values
-
     def annulment(self) -> Annulment | None:
-        return Annulment(**self._added(ANNULLED, formats.ANNULMENT)) if ANNULLED in self.names else None
+        if ANNULLED not in self.names:
+            return None
+        return Annulment(**_read_added(self.read(ANNULLED), self.file(ANNULLED), formats.ANNULMENT))
 
     def registration(self) -> Registration | None:
-        return Registration(**self._added(REGISTRATION, formats.REGISTRATION)) if REGISTRATION in self.names else None
+        return (
+            read_registration(self.read(REGISTRATION), self.file(REGISTRATION)) if REGISTRATION in self.names else None
+        )
+
+
+def _read_added(data: bytes, file: str, fields: tuple[Field, ...]) -> dict[str, Any]:
+    reader = Reader(file, [])
+    tree = parse_yaml(data, file, reader.problems)
+    values = reader.group(tree, fields, "", lambda read: Scope(tree.plain() if isinstance(tree.value, dict) else {}))
+    if reader.problems:
+        raise LabError(*reader.problems)
+    return values
+
+
+def read_registration(data: bytes, file: str) -> Registration:
+    return Registration(**_read_added(data, file, formats.REGISTRATION))
 
 
 @dataclass

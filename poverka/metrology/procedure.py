@@ -33,6 +33,8 @@ class Procedure:
     readings: tuple[Text, ...]  # how the text's misprints and silences are read
     unchecked: tuple[Text, ...]  # what software cannot check
     verifier_clause: str = ""
+    revision: int = 1  # raised whenever the same readings would give other results
+    source: bytes | None = None  # the file that it was written in, which a seal keeps
     # Finds what is wrong between the keys of a card's spec: (key, message) or None.
     validate_spec: Callable[[Mapping[str, Any]], tuple[str, Text] | None] = lambda spec: None
     # Picks, from the instrument's earlier standing sessions, those that this one draws on.

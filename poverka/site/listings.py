@@ -18,8 +18,13 @@ from poverka.verification import status
 from poverka.verification.outcome import STATES, VERDICTS
 
 FIRST_ROWS, ON_HOME = 100, 10
-EVENTS = {"issue": _("issued"), "correction": _("issued as a correction"), "annulment": _("annulled")}
-JOURNAL_STATES = {**VERDICTS, **STATES, "flagged": _("standard in doubt"), "unregistered": _("not yet registered")}
+EVENTS = {
+    "issue": _("issued"),
+    "correction": _("issued as a correction"),
+    "annulment": _("annulled"),
+    "renumbering": _("number replaced"),
+}
+JOURNAL_STATES = {**VERDICTS, **STATES, "flagged": _("in doubt"), "unregistered": _("not yet registered")}
 FILTERS = {
     "state": _("State"),
     "type": _("Type"),
@@ -187,7 +192,11 @@ def _states(session: SessionSummary) -> list[str]:
 
 
 def _of_card(instrument: str, card: Card | None, numbers: list[str]) -> dict[str, Any]:
-    words = [card.name, card.type, card.serial, card.registry_number, card.standard_number, card.owner] if card else []
+    words = (
+        [card.name, card.type, card.serial, card.registry_number, card.standard_number, card.owner, *card.formerly]
+        if card
+        else []
+    )
     facets = (
         {"type": card.type, "serial": card.serial, "owner": card.owner, "procedure": card.procedure} if card else {}
     )

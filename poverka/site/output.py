@@ -11,7 +11,10 @@ MARKER = ".poverka-site"
 
 
 def refuse_lab_folder(root: Path, target: Path) -> None:
-    if any(target.is_relative_to(root / name) for name in ("instruments", "measurements", "site_templates", ".git")):
+    if any(
+        target.is_relative_to(root / name)
+        for name in ("instruments", "measurements", "procedures", "editions", "site_templates", ".git")
+    ):
         raise refusal("bad-output", str(target), _("output cannot go among the lab's own files. Name another folder"))
 
 

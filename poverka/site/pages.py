@@ -8,14 +8,15 @@ from typing import Any
 
 from poverka.audit.history import Entry
 from poverka.documents.cache import Cache
-from poverka.documents.charts import draw
-from poverka.documents.press import Press
+from poverka.documents.charts import plot
+from poverka.documents.papers import papers, withdrawal
+from poverka.documents.press import PrintShop
 from poverka.documents.templates import Templates
-from poverka.documents.views import calculator_view, field_rows, session_view, withdrawal
+from poverka.documents.views import calculator_view, field_rows
 from poverka.exports.dcc import dcc_document
 from poverka.files.problems import collected
 from poverka.lab.cards import typed_spec
-from poverka.lab.sessions import ANNULLED, RECORD
+from poverka.lab.sessions import ANNULLED, RECORD, REGISTRATION
 from poverka.metrology.declarations import Scope
 from poverka.metrology.procedure import role_figures
 from poverka.metrology.results import Chart, Series
@@ -25,6 +26,7 @@ from poverka.site.shells import write_page
 from poverka.site.summaries import Event, SessionSummary, Summary
 from poverka.verification import report, status
 from poverka.verification.certificates import certificate_on
+from poverka.verification.flags import RULES
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import KINDS, STATES, VERDICTS, Outcome, Result
 from poverka.verification.traceability import chain
@@ -56,12 +58,16 @@ def _years(day: date) -> float:
 
 def _events(outcome: Outcome, entries: Sequence[Entry]) -> Iterator[Event]:
     def added(name: str) -> Entry | None:
-        return next((entry for entry in entries if ("A", name) in entry.files), None)
+        return next((entry for entry in entries if name in entry.final), None)
 
     if outcome.sealed:
         entry, corrects = added(RECORD), outcome.folder.given.get("supersedes", "")
+        why = ": ".join(filter(None, (corrects, outcome.folder.given.get("reason"))))
         day, who = (entry.commit.when.date(), entry.commit.author) if entry else (outcome.key.date, "")
-        yield Event("correction" if corrects else "issue", outcome.key, day, who, corrects, entry and entry.commit)
+        yield Event("correction" if corrects else "issue", outcome.key, day, who, why, entry and entry.commit)
+    for old in outcome.renumberings:
+        entry = added(REGISTRATION) if old is outcome.renumberings[-1] else None
+        yield Event("renumbering", outcome.key, old.date, old.by, f"{old.number}: {old.reason}", entry and entry.commit)
     if note := outcome.annulment:
         entry = added(ANNULLED)
         yield Event("annulment", outcome.key, note.date, note.by, note.reason, entry and entry.commit)
@@ -75,7 +81,7 @@ class Writer:
         self.language = self.settings.language
         self.templates = Templates(job.templates)
         self.cache = Cache(job.cache) if job.cache else None
-        self.press = Press(self.templates, self.cache)
+        self.shop = PrintShop(self.ledger.repository.editions, self.cache)
         self.refused = False  # once the site will be thrown away, judging goes on and drawing stops
 
     def _page(self, template: str, address: str, title: str, **context: Any) -> None:
@@ -102,7 +108,8 @@ class Writer:
             for outcome in history:
                 self._session(outcome, summary, None if commits is None else commits.get(outcome.key.session, []))
             self._instrument_page(summary, history, None if commits is None else commits.get("", []))
-        summary.rendered, self.press.rendered = self.press.rendered, 0
+        for press in self.shop.presses.values():
+            summary.rendered, press.rendered = summary.rendered + press.rendered, 0
         if self.cache:
             summary.cache_keys, self.cache.used = self.cache.used, []
         self.ledger.forget(instrument)
@@ -121,13 +128,11 @@ class Writer:
                 copied.append((name, address))
         return copied
 
-    def _documents(self, outcome: Outcome, result: Result, view: dict[str, Any], summary: Summary) -> dict[str, bytes]:
+    def _documents(self, outcome: Outcome, result: Result, summary: Summary) -> dict[str, bytes]:
         made: dict[str, bytes] = {}
-        if self.job.pdf and outcome.accepted:
-            own = result.facts.lab.language  # a sealed document keeps its language
-            printed = view if own == self.language else session_view(outcome, result, self.templates, own)
+        if self.job.pdf and outcome.printable:
             with collected(summary.problems):
-                made |= self.press.documents(printed, outcome, result, self.job.site_url)
+                made |= self.shop.documents(outcome, result, self.job.site_url)
         if outcome.sealed and outcome.standing:
             made["dcc.xml"] = dcc_document(outcome, result, self.settings.country)
         return made
@@ -137,8 +142,9 @@ class Writer:
         folder = self.job.out / "instruments" / str(key)
         (folder / "files").mkdir(parents=True, exist_ok=True)
         notes = report.notes(self.ledger, outcome, self.job.as_of)
-        view = result and session_view(outcome, result, self.templates, self.language)
-        documents = self._documents(outcome, result, view, summary) if result and view else {}
+        stationery = self.shop.cabinet.of(outcome)
+        view = result and papers(outcome, result, stationery, self.language)
+        documents = self._documents(outcome, result, summary) if result else {}
         for name, data in documents.items():
             (folder / name).write_bytes(data)
         deadline = status.registration_deadline(outcome, self.settings)
@@ -150,7 +156,7 @@ class Writer:
             outcome=outcome,
             result=result,
             view=view,
-            wording=self.templates.wording[self.language],
+            wording=stationery.wording[view["language"] if view else self.language],
             documents=list(documents),
             files=self._files(outcome, folder),
             notes=[note.sentence for note in notes],
@@ -173,9 +179,11 @@ class Writer:
                 result.verdict if result else "",
                 result.valid_until if result else None,
                 outcome.folder.given.get("verifier", ""),
-                sorted({s.instrument for _role, s, _day in result.standards}) if result else [],
+                sorted({self.ledger.repository.current(s.instrument) for _role, s, _day in result.standards})
+                if result
+                else [],
                 result.facts.card.model_copy(update={"spec": {}}) if result else summary.card,
-                any(note.rule is report.FLAG for note in notes),
+                any(note.rule in RULES for note in notes),
                 deadline is not None,
             )
         )
@@ -186,13 +194,13 @@ class Writer:
         for result in standing:
             for chart in result.findings.charts:
                 by_title.setdefault(say(chart.title, self.language), []).append((result, chart))
-        overlays = []
+        overlays, draw = [], self.shop.cabinet.today.draw
         for title, drawn in by_title.items():
             curves = tuple(Series(say(result.key.date, self.language), *chart.series[0][1:]) for result, chart in drawn)
             last = drawn[-1][1]
             title += f" ({say(last.series[0].label, self.language)})" if len(last.series) > 1 else ""
             overlays.append(
-                (title, draw(Chart(title, last.x, last.y, curves, last.band), self.templates, self.language))
+                (title, draw(plot(Chart(title, last.x, last.y, curves, last.band), self.language), self.language))
             )
         drifts = []
         for trend in trends(standing):
@@ -200,7 +208,7 @@ class Writer:
             curve = Series(trend.rule.title, years, [100 * share for share in trend.shares])
             band = Series(_("Limit"), [int(years[0]), int(years[-1]) + 1], [100, 100])
             chart = Chart(trend.rule.title, (_("Year"), ""), (_("Share of the limit"), "%"), (curve,), band)
-            drifts.append((trend, draw(chart, self.templates, self.language, yearly=True)))
+            drifts.append((trend, draw(plot(chart, self.language, yearly=True), self.language)))
         card, spec = summary.card, list[tuple[object, object]]()
         procedure = procedures().get(card.procedure or "") if card else None
         if card:
@@ -209,23 +217,24 @@ class Writer:
             spec += [
                 (figures[key].label, value) for key, value in card.spec.items() if key not in typed and key in figures
             ]
-        self._page(
-            "pages/instrument.html",
-            f"instruments/{summary.instrument}/index.html",
-            summary.instrument,
-            summary=summary,
-            card=card,
-            procedure=procedure,
-            spec=spec,
-            history=history[::-1],
-            overlays=overlays,
-            drifts=drifts,
-            commits=commits,
-            as_of=self.job.as_of,
-            standard=bool(card and status.is_standard(card)),
-            confidence=round(100 * CONFIDENCE),
-            horizon=HORIZON_YEARS,
-            troubles=[
-                p.sentence(self.language) for p in self.ledger.repository.instrument_problems(summary.instrument)
-            ],
-        )
+        for name in self.ledger.repository.ids_of(summary.instrument):  # an address that was printed stays
+            self._page(
+                "pages/instrument.html",
+                f"instruments/{name}/index.html",
+                summary.instrument,
+                summary=summary,
+                card=card,
+                procedure=procedure,
+                spec=spec,
+                history=history[::-1],
+                overlays=overlays,
+                drifts=drifts,
+                commits=commits,
+                as_of=self.job.as_of,
+                standard=bool(card and status.is_standard(card)),
+                confidence=round(100 * CONFIDENCE),
+                horizon=HORIZON_YEARS,
+                troubles=[
+                    p.sentence(self.language) for p in self.ledger.repository.instrument_problems(summary.instrument)
+                ],
+            )

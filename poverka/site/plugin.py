@@ -46,6 +46,7 @@ class Run:
     as_of: date | None = None
     jobs: int | None = None
     progress: Callable[[int, int], None] = lambda done, total: None
+    keep_going: bool = False
     built: Built | None = None
     error: LabError | None = None
 
@@ -145,11 +146,11 @@ class PoverkaPlugin(BasePlugin[PoverkaConfig]):  # type: ignore[no-untyped-call]
             pdf,
             None if self.serving else config.site_url,
             cache_folder(self.root) if pdf else None,
-            self.serving,
+            self.serving or run.keep_going,
         )
         with self._refusing():
             run.built = built = publish(job, run.jobs, run.progress)
-            if (built.problems or built.rejections) and not self.serving:
+            if (built.problems or built.rejections) and not job.lenient:
                 raise LabError(*built.problems, *built.rejections)
         output.commit()
         config.site_dir = str(output.target)
@@ -160,7 +161,7 @@ class PoverkaPlugin(BasePlugin[PoverkaConfig]):  # type: ignore[no-untyped-call]
             self.output.abandon()
 
     def on_serve(self, server: LiveReloadServer, /, **_others: Any) -> None:
-        for name in ("lab.yaml", "instruments", "measurements", FOLDER):
+        for name in ("lab.yaml", "instruments", "measurements", "procedures", "editions", FOLDER):
             if (self.root / name).exists():
                 server.watch(str(self.root / name))
 
@@ -175,7 +176,7 @@ def _running(root: Path, run: Run) -> Iterator[dict[str, Any]]:
         try:
             yield options if own and (root / "instruments").is_dir() else options | {"docs_dir": empty}
         except MkDocsException as error:
-            if not run.built or not (run.built.problems or run.built.rejections):
+            if run.keep_going or not run.built or not (run.built.problems or run.built.rejections):
                 raise run.error or refusal(
                     "mkdocs", "mkdocs.yml", _("MkDocs refuses it: {reason}", reason=error.message)
                 ) from None

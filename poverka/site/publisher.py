@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 
-from poverka.audit.history import Entry, read_history
+from poverka.audit.history import Entry, History, read_history
 from poverka.documents.formulas import mathml
 from poverka.documents.templates import Templates
 from poverka.files.problems import Problem, distinct
@@ -90,13 +90,29 @@ def _write_references(job: Job, language: str) -> None:
             write_page(job.out, job.shells, f"procedures/{procedure.id}/{page}", say(procedure.title, shown), body)
 
 
+def _commits(history: History, ids: list[str]) -> dict[str, list[Entry]]:
+    """An instrument's commits by session, under all its ids."""
+    found: dict[str, list[Entry]] = {}
+    for name in reversed(ids):
+        for session, entries in history.get(name, {}).items():
+            found[session] = (
+                sorted([*found.get(session, []), *entries], key=lambda e: e.commit.when)
+                if session in found
+                else entries
+            )
+    return found
+
+
 def publish(job: Job, jobs: int | None, progress: Callable[[int, int], None]) -> Built:
     """Writes the site into `job.out`. Unless the job is lenient, a problem or a rejection leaves it unfinished."""
     repository = Repository(job.root, procedures())
     history, settings = read_history(job.root), repository.settings
     instruments = repository.instrument_ids
     built = Built(len(repository.all_sessions()), problems=repository.layout_problems())
-    tasks = [(instrument, None if history is None else history.get(instrument, {})) for instrument in instruments]
+    tasks = [
+        (instrument, None if history is None else _commits(history, repository.ids_of(instrument)))
+        for instrument in instruments
+    ]
     jobs = jobs or (_cores() if built.sessions >= (PARALLEL_WITH_PDF_FROM if job.pdf else PARALLEL_FROM) else 1)
     summaries = []
     for summary in _summaries(job, tasks, jobs):
@@ -113,6 +129,6 @@ def publish(job: Job, jobs: int | None, progress: Callable[[int, int], None]) ->
     _write_references(job, settings.language)
     search.extend_index(job.out, summaries)
     shutil.copytree(job.templates / "assets", job.out / "assets/poverka", dirs_exist_ok=True)
-    if job.cache and job.pdf and not job.lenient:
+    if job.cache and job.pdf and not (built.problems or built.rejections):
         cache.prune(job.cache, {key for summary in summaries for key in summary.cache_keys})
     return built

@@ -2,31 +2,31 @@
 
 from collections.abc import Mapping
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from poverka.files.problems import LabError, collected, refusal, suggestion
+from poverka.files.problems import LabError, Problem, collected, refusal, suggestion
 from poverka.lab.cards import typed_spec
-from poverka.lab.models import Card
-from poverka.lab.sessions import Key, Readings, read_readings
+from poverka.lab.models import Card, Issuer
+from poverka.lab.sessions import RECORD, Key, Readings, read_readings
 from poverka.metrology.inputs import Earlier
-from poverka.metrology.procedure import Procedure
+from poverka.metrology.procedure import Catalogue, Procedure
 from poverka.metrology.text import _
-from poverka.procedures import procedures
-from poverka.verification.certificates import certificate_on
-from poverka.verification.facts import Facts, Standard
+from poverka.verification.certificates import standard_on
+from poverka.verification.facts import Facts, Replaced, Standard
 from poverka.verification.judging import judge
 from poverka.verification.loops import rests_on_itself
 from poverka.verification.outcome import Outcome
+from poverka.verification.records import Record
 
 if TYPE_CHECKING:
     from poverka.verification.ledger import Ledger
 
 
-def procedure_of(card: Card, file: str) -> Procedure:
-    if card.procedure not in procedures():
-        message = _("an instrument with sessions needs a procedure. {hint}", hint=suggestion("", procedures()))
+def procedure_of(card: Card, file: str, catalogue: Catalogue) -> Procedure:
+    if card.procedure is None or card.procedure not in catalogue:
+        message = _("an instrument with sessions needs a procedure. {hint}", hint=suggestion("", catalogue))
         raise refusal("missing", file, message, None, "procedure")
-    return procedures()[card.procedure]
+    return catalogue[card.procedure]
 
 
 def _unaccepted_since_last_good(outcomes: list[Outcome]) -> list[Key]:
@@ -34,42 +34,61 @@ def _unaccepted_since_last_good(outcomes: list[Outcome]) -> list[Key]:
     return [outcome.key for outcome in outcomes[last + 1 :] if not outcome.accepted]
 
 
+def _lab_of_the_day(today: Issuer, original: Record | None) -> Issuer:
+    """A correction carries the lab as its original did. Only what the original lacked is taken from today."""
+    if original is None:
+        return today
+    then = original.facts.lab
+    lacking = {name: value for name, value in today if getattr(then, name) is None}
+    return then.model_copy(update=lacking | {"allow_deviations": then.allow_deviations or today.allow_deviations})
+
+
 def judge_draft(ledger: "Ledger", outcome: Outcome) -> None:
-    folder, problems, instrument = outcome.folder, outcome.problems, outcome.key.instrument
-    card = ledger.repository.card(instrument)
-    procedure = procedure_of(card, ledger.repository.card_file(instrument))
-    readings = read_readings(
-        folder, procedure, typed_spec(card, procedure, ledger.repository.card_file(instrument)), problems
-    )
-    session, verifiers = folder.session, ledger.repository.settings.verifiers
+    folder, problems, key, repository = outcome.folder, outcome.problems, outcome.key, ledger.repository
+    card, file = repository.card(key.instrument), repository.card_file(key.instrument)
+    procedure = procedure_of(card, file, repository.procedures)
+    readings = read_readings(folder, procedure, typed_spec(card, procedure, file), problems)
+    session, verifiers = folder.session, dict(repository.settings.verifiers)
     if session is None:
         return
+    old = ledger.lineage(key.instrument).replaced(key)
+    original = ledger.outcome(old) if old and RECORD in ledger.folders(key.instrument)[old].names else None
+    if original and original.record:  # the verifier may have left since
+        verifiers.setdefault(original.folder.given.get("verifier", ""), original.record.facts.verifier)
     if session.verifier not in verifiers:
-        message = _(
-            "lab.yaml has no such verifier. {hint}",
-            hint=suggestion(session.verifier, verifiers, _("Add the verifier there")),
+        hint = suggestion(session.verifier, verifiers, _("Add the verifier there"))
+        problems.append(
+            folder.problem("unknown-verifier", _("lab.yaml has no such verifier. {hint}", hint=hint), "verifier")
         )
-        problems.append(folder.problem("unknown-verifier", message, "verifier"))
-    if rests_on_itself(ledger, folder.key):
+    if card.retired and card.retired < key.date:
+        message = _(
+            "the instrument is out of service since {day}. If it is back, remove `retired` from {file}",
+            day=card.retired,
+            file=file,
+        )
+        problems.append(Problem("retired", key.path, message))
+    if rests_on_itself(ledger, key):
         message = _("the chain of standards comes back to this instrument. Use a standard that does not rest on it")
         raise LabError(folder.problem("standards-loop", message, "standards"))
+    outcome.doubts += _unaccepted_since_last_good(list(map(ledger.outcome, ledger.lineage(key.instrument).before(key))))
     facts = Facts(
-        lab=ledger.issuer,
-        card=card.model_copy(update={"certificates": ()}),
+        lab=_lab_of_the_day(ledger.issuer, original.record if original else None),
+        card=card.model_copy(update={"certificates": (), "formerly": ()}),
         verifier=verifiers.get(session.verifier, ledger.issuer.head),
-        standards=_standards_on(ledger, folder.key.date, session.standards, outcome, ("standards",)),
+        standards=_standards_on(ledger, key.date, session.standards, outcome, ("standards",)),
         earlier_standards=_earlier_standards(ledger, procedure, readings, outcome),
-        earlier=tuple(procedure.recall(_earlier(ledger, procedure, outcome))),
+        earlier=recalled(ledger, procedure, key),
+        replaces=Replaced(session=str(original.key), number=original.number) if original else None,
     )
     outcome.result = judge(folder, session, facts, procedure, readings, problems)
 
 
-def _earlier(ledger: "Ledger", procedure: Procedure, outcome: Outcome) -> list[Earlier]:
-    key = outcome.key
-    before = [ledger.outcome(other) for other in ledger.live(key.instrument) if other.order < key.order]
-    outcome.doubts += _unaccepted_since_last_good(before)
-    results = [r for r in (other.standing for other in before) if r and r.procedure is procedure]
-    return [Earlier(r.key.session, r.session.kind, r.verdict == "fit", r.findings.memory) for r in results]
+def recalled(ledger: "Ledger", procedure: Procedure, key: Key) -> tuple[Earlier, ...]:
+    """What a session takes from the instrument's earlier ones, as they stand today."""
+    standing = (ledger.outcome(other).standing for other in ledger.lineage(key.instrument).before(key))
+    results = [result for result in standing if result and result.procedure.id == procedure.id]
+    history = [Earlier(r.key.session, r.session.kind, r.verdict == "fit", r.findings.memory) for r in results]
+    return tuple(procedure.recall(history))
 
 
 def _earlier_standards(
@@ -94,17 +113,8 @@ def _standards_on(
                 raise LabError(
                     outcome.folder.problem("unknown-standard", ledger.repository.no_card(instrument), *where)
                 )
-            card, certificate = ledger.repository.card(instrument), certificate_on(ledger, instrument, day)
-            update: dict[str, Any] = {"certificates": (), "owner": None, "note": None}
-            if (
-                certificate
-                and certificate.session
-                and (result := ledger.outcome(Key(instrument, certificate.session)).result)
-            ):
-                update["spec"] = card.spec | result.findings.certified_spec
-            standards[role] = Standard(
-                instrument=instrument, card=card.model_copy(update=update), certificate=certificate
-            )
+            standards[role] = standard_on(ledger, instrument, day)
+            certificate = standards[role].certificate
             doubts = _unaccepted_since_last_good(ledger.as_standard(instrument, day))
             outcome.doubts += [key for key in doubts if not certificate or key.date >= certificate.issued]
     return standards

@@ -1,5 +1,7 @@
 """All that a session takes from outside its own folder. A draft gathers it anew; a seal keeps it."""
 
+from datetime import date
+
 from pydantic import Field
 
 from poverka.lab.models import Card, Certificate, Issuer, Model, Person
@@ -14,6 +16,13 @@ class Standard(Model):
     certificate: Certificate | None = None
 
 
+class Replaced(Model):
+    """The issued document that a correction takes the place of."""
+
+    session: str
+    number: str
+
+
 class Facts(Model):
     lab: Issuer
     card: Card
@@ -21,3 +30,5 @@ class Facts(Model):
     standards: dict[str, Standard] = Field(default_factory=dict)
     earlier_standards: dict[str, Standard] = Field(default_factory=dict)  # those of an earlier series, on its own day
     earlier: tuple[Earlier, ...] = ()
+    replaces: Replaced | None = None
+    issued: date | None = None  # of a correction, which is made later than its verification

@@ -79,6 +79,7 @@ def _judge_common(
     procedure: Procedure,
     readings: Readings,
     out: Findings,
+    format_1: bool,
 ) -> None:
     for operation in procedure.operations:
         if operation.name in readings.operations:
@@ -90,6 +91,8 @@ def _judge_common(
     for stage, standards in stages:
         for standard in standards.values():
             fault = None if standard.certificate else _("it has none that holds on {day}", day=stage.date)
+            if (retired := standard.card.retired) and retired < stage.date and not format_1:
+                fault = _("it is out of service since {day}", day=retired)
             out.require(certified, fault, where=Joined((standard.instrument, stage.label)))
     until = facts.verifier.authorised_until
     out.require(
@@ -141,7 +144,7 @@ def judge(
         tuple(stage for stage, _standards in stages),
         facts.earlier,
     )
-    _judge_common(stages, facts, procedure, readings, out)
+    _judge_common(stages, facts, procedure, readings, out, folder.format_1)
     problems += _evaluate(procedure, given, folder, out)
     problems += [_unusable(fault, folder, readings) for fault in out.unusable]
 

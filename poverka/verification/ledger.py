@@ -1,6 +1,6 @@
 """Judges sessions in the light of each other. Each is judged once, when it is first asked for."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -8,28 +8,34 @@ from pathlib import Path
 from poverka.files.problems import Problem, collected, distinct
 from poverka.lab.models import Issuer
 from poverka.lab.repository import Repository
-from poverka.lab.sessions import ANNULLED, Folder, Key
+from poverka.lab.sessions import Folder, Key
 from poverka.procedures import procedures
-from poverka.verification.corrections import check_supersedes
+from poverka.verification.corrections import Lineage
 from poverka.verification.drafts import judge_draft
 from poverka.verification.issued import recompute
 from poverka.verification.outcome import Outcome
 
 
 class Ledger:
-    def __init__(self, root: Path, unknown_keys: list[Problem] | None = None) -> None:
+    """`sealing` names the drafts that are about to be sealed together, and so count as issued."""
+
+    def __init__(self, root: Path, unknown_keys: list[Problem] | None = None, sealing: Collection[Key] = ()) -> None:
         self.repository = repository = Repository(root, procedures(), unknown_keys)
         self.issuer = Issuer(**{name: getattr(repository.settings, name) for name in Issuer.model_fields})
-        self._folders: dict[str, dict[Key, Folder]] = {}
+        self.sealing = sealing
+        self.standards: set[str] = set()  # the instruments that others have drawn on
+        self._lineages: dict[str, Lineage] = {}
         self._outcomes: dict[Key, Outcome] = {}
-        self.standards: set[str] = set()
 
-    def folders(self, instrument: str) -> dict[Key, Folder]:
-        if instrument not in self._folders:
-            self._folders[instrument] = {
-                key: self.repository.folder(key) for key in self.repository.sessions(instrument)
-            }
-        return self._folders[instrument]
+    def lineage(self, instrument: str) -> Lineage:
+        instrument = self.repository.current(instrument)
+        if instrument not in self._lineages:
+            folders = {key: self.repository.folder(key) for key in self.repository.sessions(instrument)}
+            self._lineages[instrument] = Lineage(folders, self.sealing)
+        return self._lineages[instrument]
+
+    def folders(self, instrument: str) -> Mapping[Key, Folder]:
+        return self.lineage(instrument).folders
 
     def outcome(self, key: Key) -> Outcome:
         if key not in self._outcomes:
@@ -38,7 +44,7 @@ class Ledger:
 
     def history(self, instrument: str) -> list[Outcome]:
         """All an instrument's sessions, oldest first."""
-        return [self.outcome(key) for key in self.folders(instrument)]
+        return [self.outcome(key) for key in self.lineage(instrument).ordered]
 
     def problems(self, instrument: str) -> list[Problem]:
         """What is wrong with an instrument's card, its folder and its sessions."""
@@ -46,52 +52,40 @@ class Ledger:
         return self.repository.instrument_problems(instrument) + in_sessions
 
     def as_draft(self, key: Key) -> Outcome:
-        """The session judged by today's cards, whatever its seal holds."""
-        return self._judge(self.folders(key.instrument)[key], sealed=False)
+        """The session read and judged as it would be today, whatever its seal holds."""
+        return self._judge(Folder(self.repository.root, key, as_sealed=False), sealed=False)
 
     def forget(self, instrument: str) -> None:
         """Frees an instrument's memory, unless others draw on it."""
-        if instrument not in self.standards:
-            for key in self._folders.pop(instrument, {}):
+        instrument = self.repository.current(instrument)
+        if instrument not in self.standards and (lineage := self._lineages.pop(instrument, None)):
+            for key in lineage.folders:
                 self._outcomes.pop(key, None)
 
-    def _superseded_by(self, key: Key) -> list[str]:
-        others = self.folders(key.instrument).items()
-        return [
-            other.session for other, folder in others if other != key and folder.given.get("supersedes") == key.session
-        ]
-
-    def live(self, instrument: str) -> Iterator[Key]:
-        """The sessions that are neither annulled nor superseded."""
-        folders = self.folders(instrument)
-        superseded = {
-            folder.given.get("supersedes")
-            for key, folder in folders.items()
-            if folder.given.get("supersedes") != key.session
-        }
-        return (
-            key for key, folder in folders.items() if ANNULLED not in folder.names and key.session not in superseded
-        )
+    def live(self, instrument: str) -> list[Key]:
+        """The sessions that are in force, if they are accepted."""
+        return self.lineage(instrument).live
 
     def as_standard(self, instrument: str, until: date = date.max) -> list[Outcome]:
         """A standard's live sessions up to a day."""
-        self.standards.add(instrument)
-        return (
-            [self.outcome(key) for key in self.live(instrument) if key.date <= until]
-            if self.repository.has_card(instrument)
-            else []
-        )
+        self.standards.add(self.repository.current(instrument))
+        live = self.live(instrument) if self.repository.has_card(instrument) else []
+        return [self.outcome(key) for key in live if key.date <= until]
 
     def _judge(self, folder: Folder, *, sealed: bool) -> Outcome:
-        outcome = Outcome(folder, problems=list(folder.problems), superseded_by=self._superseded_by(folder.key))
-        check_supersedes(self, folder, outcome.problems)
+        key, lineage = folder.key, self.lineage(folder.key.instrument)
+        outcome = Outcome(folder, problems=list(folder.problems), corrections=lineage.superseded_by[key])
+        outcome.pending, outcome.corrects = key in lineage.pending, next(iter(lineage.ancestors[key]), None)
         later: list[Problem] = []
         with collected(later):
             outcome.annulment = folder.annulment()
         with collected(later):
-            outcome.registration = folder.registration()
+            if registration := folder.registration():
+                outcome.renumberings = registration.replaced
+                outcome.registration = registration if registration.number else None
         with collected(outcome.problems):
             (recompute if sealed and outcome.sealed else judge_draft)(self, outcome)
+        later += [] if outcome.breaches else lineage.problems(folder)
         outcome.problems = distinct(map(self._with_card_line, outcome.problems + later))
         if outcome.problems:
             outcome.result = None

@@ -21,8 +21,9 @@ def named_standards(folder: Folder) -> set[str]:
 
 
 def rests_on_itself(ledger: "Ledger", start: Key) -> bool:
-    """Whether a draft rests on itledger. A session draws on no later day, so only one day's sessions can loop."""
-    if start.instrument in named_standards(ledger.folders(start.instrument)[start]):
+    """Whether a draft rests on itself. A session draws on no later day, so only one day's sessions can loop."""
+    current = ledger.repository.current
+    if current(start.instrument) in map(current, named_standards(ledger.folders(start.instrument)[start])):
         return True
     seen, waiting = set(), [start]
     while waiting:
@@ -30,10 +31,10 @@ def rests_on_itself(ledger: "Ledger", start: Key) -> bool:
         folder = ledger.folders(key.instrument)[key]
         if RECORD in folder.names and key != start:
             continue
-        standards = [name for name in named_standards(folder) if ledger.repository.has_card(name)]
+        standards = [current(name) for name in named_standards(folder) if ledger.repository.has_card(name)]
         ledger.standards.update(standards)
         needs = [other for name in standards for other in ledger.live(name)]
-        needs += [other for other in ledger.live(key.instrument) if other.order < key.order]
+        needs += ledger.lineage(key.instrument).before(key)
         needs = [other for other in needs if other.date == start.date and other not in seen]
         if start in needs:
             return True

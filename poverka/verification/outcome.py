@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any, Literal
 
 from poverka.files.problems import Problem
-from poverka.lab.models import Annulment, Registration, Session
+from poverka.lab.models import Annulment, Registration, Renumbering, Session
 from poverka.lab.sessions import ANNULLED, RECORD, Folder, Key, Readings
 from poverka.metrology import dates
 from poverka.metrology.findings import Findings
@@ -13,6 +13,7 @@ from poverka.metrology.procedure import Procedure
 from poverka.metrology.results import Check
 from poverka.metrology.text import Joined, Text, _, say
 from poverka.verification.facts import Facts, Standard
+from poverka.verification.records import Difference, Frozen, Record
 
 Verdict = Literal["fit", "unfit", "invalid"]
 VERDICTS = {"fit": _("fit"), "unfit": _("unfit"), "invalid": _("invalid")}
@@ -60,7 +61,13 @@ class Result:
         """Each standard with its role and the day of its use."""
         used = [(role, standard, self.key.date) for role, standard in self.facts.standards.items()]
         for role, standard in self.facts.earlier_standards.items():
-            used.append((role, standard, self.readings.observations[self.procedure.earlier_stage]["date"]))
+            used.append(
+                (
+                    role,
+                    standard,
+                    self.readings.observations.get(self.procedure.earlier_stage, {}).get("date", self.key.date),
+                )
+            )
         return used
 
     def cite(self, check: Check) -> object:
@@ -86,7 +93,13 @@ class Outcome:
     fingerprint: str | None = None
     annulment: Annulment | None = None
     registration: Registration | None = None
-    superseded_by: list[str] = field(default_factory=list)
+    renumberings: tuple[Renumbering, ...] = ()
+    corrections: list[Key] = field(default_factory=list)  # those that have superseded it
+    corrects: Key | None = None
+    pending: bool = False  # it corrects an issued session, and counts only once it is sealed itself
+    record: Record | None = None
+    frozen: Frozen | None = None
+    revised: list[Difference] = field(default_factory=list)  # how its procedure, since corrected, would differ
     doubts: list[Key] = field(default_factory=list)  # unaccepted sessions that it would otherwise draw on
 
     @property
@@ -102,8 +115,23 @@ class Outcome:
         return ANNULLED in self.folder.names
 
     @property
+    def superseded_by(self) -> list[str]:
+        return [key.session for key in self.corrections]
+
+    @property
     def withdrawn(self) -> bool:
         return self.annulled or bool(self.superseded_by)
+
+    @property
+    def breached(self) -> bool:
+        """Whether its files are not those that were sealed. A result that no longer computes is another matter."""
+        return any(breach.code != "seal-result" for breach in self.breaches)
+
+    @property
+    def printable(self) -> bool:
+        """Whether it has documents. A withdrawn session keeps them, stamped."""
+        kept = self.withdrawn and self.result is not None and self.frozen is not None and not self.breached
+        return self.accepted or kept
 
     @property
     def accepted(self) -> bool:
@@ -113,7 +141,7 @@ class Outcome:
     @property
     def standing(self) -> Result | None:
         """The result, if it counts towards anything else."""
-        return self.result if self.accepted and not self.withdrawn else None
+        return self.result if self.accepted and not (self.withdrawn or self.pending) else None
 
     @property
     def live_problems(self) -> list[Problem]:
@@ -140,10 +168,19 @@ class Outcome:
     @property
     def number(self) -> str:
         """The document's number: the state register's once it is known, until then the lab's own."""
-        if self.registration and self.result and self.result.facts.lab.mark:
-            letter = "С" if self.result.verdict == "fit" else "И"
-            return f"{letter}-{self.result.facts.lab.mark}/{self.key.date:%d-%m-%Y}/{self.registration.number}"
+        return self.numbered(self.registration.number if self.registration else None)
+
+    def numbered(self, record_number: str | None) -> str:
+        facts = self.record.facts if self.record else self.result and self.result.facts
+        verdict = self.record.results.get("verdict") if self.record else self.result and self.result.verdict
+        if record_number and facts and facts.lab.mark:
+            return f"{'С' if verdict == 'fit' else 'И'}-{facts.lab.mark}/{self.key.date:%d-%m-%Y}/{record_number}"
         return str(self.key)
+
+    @property
+    def numbers(self) -> list[str]:
+        """Every number that its documents have borne."""
+        return [str(self.key), *(self.numbered(old.number) for old in self.renumberings), self.number]
 
     @property
     def next_step(self) -> Text | None:
@@ -152,9 +189,11 @@ class Outcome:
         if self.withdrawn or (self.accepted and self.sealed):
             return None
         if self.breaches:
-            return _("Restore the sealed files. To correct a sealed session, add a new one with `supersedes`.")
+            return _("Restore the sealed files. To correct a sealed session, run `poverka correct`.")
         if result is None:
             return _("Mend the problems listed.")
+        if self.accepted and self.pending:
+            return _("The original stands until this is sealed: poverka seal {path}", path=self.key.path)
         if self.accepted:
             return _("Seal it: poverka seal {path}", path=self.key.path)
         if result.verdict == "invalid":

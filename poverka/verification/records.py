@@ -1,26 +1,40 @@
-"""record.json: what a seal holds, and how a recomputation is set against it."""
+"""record.json and frozen.json: what a seal holds, and whether it and the files beside it are as they were sealed."""
 
 import hashlib
 import json
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 from pydantic import ValidationError
 
 from poverka.files.disk import composed
-from poverka.files.encoding import decode
 from poverka.files.problems import Problem, excerpt, refusal
 from poverka.lab.cards import newer_format
 from poverka.lab.models import Model
-from poverka.lab.sessions import RECORD, Folder
+from poverka.lab.sessions import FROZEN, RECORD, Folder
 from poverka.metrology.text import _
 from poverka.verification.facts import Facts
-from poverka.verification.outcome import Result
-from poverka.version import RECORD_FORMAT, __version__
+from poverka.version import RECORD_FORMAT
 
 # Machines differ in the last bits of a float. Results are the same if they agree to these tolerances.
 RELATIVE, ABSOLUTE = 1e-9, 1e-12
+_WIDEST_LINE = 400
+
+
+class Method(Model):
+    """The procedure that a seal was computed by."""
+
+    id: str
+    revision: int
+    edition: str | None = None  # its file, if it was written as one
+
+
+class Frozen(Model):
+    """All that the documents say, and the edition of the templates and wording that they are printed with."""
+
+    edition: str
+    documents: dict[str, Any]
 
 
 class Record(Model):
@@ -32,6 +46,31 @@ class Record(Model):
     inputs: dict[str, str]
     facts: Facts
     results: dict[str, Any]
+    procedure: Method | None = None  # this and what follows are from format 2 on
+    abandoned: tuple[str, ...] = ()  # seals of its branch that never reached the main line, as id/session#fingerprint
+    frozen: Frozen | None = None
+
+    @property
+    def method(self) -> Method:
+        return self.procedure or Method(id=self.facts.card.procedure or "", revision=1)
+
+
+class Freeze(Model):
+    """frozen.json, which gives a seal of format 1 what later ones hold themselves."""
+
+    format: int
+    fingerprint: str
+    record: str  # the fingerprint of the seal
+    frozen: Frozen
+
+
+class Difference(NamedTuple):
+    path: str
+    then: Any
+    now: Any
+
+
+Stored = TypeVar("Stored", Record, Freeze)
 
 
 def _steady(value: Any) -> Any:
@@ -47,69 +86,63 @@ def _steady(value: Any) -> Any:
 
 
 def fingerprint(record: dict[str, Any]) -> str:
-    """SHA-256 of the record's identity, inputs, facts and verdict, which between them fix its results."""
-    covered = {key: record[key] for key in ("format", "instrument", "session", "inputs", "facts")}
-    covered["verdict"] = record["results"].get("verdict")
+    """SHA-256 of all that the file holds but poverka's version. In format 1, of the results only the verdict counts."""
+    covered = {key: value for key, value in record.items() if key not in ("fingerprint", "poverka")}
+    if record["format"] == 1:
+        covered["verdict"] = covered.pop("results").get("verdict")
     return hashlib.sha256(json.dumps(_steady(covered), sort_keys=True, separators=(",", ":")).encode()).hexdigest()
-
-
-def results_of(result: Result) -> dict[str, Any]:
-    """What a seal vouches for: the verdict, values, the instrument's checks, waivers and the certificate's table."""
-    kept = [c for c in result.checks if c.rule.kind == "tolerance" or c.waiver is not None]
-    return {
-        "verdict": result.verdict,
-        "valid_until": result.valid_until and result.valid_until.isoformat(),
-        "values": {value.key: value.raw for value in result.findings.values},
-        "checks": [{"id": c.rule.id, "value": c.value, "limit": c.limit, "passed": c.passed} for c in kept],
-        "certificate": [
-            row for sheet in result.findings.sheets if sheet.name == "certificate" for row in sheet.records()
-        ],
-    }
 
 
 def _layout(value: Any, indent: str = "") -> str:
     """JSON with a row of a table, or a list of numbers, on one line."""
-    inner = indent + "  "
-    if isinstance(value, dict) and value:
+    inner, flat = indent + " ", json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    if isinstance(value, dict) and value and (len(indent) < 3 or len(flat) > _WIDEST_LINE):
         items = (f"{inner}{json.dumps(key, ensure_ascii=False)}: {_layout(item, inner)}" for key, item in value.items())
         return "{\n" + ",\n".join(items) + f"\n{indent}}}"
     if isinstance(value, list) and value and isinstance(value[0], dict):
-        return (
-            "[\n"
-            + ",\n".join(inner + json.dumps(row, ensure_ascii=False, allow_nan=False) for row in value)
-            + f"\n{indent}]"
-        )
-    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+        rows = (inner + json.dumps(row, ensure_ascii=False, allow_nan=False, separators=(",", ":")) for row in value)
+        return "[\n" + ",\n".join(rows) + f"\n{indent}]"
+    return flat
 
 
-def record_text(folder: Folder, result: Result) -> str:
-    record: dict[str, Any] = {
-        "format": RECORD_FORMAT,
-        "poverka": __version__,
-        **folder.key._asdict(),
-        "fingerprint": "",
-        "inputs": folder.digests,
-        "facts": result.facts.model_dump(mode="json", exclude_none=True),
-        "results": results_of(result),
-    }
-    return _layout(record | {"fingerprint": fingerprint(record)}) + "\n"
+def signed_text(content: dict[str, Any]) -> str:
+    """A file's text, with its fingerprint filled in."""
+    plain = json.loads(json.dumps(content, allow_nan=False))
+    return _layout(plain | {"fingerprint": fingerprint(plain)}) + "\n"
+
+
+def _read(folder: Folder, name: str, model: type[Stored], breaches: list[Problem]) -> Stored:
+    file = folder.file(name)
+    try:
+        raw = folder.json(name)
+        if isinstance(raw, dict) and isinstance(raw.get("format"), int) and raw["format"] > RECORD_FORMAT:
+            raise newer_format(file, raw["format"], RECORD_FORMAT)
+        stored = model.model_validate(raw)
+        if isinstance(stored, Record) and {bool(stored.procedure), bool(stored.frozen)} != {stored.format > 1}:
+            raise ValueError("format")
+        if fingerprint(raw) != stored.fingerprint:
+            breaches.append(
+                Problem("seal-record", file, _("the record was edited: it no longer matches its fingerprint"))
+            )
+    except (ValueError, ValidationError, RecursionError) as error:
+        message = _("this record is damaged ({reason}). Restore it from git", reason=excerpt(error))
+        raise refusal("broken-record", file, message, getattr(error, "lineno", None)) from None
+    return stored
+
+
+def read_frozen(folder: Folder, record: Record, breaches: list[Problem]) -> Frozen | None:
+    if record.format > 1 or FROZEN not in folder.names:
+        return record.frozen
+    freeze = _read(folder, FROZEN, Freeze, breaches)
+    if freeze.record != record.fingerprint:
+        breaches.append(Problem("seal-record", folder.file(FROZEN), _("these documents were frozen for another seal")))
+    return freeze.frozen
 
 
 def read_record(folder: Folder) -> tuple[Record, list[Problem]]:
     """The record, and how it or the files beside it differ from what was sealed."""
-    file = folder.file(RECORD)
-    try:
-        raw = json.loads(decode(folder.read(RECORD), file))
-        if isinstance(raw, dict) and isinstance(raw.get("format"), int) and raw["format"] > RECORD_FORMAT:
-            raise newer_format(file, raw["format"], RECORD_FORMAT)
-        record = Record.model_validate(raw)
-        intact = fingerprint(raw) == record.fingerprint
-    except (ValueError, ValidationError, RecursionError) as error:
-        message = _("this record is damaged ({reason}). Restore it from git", reason=excerpt(error))
-        raise refusal("broken-record", file, message, getattr(error, "lineno", None)) from None
-    breaches = []
-    if not intact:
-        breaches.append(Problem("seal-record", file, _("the record was edited: it no longer matches its fingerprint")))
+    file, breaches = folder.file(RECORD), list[Problem]()
+    record = _read(folder, RECORD, Record, breaches)
     if (record.instrument, record.session) != folder.key:
         message = _("this record was sealed for {other}", other=excerpt(f"{record.instrument}/{record.session}"))
         breaches.append(Problem("seal-record", file, message))
@@ -128,7 +161,7 @@ def read_record(folder: Folder) -> tuple[Record, list[Problem]]:
     return record, breaches
 
 
-def differences(then: Any, now: Any, path: str) -> Iterator[tuple[str, Any, Any]]:
+def differences(then: Any, now: Any, path: str) -> Iterator[Difference]:
     """Where two JSON values differ by more than float noise."""
     if isinstance(then, dict) and isinstance(now, dict):
         for key in dict.fromkeys([*then, *now]):
@@ -138,17 +171,6 @@ def differences(then: Any, now: Any, path: str) -> Iterator[tuple[str, Any, Any]
             yield from differences(a, b, f"{path}[{b.get('id', n) if isinstance(b, dict) else n}]")
     elif isinstance(then, float) and isinstance(now, float):
         if not math.isclose(then, now, rel_tol=RELATIVE, abs_tol=ABSOLUTE):
-            yield path, then, now
+            yield Difference(path, then, now)
     elif then != now:
-        yield path, then, now
-
-
-def result_breaches(folder: Folder, record: Record, result: Result) -> list[Problem]:
-    return [
-        Problem(
-            "seal-result",
-            folder.file(RECORD),
-            _("{path} was sealed as {then}, and computes as {now}", path=path, then=excerpt(then), now=excerpt(now)),
-        )
-        for path, then, now in differences(record.results, results_of(result), "results")
-    ][:10]
+        yield Difference(path, then, now)

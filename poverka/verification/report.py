@@ -10,16 +10,15 @@ from poverka.metrology.dates import DAY
 from poverka.metrology.declarations import Rule
 from poverka.metrology.results import Check
 from poverka.metrology.text import _, say
+from poverka.verification.flags import RULES, flags
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, check_json
 from poverka.verification.selection import Selection
-from poverka.verification.traceability import flags
 
 FUTURE = Rule("future_date", "", _("The session is dated more than a day ahead"), advice=True)
 DOUBT = Rule("unaccepted_basis", "", _("It would draw on a session that is not accepted"), advice=True)
 PASSED_OVER = Rule("reading", "", _("Look at how the file was read"), advice=True)
 INTERVAL = Rule("long_interval", "", _("The verification interval"), advice=True)
-FLAG = Rule("standard_in_doubt", "", _("A standard is in doubt"), advice=True)
 
 
 def dated_ahead(outcome: Outcome, today: date) -> bool:
@@ -29,7 +28,7 @@ def dated_ahead(outcome: Outcome, today: date) -> bool:
 
 def notes(ledger: Ledger, outcome: Outcome, today: date) -> list[Check]:
     """Advice that comes from the clock or from later events. It enters no seal and no document."""
-    found = [Check(FLAG, False, detail=flag) for flag in flags(ledger, outcome.standing)] if outcome.standing else []
+    found = flags(ledger, outcome)
     if outcome.result and not outcome.withdrawn:
         found += [Check(PASSED_OVER, False, detail=advice.placed) for advice in outcome.result.readings.advice]
         months = outcome.result.facts.card.interval_months or 0
@@ -75,6 +74,9 @@ def session_json(outcome: Outcome, advice: list[Check], language: str) -> dict[s
         "standing": outcome.standing is not None,
         "annulled": outcome.annulled,
         "superseded_by": outcome.superseded_by,
+        "pending": outcome.pending,
+        "frozen": outcome.frozen is not None,
+        "flags": [say(check.detail, language) for check in advice if check.rule in RULES],
         "number": outcome.number,
         "fingerprint": outcome.fingerprint,
         "breaches": [breach.as_json(language) for breach in outcome.breaches],

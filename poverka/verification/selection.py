@@ -64,7 +64,7 @@ def add_dependents(repository: Repository, selection: Selection, changed: dict[s
                 selection.keys.update(
                     later for later in repository.sessions(key.instrument) if later.order >= key.order
                 )
-                reached.setdefault(key.instrument, key.date)
+                reached = dict.fromkeys(repository.ids_of(key.instrument), key.date) | reached
         changed = reached
 
 
@@ -88,21 +88,23 @@ def select_files(repository: Repository, paths: Iterable[str], *, dependents: bo
         selection.layout |= top == "instruments" and path != repository.card_file(instrument)
         if (repository.root / "measurements" / instrument).is_file():
             continue
-        selection.instruments.add(instrument)
+        selection.instruments.add(repository.current(instrument))
         own = repository.sessions(instrument)
         if top == "instruments" or not session:
             selection.keys.update(own)
             if top == "instruments" and users:
-                changed[instrument] = date.min
+                changed |= dict.fromkeys(repository.ids_of(instrument), date.min)
         elif is_session_name(session):
             key = Key(instrument, session)
             corrected = repository.folder(key).given.get("supersedes", "") if dependents and key in own else ""
             first = min(
                 (k for k in (key, Key(instrument, corrected)) if is_session_name(k.session)), key=lambda k: k.order
             )
-            selection.keys.update(k for k in own if (k.order >= first.order if dependents else k == key))
+            selection.keys.update(k for k in own if (k.date >= first.date if dependents else k == key))
             if dependents:
-                changed[instrument] = min(first.date, changed.get(instrument, date.max))
+                changed |= {
+                    name: min(first.date, changed.get(name, date.max)) for name in repository.ids_of(instrument)
+                }
     add_dependents(repository, selection, changed)
     return selection
 

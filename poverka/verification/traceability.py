@@ -5,9 +5,8 @@ from datetime import date
 from typing import NamedTuple
 
 from poverka.files.problems import Problem, collected
-from poverka.lab.sessions import Key
 from poverka.metrology.text import Text, _
-from poverka.verification.certificates import certificate_on
+from poverka.verification.certificates import certificate_on, certifying
 from poverka.verification.facts import Standard
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, Result
@@ -20,15 +19,6 @@ class Link(NamedTuple):
     day: date  # when it was used
 
 
-def _certifying(ledger: Ledger, standard: Standard) -> Outcome | None:
-    """The session of ours whose certificate the standard was used under."""
-    if standard.certificate and standard.certificate.session:
-        key = Key(standard.instrument, standard.certificate.session)
-        if ledger.repository.has_card(key.instrument) and key in ledger.folders(key.instrument):
-            return ledger.outcome(key)
-    return None
-
-
 def chain(ledger: Ledger, result: Result) -> list[Link]:
     """A session's standards, each followed by its own, up to other labs' certificates."""
     links, followed = [], {result.key}
@@ -36,7 +26,7 @@ def chain(ledger: Ledger, result: Result) -> list[Link]:
     while waiting:
         link = waiting.pop()
         links.append(link)
-        above = _certifying(ledger, link.standard)
+        above = certifying(ledger, link.standard)
         if above and above.result and above.key not in followed:
             followed.add(above.key)
             waiting += [Link(link.depth + 1, *use) for use in reversed(above.result.standards)]
@@ -45,13 +35,18 @@ def chain(ledger: Ledger, result: Result) -> list[Link]:
 
 def _trouble(ledger: Ledger, link: Link) -> Text | None:
     instrument = link.standard.instrument
-    above = _certifying(ledger, link.standard)
+    above = certifying(ledger, link.standard)
     if above and above.annulled:
         return _(
             "The verification {session} of the standard {id} was annulled.", session=above.key.session, id=instrument
         )
     with collected([]):
-        good = [certificate.issued for certificate in ledger.repository.card(instrument).certificates]
+        card = ledger.repository.card(instrument)
+        if card.retired and card.retired < link.day:
+            return _(
+                "The standard {id} was out of service from {day}, before it was used.", id=instrument, day=card.retired
+            )
+        good = [certificate.issued for certificate in card.certificates]
         for result in filter(None, (outcome.standing for outcome in ledger.as_standard(instrument))):
             day = result.key.date
             if result.verdict == "fit":
@@ -67,17 +62,18 @@ def _trouble(ledger: Ledger, link: Link) -> Text | None:
     return _("Today's records show no certificate of the standard {id} for {day}.", id=instrument, day=link.day)
 
 
-def flags(ledger: Ledger, result: Result) -> list[Text]:
+def standard_doubts(ledger: Ledger, result: Result) -> list[Text]:
     """Why the standards under a session, at any depth, are now in doubt."""
     return list(dict.fromkeys(filter(None, (_trouble(ledger, link) for link in chain(ledger, result)))))
 
 
 def resting_on(ledger: Ledger, standard: str, problems: list[Problem]) -> Iterator[tuple[Outcome, int]]:
     """The sessions that rest on a standard, each with how many steps away it is."""
-    for instrument in ledger.repository.measured_ids:
+    names = ledger.repository.ids_of(standard)
+    for instrument in ledger.repository.instrument_ids:
         for outcome in ledger.history(instrument):
             problems += outcome.live_problems
             links = chain(ledger, outcome.result) if outcome.result else []
-            if depths := [link.depth for link in links if link.standard.instrument == standard]:
+            if depths := [link.depth for link in links if link.standard.instrument in names]:
                 yield outcome, min(depths)
         ledger.forget(instrument)

@@ -95,7 +95,7 @@ def test_any_change_to_what_was_sealed_is_rejected_and_stays_in_the_audit(branch
     branch.commit()
     assert gate(branch)[0] == 1
     branch.git("revert", "--no-edit", "HEAD")
-    assert [n["code"] for n in branch.report(base="main").notices][:1] == ["sealed-restored"]
+    assert gate(branch)[1][:1] == ["sealed-restored"]
     branch.git("switch", "main")
     branch.git("merge", "--no-ff", "work", "-m", "Past the gate")
     ran = branch.run("audit")
@@ -145,9 +145,9 @@ def test_annulling_registering_and_converted_line_ends_pass_but_cannot_be_undone
     assert gate(branch)[:2] == (1, ["sealed-changed"] * 2)
 
 
-def test_a_superseded_session_cannot_be_revived(branch):
+def test_a_superseded_draft_cannot_be_revived(branch):
     v = pneumatic(exact())
-    v.session["supersedes"] = "2024-06-10"
+    v.session["supersedes"] = branch.add(pneumatic(exact(date(2025, 1, 1))), "дифманометр-1").name
     folder = branch.add(v, "дифманометр-1")
     branch.commit()
     branch.git("branch", "-f", "main")
@@ -196,7 +196,7 @@ def test_limits_and_code_are_pointed_out(branch):
     assert "spec.variation_limit: 1 → 2" in report.notices[0]["message"]
 
 
-def test_a_template_that_restyles_issued_documents_is_pointed_out(branch):
+def test_a_changed_template_is_pointed_out(branch):
     write_yaml(branch.root / "site_templates/documents/wording.yaml", {})
     report = branch.report(base="main")
     assert (report.exit_status, [n["code"] for n in report.notices]) == (0, ["template-changed"])

@@ -32,7 +32,7 @@ def test_the_record_is_small_and_hashes_every_input(sealed):
     assert record["inputs"] == {
         name: hashlib.sha256(data).hexdigest() for name, data in tree(sealed).items() if name != "record.json"
     }
-    assert (sealed / "record.json").stat().st_size < 6000
+    assert (sealed / "record.json").stat().st_size < 22_000
 
 
 def test_sealing_writes_only_its_record_and_twice_changes_nothing(lab, sealed):
@@ -87,7 +87,7 @@ def test_line_ends_and_last_bits_are_no_difference(lab, sealed):
     assert lab.run("check").status == 0
 
 
-@pytest.mark.parametrize("text", ["{", "[]", '{"format": 1}', '{"format": 2}', "[" * 100_000], ids=range(5))
+@pytest.mark.parametrize("text", ["{", "[]", '{"format": 1}', '{"format": 3}', "[" * 100_000], ids=range(5))
 def test_a_damaged_record_is_a_problem(lab, sealed, text):
     (sealed / "record.json").write_text(text)
     assert [p["file"] for p in lab.report().problems] == ["measurements/item/2025-06-10/record.json"]

@@ -6,13 +6,16 @@ from pathlib import Path
 
 from poverka.files import disk
 from poverka.files.problems import LabError, Problem, collected, excerpt, refusal
-from poverka.lab.scalars import BadValue, day
-from poverka.lab.sessions import REGISTRATION, Folder, Key
+from poverka.files.yamledit import dumped
+from poverka.lab.models import Annulment, Registration, Renumbering
+from poverka.lab.scalars import BadValue, day, is_dash
+from poverka.lab.sessions import REGISTRATION, Key
 from poverka.lab.tables.seen import locate
 from poverka.metrology.declarations import Field, Scope
 from poverka.metrology.text import _
 from poverka.metrology.units import fold
 from poverka.verification.ledger import Ledger
+from poverka.verification.numbers import holders
 from poverka.verification.outcome import Outcome
 
 COLUMNS = (
@@ -82,18 +85,14 @@ class Intake:
         self.problems: list[Problem] = []
         self.advice: list[Problem] = []
         self.numbers: dict[Key, str] = {}
-        self.taken: dict[str, Key] = {}
-        repository = ledger.repository
-        for key in repository.all_sessions():
-            if disk.real(repository.root, f"{key.path}/{REGISTRATION}").exists():
-                with collected(self.problems):
-                    if known := Folder(repository.root, key).registration():
-                        self.taken[known.number] = key
+        self.files: dict[Key, tuple[str, int | None]] = {}  # where each number came from
+        self.replacing: dict[Key, Registration] = {}
 
     def offer(self, outcome: Outcome, typed: str, file: str, line: int | None = None) -> None:
         """Notes a number for a session. It is the bare number, or the whole of С-ААА/12-03-2026/123456."""
         found, result, key = _NUMBER.fullmatch("".join(typed.split())), outcome.standing, outcome.key
-        known = outcome.registration.number if outcome.registration else self.numbers.get(key)
+        held = outcome.registration and key not in self.replacing and outcome.registration.number
+        known = held or self.numbers.get(key)
         if found is None:
             message = _(
                 "“{text}” is not a record number. Give its digits, or the document's whole number", text=excerpt(typed)
@@ -104,8 +103,8 @@ class Intake:
             )
         elif not result.facts.lab.mark:
             message = _(
-                "{session} was sealed without the lab's `mark`, which its number needs. Set it, and supersede "
-                "the session",
+                "{session} was sealed without the lab's `mark`, which its number needs. Set it, and run "
+                "`poverka correct`",
                 session=str(key),
             )
         elif found[1] and (found[1] == "И", _plain(found[2]), found[3]) != (
@@ -120,18 +119,26 @@ class Intake:
             )
         elif known not in (None, found[4]):
             message = _(
-                "{session} already has the number {number}. Check which is right", session=str(key), number=known
-            )
-        elif self.taken.setdefault(found[4], key) != key:
-            message = _(
-                "{session} already has the number {number}. Check which is right",
-                session=str(self.taken[found[4]]),
-                number=found[4],
+                "{session} already has the number {number}. If that is wrong, use `--replace`",
+                session=str(key),
+                number=known,
             )
         else:
-            self.numbers |= {} if outcome.registration else {key: found[4]}
+            self.numbers |= {} if held else {key: found[4]}
+            self.files[key] = file, line
             return
         self.problems.append(Problem("registration", file, message, line))
+
+    def replace(self, outcome: Outcome, typed: str, note: Annulment) -> None:
+        """Takes a wrong number off a session, and keeps it on record. `typed` is the right one, or a dash for none."""
+        key, old = outcome.key, outcome.registration
+        if old is None or old.number is None or typed.strip().rpartition("/")[2] == old.number:
+            raise refusal(
+                "registration", key.path, _("this session has no other number to replace. Leave `--replace` out")
+            )
+        self.replacing[key] = Registration(replaced=(*old.replaced, Renumbering(number=old.number, **dict(note))))
+        if not is_dash(typed):
+            self.offer(outcome, typed, key.path)
 
     def _match(self, keys: Iterable[Key], type_number: str, serial: str) -> list[Outcome]:
         """An exact serial outranks one that differs by the leading zeros that Excel drops."""
@@ -200,8 +207,28 @@ class Intake:
                 self.problems.append(Problem("no-match", file, message, line))
 
     def write(self) -> list[Key]:
+        held = holders(self.ledger, set(self.numbers.values()))
+        for key, number in self.numbers.items():
+            for other in held.setdefault(number, [])[:1]:
+                message = _(
+                    "{session} already has the number {number}. If that is wrong, use `--replace`",
+                    session=str(other),
+                    number=number,
+                )
+                self.problems.append(Problem("registration", self.files[key][0], message, self.files[key][1]))
+            held[number].append(key)
         if self.problems:
             raise LabError(*self.problems)
-        contents = {f"{key.path}/{REGISTRATION}": f'number: "{number}"\n' for key, number in self.numbers.items()}
-        disk.write_new(self.ledger.repository.root, contents)
+        root, new = self.ledger.repository.root, {}
+        for key in {**self.replacing, **self.numbers}:
+            outcome, file = self.ledger.outcome(key), f"{key.path}/{REGISTRATION}"
+            replaced = self.replacing[key].replaced if key in self.replacing else outcome.renumberings
+            text = f'number: "{self.numbers[key]}"\n' if key in self.numbers else ""
+            if replaced:
+                disk.write_atomic(
+                    disk.real(root, file), text + dumped({"replaced": [old.model_dump() for old in replaced]})
+                )
+            else:
+                new[file] = text
+        disk.write_new(root, new)
         return list(self.numbers)

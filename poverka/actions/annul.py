@@ -1,0 +1,22 @@
+"""Withdraws a session's documents for good."""
+
+from datetime import date
+
+from poverka.actions.notes import signed_note
+from poverka.documents.press import PrintShop
+from poverka.files.disk import write_new
+from poverka.files.problems import refusal
+from poverka.files.yamledit import dumped
+from poverka.lab.sessions import ANNULLED, Key
+from poverka.metrology.text import _
+from poverka.verification.ledger import Ledger
+
+
+def annul(ledger: Ledger, key: Key, reason: str, by: str | None, day: date) -> None:
+    outcome, repository = ledger.outcome(key), ledger.repository
+    file = outcome.folder.file(ANNULLED)
+    if outcome.annulled:
+        raise refusal("annulled", file, _("this session is annulled already, and that is final"))
+    note, shop = signed_note(repository.root, reason, by, day), PrintShop(repository.editions)
+    shop.press(shop.cabinet.of(outcome)).refuse_unprintable([note.by, note.reason], key)
+    write_new(repository.root, {file: dumped(note.model_dump())})

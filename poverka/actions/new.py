@@ -1,0 +1,63 @@
+"""The blank forms of a session, with what last time's can tell filled in."""
+
+from collections.abc import Collection
+from datetime import date
+from typing import NamedTuple
+
+from poverka.files.disk import write_new
+from poverka.files.problems import refusal, suggestion
+from poverka.lab.cards import typed_spec
+from poverka.lab.forms import session_form, table_form
+from poverka.lab.sessions import SESSION
+from poverka.metrology.declarations import Scope, on_form
+from poverka.metrology.procedure import Procedure
+from poverka.metrology.text import _
+from poverka.verification.drafts import procedure_of
+from poverka.verification.ledger import Ledger
+
+
+class Plan(NamedTuple):
+    """What a new session of an instrument is likely to be."""
+
+    procedure: Procedure
+    kind: str
+    standards: dict[str, str]
+    scope: Scope
+
+
+def plan(ledger: Ledger, instrument: str, day: date, kind: str | None = None) -> Plan:
+    repository = ledger.repository
+    card, file = repository.card(instrument), repository.card_file(instrument)
+    procedure = procedure_of(card, file, repository.procedures)
+    earlier = [ledger.folders(instrument)[key] for key in ledger.live(instrument) if key.date <= day]
+    used: dict[str, str] = next(filter(None, (folder.given.get("standards") for folder in reversed(earlier))), {})
+    standards = {role: repository.current(name) for role, name in used.items()}
+    outside = max((paper.issued for paper in card.certificates if paper.issued <= day), default=None)
+    if earlier and earlier[-1].given.get("conclusion") == "unfit" and (not outside or outside <= earlier[-1].key.date):
+        kind = kind or "repair"
+    kind = kind or ("periodic" if earlier or outside else "initial")
+    scope = Scope(typed_spec(card, procedure, file), kind in ("initial", "repair"), roles=list(standards))
+    return Plan(procedure, kind, standards, scope)
+
+
+def new_session(
+    ledger: Ledger, instrument: str, day: date, kind: str | None, tables: Collection[str], *, xlsx: bool
+) -> list[str]:
+    """Returns the files that were written, session.yaml first."""
+    repository = ledger.repository
+    procedure, kind, standards, scope = plan(ledger, instrument, day, kind)
+    names, language = [declared.name for declared in procedure.tables], repository.settings.language
+    for name in set(tables) - set(names):
+        raise refusal(
+            "usage", "--table", _("“{text}” is not allowed here. {hint}", text=name, hint=suggestion(name, names))
+        )
+    folder = repository.next_session(instrument, day).path
+    forms: dict[str, bytes | str] = {
+        f"{folder}/{SESSION}": session_form(
+            procedure, scope, kind, list(repository.settings.verifiers), standards, language
+        )
+    }
+    for table in (table for table in procedure.tables if on_form(table.required, scope) or table.name in tables):
+        forms[f"{folder}/{table.name}.{'xlsx' if xlsx else 'csv'}"] = table_form(table, scope, language, xlsx=xlsx)
+    write_new(repository.root, forms)
+    return list(forms)

@@ -1,0 +1,122 @@
+"""Issues sessions. All are judged before any is written; a run that is cut short is finished by the next."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from poverka.audit import git
+from poverka.audit.branches import given_up
+from poverka.audit.new_seals import unsealed_basis
+from poverka.audit.review import card_notices
+from poverka.audit.twins import Copies
+from poverka.documents.papers import papers
+from poverka.documents.press import Press
+from poverka.documents.seals import record_text, shared_files
+from poverka.documents.stationery import Stationery
+from poverka.exports.arshin import Batch
+from poverka.files import disk
+from poverka.files.problems import LabError, Problem, collected, distinct, refusal
+from poverka.lab.sessions import RECORD, Key
+from poverka.metrology.text import _
+from poverka.verification.certificates import certifying
+from poverka.verification.ledger import Ledger
+from poverka.verification.outcome import Outcome, Result
+from poverka.verification.report import objections
+from poverka.verification.selection import Selection
+
+
+@dataclass
+class Sealing:
+    """Nothing was sealed if there are `objections`."""
+
+    sealed: list[Key] = field(default_factory=list)
+    already: list[Key] = field(default_factory=list)
+    objections: list[Problem] = field(default_factory=list)
+    notices: list[Problem] = field(default_factory=list)
+    unsendable: list[Problem] = field(default_factory=list)  # what the state register will not take
+
+
+def _try_printing(stationery: Stationery, drafts: Sequence[tuple[Outcome, Result]], problems: list[Problem]) -> None:
+    """A frozen document cannot be mended, so a character that no font has, or a failing template, must be found now."""
+    press, tried = Press(stationery), set()
+    for outcome, result in drafts:
+        with collected(problems):
+            view = papers(outcome, result, stationery, result.facts.lab.language)
+            press.refuse_unprintable(view, outcome.key)
+            if (kind := (result.procedure.id, result.verdict, view["language"])) not in tried:
+                tried.add(kind)
+                press.documents(view, outcome, result, None)
+
+
+def _bases_first(ledger: Ledger, drafts: Sequence[tuple[Outcome, Result]]) -> list[tuple[Outcome, Result]]:
+    """In an order in which every beginning of the list is sound by itself."""
+    waiting, ordered = {outcome.key: (outcome, result) for outcome, result in drafts}, []
+
+    def take(key: Key) -> None:
+        if draft := waiting.pop(key, None):
+            above = (certifying(ledger, standard) for _role, standard, _day in draft[1].standards)
+            for other in (*(o.key for o in above if o), *ledger.lineage(key.instrument).before(key)):
+                take(other)
+            ordered.append(draft)
+
+    for key in sorted(waiting, key=lambda key: key.order):
+        take(key)
+    return ordered
+
+
+def write_seals(ledger: Ledger, drafts: Sequence[tuple[Outcome, Result]], stationery: Stationery, day: date) -> None:
+    """Editions first, then each record whole."""
+    root, shared, records = ledger.repository.root, dict[str, bytes](), {}
+    abandoned = given_up(root)
+    for outcome, result in _bases_first(ledger, drafts):
+        if result.facts.replaces:
+            result = replace(result, facts=result.facts.model_copy(update={"issued": max(day, outcome.key.date)}))
+        shared |= shared_files(result, stationery)
+        records[outcome.folder.file(RECORD)] = record_text(outcome.folder, result, stationery, abandoned)
+    files: dict[str, bytes | str] = {**ledger.repository.editions.lacking(shared), **records}
+    disk.write_new(root, files)
+    if lost := git.ignored(root, [*files, *(o.folder.file(name) for o, _result in drafts for name in o.folder.inputs)]):
+        for name in files:
+            disk.real(root, name).unlink()
+        message = _(
+            "git ignores this file, so the seal would be broken on every other computer. Rename the file, or change "
+            "the rule that `git check-ignore -v` shows for it"
+        )
+        raise LabError(*(Problem("ignored", file, message) for file in lost))
+
+
+def _advise(ledger: Ledger, selection: Selection, drafts: Sequence[tuple[Outcome, Result]], done: Sealing) -> None:
+    copies, batch = Copies(ledger), Batch(ledger.repository)
+    for outcome, result in drafts:
+        copies.show(outcome)
+        done.notices += result.readings.advice
+        if result.facts.lab.mark:
+            batch.add(outcome, result)
+    done.notices += [*card_notices(ledger.repository, selection.instruments), *copies.notices()]
+    done.unsendable = distinct(batch.problems)
+
+
+def seal(ledger: Ledger, selection: Selection, day: date) -> Sealing:
+    keys = [key for key in selection.ordered() if not ledger.lineage(key.instrument).withdrawn(key)]
+    ledger = Ledger(ledger.repository.root, sealing=set(keys))
+    outcomes = [outcome for outcome in map(ledger.outcome, keys) if not outcome.withdrawn]
+    problems = selection.problems(ledger.repository) + [problem for outcome in outcomes for problem in outcome.problems]
+    if not outcomes and not problems:
+        raise refusal("bad-path", "", _("there is no session to seal here; an annulled or superseded one cannot be"))
+    drafts = [(outcome, outcome.standing) for outcome in outcomes if outcome.standing and not outcome.sealed]
+    stationery = Stationery.of_today(ledger.repository.root)
+    _try_printing(stationery, drafts, problems)
+    if problems:
+        raise LabError(*distinct(problems))
+    done = Sealing(objections=[reason for outcome in outcomes if outcome.rejected for reason in objections(outcome)])
+    for outcome, result in drafts:
+        done.objections += unsealed_basis(ledger, result)
+        if outcome.doubts:
+            message = _("mend or annul {sessions} first", sessions=list(map(str, outcome.doubts)))
+            done.objections.append(Problem("doubt", outcome.key.path, message))
+    if not done.objections:
+        write_seals(ledger, drafts, stationery, day)
+        done.sealed = [outcome.key for outcome, _result in drafts]
+        done.already = [outcome.key for outcome in outcomes if outcome.sealed]
+        _advise(ledger, selection, drafts, done)
+    return done

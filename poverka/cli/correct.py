@@ -1,0 +1,18 @@
+from pathlib import Path
+from typing import Annotated
+
+from poverka.actions.correct import correct
+from poverka.cli import console, options
+from poverka.metrology.text import _
+
+HELP = _("Start the correction of a sealed session: a copy of it under the same date.")
+
+
+def command(
+    path: Annotated[Path, options.argument(_("The session's folder."))],
+    reason: Annotated[str, options.option(_("Why it is corrected. The documents print it."), metavar="TEXT")],
+) -> None:
+    ledger = options.open_ledger([path])
+    new = correct(ledger, options.one_session(ledger, path), reason)
+    console.out(_("Mend the copy in {path}, or the instrument's card.", path=new.path))
+    console.out(_("The original stands until this is sealed: poverka seal {path}", path=new.path))
