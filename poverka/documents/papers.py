@@ -53,9 +53,9 @@ def withdrawal(outcome: Outcome) -> object:
 
 
 def papers(outcome: Outcome, result: Result, stationery: Stationery, language: str) -> dict[str, Any]:
-    """What the templates are given. `language` serves only where nothing is frozen."""
-    said = outcome.frozen.documents if outcome.frozen and not outcome.breached else documents_of(result, language)
-    language = said["language"]
+    """What the templates are given. In another language than that of the seal it is a translation, for pages."""
+    frozen = outcome.frozen.documents if outcome.frozen and not outcome.breached else {}
+    said = frozen if frozen.get("language") == language else documents_of(result, language)
     stamps = {
         "annulled": outcome.annulled,
         "superseded": bool(outcome.corrections),

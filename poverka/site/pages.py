@@ -144,6 +144,7 @@ class Writer:
         notes = report.notes(self.ledger, outcome, self.job.as_of)
         stationery = self.shop.cabinet.of(outcome)
         view = result and papers(outcome, result, stationery, self.language)
+        own = result.facts.lab.language if result else self.language  # a sealed document keeps its language
         documents = self._documents(outcome, result, summary) if result else {}
         for name, data in documents.items():
             (folder / name).write_bytes(data)
@@ -156,7 +157,9 @@ class Writer:
             outcome=outcome,
             result=result,
             view=view,
-            wording=stationery.wording[view["language"] if view else self.language],
+            wording=stationery.wording[self.language],
+            paper=view if own == self.language else result and papers(outcome, result, stationery, own),
+            paper_wording=stationery.wording[own],
             documents=list(documents),
             files=self._files(outcome, folder),
             notes=[note.sentence for note in notes],

@@ -8,7 +8,7 @@ from poverka.files.problems import Problem, collected, excerpt
 from poverka.lab.sessions import Folder
 from poverka.metrology.declarations import Rule
 from poverka.metrology.results import Check
-from poverka.metrology.text import Joined, Text, _
+from poverka.metrology.text import Digits, Joined, Text, _
 from poverka.verification.certificates import standard_on
 from poverka.verification.drafts import recalled
 from poverka.verification.facts import Standard
@@ -29,7 +29,7 @@ _MOST_FIGURES = 5
 def _figure(value: Any) -> object:
     if isinstance(value, str) and value in VERDICTS:
         return VERDICTS[value]
-    return _("nothing") if value is None else float(f"{value:.9g}") if isinstance(value, float) else excerpt(value)
+    return _("nothing") if value is None else Digits(f"{value:.9g}") if isinstance(value, float) else excerpt(value)
 
 
 def both_figures(found: Sequence[Difference]) -> Joined:

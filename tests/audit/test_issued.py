@@ -50,7 +50,7 @@ def other_alpha(out):
 
 
 def other_table(out):
-    cells = next(sheet for sheet in out.sheets if sheet.name != "certificate").columns[-1].cells
+    cells = next(sheet for sheet in out.sheets if sheet.name != "certificate").columns[1].cells
     cells[:] = [cell and 1.02 * cell for cell in cells]
 
 
@@ -127,7 +127,7 @@ def test_a_new_seal_that_claims_an_older_revision_is_refused(lab, monkeypatch):
     [
         lambda r: r["frozen"]["documents"]["facts"].update(owner=["Другой"]),
         lambda r: r["frozen"]["documents"].update(valid_until="01.01.2040"),
-        lambda r: r["frozen"]["documents"]["tables"][0]["rows"][1].__setitem__(1, "1"),
+        lambda r: r["frozen"]["documents"]["tables"][0]["rows"][0].__setitem__(1, "1"),
         lambda r: r["frozen"]["documents"]["charts"][0].update(curves=["0,0 1,1"]),
         lambda r: r["facts"]["card"].update(serial="999"),
     ],
@@ -195,7 +195,9 @@ def test_a_corrected_earlier_session_flags_the_later_one_that_it_would_fail(lab)
     later = lab.issue(barometer(exact(date(2026, 6, 10), wear=0.6)))
     lab.commit()
     assert lab.session(later)["flags"] == []
-    v = barometer(exact(date(2024, 6, 10), wear=-0.9))
+    v = barometer(exact(date(2024, 6, 10)))
+    for row in (*v.tables["corrections"], *v.tables["errors"]):
+        row.update({key: round(row[key] + 0.5, 2) for key in ("reference_up", "reference_down")})
     v.session |= {"supersedes": first.name, "reason": "Описка"}
     lab.issue(v, suffix="-2")
     session = lab.session(later)
@@ -209,7 +211,7 @@ def test_a_corrected_earlier_session_flags_the_later_one_that_it_would_fail(lab)
     [
         ({"certificates": None}, "no certificate"),
         ({"retired": date(2025, 1, 1)}, "out of service"),
-        ({"spec": {"relative_error": 50}}, "it would be invalid"),
+        ({"spec": {"relative_error": 50}}, "it would be unfit"),
     ],
 )
 def test_what_is_later_learnt_of_a_standard_flags_its_sessions(lab, change, words):

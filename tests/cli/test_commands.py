@@ -69,7 +69,7 @@ def test_outside_a_lab_json_is_still_json(tmp_path):
 def test_a_fault_of_poverkas_own_exits_with_3(lab, monkeypatch):
     lab.add(manganin(exact()))
     monkeypatch.delenv("POVERKA_DEBUG")
-    monkeypatch.setattr("poverka.verification.ledger.judge", lambda *_arguments: {}["bug"])
+    monkeypatch.setattr("poverka.verification.drafts.judge", lambda *_arguments: {}["bug"])
     ran = lab.run("check")
     assert ran.status == 3 and "fault in poverka itself" in ran.err and "Traceback" not in ran.err
 

@@ -67,8 +67,8 @@ def test_old_and_new_pages_link_to_each_other_and_the_log_lists_them(built):
     def page(address):
         return (built.root / "site" / address).read_text("utf-8")
 
-    assert 'href="../2026-04-14-2/index.html"' in page("instruments/pneumatic-03/2026-04-14/index.html")
-    assert 'href="../2026-04-14/index.html"' in page("instruments/pneumatic-03/2026-04-14-2/index.html")
+    assert 'pneumatic-03/2026-04-14-2/index.html"' in page("instruments/pneumatic-03/2026-04-14/index.html")
+    assert 'pneumatic-03/2026-04-14/index.html"' in page("instruments/pneumatic-03/2026-04-14-2/index.html")
     assert "не был выдержан" in page("instruments/pneumatic-03/2025-04-15/index.html")
     assert [page("log/rows.js").count(f'"state":"{kind}"') for kind in ("issue", "correction", "annulment")] == [
         42,
@@ -122,7 +122,7 @@ def test_the_cache_follows_inputs_facts_templates_and_version_and_mends_itself(s
     assert rendered(small) == 2 and tree(small.root / "site") == good
     (small.root / "site_templates/documents").mkdir(parents=True)
     (small.root / "site_templates/documents/notice.typ").write_text("Ours")
-    assert rendered(small) == 6
+    assert rendered(small) == 4  # the drafts
     monkeypatch.setattr("poverka.documents.press._versions", lambda: ["next"])
     assert rendered(small) == 6
 
