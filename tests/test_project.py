@@ -15,6 +15,7 @@ LAYERS = [
     "bundle",
     "locale",
     "metrology",
+    "formulas",
     "files",
     "lab",
     "procedures",
@@ -64,11 +65,11 @@ def test_procedures_are_pure_and_one_file_imports_mkdocs():
         "itertools",
     )
     for path, imported in modules().items():
-        if path[0] == "procedures" and path[1:] != ("__init__",):
+        if path[0] == "procedures" and path[1] not in ("__init__", "catalogue", "written"):
             assert all(name.startswith(pure) for name in imported), path
         assert any(name.startswith("mkdocs") for name in imported) == (path == ("site", "plugin"))
         assert path[0] == "procedures" or all(
-            name.count(".") == 2 for name in imported if name.startswith("poverka.procedures")
+            name.count(".") == 2 or ".catalogue." in name for name in imported if name.startswith("poverka.procedures")
         )
 
 

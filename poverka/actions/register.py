@@ -101,6 +101,8 @@ class Intake:
             message = _(
                 "{session} is not a sealed, standing session. Only such a one can be registered", session=str(key)
             )
+        elif result.is_calibration:
+            message = _("{session} is a calibration, and those never go to the state register", session=str(key))
         elif not result.facts.lab.mark:
             message = _(
                 "{session} was sealed without the lab's `mark`, which its number needs. Set it, and run "

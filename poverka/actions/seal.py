@@ -18,7 +18,7 @@ from poverka.files import disk
 from poverka.files.problems import LabError, Problem, collected, distinct, refusal
 from poverka.lab.sessions import RECORD, Key
 from poverka.metrology.text import _
-from poverka.verification.certificates import certifying
+from poverka.verification.certificates import calibrating_session, certifying
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, Result
 from poverka.verification.report import objections
@@ -54,7 +54,11 @@ def _bases_first(ledger: Ledger, drafts: Sequence[tuple[Outcome, Result]]) -> li
 
     def take(key: Key) -> None:
         if draft := waiting.pop(key, None):
-            above = (certifying(ledger, standard) for _role, standard, _day in draft[1].standards)
+            above = (
+                find(ledger, own)
+                for _role, own, _day in draft[1].standards
+                for find in (certifying, calibrating_session)
+            )
             for other in (*(o.key for o in above if o), *ledger.lineage(key.instrument).before(key)):
                 take(other)
             ordered.append(draft)
@@ -69,7 +73,7 @@ def write_seals(ledger: Ledger, drafts: Sequence[tuple[Outcome, Result]], statio
     root, shared, records = ledger.repository.root, dict[str, bytes](), {}
     abandoned = given_up(root)
     for outcome, result in _bases_first(ledger, drafts):
-        if result.facts.replaces:
+        if result.facts.replaces or result.is_calibration:
             result = replace(result, facts=result.facts.model_copy(update={"issued": max(day, outcome.key.date)}))
         shared |= shared_files(result, stationery)
         records[outcome.folder.file(RECORD)] = record_text(outcome.folder, result, stationery, abandoned)
@@ -90,7 +94,7 @@ def _advise(ledger: Ledger, selection: Selection, drafts: Sequence[tuple[Outcome
     for outcome, result in drafts:
         copies.show(outcome)
         done.notices += result.readings.advice
-        if result.facts.lab.mark:
+        if result.facts.lab.mark and not result.is_calibration:
             batch.add(outcome, result)
     done.notices += [*card_notices(ledger.repository, selection.instruments), *copies.notices()]
     done.unsendable = distinct(batch.problems)
@@ -100,7 +104,10 @@ def seal(ledger: Ledger, selection: Selection, day: date) -> Sealing:
     keys = [key for key in selection.ordered() if not ledger.lineage(key.instrument).withdrawn(key)]
     ledger = Ledger(ledger.repository.root, sealing=set(keys))
     outcomes = [outcome for outcome in map(ledger.outcome, keys) if not outcome.withdrawn]
-    problems = selection.problems(ledger.repository) + [problem for outcome in outcomes for problem in outcome.problems]
+    used = {o.result.procedure.id for o in outcomes if o.result and not o.sealed}
+    problems = replace(selection, procedures=used).problems(ledger.repository) + [
+        problem for outcome in outcomes for problem in outcome.problems
+    ]
     if not outcomes and not problems:
         raise refusal("bad-path", "", _("there is no session to seal here; an annulled or superseded one cannot be"))
     drafts = [(outcome, outcome.standing) for outcome in outcomes if outcome.standing and not outcome.sealed]

@@ -1,16 +1,19 @@
 """What differs between two versions of a YAML file or of a table."""
 
 import difflib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from poverka.files.problems import LabError
+from poverka.files.problems import LabError, Problem
 from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab.hashes import keep_whole
 from poverka.lab.scalars import BadValue, quantity
 from poverka.lab.tables.seen import locate
 from poverka.metrology.declarations import Scope, Table
+from poverka.metrology.text import Joined, _
+
+_MOST_LISTED = 200
 
 
 class KeyChange(NamedTuple):
@@ -30,7 +33,7 @@ def _flat(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
     if isinstance(value, dict):
         for key, item in value.items():
             yield from _flat(item, f"{path}.{key}" if path else key)
-    elif isinstance(value, list) and any(isinstance(item, dict) for item in value):
+    elif isinstance(value, list) and any(isinstance(item, dict | list) for item in value):
         for n, item in enumerate(value, 1):
             yield from _flat(item, f"{path}[{n}]")
     else:
@@ -57,6 +60,24 @@ def yaml_changes(before: bytes | None, after: bytes | None) -> list[KeyChange]:
             versions.append({})
     old, new = versions
     return [KeyChange(key, old.get(key), new.get(key)) for key in {**old, **new} if old.get(key) != new.get(key)]
+
+
+def procedure_changes(file: str, changes: Sequence[KeyChange], *, new: bool) -> Iterator[Problem]:
+    """A changed procedure for its reviewer, the limits first. Of a new one, only its limits."""
+
+    def rank(change: KeyChange) -> int:
+        section, last = change.key.partition(".")[0].partition("[")[0], change.key.rpartition(".")[2]
+        if section == "examples" or last in ("label", "ru", "en", "clause", "title", "headings"):
+            return 2
+        return 0 if section in ("checks", "lookups", "conditions") else 1
+
+    titles = (_("limits and checks"), _("formulas and fields"), _("words and examples"))
+    for own, title in enumerate(titles[: 1 if new else 3]):
+        shown = [change for change in changes if rank(change) == own]
+        lines = [f"{c.key}: {c.after}" if new else f"{c.key}: {c.before or '∅'} → {c.after or '∅'}" for c in shown]
+        if lines := [line[:300] for line in ([c.key for c in shown] if own == 2 else lines)]:
+            message = _("{title}: {changes}", title=title, changes=Joined(tuple(lines[:_MOST_LISTED]), "; "))
+            yield Problem("procedure-changed" if own else "limit-changed", file, message)
 
 
 def _canonical(cell: str) -> object:

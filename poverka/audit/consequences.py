@@ -13,6 +13,7 @@ from poverka.files.problems import LabError, Problem, collected
 from poverka.lab.sessions import ANNULLED, RECORD, Key
 from poverka.metrology.text import Joined, _, say
 from poverka.verification.flags import flags
+from poverka.verification.impact import affected_by
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome
 from poverka.verification.records import differences
@@ -121,6 +122,11 @@ def consequences(ledger: Ledger, proposal: Proposal, today: date) -> Iterator[Pr
                 since[instrument] = min(
                     since.get(instrument, date.max), _doubted_since(ledger, proposal, path, instrument)
                 )
+        if top == "procedures" and (own := name.removesuffix(".yaml")) in repository.procedures:
+            with collected([]):
+                for found in affected_by(ledger, repository.procedures[own]):
+                    message = _("it stays as issued. By the changed procedure, {figures}", figures=found.words)
+                    yield Problem("judged-otherwise", found.outcome.key.path, message)
         if top == "instruments" and proposal.adds(path) and (added := yaml_changes(None, proposal.now(path))):
             shown = Joined(
                 tuple(
@@ -139,7 +145,7 @@ def consequences(ledger: Ledger, proposal: Proposal, today: date) -> Iterator[Pr
         if outcome.corrects and outcome.key.path in proposal.touched and not outcome.withdrawn:
             yield _correction(proposal, ledger.outcome(outcome.corrects), outcome)
     doubts = {key: flags(ledger, ledger.outcome(key)) for key in sorted(_issued_under(ledger, since))}
-    doubts = {key: found for key, found in doubts.items() if found and ledger.outcome(key).sealed}
+    doubts = {key: own for key, own in doubts.items() if own and ledger.outcome(key).sealed}
     needed = {*since, *ledger.standards, *(key.instrument for key in doubts)}
     with tempfile.TemporaryDirectory(prefix="poverka-") as folder:
         _lay_out_base(proposal, {name for own in needed for name in repository.ids_of(own)}, Path(folder))
@@ -153,8 +159,8 @@ def consequences(ledger: Ledger, proposal: Proposal, today: date) -> Iterator[Pr
             if then is None or now is None or (then.state, then.until) != (now.state, now.until):
                 message = _("{id}: {then} → {now}", id=instrument, then=_said(then), now=_said(now))
                 yield Problem("state-changed", repository.card_file(instrument), message)
-        for key, found in doubts.items():
+        for key, now_flagged in doubts.items():
             old = flags(base, base.outcome(key)) if base and key in base.folders(key.instrument) else []
-            for flag in found:
+            for flag in now_flagged:
                 if say(flag.detail, "en") not in [say(known.detail, "en") for known in old]:
                     yield Problem("put-in-doubt", key.path, _("issued, and now in doubt. {why}", why=flag.detail))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 
-from poverka.audit.changes import CellChange, cell_changes, yaml_changes
+from poverka.audit.changes import CellChange, cell_changes, procedure_changes, yaml_changes
 from poverka.audit.consequences import JUDGING_KEYS
 from poverka.audit.guard import guard
 from poverka.audit.new_seals import look_at_freeze, look_at_seal, look_at_withdrawn
@@ -110,7 +110,7 @@ class Gate:
             earlier = [
                 (data, path)
                 for path, data in old.items()
-                if path.count("/") == 3 and Path(path).stem.lower() == table.name
+                if path.count("/") == 3 and Path(path).stem.lower() == table.name.lower()
             ]
             if (
                 name
@@ -135,6 +135,8 @@ def _point_out(proposal: Proposal) -> None:
         before, after = proposal.before[path], proposal.now(path) if not session_folder(path) else None
         if path == "lab.yaml" and before is not None and (changes := yaml_changes(before, after)):
             proposal.point_out("lab-changed", path, _("a lab setting changed: {changes}", changes=in_words(changes)))
+        elif path.startswith("procedures/") and (changes := yaml_changes(before, after)):
+            proposal.notices += procedure_changes(path, changes, new=before is None)
         elif path.startswith("instruments/") and before is not None:
             heir = _heir(proposal, path) if after is None else None
             changes = yaml_changes(before, proposal.now(heir) if heir else after)

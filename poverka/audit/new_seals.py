@@ -13,7 +13,7 @@ from poverka.files.problems import Problem, excerpt
 from poverka.lab.sessions import FROZEN, RECORD
 from poverka.metrology.dates import DAY
 from poverka.metrology.text import Joined, _
-from poverka.verification.certificates import certifying
+from poverka.verification.certificates import calibrating_session, certifying
 from poverka.verification.facts import Facts, Standard
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, Result
@@ -25,9 +25,19 @@ _AGAIN = _("Delete record.json, and seal it again")
 
 
 def unsealed_basis(ledger: Ledger, result: Result) -> Iterator[Problem]:
-    """A certificate may cite only what was issued."""
-    for _role, standard, _day in result.standards:
-        if (above := certifying(ledger, standard)) and not (above.sealed or above.key in ledger.sealing):
+    """A certificate may rest only on what was issued, and on a procedure that the lab has confirmed."""
+    if (procedure := result.procedure).unconfirmed:
+        message = _(
+            "{id} is a starter, and cannot issue documents yet. Copy it with `poverka procedure new NEW --from {id}` "
+            "if "
+            "it is not the lab's file, set it against the official text, and fill in `confirmed`",
+            id=procedure.id,
+        )
+        yield Problem("starter", result.key.path, message)
+    for above in (
+        find(ledger, own) for _role, own, _day in result.standards for find in (certifying, calibrating_session)
+    ):
+        if above and not (above.sealed or above.key in ledger.sealing):
             message = _("its standard's verification {session} is a draft. Seal that first", session=str(above.key))
             yield Problem("unsealed-standard", result.key.path, message)
 
@@ -50,10 +60,11 @@ def _allowing_for_time(ledger: Ledger, outcome: Outcome, sealed: Facts, today: F
     }
     update["card"] = today.card.model_copy(update={"note": sealed.card.note, "retired": sealed.card.retired})
     update["lab"] = today.lab.model_copy(update={} if sealed.lab.site_url else {"site_url": None})
-    if original := ledger.lineage(outcome.key.instrument).replaced(outcome.key):
+    original = ledger.lineage(outcome.key.instrument).replaced(outcome.key)
+    if original or (outcome.result and outcome.result.is_calibration):
         update["issued"] = min(max(sealed.issued or day, outcome.key.date), max(day + DAY, outcome.key.date))
-        if sealed.replaces and today.replaces and sealed.replaces.number in ledger.outcome(original).numbers:
-            update["replaces"] = today.replaces.model_copy(update={"number": sealed.replaces.number})
+    if original and sealed.replaces and today.replaces and sealed.replaces.number in ledger.outcome(original).numbers:
+        update["replaces"] = today.replaces.model_copy(update={"number": sealed.replaces.number})
     return today.model_copy(update=update)
 
 

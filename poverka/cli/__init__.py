@@ -17,6 +17,7 @@ from poverka.version import __version__
 
 COMMANDS = (
     "init",
+    "procedure",
     "card",
     "new",
     "check",

@@ -73,7 +73,8 @@ def sentence(problem: Problem) -> str:
 
 def complain(problems: Iterable[Problem]) -> None:
     for problem in abridged(problems):
-        err(sentence(problem))
+        for line in (sentence(problem), *problem.marked):
+            err(line)
 
 
 def out_json(data: object) -> None:

@@ -6,6 +6,7 @@ from poverka.lab.sessions import Key
 from poverka.metrology.text import Joined, _
 from poverka.verification import status
 from poverka.verification.flags import flags
+from poverka.verification.outcome import PURPOSES
 
 HELP = _("List what has expired or soon will, and what is not yet in the state register.")
 
@@ -33,7 +34,7 @@ def command(
             ledger.forget(instrument)
             progress(n, len(instruments))
     dues = sorted(
-        (due for due in dues if due.state not in ("valid", "retired")),
+        (due for due in dues if due.state not in ("valid", "retired", "calibrated")),
         key=lambda due: (due.kind == "registration", due.until or day, due.id),
     )
     if format is options.Plain.json:
@@ -46,7 +47,16 @@ def command(
         )
     else:
         head = (_("What"), "id", _("Name"), _("Last day"), _("State"))
-        rows = [(status.DUE_KINDS[due.kind], due.id, due.name, due.until, status.STATES[due.state]) for due in dues]
+        rows = [
+            (
+                Joined((status.DUE_KINDS[due.kind], PURPOSES[due.purpose] if due.purpose == "calibration" else None)),
+                due.id,
+                due.name,
+                due.until,
+                status.STATES[due.state],
+            )
+            for due in dues
+        ]
         for line in (_("As of {day}", day=day), *(console.table([head, *rows]) if rows else [_("Nothing is due.")])):
             console.out(line)
         for line in ("", _("In doubt:"), *(Joined((str(key), *found), " ") for key, found in doubts)) if doubts else ():

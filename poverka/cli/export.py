@@ -55,7 +55,7 @@ def _arshin(ledger: Ledger, selection: Selection, again: bool, protocol: bool, s
     demo = repository.settings.demo
     shop = PrintShop(repository.editions)
     for outcome, result in _issued(ledger, selection):
-        if outcome.registration and not again:
+        if result.is_calibration or (outcome.registration and not again):
             continue
         if outcome.registration:
             batch.warnings.append(Problem("registered", outcome.key.path, _("it is in the state register already")))

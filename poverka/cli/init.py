@@ -11,7 +11,7 @@ from poverka.files.problems import refusal
 from poverka.lab.forms import SCHEMAS
 from poverka.lab.schemas import schemas
 from poverka.metrology.text import _
-from poverka.procedures import procedures
+from poverka.procedures.catalogue import LabCatalogue
 from poverka.version import __version__
 
 HELP = _("Start a lab. Nothing that exists is overwritten.")
@@ -51,11 +51,13 @@ def command(
         }
     for name in ("instruments", "measurements"):
         files |= _files(BUNDLE / name, BUNDLE) if demo else {f"{name}/.gitkeep": ""}
+    for name in ("editions", "procedures") if demo else ():
+        files |= _files(BUNDLE / name, BUNDLE)
     copies = {"mkdocs.yml": "mkdocs.yml", "README.md": "docs/guide.ru.md", "GUIDE.en.md": "docs/guide.md"} | (
         {"lab.yaml": "lab.yaml"} if demo else {}
     )
     files |= {name: (BUNDLE / original).read_bytes() for name, original in copies.items()}
-    files |= {f"{SCHEMAS}/{name}": text for name, text in schemas(procedures(), "ru").items()}
+    files |= {f"{SCHEMAS}/{name}": text for name, text in schemas(LabCatalogue(BUNDLE if demo else None), "ru").items()}
     files |= {f"vendor/{pin.wheel.name}": pin.wheel.read_bytes()} if pin.wheel else {}
     files["requirements.txt"] = f"# poverka {__version__}: what this lab's CI installs.\n{pin.requirement}\n"
     write_new(folder, files)

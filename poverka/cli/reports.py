@@ -65,7 +65,9 @@ def text(review: Review) -> list[str]:
     for line, remarks in zip(console.table(rows), under, strict=True) if review.judged else ():
         lines += [line, *(f"  - {tr(remark)}" for remark in remarks if remark)]
     for title, found in _sections(review).items():
-        lines += ["", f"{tr(title)}:", *map(sentence, found)] if found else []
+        lines += (
+            ["", f"{tr(title)}:", *(line for item in found for line in (sentence(item), *item.marked))] if found else []
+        )
     return [*lines, *[""] * bool(lines), tr(_total(review))]
 
 
@@ -88,7 +90,11 @@ def _last_time(review: Review, result: Result) -> list[Check]:
 
 
 def _check_row(check: Check, before: Sequence[Check]) -> Sequence[object]:
-    same = [c for c in before if c.rule.id == check.rule.id and c.value is not None and c.unit == check.unit]
+    same = [
+        c
+        for c in before
+        if (c.rule.id, c.rule.name) == (check.rule.id, check.rule.name) and c.value is not None and c.unit == check.unit
+    ]
     then = (
         next((c for c in same if c.where == check.where), same[-1] if same else None)
         if check.rule.kind == "tolerance"

@@ -38,12 +38,25 @@ def _points(series: Series) -> list[tuple[float, float]]:
     return [(x, y) for x, y in zip(listed(series.x), listed(series.y), strict=True) if present(y)]
 
 
+def _outline(band: Series, floor: Any) -> list[tuple[float, float]]:
+    upper = _points(band)
+    lower = [(x, -y) for x, y in upper] if floor is None else _points(band._replace(y=floor))
+    return upper + lower[::-1]
+
+
 def plot(chart: Chart, language: str, *, yearly: bool = False) -> dict[str, Any]:
     """A `yearly` chart has whole years along it, and its band starts from zero."""
     curves = [_points(series) for series in chart.series]
-    upper = _points(chart.band) if chart.band else []
-    lower = [(x, 0 if yearly else -y) for x, y in reversed(upper)]
-    everything = [point for points in (*curves, upper, lower) for point in points]
+    band = _outline(chart.band, [0] * len(chart.band.x) if yearly else chart.floor) if chart.band else []
+    acceptance = _outline(*chart.acceptance) if chart.acceptance else []
+    bars = [
+        [(x, y - half), (x, y + half)]
+        for series in chart.series
+        if series.bars
+        for x, y, half in zip(series.x, series.y, series.bars, strict=True)
+        if half and present(y)
+    ]
+    everything = [point for points in (*curves, band, acceptance, *bars) for point in points]
     x = Axis((point[0] for point in everything), LEFT, RIGHT, 1 if yearly else 0)
     y = Axis((point[1] for point in everything), BOTTOM, TOP)
 
@@ -67,7 +80,17 @@ def plot(chart: Chart, language: str, *, yearly: bool = False) -> dict[str, Any]
         "y_label": say(headed(*chart.y), language),
         "x_ticks": x.ticks(language),
         "y_ticks": y.ticks(language),
-        "band": path(upper + lower),
+        "band": path(band),
+        **(
+            {"acceptance": path(acceptance), "acceptance_label": say(chart.acceptance[0].label, language)}
+            if chart.acceptance
+            else {}
+        ),
+        **(
+            {"bars": "".join(f"M{x(a) - 3:g},{y(b):g}h6m-3,0V{y(c):g}m-3,0h6" for (a, b), (_a, c) in bars)}
+            if bars
+            else {}
+        ),
         "curves": [path(points) for points in curves],
     }
 
@@ -76,4 +99,4 @@ def svg_context(plotted: Mapping[str, Any]) -> dict[str, Any]:
     """What `parts/chart.svg` is given. Editions of that template are kept for ever, so nothing here is removed."""
     frame = dict(zip(("width", "left", "right", "top", "bottom"), plotted["frame"], strict=True))
     curves = [(line, "".join(f"M{point}h.01" for point in line.split())) for line in plotted["curves"]]
-    return {**plotted, **frame, "curves": curves}
+    return {"bars": "", "acceptance": "", **plotted, **frame, "curves": curves}

@@ -25,6 +25,7 @@ _UNSAID = {
     "share": None,
     "symbol": "",
     "clause": "",
+    "back": True,
 }
 _ENTRIES = ("checks", "results", "equations")
 

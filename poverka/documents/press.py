@@ -29,8 +29,11 @@ _LOGOS = ("logo.svg", "logo.png", "logo.jpg")
 _ORDINARY = re.compile(r"[ -~А-яЁё№«»°]+")
 
 
-def document_names(verdict: str) -> tuple[str, str]:
-    return "certificate" if verdict == "fit" else "notice", "protocol"
+def document_names(view: dict[str, Any]) -> dict[str, str]:
+    """Each document's template, by its own name."""
+    if view["purpose"] == "calibration":
+        return {"certificate": "calibration", "protocol": "protocol"}
+    return {name: name for name in ("certificate" if view["verdict"] == "fit" else "notice", "protocol")}
 
 
 def page_address(outcome: Outcome, result: Result, site_url: str | None) -> str:
@@ -118,12 +121,12 @@ class Press:
         data: dict[str, Any] = view | {"address": page_address(outcome, result, site_url), "logo": self.logo}
         made_from = hashlib.sha256(json.dumps([data, self.stationery.edition[0], _versions()]).encode()).hexdigest()
         found = {}
-        for name in document_names(view["verdict"]):
+        for name, template in document_names(view).items():
             key = f"{made_from}-{name}"
             pdf = self.cache.get(key) if self.cache else None
             if pdf is None:
                 data["qr"] = data.get("qr") or _qr(data["address"])
-                pdf = self._render(name, data, outcome)
+                pdf = self._render(template, data, outcome)
                 if self.cache:
                     self.cache.put(key, pdf)
             found[f"{name}.pdf"] = pdf

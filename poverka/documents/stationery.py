@@ -24,6 +24,7 @@ class Stationery:
     def __init__(self, files: Mapping[str, bytes]) -> None:
         self.files = {name: editions.unified(data) for name, data in files.items()}
         parts = {name: data.decode(errors="replace") for name, data in self.files.items() if name.startswith("parts/")}
+        self._wordings: dict[tuple[str, str], dict[str, Any]] = {}
         self._drawing = Templates(parts)
 
     @classmethod
@@ -39,14 +40,17 @@ class Stationery:
         """Its name, and the files that keep it in editions/."""
         return editions.bundled(self.files)
 
-    @cached_property
-    def wording(self) -> dict[str, Any]:
-        """The documents' legal wording, by language."""
-        try:
-            loaded = yaml.load(self.files["documents/wording.yaml"], getattr(yaml, "CBaseLoader", yaml.BaseLoader))
-            return {language: dict(loaded[language]) for language in ("ru", "en")}
-        except (yaml.YAMLError, KeyError, TypeError, ValueError) as error:
-            raise refusal("template", f"{FOLDER}/documents/wording.yaml", broken_template(error)) from None
+    def wording(self, language: str, purpose: str) -> dict[str, Any]:
+        """The documents' legal wording. That of a calibration is laid over that of a verification."""
+        if (language, purpose) not in self._wordings:
+            found: dict[str, Any] = {}
+            for name in ("documents/wording.yaml", *["documents/calibration.yaml"] * (purpose == "calibration")):
+                try:
+                    found |= dict(yaml.load(self.files[name], getattr(yaml, "CBaseLoader", yaml.BaseLoader))[language])
+                except (yaml.YAMLError, KeyError, TypeError, ValueError) as error:
+                    raise refusal("template", f"{FOLDER}/{name}", broken_template(error)) from None
+            self._wordings[language, purpose] = found
+        return self._wordings[language, purpose]
 
     def draw(self, plotted: Mapping[str, Any], language: str) -> Markup:
         return self._drawing.render(CHART, language, **svg_context(plotted))

@@ -20,11 +20,12 @@ def _cells(column: Column, language: str) -> list[Any]:
     decimals = decimals_of(numbers) if column.decimals is None else column.decimals
     limits = listed(column.limits) if hasattr(column.limits, "__len__") else [column.limits] * len(column.cells)
     printed: list[Any] = []
-    for cell, limit in zip(column.cells, limits, strict=True):
+    places = [decimals if own is None else own for own in column.places or [None] * len(column.cells)]
+    for cell, limit, decimals in zip(column.cells, limits, places, strict=True):
         if not present(cell):
             printed.append(EMPTY)
-        elif not isinstance(cell, float | int):
-            printed.append(say(cell, language))
+        elif isinstance(cell, bool) or not isinstance(cell, float | int):
+            printed.append(say((column.spelt or {}).get(cell, cell) if isinstance(cell, str) else cell, language))
         elif limit is not None and not within(abs(cell), high=limit):
             printed.append({"over": say(Num(cell, decimals, limit=limit), language)})
         else:
@@ -45,8 +46,18 @@ def _headings(columns: list[Column], language: str) -> tuple[list[tuple[str, int
     return (upper, lower) if lower else ([], [label for label, _columns, _rows in upper])
 
 
+def _with_spread(column: Column) -> list[Column]:
+    """A result, then its expanded uncertainty unless that has a column of its own, then the coverage factor."""
+    if not any(column.spreads):
+        return [column]
+    expanded = Column("U", "U", [own and own.expanded for own in column.spreads], column.unit, places=column.places)
+    factor = Column("k", "k", [own and own.k for own in column.spreads], decimals=2)
+    return [column, *[expanded] * (not column.uncertainty), factor]
+
+
 def printed_sheet(sheet: Sheet, language: str) -> dict[str, Any]:
-    columns = [column for column in sheet.columns if any(map(present, column.cells))] or sheet.columns
+    columns = [own for column in sheet.columns if any(map(present, column.cells)) for own in _with_spread(column)]
+    columns = columns or sheet.columns
     cells = [_cells(column, language) for column in columns]
     groups, head = _headings(columns, language)
     count = len(cells[0])
@@ -68,7 +79,7 @@ def printed_sheet(sheet: Sheet, language: str) -> dict[str, Any]:
 def chosen(field: Field, value: str) -> object:
     """A choice as a reader sees it: a unit by its symbol, and a word with its Russian spelling."""
     russian = (word for word in field.choices[value] if not word.isascii())
-    return Symbol(value) if value in UNITS else Spelt(value, next(russian, value))
+    return Symbol(value) if all(own in UNITS for own in field.choices) else Spelt(value, next(russian, value))
 
 
 def _entered(field: Field, cell: float | str) -> object:

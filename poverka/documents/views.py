@@ -3,9 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from poverka.documents.budgets import printed_budget, printed_value
 from poverka.documents.charts import plot
+from poverka.documents.decisions import decision_rules, guard_words
 from poverka.documents.formulas import mathml
 from poverka.documents.tables import chosen, printed_sheet, readings_sheet
+from poverka.lab.models import Certificate
 from poverka.metrology.declarations import Field, Scope, unit_in
 from poverka.metrology.results import Calculator, Check
 from poverka.metrology.rounding import decimals_of
@@ -24,13 +27,31 @@ def field_rows(
             yield from field_rows(field.fields, value, scope, label)
         elif field.kind == "choice" and isinstance(value, str):
             yield label, chosen(field, value)
+        elif field.kind == "unit":
+            yield label, Symbol(value)
+        elif field.kind == "table":
+            rows = (
+                Joined(tuple(cell for _label, cell in field_rows(field.fields, row, scope)), " / ") for row in value
+            )
+            yield (
+                Joined((label, Joined(tuple(column.label for column in field.fields), " / ")), ": "),
+                Joined(tuple(rows), "; "),
+            )
         elif isinstance(value, dict):
             yield from ((Joined((label, key)), item) for key, item in value.items())
         else:
+            if isinstance(value, float) and field.digits > 8 and float(f"{value:.{field.digits}g}") == value:
+                value = Num(value, decimals_of([value], field.digits))
             yield label, Joined((value, Symbol(unit_in(field.unit, scope))), " ")
 
 
-def _standard(standard: Standard) -> object:
+def cited(certificate: Certificate) -> object:
+    if certificate.valid_until is None:
+        return _("calibration certificate {number} of {day}", number=certificate.number, day=certificate.issued)
+    return _("certificate {number}, valid until {day}", number=certificate.number, day=certificate.valid_until)
+
+
+def _standard(standard: Standard, traced: bool) -> object:
     card, certificate = standard.card, standard.certificate
     number = card.standard_number or card.registry_number
     return Joined(
@@ -38,8 +59,8 @@ def _standard(standard: Standard) -> object:
             f"{card.name} {card.type}",
             _("serial {serial}", serial=card.serial),
             number and _("reg. no. {number}", number=number),
-            certificate
-            and _("certificate {number}, valid until {day}", number=certificate.number, day=certificate.valid_until),
+            certificate and cited(certificate),
+            certificate and traced and certificate.issuer and _("issued by {issuer}", issuer=certificate.issuer),
         )
     )
 
@@ -64,7 +85,7 @@ def printed_check(check: Check, language: str) -> dict[str, Any]:
         "limit": limit,
         "passed": check.passed,
         "result": say(result, language),
-        "detail": say(Joined((check.detail, check.waiver), ". "), language),
+        "detail": say(Joined((check.detail, guard_words(check), check.waiver), ". "), language),
         "share": None if check.share is None else round(round(100 * check.share, 9)),
         "source": rule.source,
         "formula": mathml(rule.formula, language),
@@ -77,7 +98,7 @@ def _replacing(result: Result) -> list[object]:
     return [
         _("No. {number}", number=facts.replaces.number) if facts.replaces else folder,
         session.reason and _("Reason: {reason}", reason=session.reason),
-        facts.issued and _("Date of issue of this document: {day}", day=facts.issued),
+        facts.replaces and facts.issued and _("Date of issue of this document: {day}", day=facts.issued),
     ]
 
 
@@ -85,7 +106,9 @@ def _front(result: Result, language: str) -> dict[str, list[str]]:
     """The facts on a document's front, each as its lines. wording.yaml picks and labels them."""
     card, readings, procedure = result.facts.card, result.readings, result.procedure
     conditions = field_rows(procedure.conditions, readings.conditions, readings.scope)
-    standards = dict.fromkeys(say(_standard(standard), language) for _role, standard, _day in result.standards)
+    standards = dict.fromkeys(
+        say(_standard(standard, result.is_calibration), language) for _role, standard, _day in result.standards
+    )
     facts: dict[str, Sequence[object]] = {
         "instrument": [card.name],
         "type": [Joined((card.type, card.modification))],
@@ -103,6 +126,13 @@ def _front(result: Result, language: str) -> dict[str, list[str]]:
         "supersedes": _replacing(result),
         "note": [result.session.note],
     }
+    if result.is_calibration:
+        facts |= {
+            "owner": [card.owner, card.owner_address],
+            "received": [result.session.received],
+            "location": [result.session.location or result.facts.lab.address or result.facts.lab.name],
+            "issued": [None if result.facts.replaces else result.facts.issued],
+        }
     return {key: list(filter(None, (say(line, language) for line in lines))) for key, lines in facts.items()}
 
 
@@ -120,10 +150,14 @@ def documents_of(result: Result, language: str) -> dict[str, Any]:
     observed = [*field_rows(procedure.observations, readings.observations, readings.scope)]
     stage = next((field.label for field in procedure.observations if field.name == procedure.earlier_stage), None)
     observed += field_rows(procedure.conditions, readings.earlier_conditions, readings.scope, stage)
-    fit = result.verdict == "fit"
+    fit = result.good or result.is_calibration  # it has a certificate, with a back
     return {
         "language": language,
         "verdict": result.verdict,
+        "purpose": procedure.purpose,
+        "written": procedure.source is not None,
+        "rules": [text(rule) for rule in decision_rules(result)],
+        "budgets": [printed_budget(budget, language) for budget in findings.budgets],
         "date": text(result.key.date),
         "valid_until": text(result.valid_until),
         "lab": {
@@ -145,24 +179,27 @@ def documents_of(result: Result, language: str) -> dict[str, Any]:
             {
                 "label": text(v.label),
                 "symbol": v.symbol,
-                "value": text(v.number),
+                "value": text(printed_value(v)),
+                "back": v.back,
                 "clause": v.clause,
                 "source": v.source,
                 "formula": mathml(v.formula, language),
             }
             for v in findings.values
+            if v.number is not None
         ],
         "equations": [
-            {"title": text(e.title), "formula": mathml(e.latex, language, e.numbers), "legend": text(e.legend)}
+            {
+                "title": text(e.title),
+                "formula": mathml(e.latex, language, e.numbers),
+                "legend": text(e.legend),
+                "back": e.back,
+            }
             for e in findings.equations
             if fit
         ],
-        "tables": [
-            printed_sheet(sheet, language) for sheet in (*entered, *findings.sheets) if sheet.name != "certificate"
-        ],
-        "back_tables": [
-            printed_sheet(sheet, language) for sheet in findings.sheets if sheet.name == "certificate" and fit
-        ],
+        "tables": [printed_sheet(sheet, language) for sheet in (*entered, *findings.sheets) if not sheet.back],
+        "back_tables": [printed_sheet(sheet, language) for sheet in findings.sheets if sheet.back and fit],
         "remarks": [text(remark) for remark in findings.remarks],
         "passport": [text(entry) for entry in findings.passport if fit],
         "charts": [plot(chart, language) for chart in findings.charts],

@@ -5,11 +5,13 @@ from typing import Any
 
 from lxml import etree
 
+from poverka.documents.decisions import decision_rules, stated
+from poverka.documents.views import cited
 from poverka.exports.dsi import dsi
 from poverka.lab.models import Card
 from poverka.metrology.declarations import unit_in
-from poverka.metrology.results import Check, Column, Sheet, present
-from poverka.metrology.text import Joined, _, say
+from poverka.metrology.results import Check, Column, Sheet, Spread, present
+from poverka.metrology.text import Joined, Num, _, say
 from poverka.verification.outcome import KINDS, VERDICTS, Outcome, Result
 from poverka.version import __version__
 
@@ -85,9 +87,13 @@ class _Certificate:
         )
         if self.outcome.registration:
             self.identification(identifications, "other", self.outcome.number, _("Record number in the state register"))
+        if result.session.received:
+            _add(core, "receiptDate", result.session.received)
         _add(core, "beginPerformanceDate", min([result.key.date, *(day for _role, _standard, day in result.standards)]))
         _add(core, "endPerformanceDate", result.key.date)
-        _add(core, "performanceLocation", "laboratory")
+        _add(core, "performanceLocation", "other" if result.session.location else "laboratory")
+        if result.facts.issued:
+            _add(core, "issueDate", result.facts.issued)
         if result.session.supersedes:
             replaced = _add(core, "reportAmendedSubstituted")
             _add(replaced, "typeOfChange", "substituted")
@@ -95,17 +101,19 @@ class _Certificate:
 
     def statements(self, statements: Element) -> None:
         result = self.result
-        verdict = _add(statements, "statement", refType="basic_conformity")
-        _add(verdict, "norm", result.procedure.designation)
-        self.words(verdict, "declaration", Joined((VERDICTS[result.verdict], *map(result.reason, result.faults)), "; "))
-        _add(verdict, "conformity", "pass" if result.verdict == "fit" else "fail")
+        if not result.is_calibration or stated(result) or not result.good:
+            verdict = _add(statements, "statement", refType="basic_conformity")
+            _add(verdict, "norm", result.procedure.designation)
+            said = (VERDICTS[result.verdict], *map(result.reason, result.faults), *decision_rules(result))
+            self.words(verdict, "declaration", Joined(said, "; "))
+            _add(verdict, "conformity", "pass" if result.good else "fail")
         if result.valid_until:
             term = _add(statements, "statement", refType="basic_recalibration")
             self.words(term, "declaration", _("Valid until"))
             _add(term, "date", result.valid_until)
         scope = result.findings.reduced_scope
         for words in (
-            Joined((_("Kind of verification"), KINDS[result.session.kind]), ": "),
+            None if result.is_calibration else Joined((_("Kind of verification"), KINDS[result.session.kind]), ": "),
             scope and Joined((_("Scope"), scope), ": "),
             result.facts.lab.demo and _("Sample: this lab is a demonstration, and none of its documents is in force."),
             *(
@@ -145,7 +153,7 @@ class _Certificate:
             _add(entry, "role", person.title or say(role, self.language))
         customer = _add(data, "customer")
         self.words(customer, "name", facts.card.owner or _("not recorded"))
-        self.words(customer, "location/further", _("not recorded"))
+        self.words(customer, "location/further", facts.card.owner_address or _("not recorded"))
         self.statements(_add(data, "statements"))
 
     def check(self, parent: Element, check: Check) -> None:
@@ -162,11 +170,15 @@ class _Certificate:
         ends = [(end, side) for end, side in ((check.low, "Lower"), (check.high, "Upper")) if end is not None]
         limits = _add(about, "data") if ends else about
         for end, side in ends:
-            self.quantity(limits, _("Limit"), end, check.unit, refType=f"basic_toleranceLimit{side}")
+            kind = "acceptance" if check.guard else "tolerance"
+            self.quantity(limits, _("Limit"), end, check.unit, refType=f"basic_{kind}Limit{side}")
+        for wide, side in ((check.guard.low, "Lower"), (check.guard.high, "Upper")) if check.guard else ():
+            if wide is not None:
+                self.quantity(limits, _("Limit"), wide, check.unit, refType=f"basic_toleranceLimit{side}")
 
     def column(self, parent: Element, column: Column, sheet: Sheet) -> None:
         name = Joined((column.group, column.label))
-        if not all(isinstance(cell, float | int) for cell in column.cells):
+        if not all(type(cell) in (float, int) for cell in column.cells):
             quantity = _add(parent, "quantity")
             self.words(quantity, "name", name)
             _add(
@@ -176,11 +188,23 @@ class _Certificate:
             )
             return
         real = self.quantity(parent, name, column.cells, column.unit)[-1]
+        if spreads := [spread or Spread(0, 1, 0, 0, None) for spread in column.spreads]:
+            uncertainty = _add(real, "si:measurementUncertaintyUnivariateXMLList/si:expandedMUXMLList")
+            self.expanded(uncertainty, spreads, column.unit, "XMLList")
+            return
         for expanded in (other for other in sheet.columns if other.key == column.uncertainty):
             uncertainty = _add(real, "si:measurementUncertaintyUnivariateXMLList/si:expandedMUXMLList")
             _add(uncertainty, "si:valueExpandedMUXMLList", _numbers(expanded.cells, dsi(expanded.unit)[1]))
             _add(uncertainty, "si:coverageFactorXMLList", 2)
             _add(uncertainty, "si:coverageProbabilityXMLList", 0.95)
+
+    @staticmethod
+    def expanded(parent: Element, spreads: Sequence[Spread], unit: str, suffix: str = "") -> None:
+        _add(parent, f"si:valueExpandedMU{suffix}", _numbers([spread.expanded for spread in spreads], dsi(unit)[1]))
+        _add(parent, f"si:coverageFactor{suffix}", _numbers([spread.k for spread in spreads], 1))
+        _add(
+            parent, f"si:coverageProbability{suffix}", _numbers([round(spread.probability, 4) for spread in spreads], 1)
+        )
 
     def results(self, results: Element) -> None:
         def section(name: object) -> Element:
@@ -188,13 +212,18 @@ class _Certificate:
             self.words(element, "name", name)
             return _add(element, "data")
 
-        data = section(_("Limits"))
-        for check in (check for check in self.result.checks if check.rule.kind == "tolerance"):
-            self.check(data, check)
-        if values := [(v.label, v.number) for v in self.result.findings.values if not isinstance(v.number, bool)]:
+        if checks := [check for check in self.result.checks if check.rule.kind == "tolerance"]:
+            data = section(_("Limits"))
+            for check in checks:
+                self.check(data, check)
+        if values := [(v, v.number) for v in self.result.findings.values if isinstance(v.number, Num)]:
             data = section(_("Results"))
-            for label, number in values:
-                self.quantity(data, label, number.value, number.unit)
+            for value, number in values:
+                real = self.quantity(data, value.label, number.value, number.unit)[-1]
+                if value.spread:
+                    self.expanded(
+                        _add(real, "si:measurementUncertaintyUnivariate/si:expandedMU"), [value.spread], number.unit
+                    )
         for sheet in self.result.findings.sheets:
             if columns := list(_exported(sheet, self.result)):
                 table = _add(section(sheet.title), "list")
@@ -216,10 +245,10 @@ class _Certificate:
                 self.words(
                     equipment,
                     "description",
-                    _("certificate {number}, valid until {day}", number=paper.number, day=paper.valid_until),
+                    cited(paper),
                 )
             self.identify(equipment, standard.card)
-        given: dict[str, Any] = result.readings.conditions
+        given: dict[str, Any] = {name: own for name, own in result.readings.conditions.items() if isinstance(own, list)}
         conditions = _add(measurement, "influenceConditions") if given else measurement
         for field in (field for field in procedure.conditions if field.name in given):
             condition = _add(
@@ -236,10 +265,10 @@ class _Certificate:
 
 def _exported(sheet: Sheet, result: Result) -> Iterator[Column]:
     """The certificate's table whole; of any other, its first column and those with an uncertainty."""
-    if sheet.name == "certificate":
-        columns = sheet.columns if result.verdict == "fit" else []
+    if sheet.back:
+        columns = sheet.columns if result.good or result.is_calibration else []
     else:
-        judged = [column for column in sheet.columns if column.uncertainty]
+        judged = [column for column in sheet.columns if column.uncertainty or column.spreads]
         columns = [sheet.columns[0], *judged] if judged else []
     return (column for column in columns if any(map(present, column.cells)))
 

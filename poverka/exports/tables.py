@@ -1,6 +1,7 @@
 """The register, the journal and all checks, as DataFrames and as files."""
 
 import io
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -16,7 +17,16 @@ from poverka.verification.status import instrument_status
 
 _CARD = ("name", "type", "serial", "registry_number", "owner", "procedure")
 COLUMNS = {
-    "register": ("instrument", *_CARD, "standard_number", "interval_months", "state", "verified", "valid_until"),
+    "register": (
+        "instrument",
+        *_CARD,
+        "standard_number",
+        "interval_months",
+        "state",
+        "verified",
+        "valid_until",
+        "purpose",
+    ),
     "journal": (
         "instrument",
         "session",
@@ -31,6 +41,7 @@ COLUMNS = {
         "valid_until",
         "record_number",
         "fingerprint",
+        "purpose",
     ),
     "checks": (
         "instrument",
@@ -69,6 +80,7 @@ def _journal_row(outcome: Outcome) -> dict[str, Any]:
     if result := outcome.result:
         row |= {key: getattr(result.facts.card, key) for key in _CARD}
         row |= {
+            "purpose": result.procedure.purpose,
             "kind": result.session.kind,
             "verifier": result.facts.verifier.name,
             "verdict": result.verdict,
@@ -80,7 +92,7 @@ def _journal_row(outcome: Outcome) -> dict[str, Any]:
 def frames(ledger: Ledger, selection: Selection, as_of: date) -> dict[str, pd.DataFrame]:
     """Raises `LabError` where the selection has input problems: a table with rows left out would mislead."""
     repository = ledger.repository
-    problems, language = selection.problems(repository), repository.settings.language
+    problems, language = replace(selection, procedures=set()).problems(repository), repository.settings.language
     rows: dict[str, list[dict[str, Any]]] = {name: [] for name in COLUMNS}
     for instrument in sorted({*selection.instruments, *(repository.current(key.instrument) for key in selection.keys)}):
         history = ledger.history(instrument)
@@ -93,9 +105,16 @@ def frames(ledger: Ledger, selection: Selection, as_of: date) -> dict[str, pd.Da
             ]
         if not problems and repository.has_card(instrument):
             card = repository.card(instrument)
-            state, since, until = instrument_status(card, history, as_of, repository.settings)
+            state, since, until, purpose = instrument_status(card, history, as_of, repository.settings)
             rows["register"].append(
-                {**dict(card), "instrument": instrument, "state": state, "verified": since, "valid_until": until}
+                {
+                    **dict(card),
+                    "instrument": instrument,
+                    "state": state,
+                    "verified": since,
+                    "valid_until": until,
+                    "purpose": purpose,
+                }
             )
         ledger.forget(instrument)
     if problems:

@@ -24,6 +24,7 @@ class Problem:
     message: object
     line: int | None = None
     column: str | None = None  # a table's column, or a YAML key
+    mark: tuple[str, int, int] | None = None  # a formula, and the stretch of it that is meant
 
     @property
     def placed(self) -> Joined:
@@ -36,9 +37,20 @@ class Problem:
     def sentence(self, language: str) -> str:
         return say(self.placed, language)
 
+    @property
+    def marked(self) -> list[str]:
+        """The formula near the place, and a line that points at it."""
+        if self.mark is None:
+            return []
+        text, start, end = self.mark
+        first = max(0, min(start - 40, len(text) - 100))
+        shown = "".join(c if c.isprintable() else " " for c in text[first : first + 100])
+        return [f"    {shown}", "    " + " " * (start - first) + "^" * max(1, min(end, first + 100) - start)]
+
     def as_json(self, language: str) -> dict[str, Any]:
         message = say(self.message, language)
-        return {"code": self.code, "file": self.file, "line": self.line, "column": self.column, "message": message}
+        found = {"code": self.code, "file": self.file, "line": self.line, "column": self.column, "message": message}
+        return found | (dict(zip(("formula", "start", "end"), self.mark, strict=True)) if self.mark else {})
 
 
 class LabError(Exception):
@@ -54,7 +66,7 @@ class LabError(Exception):
 
 def distinct(problems: Iterable[Problem]) -> list[Problem]:
     """Without repeats: one bad card is met by every session that uses it."""
-    return list({problem.sentence("en"): problem for problem in problems}.values())
+    return list({(problem.sentence("en"), problem.mark): problem for problem in problems}.values())
 
 
 def abridged(problems: Iterable[Problem]) -> list[Problem]:

@@ -20,6 +20,19 @@ _TIGHT_COMMA = re.compile(r"\d,\d")
 _DECIMAL = re.compile(r"[^,.]*\d,\d[^,]*")
 _NUMERIC = re.compile(r"\s*[-+−]?\d")
 
+_TRAPS = (
+    (re.compile(r"(:\s+|[\[,]\s*)%"), _('YAML lets no value start with %. Put it in quotes: "%"')),
+    (
+        re.compile(r"(:\s+|-\s+)[{\[].*[\w)]\s*\["),
+        _('inside braces or a list, YAML takes [ for a new list. Put the value in quotes, as in "0.5 [mm]"'),
+    ),
+    (re.compile(r"(:\s+|[\[,]\s*)>=?\s*\d"), _('YAML lets no value start with >. Put it in quotes, as in ">= 5"')),
+    (
+        re.compile(r""":\s+"[^"]*"\s*[^\s,}\]]"""),
+        _("a value that starts with a quote ends at the next one. Put all of it in single quotes"),
+    ),
+)
+
 
 @dataclass(slots=True)
 class Node:
@@ -177,6 +190,14 @@ def _syntax(error: yaml.YAMLError, text: str, file: str) -> LabError:
     line = min(mark.line + 1, len(lines)) if mark else None
     if line and "\t" in lines[line - 1]:
         return refusal("yaml", file, _("this line has a tab. Indent with spaces"), line)
+    traps = [
+        Problem("yaml", file, message, n)
+        for n, own in enumerate(lines, 1)
+        for pattern, message in _TRAPS
+        if len(own) < 3000 and pattern.search(re.sub(r'"[^"]*"(?=\s*([,}\]]|$))|\s#.*', "x", own))
+    ]
+    if any(trap.line == line for trap in traps):
+        return LabError(*traps)
     message = _(
         "this is not valid YAML ({reason}). Check the indent and the space after the colon; put text that "
         "holds a colon or a quote in quotes",

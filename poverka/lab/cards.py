@@ -1,6 +1,7 @@
 """Reads lab.yaml and the cards."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from poverka.files.problems import LabError, Problem, refusal, suggestion
@@ -9,7 +10,7 @@ from poverka.lab import formats
 from poverka.lab.fields import Reader, absent
 from poverka.lab.models import Card, Settings
 from poverka.lab.scalars import BadValue, quantity
-from poverka.metrology.declarations import Scope
+from poverka.metrology.declarations import Field, Scope, unit_in
 from poverka.metrology.procedure import Catalogue, Procedure, role_figures
 from poverka.metrology.text import Text, _
 from poverka.version import FORMAT
@@ -65,21 +66,22 @@ def newer_format(file: str, found: int, known: int, line: int | None = None) -> 
 
 def _look_over_figures(node: Node, own: list[str], catalogue: Catalogue, reader: Reader) -> None:
     """The keys of a `spec` that are not its procedure's own. Their role reads them later, in its own units."""
-    figures = role_figures(catalogue)
     for key, child in reader.pairs(node, "spec").items():
-        figure = figures.get(key)
-        if key in own or (figure and child.value is None):
+        if key in own:
             continue
+        figure, trial = catalogue.figure(key), Reader(reader.file, [])
         if figure is None:
-            message = _("unknown key. {hint}", hint=suggestion(key, [*own, *figures]))
-            reader.complain("unknown-key", message, child, f"spec.{key}")
+            known = [*own, *role_figures(catalogue.sound().values())] if not catalogue.is_written_figure(key) else []
+            trial.complain("unknown-key", _("unknown key. {hint}", hint=suggestion(key, known)), child, f"spec.{key}")
         elif figure.kind == "number" and isinstance(child.value, str):
             try:
                 quantity(child.value)
             except BadValue as bad:
-                reader.complain(bad.code, bad.message, child, f"spec.{key}")
-        else:
-            reader.value(child, figure, f"spec.{key}", Scope())
+                trial.complain(bad.code, bad.message, child, f"spec.{key}")
+        elif child.value is not None:
+            trial.value(child, figure, f"spec.{key}", Scope())
+        if trial.problems and not catalogue.is_written_figure(key):
+            reader.problems += trial.problems
 
 
 def _read_spec(node: Node, procedure: Procedure, reader: Reader) -> dict[str, Any]:
@@ -100,11 +102,27 @@ def typed_spec(card: Card, procedure: Procedure, file: str) -> dict[str, Any]:
     return spec
 
 
-def _link_problems(values: Mapping[str, Any], tree: Node, file: str) -> list[Problem]:
+def with_units(spec: Mapping[str, Any], fields: Sequence[Field], scope: Scope) -> dict[str, Any]:
+    """A `spec` as it was typed, with the unit that these fields declare written after each bare number."""
+
+    def one(value: Any, field: Field) -> Any:
+        if field.kind == "table" and isinstance(value, list):
+            names = [column.name for column in field.fields]
+            rows = (dict(zip(names, row, strict=False)) if isinstance(row, list) else row for row in value)
+            return [with_units(row, field.fields, scope) if isinstance(row, dict) else row for row in rows]
+        with suppress(BadValue, KeyError):
+            if field.kind == "number" and isinstance(value, str) and not quantity(value).unit:
+                return f"{value} {unit_in(field.unit, scope)}".strip()
+        return value
+
+    return {**spec, **{field.name: one(spec[field.name], field) for field in fields if field.name in spec}}
+
+
+def _link_problems(values: Mapping[str, Any], tree: Node, file: str, procedure: Procedure | None) -> list[Problem]:
     problems = []
     interval = next(field for field in formats.CARD if field.name == "interval_months")
     line = tree.get(interval.name).line
-    if "procedure" in values and tree.get(interval.name).value is None:
+    if procedure and procedure.purpose == "verification" and tree.get(interval.name).value is None:
         problems.append(absent(file, interval, line, interval.name))
     if values.get(interval.name, 0) > LONGEST_INTERVAL:
         message = _("it must not be over {limit}. Correct it", limit=LONGEST_INTERVAL)
@@ -138,7 +156,7 @@ def read_card(data: bytes, file: str, catalogue: Catalogue, advice: list[Problem
         _read_spec(tree.get("spec"), procedure, reader)
     elif tree.get("procedure").value is None:
         _look_over_figures(tree.get("spec"), [], catalogue, reader)
-    if problems := reader.problems + _link_problems(values, tree, file):
+    if problems := reader.problems + _link_problems(values, tree, file, procedure):
         raise LabError(*problems)
     if (months := values.get("interval_months", 0)) > USUAL_INTERVAL:
         reader.advice.append(

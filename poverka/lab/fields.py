@@ -89,7 +89,9 @@ class Reader:
                 item = field.fields[0] if field.kind == "list" else replace(field, kind="number")
                 values = [self.value(child, item, path, scope) for child in items]
                 return values if values and None not in values else None
-            case "list", _any:
+            case "table", list(rows):
+                return [self._row(row, field, path, scope) for row in rows]
+            case "list" | "table", _any:
                 self.complain(
                     "bad-value", _("a list is needed here, in brackets or as lines that start with -"), node, path
                 )
@@ -109,6 +111,19 @@ class Reader:
                     "bad-value", _("one value is needed here. Put text with a colon or brackets in quotes"), node, path
                 )
         return None
+
+    def _row(self, node: Node, table: Field, path: str, scope: Scope) -> dict[str, Any]:
+        """Of a small table on a card: its cells in order, or by their columns' names."""
+        names = [column.name for column in table.fields]
+        if isinstance(node.value, list | str):
+            cells = node.value if isinstance(node.value, list) else [node]
+            if len(cells) > len(names):
+                message = _(
+                    "this row has more cells than the columns {names}. Write decimals with a point", names=names
+                )
+                self.complain("bad-value", message, node, path)
+            node = Node(dict(zip(names, cells, strict=False)), node.line)
+        return self.group(node, table.fields, path, lambda read: scope)
 
     def _mapping(self, node: Node, field: Field, path: str, scope: Scope) -> dict[str, Any]:
         read = {}

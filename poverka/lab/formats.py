@@ -85,6 +85,7 @@ CARD = (
     _key("manufacturer", _("Manufacturer")),
     _count("manufacture_year", _("Year of manufacture")),
     _key("owner", _("Owner")),
+    _key("owner_address", _("Owner's address")),
     _key("retired", _("Out of service since"), "date"),
     _key("formerly", _("Former ids"), "list", fields=(_key("", _("Instrument id"), "id"),)),
     _NOTE,
@@ -138,7 +139,7 @@ def card(procedures: Iterable[str]) -> list[Field]:
     return [replace(f, choices=dict.fromkeys(procedures, ())) if f.name == "procedure" else f for f in CARD]
 
 
-_KINDS = {
+KINDS = {
     "initial": ("первичная",),
     "repair": ("после ремонта", "ремонт"),
     "periodic": ("периодическая",),
@@ -147,10 +148,12 @@ _KINDS = {
 _FIT = ("годен", "годна", "годно", "пригоден", "пригодно")
 STANDARDS = _key("standards", _("Standards"), "mapping", fields=(_key("", _("Instrument id"), "id"),))
 SESSION = (
-    _choice("kind", _("Kind of verification"), _KINDS, required=True),
+    _choice("kind", _("Kind of verification"), KINDS, required=True),
     _key("verifier", _("Verifier"), "id", required=True),
     _choice(
-        "conclusion", _("Conclusion"), {"fit": (*_FIT, "да"), "unfit": (*(f"не{word}" for word in _FIT), "брак", "нет")}
+        "conclusion",
+        _("Conclusion"),
+        {"fit": (*_FIT, "да", "calibrated"), "unfit": (*(f"не{word}" for word in _FIT), "брак", "нет")},
     ),
     STANDARDS,
     _key("conditions", _("Conditions"), "raw"),
@@ -159,6 +162,8 @@ SESSION = (
     _key("deviations", _("Deviations from the procedure"), "mapping", fields=(_key("", _("Reason")),)),
     _key("supersedes", _("The session that this one corrects"), "id"),
     _key("reason", _("Why it is corrected")),
+    _key("received", _("Date on which the item was received"), "date"),
+    _key("location", _("Where the work was done, if not in the lab")),
     _key("sticker", _("Number of the sticker"), pattern="[0-9]{11}"),
     _NOTE,
 )
@@ -193,4 +198,6 @@ REGISTRATION = (
 
 def operations(declared: Iterable[Operation]) -> list[Field]:
     """The keys under a session's `operations`."""
-    return [Field(op.name, op.label, kind="either", fields=_OUTCOME_OF_OPERATION) for op in declared]
+    return [
+        Field(op.name, op.label, required=op.required, kind="either", fields=_OUTCOME_OF_OPERATION) for op in declared
+    ]

@@ -31,7 +31,15 @@ def _unit(field: Field, scope: Scope | None) -> object:
 
 def describe(field: Field, scope: Scope | None = None) -> Joined:
     """What a field takes: its unit, or its choices."""
-    return Joined((" | ".join(map(str, field.choices)), _unit(field, scope), _KINDS.get(field.kind)), "; ")
+    default = field.default and _("by default {value}", value=field.default)
+    if field.kind == "unit":
+        return Joined((_("a unit such as {unit}", unit=Symbol(str(field.unit) or "V")), default), "; ")
+    if field.kind == "table":
+        return Joined((_("a list of rows: [{columns}]", columns=[column.name for column in field.fields]),))
+    own = _("with its unit") if field.carries_unit else None
+    return Joined(
+        (" | ".join(map(str, field.choices)), _unit(field, scope), own, _KINDS.get(field.kind), default), "; "
+    )
 
 
 def _quoted(text: str) -> str:
@@ -87,7 +95,11 @@ def card_form(procedure: Procedure | None, catalogue: Catalogue, language: str) 
         form.key("procedure", procedure.full_title, procedure.id)
         form.key("interval_months", _("Verification interval, months"))
     form.key("spec", _("Characteristics"))
-    form.fields(procedure.spec if procedure else list(role_figures(catalogue).values()), 1, live=procedure is not None)
+    form.fields(
+        procedure.spec if procedure else list(role_figures(catalogue.sound().values()).values()),
+        1,
+        live=procedure is not None,
+    )
     if not procedure:
         form.key("certificates", _("Certificates from other labs"))
         first = len(form.lines)
@@ -120,21 +132,40 @@ def session_form(
     form.fields(procedure.conditions, 1)
     form.key("operations", _("Each is `pass`, or `{failure}`", failure="{fail: …}"))
     for operation in procedure.operations:
-        form.key(operation.name, Joined((operation.label, operation.clause)), depth=1)
+        form.key(
+            operation.name,
+            Joined((operation.label, operation.clause, getattr(operation.required, "words", None))),
+            depth=1,
+            live=on_form(operation.required, scope),
+        )
     form.key("observations", _("Observations"))
     form.fields(procedure.observations, 1)
-    form.fields(_pick(formats.SESSION, "sticker", "note"))
+    form.fields(
+        _pick(
+            formats.SESSION,
+            *(("sticker",) if procedure.purpose == "verification" else ("received", "location")),
+            "note",
+        )
+    )
     return form.text(f"../../../{SCHEMAS}/session.json")
 
 
-def _headings(table: Table, scope: Scope, language: str) -> Iterator[str]:
+def form_headings(table: Table, scope: Scope, language: str) -> Iterator[str]:
     for column in (column for column in table.columns if column.required or column.sparse):
         unit = _unit(column, scope)
         yield say(headed(column.label, unit.unit if isinstance(unit, Symbol) else ""), language)
 
 
+def form_rows(table: Table, scope: Scope) -> list[list[object]]:
+    """The prescribed points, as the first cells of a blank table's rows."""
+    rows = ([p] if isinstance(p, str | float | int) else p for p in (table.points(scope) if table.points else ()))
+    return [[float(f"{cell:.12g}") if not isinstance(cell, str | bool) else cell for cell in row] for row in rows]
+
+
 def table_form(table: Table, scope: Scope, language: str, *, xlsx: bool) -> bytes:
-    head = [heading if xlsx else heading.translate(_FOR_CODE_PAGES) for heading in _headings(table, scope, language)]
-    points = [p if isinstance(p, str) else float(f"{p:.12g}") for p in (table.points(scope) if table.points else ())]
-    rows: list[Sequence[object]] = [head, *([point, *[None] * (len(head) - 1)] for point in points)]
+    head = [
+        heading if xlsx else heading.translate(_FOR_CODE_PAGES) for heading in form_headings(table, scope, language)
+    ]
+    points = [[say(c, language) if isinstance(c, bool) else c for c in row] for row in form_rows(table, scope)]
+    rows: list[Sequence[object]] = [head, *([*row, *[None] * (len(head) - len(row))] for row in points)]
     return xlsx_bytes(table.name, rows) if xlsx else csv_bytes(rows, russian=language == "ru")

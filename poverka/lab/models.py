@@ -58,7 +58,7 @@ class Certificate(Model):
 
     number: str
     issued: datetime.date
-    valid_until: datetime.date
+    valid_until: datetime.date | None = None  # a calibration of our own may set no term
     issuer: str | None = None
     session: str | None = None
 
@@ -84,6 +84,7 @@ class Card(Model):
     manufacturer: str | None = None
     manufacture_year: int | None = None
     owner: str | None = None
+    owner_address: str | None = None
     retired: datetime.date | None = None
     formerly: tuple[str, ...] = ()
     note: str | None = None
@@ -106,6 +107,8 @@ class Session(Model):
     deviations: dict[str, str] = {}
     supersedes: str | None = None
     reason: str | None = None
+    received: datetime.date | None = None
+    location: str | None = None
     sticker: str | None = None
     note: str | None = None
 

@@ -200,6 +200,14 @@ class Repository:
             if other := seen.get(name.casefold()):
                 problems.append(Problem("bad-id", f"instruments/{name}", same_file(other)))
             seen[name.casefold()] = name
+        own, seen = set(self.procedures.own.values()), {}
+        for name in (entry.name for entry in disk.entries(self.root, "procedures")):
+            if other := seen.get(name.casefold()):
+                problems.append(Problem("bad-id", f"procedures/{name}", same_file(other)))
+            elif f"procedures/{name}" not in own and name.lower().endswith((".yaml", ".yml", ".yaml.txt")):
+                message = _("a procedure's file is named <id>.yaml; an id is letters, digits, -, _ and . Rename it")
+                problems.append(Problem("unknown-file", f"procedures/{excerpt(name)}", message))
+            seen[name.casefold()] = name
         measured = set(self.measured_ids)
         for entry in disk.entries(self.root, "measurements"):
             if entry.name not in measured:

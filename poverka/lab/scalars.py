@@ -9,8 +9,9 @@ from typing import Any
 from poverka.files.problems import excerpt, is_unseen, named, suggestion
 from poverka.metrology.declarations import Depends, Field, Scope, unit_in
 from poverka.metrology.inputs import wrong_unit
-from poverka.metrology.text import Text, _
-from poverka.metrology.units import Quantity, convert, convertible, find_unit, fold
+from poverka.metrology.limits import same
+from poverka.metrology.text import Joined, Text, _
+from poverka.metrology.units import Quantity, convert, convertible, exact_unit, find_unit, fold
 
 MAX_TEXT = 2000
 LARGEST, SMALLEST = 1e30, 1e-30
@@ -28,7 +29,7 @@ _EXCEL_DATE = re.compile(rf"\d+[-./ ]({_MONTHS})\w*\b.*|({_MONTHS})\w*[-./ ]+\d+
 _MOMENT = re.compile(
     r"(?:(\d{4})-(\d\d?)-(\d\d?)|(\d\d?)\.(\d\d?)\.(\d{4}))(?:\s*г\.?)?(?:(?:T|,?\s+)(\d\d?):(\d\d)(?::(\d\d))?)?", re.A
 )
-_FLAGS = {True: ("yes", "on", "да"), False: ("no", "off", "нет")}
+FLAGS = {True: ("yes", "on", "да"), False: ("no", "off", "нет")}
 
 
 class BadValue(Exception):
@@ -85,11 +86,32 @@ def quantity(text: str, wanted: str = "") -> Quantity:
     return Quantity(value, unit or "")
 
 
+def _no_unit(text: str) -> BadValue:
+    return BadValue(
+        "wrong-unit", _("“{text}” has no unit. Write it after the number, as in 0.2 hPa", text=excerpt(text))
+    )
+
+
+def unit_like(text: str, like: str) -> str:
+    """A unit that a card chooses. Nothing else tells мПа from МПа, so the case of an M must be right."""
+    unit = exact_unit(text) or (None if text[:1] in "mMмМ" and len(text) < 5 else find_unit(text, like))
+    if unit is None or unit == "degF":
+        message = _(
+            "“{text}” is not a unit that can serve here. Write its symbol in the right case, as in MPa or кгс/см²",
+            text=excerpt(text),
+        )
+        raise BadValue("wrong-unit", message)
+    if like and not convertible(unit, like):
+        raise BadValue("wrong-unit", wrong_unit(unit, like))
+    return unit
+
+
 class Measure:
     """The unit that a field is kept in, and which others may be converted to it."""
 
     def __init__(self, field: Field, scope: Scope) -> None:
         self.sign, self.unit = field.sign, unit_in(field.unit, scope)
+        self.choices, self.carries_unit = field.choices, field.carries_unit
         self.difference, depends = field.difference, field.unit
         self.only: Collection[str] | None = (
             depends.only(scope) if isinstance(depends, Depends) and depends.only else None
@@ -105,6 +127,11 @@ class Measure:
             self.admit(unit)
         if unit := unit or column_unit:
             value = convert(value, unit, self.unit, difference=self.difference)
+        elif self.carries_unit and self.unit and (value or self.unit == "degC"):
+            raise _no_unit(text)
+        if self.choices and not any(same(value, own) for own in self.choices):
+            hint = _("Expected: {names}", names=Joined(tuple(map(float, self.choices)), "; "))
+            raise BadValue("bad-value", _("“{text}” is not allowed here. {hint}", text=excerpt(text), hint=hint))
         return signed(value, self.sign, text)
 
 
@@ -188,8 +215,10 @@ def scalar(text: str, field: Field, scope: Scope) -> Any:
             return words(text, field.pattern)
         case "choice":
             return choice(text, field.choices)
+        case "unit":
+            return unit_like(text, str(field.unit))
         case "flag":
-            return choice(text, _FLAGS)
+            return choice(text, FLAGS)
         case "date":
             return day(text)
         case "datetime":
@@ -197,10 +226,7 @@ def scalar(text: str, field: Field, scope: Scope) -> Any:
         case "quantity":
             found = quantity(text)
             if not found.unit:
-                raise BadValue(
-                    "wrong-unit",
-                    _("“{text}” has no unit. Write it after the number, as in 0.2 hPa", text=excerpt(text)),
-                )
+                raise _no_unit(text)
             return Quantity(signed(found.value, field.sign, text), found.unit)
     value = Measure(field, scope).read(text)
     if field.kind == "integer" and not value.is_integer():

@@ -33,6 +33,7 @@ def _value(field: Field, language: str) -> dict[str, Any]:
         "choice": {"enum": [*field.choices, *spellings]},
         "flag": {"enum": [True, False, "yes", "no", "да", "нет"]},
         "readings": {"type": [*_SCALAR, "array"], "items": {"type": _SCALAR}},
+        "table": {"type": "array"},
         "raw": {},
     }
     return {
@@ -43,7 +44,7 @@ def _value(field: Field, language: str) -> dict[str, Any]:
 
 def schemas(catalogue: Catalogue, language: str) -> dict[str, str]:
     """Each schema's text, by file name."""
-    every, figures = catalogue.values(), list(role_figures(catalogue).values())
+    every, figures = catalogue.sound().values(), list(role_figures(catalogue.sound().values()).values())
     card, session = _object(formats.card(catalogue), language), _object(formats.SESSION, language)
     optional = {field.name: _value(field, language) for field in figures}
     specs = {p.id: _object(p.spec, language) for p in every}

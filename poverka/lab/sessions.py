@@ -70,6 +70,8 @@ def is_session_name(name: str) -> bool:
 class Folder:
     """One session's files. Each is read once, so what is hashed is what is judged."""
 
+    is_example = False  # of a procedure, which need not give its conditions
+
     def __init__(self, root: Path, key: Key, *, as_sealed: bool = True) -> None:
         self.root, self.key, self._as_sealed = root, key, as_sealed
         self.problems: list[Problem] = []
@@ -211,7 +213,7 @@ def _read_operations(node: Node, procedure: Procedure, reader: Reader) -> dict[s
 
 
 def _table_files(folder: Folder, procedure: Procedure, problems: list[Problem]) -> dict[str, str]:
-    declared = [table.name for table in procedure.tables]
+    declared = [table.name.lower() for table in procedure.tables]
     found: dict[str, str] = {}
     for name in folder.inputs:
         if "/" in name or name == folder.session_file:
@@ -229,7 +231,7 @@ def _table_files(folder: Folder, procedure: Procedure, problems: list[Problem]) 
             )
         else:
             found[stem] = name
-    return found
+    return {table.name: found[table.name.lower()] for table in procedure.tables if table.name.lower() in found}
 
 
 def read_readings(folder: Folder, procedure: Procedure, spec: dict[str, Any], problems: list[Problem]) -> Readings:
@@ -240,7 +242,9 @@ def read_readings(folder: Folder, procedure: Procedure, spec: dict[str, Any], pr
         return Scope(spec, initial, observations, roles)
 
     seen = reader.group(tree.get("observations"), procedure.observations, "observations", scope, whole=False)
-    conditions = reader.group(tree.get("conditions"), procedure.conditions, "conditions", whole=False)
+    conditions = reader.group(
+        tree.get("conditions"), procedure.conditions, "conditions", lambda read: scope(seen), whole=False
+    )
     readings = Readings(scope(seen), conditions, _read_operations(tree.get("operations"), procedure, reader), seen)
     readings.advice = reader.advice
     if stage := seen.get(procedure.earlier_stage):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from poverka.metrology.text import Text
+from poverka.metrology.text import Words
 
 WAIVABLE = ("conditions", "points", "strokes", "timing", "setup")
 PROCESS = (*WAIVABLE, "reference", "standards", "verifier")
@@ -20,6 +20,8 @@ FieldKind = Literal[
     "id",  # a name from elsewhere in the lab
     "choice",
     "flag",
+    "unit",  # the name of a unit of the kind of the field's own, or of any kind
+    "table",  # rows of `fields`, each a list or a mapping
     "date",
     "datetime",
     "group",  # the named `fields`
@@ -44,7 +46,7 @@ class Scope:
 class Depends:
     """A unit that the card or the session chooses, with the words that say so on the reference page."""
 
-    words: Text
+    words: Words
     pick: Callable[[Scope], str]
     only: Callable[[Scope], Collection[str] | None] | None = None  # the units that convert to it, if not all
 
@@ -53,7 +55,7 @@ class Depends:
 class When:
     """A condition under which something is required, with the words that say so."""
 
-    words: Text
+    words: object
     holds: Callable[[Scope], bool]
 
 
@@ -79,7 +81,7 @@ class Rule:
 
     id: str
     clause: str
-    title: Text
+    title: Words
     unit: str | Depends = ""
     low: float | None = None
     high: float | None = None
@@ -90,10 +92,13 @@ class Rule:
     source: str = ""  # the table that it is computed from
     advice: bool = False
     trend: bool = False  # followed from session to session on the instrument's page
+    name: str = ""  # in a procedure's file, where it may differ from the id
+    tolerance: bool = False  # whatever its id
+    digits: int = 4  # of its limits, when they are printed
 
     @property
     def kind(self) -> CheckKind:
-        return "advice" if self.advice else "process" if self.id in PROCESS else "tolerance"
+        return "advice" if self.advice else "process" if self.id in PROCESS and not self.tolerance else "tolerance"
 
 
 @dataclass(frozen=True)
@@ -111,7 +116,7 @@ class Field:
     """A key of a YAML file, or a column of a table."""
 
     name: str
-    label: Text
+    label: Words
     unit: str | Depends = ""
     kind: FieldKind = "number"
     required: bool | When = True
@@ -123,6 +128,9 @@ class Field:
     pattern: str = ""
     difference: bool = False  # of temperatures, so that 0.1 K is 0.1 °C
     sparse: bool = False  # a column in which the procedure decides which cells may be empty
+    carries_unit: bool = False  # a bare number is refused
+    digits: int = 8  # when it is printed
+    default: str = ""  # as the procedure writes it
 
     @cached_property
     def rule(self) -> Rule | None:
@@ -132,14 +140,14 @@ class Field:
 
 @dataclass(frozen=True)
 class Table:
-    """A table of readings. `points` gives the prescribed values of its first column, for a blank form."""
+    """A table of readings. `points` gives the prescribed values of its first column, or rows, for a blank form."""
 
     name: str
-    title: Text
+    title: Words
     columns: tuple[Field, ...]
     required: bool | When = True
     least_rows: int = 2  # fewer cannot be computed at all
-    points: Callable[[Scope], Sequence[float | str]] | None = None
+    points: Callable[[Scope], Sequence[float | str | Sequence[float | str]]] | None = None
 
 
 @dataclass(frozen=True)
@@ -147,7 +155,7 @@ class Role:
     """The part that a standard plays, and the figures that its card must give."""
 
     name: str
-    label: Text
+    label: Words
     figures: tuple[Field, ...] = ()
     required: bool | When = True
 
@@ -157,5 +165,6 @@ class Operation:
     """A step that the verifier passes or fails."""
 
     name: str
-    label: Text
+    label: Words
     clause: str
+    required: bool | When = True

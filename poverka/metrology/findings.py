@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from poverka.metrology.declarations import Rule, Scope, unit_in
 from poverka.metrology.inputs import Missing, Rows, Unusable
 from poverka.metrology.limits import within
-from poverka.metrology.results import Calculator, Chart, Check, Equation, Sheet, Value
+from poverka.metrology.results import Budget, Calculator, Chart, Check, Equation, Sheet, Value
 
 
 @dataclass
@@ -24,14 +24,16 @@ class Findings:
     equations: list[Equation] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     calculators: list[Calculator] = field(default_factory=list)
+    budgets: list[Budget] = field(default_factory=list)
     remarks: list[object] = field(default_factory=list)  # for the protocol and the back of the certificate
     passport: list[object] = field(default_factory=list)  # the entry for the instrument's passport
     reduced_scope: object = None
     memory: dict[str, Any] = field(default_factory=dict)  # JSON for later sessions of this instrument
-    certified_spec: dict[str, str] = field(default_factory=dict)  # figures that replace the card's, as a standard
+    certified_spec: dict[str, Any] = field(default_factory=dict)  # figures that replace the card's, as a standard
     not_recorded: list[Rule] = field(default_factory=list)
     missing: list[Missing] = field(default_factory=list)
     unjudged: list[Missing] = field(default_factory=list)  # a problem only if the verdict would otherwise be "fit"
+    left_out: list[Missing] = field(default_factory=list)  # as `missing`, but said only if nothing else explains it
     unusable: list[Unusable] = field(default_factory=list)
 
     @contextmanager

@@ -1,6 +1,6 @@
 """What a procedure is given, and the two ways in which it says that this will not do."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, NoReturn, TypeVar
@@ -38,7 +38,7 @@ class Unusable(Exception):
 class Missing(Exception):
     """Input that is absent. It is a problem unless work stopped at a defect."""
 
-    def __init__(self, place: Place, message: Text | None = None) -> None:
+    def __init__(self, place: Place, message: object = None) -> None:
         self.place, self.message = place, message
 
 
@@ -150,7 +150,7 @@ class Stage:
     date: date
     conditions: Given[list[float]]
     figures: Callable[[Role], Figures]  # of the standard in that role
-    label: Text | None = None
+    label: object = None
 
 
 @dataclass(frozen=True)
@@ -165,6 +165,7 @@ class Inputs:
     tables: Given[Rows]
     stages: tuple[Stage, ...]  # the session's own day first
     earlier: Sequence[Earlier]
+    operations: Collection[str] = ()  # those that were passed or failed
 
     @property
     def spec(self) -> Mapping[str, Any]:

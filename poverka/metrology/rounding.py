@@ -14,7 +14,7 @@ _MOST_DECIMALS = 18
 def fixed(value: float, decimals: int) -> str:
     """`value` to so many decimals, halves away from zero, with a point and never a negative zero."""
     scaled = abs(value) * 10**decimals
-    if scaled < 1e11 and abs(scaled % 1 - 0.5) > 1e-3:
+    if decimals >= 0 and scaled < 1e11 and abs(scaled % 1 - 0.5) > 1e-3:
         text = f"{value:.{decimals}f}"
     else:  # near a half: drop the float's noise first, so that 0.00045 computed as 0.000449999999998 rounds up
         clean = _EXACT.quantize(Decimal(repr(float(value))), Decimal(1).scaleb(-decimals - 8))
@@ -36,6 +36,11 @@ def decimals_of(values: Iterable[float], significant: int = 8) -> int:
     return min(most, _MOST_DECIMALS)
 
 
+def last_place(uncertainty: float) -> int:
+    """The decimals, or tens and hundreds if negative, at which an uncertainty shows two significant digits."""
+    return 1 - int(f"{uncertainty * (1 + 1e-12):.1e}".partition("e")[2])
+
+
 def plain(value: float, significant: int = 8) -> str:
     """`value` to so many significant digits without trailing zeros; a very small one with a power of ten."""
     if value and abs(value) < 1e-5:
@@ -46,7 +51,7 @@ def plain(value: float, significant: int = 8) -> str:
 
 
 def against(
-    value: float, low: float | None, high: float | None, decimals: int | None, *, strict: bool = False
+    value: float, low: float | None, high: float | None, decimals: int | None, *, strict: bool = False, digits: int = 4
 ) -> tuple[str, str, str]:
     """A value, its low and its high limit, with digits enough that the printed figures give the true verdict."""
     verdict = within(value, low, high, strict=strict)
@@ -54,7 +59,7 @@ def against(
         decimals = decimals_of([value], 5)
     for extra in range(_MOST_DECIMALS):
         shown = fixed(value, decimals + extra)
-        ends = [None if end is None else fixed(end, decimals_of([end], 4 + extra)) for end in (low, high)]
+        ends = [None if end is None else fixed(end, decimals_of([end], digits + extra)) for end in (low, high)]
         shown_low, shown_high = (None if end is None else float(end) for end in ends)
         if within(float(shown), shown_low, shown_high, strict=strict) == verdict:
             break

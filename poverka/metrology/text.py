@@ -50,6 +50,9 @@ class Spelt(NamedTuple):
     ru: str
 
 
+Words = Text | Spelt  # poverka's own, or a lab's
+
+
 class Joined(NamedTuple):
     """Several things to say, one after another."""
 

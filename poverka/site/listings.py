@@ -9,13 +9,13 @@ from typing import Any
 from poverka.documents.templates import Templates
 from poverka.files.problems import Problem
 from poverka.lab.models import Card, Settings
+from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Text, _, say
-from poverka.procedures import procedures
 from poverka.site.pages import LABELS, Job
 from poverka.site.shells import NAVIGATION, write_page
 from poverka.site.summaries import Event, SessionSummary, Summary
 from poverka.verification import status
-from poverka.verification.outcome import STATES, VERDICTS
+from poverka.verification.outcome import PURPOSES, STATES, VERDICTS
 
 FIRST_ROWS, ON_HOME = 100, 10
 EVENTS = {
@@ -27,6 +27,7 @@ EVENTS = {
 JOURNAL_STATES = {**VERDICTS, **STATES, "flagged": _("in doubt"), "unregistered": _("not yet registered")}
 FILTERS = {
     "state": _("State"),
+    "purpose": _("Purpose"),
     "type": _("Type"),
     "owner": _("Owner"),
     "procedure": _("Procedure"),
@@ -37,15 +38,22 @@ FILTERS = {
 
 class Listings:
     def __init__(
-        self, job: Job, settings: Settings, summaries: Sequence[Summary], has_history: bool, problems: Sequence[Problem]
+        self,
+        job: Job,
+        settings: Settings,
+        procedures: Mapping[str, Procedure],
+        summaries: Sequence[Summary],
+        has_history: bool,
+        problems: Sequence[Problem],
     ) -> None:
+        self.procedures = procedures
         self.troubles = [problem.sentence(settings.language) for problem in problems]
         self.job, self.settings, self.summaries, self.has_history = job, settings, summaries, has_history
         self.language, self.templates = settings.language, Templates(job.templates)
         self.sessions = sorted(
             (s for summary in summaries for s in summary.sessions), key=lambda s: (s.key.order, s.key), reverse=True
         )
-        self.designations = {name: procedure.designation for name, procedure in procedures().items()}
+        self.designations = {name: procedure.designation for name, procedure in procedures.items()}
         self.people = {name: person.name for name, person in settings.verifiers.items()}
 
     def _page(self, template: str, address: str, **context: Any) -> None:
@@ -87,7 +95,8 @@ class Listings:
         names = {
             "state": {k: say(v, self.language) for k, v in states.items()},
             "verifier": self.people,
-            "procedure": {name: say(p.full_title, self.language) for name, p in procedures().items()},
+            "procedure": {name: say(p.full_title, self.language) for name, p in self.procedures.items()},
+            "purpose": {k: say(v, self.language) for k, v in PURPOSES.items()},
         }
         filters = []
         for key, label in FILTERS.items():
@@ -109,6 +118,7 @@ class Listings:
                 {
                     **_of_card(summary.instrument, summary.card, [s.number for s in summary.sessions]),
                     "state": now.state if now else "unverified",
+                    "purpose": now and now.since and now.purpose,
                     "verifier": last and last.verifier,
                     "date": _iso(now and now.since),
                     "until": _iso(now and now.until),
@@ -121,6 +131,7 @@ class Listings:
             {
                 **_of_card(s.key.instrument, s.card, [s.number, str(s.key), f"{s.key.date:%d.%m.%Y}"]),
                 "state": _states(s),
+                "purpose": s.purpose,
                 "verifier": s.verifier,
                 "standard": s.standards,
                 "date": _iso(s.key.date),
@@ -174,7 +185,7 @@ class Listings:
         self._page(
             "verifiers", "verifiers/index.html", verifiers=verifiers, made=Counter(s.verifier for s in self.sessions)
         )
-        self._page("procedures", "procedures/index.html", procedures=procedures().values())
+        self._page("procedures", "procedures/index.html", procedures=self.procedures.values())
         return dues
 
 

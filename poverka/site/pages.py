@@ -9,6 +9,7 @@ from typing import Any
 from poverka.audit.history import Entry
 from poverka.documents.cache import Cache
 from poverka.documents.charts import plot
+from poverka.documents.formulas import mathml
 from poverka.documents.papers import papers, withdrawal
 from poverka.documents.press import PrintShop
 from poverka.documents.templates import Templates
@@ -21,20 +22,19 @@ from poverka.metrology.declarations import Scope
 from poverka.metrology.procedure import role_figures
 from poverka.metrology.results import Chart, Series
 from poverka.metrology.text import _, say
-from poverka.procedures import procedures
 from poverka.site.shells import write_page
 from poverka.site.summaries import Event, SessionSummary, Summary
 from poverka.verification import report, status
 from poverka.verification.certificates import certificate_on
 from poverka.verification.flags import RULES
 from poverka.verification.ledger import Ledger
-from poverka.verification.outcome import KINDS, STATES, VERDICTS, Outcome, Result
+from poverka.verification.outcome import KINDS, PURPOSES, STATES, VERDICTS, Outcome, Result
 from poverka.verification.traceability import chain
 from poverka.verification.trends import CONFIDENCE, HORIZON_YEARS, YEAR, trends
 
 # A browser shows or saves these, and runs nothing in them. Any other file is offered with ".bin" added.
 INERT = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".yaml", ".json", ".png", ".jpg", ".jpeg")
-LABELS = {"verdicts": VERDICTS, "states": STATES, "kinds": KINDS, "statuses": status.STATES}
+LABELS = {"verdicts": VERDICTS, "states": STATES, "kinds": KINDS, "statuses": status.STATES, "purposes": PURPOSES}
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,14 @@ class Job:
     site_url: str | None
     cache: Path | None
     lenient: bool  # show rejected sessions, as `serve` does
+
+
+def plain_words(value: Any) -> str:
+    """A card's figure as it was typed; a small table by rows."""
+    if isinstance(value, list | dict):
+        items = list(value.values()) if isinstance(value, dict) else value
+        return ("; " if items and isinstance(items[0], list | dict) else " / ").join(map(plain_words, items))
+    return str(value)
 
 
 def _years(day: date) -> float:
@@ -82,6 +90,7 @@ class Writer:
         self.templates = Templates(job.templates)
         self.cache = Cache(job.cache) if job.cache else None
         self.shop = PrintShop(self.ledger.repository.editions, self.cache)
+        self.figures = role_figures(self.ledger.procedures.sound().values())
         self.refused = False  # once the site will be thrown away, judging goes on and drawing stops
 
     def _page(self, template: str, address: str, title: str, **context: Any) -> None:
@@ -128,6 +137,16 @@ class Writer:
                 copied.append((name, address))
         return copied
 
+    def _edition(self, outcome: Outcome) -> str | None:
+        """The address of the procedure's file as it was sealed."""
+        if not (outcome.record and outcome.result and outcome.result.procedure.source):
+            return None
+        address = f"editions/{outcome.record.method.edition}"
+        if not (self.job.out / address).exists():
+            (self.job.out / "editions").mkdir(exist_ok=True)
+            (self.job.out / address).write_bytes(outcome.result.procedure.source)
+        return address
+
     def _documents(self, outcome: Outcome, result: Result, summary: Summary) -> dict[str, bytes]:
         made: dict[str, bytes] = {}
         if self.job.pdf and outcome.printable:
@@ -145,11 +164,26 @@ class Writer:
         stationery = self.shop.cabinet.of(outcome)
         view = result and papers(outcome, result, stationery, self.language)
         own = result.facts.lab.language if result else self.language  # a sealed document keeps its language
+        purpose = result.procedure.purpose if result else "verification"
+        if (
+            view and result
+        ):  # the formulas of a table's columns are in the procedure's edition, and are not frozen again
+            own_formulas = {
+                sheet.shows: [
+                    (say(c.label, self.language), mathml(c.formula, self.language), c.clause)
+                    for c in sheet.columns
+                    if c.formula
+                ]
+                for sheet in result.findings.sheets
+            }
+            view = view | {
+                "tables": [table | {"formulas": own_formulas.get(table["id"], ())} for table in view["tables"]]
+            }
         documents = self._documents(outcome, result, summary) if result else {}
         for name, data in documents.items():
             (folder / name).write_bytes(data)
         deadline = status.registration_deadline(outcome, self.settings)
-        usable = outcome.standing and outcome.standing.verdict == "fit"
+        usable = outcome.standing and outcome.standing.good
         self._page(
             "pages/session.html",
             f"instruments/{key}/index.html",
@@ -157,9 +191,9 @@ class Writer:
             outcome=outcome,
             result=result,
             view=view,
-            wording=stationery.wording[self.language],
+            wording=stationery.wording(self.language, purpose),
             paper=view if own == self.language else result and papers(outcome, result, stationery, own),
-            paper_wording=stationery.wording[own],
+            paper_wording=stationery.wording(own, purpose),
             documents=list(documents),
             files=self._files(outcome, folder),
             notes=[note.sentence for note in notes],
@@ -168,6 +202,8 @@ class Writer:
             troubles=[problem.sentence(self.language) for problem in (*outcome.problems, *outcome.breaches)],
             chain=chain(self.ledger, result) if result else [],
             commits=commits,
+            edition=self._edition(outcome),
+            described=bool(result and result.procedure.id in self.ledger.procedures.sound()),
             known=self.ledger.repository.has_card,
             calculators=[calculator_view(c, self.language) for c in result.findings.calculators]
             if result and usable
@@ -188,6 +224,7 @@ class Writer:
                 result.facts.card.model_copy(update={"spec": {}}) if result else summary.card,
                 any(note.rule in RULES for note in notes),
                 deadline is not None,
+                purpose,
             )
         )
 
@@ -199,11 +236,20 @@ class Writer:
                 by_title.setdefault(say(chart.title, self.language), []).append((result, chart))
         overlays, draw = [], self.shop.cabinet.today.draw
         for title, drawn in by_title.items():
-            curves = tuple(Series(say(result.key.date, self.language), *chart.series[0][1:]) for result, chart in drawn)
+            curves = tuple(
+                Series(say(result.key.date, self.language), *chart.series[0][1:3])
+                for result, chart in drawn
+                if (chart.x[1], chart.y[1]) == (drawn[-1][1].x[1], drawn[-1][1].y[1])
+            )
             last = drawn[-1][1]
             title += f" ({say(last.series[0].label, self.language)})" if len(last.series) > 1 else ""
             overlays.append(
-                (title, draw(plot(Chart(title, last.x, last.y, curves, last.band), self.language), self.language))
+                (
+                    title,
+                    draw(
+                        plot(Chart(title, last.x, last.y, curves, last.band, last.floor), self.language), self.language
+                    ),
+                )
             )
         drifts = []
         for trend in trends(standing):
@@ -213,12 +259,14 @@ class Writer:
             chart = Chart(trend.rule.title, (_("Year"), ""), (_("Share of the limit"), "%"), (curve,), band)
             drifts.append((trend, draw(plot(chart, self.language, yearly=True), self.language)))
         card, spec = summary.card, list[tuple[object, object]]()
-        procedure = procedures().get(card.procedure or "") if card else None
+        procedure = self.ledger.procedures.get(card.procedure or "") if card else None
         if card:
-            typed, figures = typed_spec(card, procedure, "") if procedure else {}, role_figures(procedures())
+            typed, figures = typed_spec(card, procedure, "") if procedure else {}, self.figures
             spec += field_rows(procedure.spec, typed, Scope(typed)) if procedure else []
             spec += [
-                (figures[key].label, value) for key, value in card.spec.items() if key not in typed and key in figures
+                (figures[key].label, plain_words(value))
+                for key, value in card.spec.items()
+                if key not in typed and key in figures
             ]
         for name in self.ledger.repository.ids_of(summary.instrument):  # an address that was printed stays
             self._page(

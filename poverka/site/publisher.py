@@ -11,11 +11,11 @@ from dataclasses import dataclass, field
 from poverka.audit.history import Entry, History, read_history
 from poverka.documents.formulas import mathml
 from poverka.documents.templates import Templates
-from poverka.files.problems import Problem, distinct
+from poverka.files.problems import Problem, collected, distinct
 from poverka.lab.repository import Repository
 from poverka.locale import LANGUAGES
 from poverka.metrology.text import say
-from poverka.procedures import procedures
+from poverka.procedures.catalogue import LabCatalogue
 from poverka.site import cache, reference, search
 from poverka.site.calendar import calendar
 from poverka.site.listings import Listings
@@ -72,9 +72,9 @@ def _summaries(job: Job, tasks: list[Task], jobs: int) -> Iterator[Summary]:
         pool.shutdown(cancel_futures=True)
 
 
-def _write_references(job: Job, language: str) -> None:
+def _write_references(job: Job, catalogue: LabCatalogue, history: History | None, language: str) -> None:
     templates = Templates(job.templates)
-    for procedure in procedures().values():
+    for procedure in catalogue.sound().values():
         for shown in LANGUAGES:
             other = next(name for name in LANGUAGES if name != shown)
             body = templates.render(
@@ -83,6 +83,8 @@ def _write_references(job: Job, language: str) -> None:
                 procedure=procedure,
                 blocks=reference.blocks(procedure),
                 mathml=mathml,
+                commits=history.get(f"procedures/{procedure.id}", {}).get("", []) if history is not None else None,
+                own=procedure.id in catalogue.own,
                 other=other,
                 other_page="index.html" if other == language else f"{other}.html",
             )
@@ -105,10 +107,14 @@ def _commits(history: History, ids: list[str]) -> dict[str, list[Entry]]:
 
 def publish(job: Job, jobs: int | None, progress: Callable[[int, int], None]) -> Built:
     """Writes the site into `job.out`. Unless the job is lenient, a problem or a rejection leaves it unfinished."""
-    repository = Repository(job.root, procedures())
+    catalogue = LabCatalogue(job.root)
+    repository = Repository(job.root, catalogue)
     history, settings = read_history(job.root), repository.settings
     instruments = repository.instrument_ids
     built = Built(len(repository.all_sessions()), problems=repository.layout_problems())
+    for name in catalogue.own:
+        with collected(built.problems):
+            catalogue[name]
     tasks = [
         (instrument, None if history is None else _commits(history, repository.ids_of(instrument)))
         for instrument in instruments
@@ -124,9 +130,9 @@ def publish(job: Job, jobs: int | None, progress: Callable[[int, int], None]) ->
     built.problems = distinct(built.problems)
     if (built.problems or built.rejections) and not job.lenient:
         return built
-    dues = Listings(job, settings, summaries, history is not None, built.problems).write()
+    dues = Listings(job, settings, catalogue.sound(), summaries, history is not None, built.problems).write()
     (job.out / "due.ics").write_bytes(calendar(dues, settings.name, job.as_of, settings.language))
-    _write_references(job, settings.language)
+    _write_references(job, catalogue, history, settings.language)
     search.extend_index(job.out, summaries)
     shutil.copytree(job.templates / "assets", job.out / "assets/poverka", dirs_exist_ok=True)
     if job.cache and job.pdf and not (built.problems or built.rejections):

@@ -23,14 +23,14 @@ def _fields(fields: Sequence[Field], prefix: str = "") -> Iterator[tuple[object,
     for field in fields:
         label = Joined((field.label, *(f"«{heading}»" for heading in field.headings)), "; ")
         yield f"`{prefix}{field.name}`", label, describe(field), _need(field.required)
-        if field.kind == "group":
+        if field.kind in ("group", "table"):
             yield from _fields(field.fields, f"{prefix}{field.name}.")
 
 
 def _rule(rule: Rule) -> tuple[object, ...]:
     limit = rule.limits or (None if rule.low is rule.high is None else bounds(rule.low, rule.high, strict=rule.strict))
     return (
-        f"`{rule.id}`",
+        f"`{rule.name or rule.id}`",
         rule.clause,
         rule.title,
         limit,
@@ -47,13 +47,16 @@ def blocks(procedure: Procedure) -> Iterator[Block]:
             id=procedure.id,
         ),
     )
+    if procedure.unconfirmed:
+        yield "warning", procedure.readings[0]
     roles = [
         (f"`{role.name}`", role.label, [f"`{f.name}`" for f in role.figures], _need(role.required))
         for role in procedure.roles
     ]
     figures = {figure.name: figure for role in procedure.roles for figure in role.figures}
     operations = [
-        (f"`{op.name}`", Joined((op.label, op.clause)), "`pass`, `{fail: …}`", True) for op in procedure.operations
+        (f"`{op.name}`", Joined((op.label, op.clause)), "`pass`, `{fail: …}`", _need(op.required))
+        for op in procedure.operations
     ]
     yield "heading", _("What to enter")
     yield (
@@ -86,7 +89,7 @@ def blocks(procedure: Procedure) -> Iterator[Block]:
     captions = {latex: caption for caption, latex in procedure.formulas}
     for rule in (rule for rule in procedure.rules if rule.formula):
         captions.setdefault(rule.formula, _("{title}, {clause}", title=rule.title, clause=rule.clause))
-    for latex, caption in captions.items():
+    for caption, latex in procedure.formulas if procedure.source else zip(captions.values(), captions, strict=True):
         yield "text", caption
         yield "formula", latex
     rules = [Rule(op.name, op.clause, op.label) for op in procedure.operations]
@@ -103,8 +106,10 @@ def blocks(procedure: Procedure) -> Iterator[Block]:
         if found := [_rule(rule) for rule in rules if rule.kind == kind]:
             yield "heading", title
             yield "table", [("id", _("Clause"), _("Check"), _("Limit"), _("Unit")), *found]
-    yield "heading", _("How we read the text")
-    yield "list", procedure.readings
+    yield from procedure.exhibits
+    if readings := procedure.readings[procedure.unconfirmed :]:
+        yield "heading", _("How we read the text")
+        yield "list", readings
     yield "heading", _("What software cannot check")
     yield "list", (*procedure.unchecked, _("That the readings were really taken, and the operations really done."))
 

@@ -22,6 +22,7 @@ class SessionSummary(NamedTuple):
     card: Card | None  # as sealed
     flagged: bool
     unregistered: bool
+    purpose: str
 
 
 class Event(NamedTuple):

@@ -35,7 +35,9 @@ def declared_absences(procedure: Procedure, readings: Readings) -> Iterator[Miss
     )
     yield from _absent_fields(procedure.conditions, readings.conditions, "conditions", scope)
     yield from (
-        Missing(Place("operations", op.name)) for op in procedure.operations if op.name not in readings.operations
+        Missing(Place("operations", op.name))
+        for op in procedure.operations
+        if op.name not in readings.operations and needed(op.required, scope)
     )
     yield from _absent_fields(procedure.observations, readings.observations, "observations", scope)
     yield from (
@@ -58,15 +60,19 @@ def locate(place: Place, folder: Folder, readings: Readings) -> tuple[str, int |
     """The file, line and column of a place in the session."""
     if place.section == "table":
         return folder.file(readings.table_files.get(place.name, f"{place.name}.csv")), place.line, place.column
+    if place.section == "procedure":  # the message names the formula
+        return folder.file(folder.session_file), None, None
     path = f"{place.section}.{place.name}"
     return folder.file(folder.session_file), folder.tree.get(*place.section.split("."), place.name).line, path
 
 
 def _label(place: Place, procedure: Procedure) -> Any:
-    declared: list[Any] = (
-        [*procedure.roles, *procedure.conditions] if place.section in ("standards", "conditions") else []
-    )
-    declared += procedure.operations if place.section == "operations" else []
+    sections: dict[str, Sequence[Any]] = {
+        "standards": procedure.roles,
+        "conditions": procedure.conditions,
+        "operations": procedure.operations,
+    }
+    declared = list(sections.get(place.section, ()))
     declared += [inner for field in procedure.observations for inner in (field, *field.fields)]
     return next(item for item in declared if item.name == place.name)
 

@@ -30,7 +30,7 @@ def procedure_of(card: Card, file: str, catalogue: Catalogue) -> Procedure:
 
 
 def _unaccepted_since_last_good(outcomes: list[Outcome]) -> list[Key]:
-    last = max((n for n, o in enumerate(outcomes) if o.standing and o.standing.verdict == "fit"), default=-1)
+    last = max((n for n, o in enumerate(outcomes) if o.standing and o.standing.good), default=-1)
     return [outcome.key for outcome in outcomes[last + 1 :] if not outcome.accepted]
 
 
@@ -67,6 +67,8 @@ def judge_draft(ledger: "Ledger", outcome: Outcome) -> None:
             file=file,
         )
         problems.append(Problem("retired", key.path, message))
+    if session.received and session.received > key.date:
+        problems.append(folder.problem("bad-date", _("this is after the day of the work. Correct it"), "received"))
     if rests_on_itself(ledger, key):
         message = _("the chain of standards comes back to this instrument. Use a standard that does not rest on it")
         raise LabError(folder.problem("standards-loop", message, "standards"))
@@ -75,7 +77,7 @@ def judge_draft(ledger: "Ledger", outcome: Outcome) -> None:
         lab=_lab_of_the_day(ledger.issuer, original.record if original else None),
         card=card.model_copy(update={"certificates": (), "formerly": ()}),
         verifier=verifiers.get(session.verifier, ledger.issuer.head),
-        standards=_standards_on(ledger, key.date, session.standards, outcome, ("standards",)),
+        standards=_standards_on(ledger, procedure, key.date, session.standards, outcome, ("standards",)),
         earlier_standards=_earlier_standards(ledger, procedure, readings, outcome),
         earlier=recalled(ledger, procedure, key),
         replaces=Replaced(session=str(original.key), number=original.number) if original else None,
@@ -87,7 +89,7 @@ def recalled(ledger: "Ledger", procedure: Procedure, key: Key) -> tuple[Earlier,
     """What a session takes from the instrument's earlier ones, as they stand today."""
     standing = (ledger.outcome(other).standing for other in ledger.lineage(key.instrument).before(key))
     results = [result for result in standing if result and result.procedure.id == procedure.id]
-    history = [Earlier(r.key.session, r.session.kind, r.verdict == "fit", r.findings.memory) for r in results]
+    history = [Earlier(r.key.session, r.session.kind, r.good, r.findings.memory) for r in results]
     return tuple(procedure.recall(history))
 
 
@@ -99,11 +101,11 @@ def _earlier_standards(
         return {}
     roles = outcome.folder.given.get("standards", {}) | readings.earlier_standards
     path = ("observations", procedure.earlier_stage, "standards")
-    return _standards_on(ledger, min(day, outcome.key.date), roles, outcome, path)
+    return _standards_on(ledger, procedure, min(day, outcome.key.date), roles, outcome, path)
 
 
 def _standards_on(
-    ledger: "Ledger", day: date, roles: Mapping[str, str], outcome: Outcome, path: tuple[str, ...]
+    ledger: "Ledger", procedure: Procedure, day: date, roles: Mapping[str, str], outcome: Outcome, path: tuple[str, ...]
 ) -> dict[str, Standard]:
     standards = {}
     for role, instrument in roles.items():
@@ -113,7 +115,7 @@ def _standards_on(
                 raise LabError(
                     outcome.folder.problem("unknown-standard", ledger.repository.no_card(instrument), *where)
                 )
-            standards[role] = standard_on(ledger, instrument, day)
+            standards[role] = standard_on(ledger, instrument, day, procedure)
             certificate = standards[role].certificate
             doubts = _unaccepted_since_last_good(ledger.as_standard(instrument, day))
             outcome.doubts += [key for key in doubts if not certificate or key.date >= certificate.issued]

@@ -14,6 +14,7 @@ class Standard(Model):
     instrument: str
     card: Card
     certificate: Certificate | None = None
+    calibration: str | None = None  # the session of ours whose results are among its figures
 
 
 class Replaced(Model):
@@ -31,4 +32,4 @@ class Facts(Model):
     earlier_standards: dict[str, Standard] = Field(default_factory=dict)  # those of an earlier series, on its own day
     earlier: tuple[Earlier, ...] = ()
     replaces: Replaced | None = None
-    issued: date | None = None  # of a correction, which is made later than its verification
+    issued: date | None = None  # of a correction or a calibration certificate, which print it

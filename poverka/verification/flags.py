@@ -59,7 +59,7 @@ def _less_accurate(ledger: Ledger, outcome: Outcome, result: Result) -> Iterator
     changed = set()
     for n, (role, standard, day) in enumerate(result.standards):
         with collected([]):
-            spec = standard_on(ledger, standard.instrument, day).card.spec
+            spec = standard_on(ledger, standard.instrument, day, result.procedure).card.spec
             if spec != standard.card.spec:
                 changed.add(standard.instrument)
                 card = standard.card.model_copy(update={"spec": standard.card.spec | spec})

@@ -10,6 +10,7 @@ from poverka.metrology.findings import Findings
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import _
 from poverka.procedures import procedures
+from poverka.procedures.catalogue import compiled
 from poverka.verification.facts import Facts
 from poverka.verification.judging import judge
 from poverka.verification.outcome import Outcome, Result
@@ -23,7 +24,11 @@ _MOST_NAMED = 10
 
 
 def _sealed_procedure(ledger: "Ledger", method: Method, file: str) -> Procedure:
-    procedure = procedures().get(method.id)
+    if method.edition:
+        source = ledger.repository.editions.read(method.edition)
+        procedure: Procedure | None = compiled(method.id, source, f"editions/{method.edition}")
+    else:
+        procedure = procedures().get(method.id)
     if procedure is None or procedure.revision < method.revision:
         message = _(
             "it was sealed by revision {revision} of {id}, which this poverka does not have. Upgrade poverka",

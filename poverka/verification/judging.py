@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,12 @@ from poverka.files.yamltree import Node
 from poverka.lab.fields import Reader
 from poverka.lab.models import Session
 from poverka.lab.sessions import Folder, Readings
-from poverka.metrology.declarations import Field, Role, Rule
+from poverka.metrology.declarations import Field, Role, Rule, Scope
 from poverka.metrology.findings import Findings
 from poverka.metrology.inputs import Figures, Given, Inputs, Place, Stage, Unusable
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.results import Check
-from poverka.metrology.text import Joined, Text, _
+from poverka.metrology.text import Joined, _
 from poverka.verification import absences
 from poverka.verification.facts import Facts, Standard
 from poverka.verification.outcome import Result, Verdict
@@ -36,13 +37,19 @@ def common_rules(procedure: Procedure) -> tuple[Rule, Rule]:
 
 
 def _stage(
-    day: date, conditions: Mapping[str, list[float]], standards: Mapping[str, Standard], label: Text | None
+    day: date, conditions: Mapping[str, list[float]], standards: Mapping[str, Standard], label: object, scope: Scope
 ) -> Stage:
     def figures(role: Role) -> Figures:
         standard = Given("standards", standards)[role.name]
         spec = {f.name: standard.card.spec[f.name] for f in role.figures if f.name in standard.card.spec}
+        for figure in (f for f in role.figures if f.kind == "table" and isinstance(spec.get(f.name), list)):
+            asked = {column.name for column in figure.fields}  # another role may read other columns of it
+            spec[figure.name] = [
+                {k: v for k, v in row.items() if k in asked} if isinstance(row, dict) else row
+                for row in spec[figure.name]
+            ]
         reader = Reader("", [])
-        values = reader.group(Node.of(spec), role.figures, whole=False)
+        values = reader.group(Node.of(spec), role.figures, "", lambda read: scope, whole=False)
         for problem in reader.problems:
             raise Unusable(Place("card", standard.instrument, column=problem.column), problem.message)
         return Figures(role.name, standard.instrument, values)
@@ -50,16 +57,18 @@ def _stage(
     return Stage(day, Given("conditions", conditions), figures, label)
 
 
-def _stages(
+def stages_of(
     folder: Folder, facts: Facts, procedure: Procedure, readings: Readings
 ) -> list[tuple[Stage, Mapping[str, Standard]]]:
     stages: list[tuple[Stage, Mapping[str, Standard]]] = [
-        (_stage(folder.key.date, readings.conditions, facts.standards, None), facts.standards)
+        (_stage(folder.key.date, readings.conditions, facts.standards, None, readings.scope), facts.standards)
     ]
     if day := readings.observations.get(procedure.earlier_stage, {}).get("date"):
         label = next(field.label for field in procedure.observations if field.name == procedure.earlier_stage)
         conditions = readings.conditions | readings.earlier_conditions
-        stages.append((_stage(day, conditions, facts.earlier_standards, label), facts.earlier_standards))
+        stages.append(
+            (_stage(day, conditions, facts.earlier_standards, label, readings.scope), facts.earlier_standards)
+        )
     return stages
 
 
@@ -104,7 +113,7 @@ def _evaluate(procedure: Procedure, given: Inputs, folder: Folder, out: Findings
     try:
         with np.errstate(all="raise", under="ignore"), out.step():
             procedure.evaluate(given, out)
-        if not all(math.isfinite(value.raw) for value in out.values):
+        if not all(math.isfinite(value.raw) for value in out.values if isinstance(value.raw, float)):
             raise FloatingPointError
     except (ArithmeticError, np.linalg.LinAlgError):
         message = _("the readings give no finite result. Look for a zero, a repeated point or a wrong unit")
@@ -128,13 +137,9 @@ def _waive(check: Check, session: Session, facts: Facts) -> Check:
     return replace(check, detail=Joined((check.detail, _("lab.yaml does not set `allow_deviations`")), "; "))
 
 
-def judge(
-    folder: Folder, session: Session, facts: Facts, procedure: Procedure, readings: Readings, problems: list[Problem]
-) -> Result | None:
-    """The result, or None where `problems` holds or gains anything."""
-    out, stages = Findings(readings.scope), _stages(folder, facts, procedure, readings)
+def inputs_of(session: Session, facts: Facts, readings: Readings, stages: Sequence[tuple[Stage, object]]) -> Inputs:
     seen = {k: Given(f"observations.{k}", v) if isinstance(v, dict) else v for k, v in readings.observations.items()}
-    given = Inputs(
+    return Inputs(
         session.kind,
         readings.scope,
         facts.card.interval_months or 0,
@@ -143,7 +148,16 @@ def judge(
         Given("table", readings.tables),
         tuple(stage for stage, _standards in stages),
         facts.earlier,
+        readings.operations,
     )
+
+
+def judge(
+    folder: Folder, session: Session, facts: Facts, procedure: Procedure, readings: Readings, problems: list[Problem]
+) -> Result | None:
+    """The result, or None where `problems` holds or gains anything."""
+    out, stages = Findings(readings.scope), stages_of(folder, facts, procedure, readings)
+    given = inputs_of(session, facts, readings, stages)
     _judge_common(stages, facts, procedure, readings, out, folder.format_1)
     problems += _evaluate(procedure, given, folder, out)
     problems += [_unusable(fault, folder, readings) for fault in out.unusable]
@@ -152,29 +166,34 @@ def judge(
     failed = [c for c in out.checks if c.rule.kind == "tolerance" and not c.passed]
     declared_unfit = session.conclusion == "unfit"
     # With a table unread there is no telling whether the instrument failed, so the verifier's word stands in.
-    failed_tolerance = any(c.value is not None for c in failed) or (
+    failed_tolerance = any(c.value is not None or c.rule.name for c in failed) or (
         bool(problems) and declared_unfit and not failed_operation
     )
     checks = [
         _waive(check, session, facts)
         for check in sorted(out.checks, key=lambda check: _ORDER[check.rule.kind])
-        if not (failed and not check.passed and check.rule.id in ("points", "strokes"))
+        if not (failed and not check.passed and check.rule.kind == "process" and check.rule.id in ("points", "strokes"))
     ]
     invalid = any(c.rule.kind == "process" and not c.passed and c.waiver is None for c in checks)
-    verdict: Verdict = "invalid" if invalid else "unfit" if failed else "fit"
+    good: Verdict = "calibrated" if procedure.purpose == "calibration" else "fit"
+    verdict: Verdict = "invalid" if invalid else "unfit" if failed else good
 
     if not folder.format_1:
         problems += impossible_conditions(folder, procedure, readings, checks)
 
-    gaps = [*absences.declared_absences(procedure, readings), *readings.gaps, *out.missing]
-    gaps = [
-        gap
-        for gap in gaps
-        if not absences.excused(
-            gap, failed_operation=failed_operation, failed_tolerance=failed_tolerance, declared_unfit=declared_unfit
-        )
-    ]
-    problems += absences.as_problems(
-        gaps + (out.unjudged if verdict == "fit" else []), folder, procedure, readings, problems
+    excused = partial(
+        absences.excused,
+        failed_operation=failed_operation,
+        failed_tolerance=failed_tolerance,
+        declared_unfit=declared_unfit,
     )
+    gaps = [*absences.declared_absences(procedure, readings), *readings.gaps, *out.missing]
+    gaps = [gap for gap in gaps if not excused(gap) and not (folder.is_example and gap.place.section == "conditions")]
+    problems += absences.as_problems(
+        gaps + (out.unjudged if verdict == good else []), folder, procedure, readings, problems
+    )
+    if not problems:
+        problems += absences.as_problems(
+            [gap for gap in out.left_out if not excused(gap)], folder, procedure, readings, []
+        )
     return None if problems else Result(folder.key, session, facts, procedure, readings, out, checks, verdict)

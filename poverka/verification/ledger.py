@@ -9,7 +9,7 @@ from poverka.files.problems import Problem, collected, distinct
 from poverka.lab.models import Issuer
 from poverka.lab.repository import Repository
 from poverka.lab.sessions import Folder, Key
-from poverka.procedures import procedures
+from poverka.procedures.catalogue import LabCatalogue
 from poverka.verification.corrections import Lineage
 from poverka.verification.drafts import judge_draft
 from poverka.verification.issued import recompute
@@ -20,7 +20,8 @@ class Ledger:
     """`sealing` names the drafts that are about to be sealed together, and so count as issued."""
 
     def __init__(self, root: Path, unknown_keys: list[Problem] | None = None, sealing: Collection[Key] = ()) -> None:
-        self.repository = repository = Repository(root, procedures(), unknown_keys)
+        self.procedures = LabCatalogue(root)
+        self.repository = repository = Repository(root, self.procedures, unknown_keys)
         self.issuer = Issuer(**{name: getattr(repository.settings, name) for name in Issuer.model_fields})
         self.sealing = sealing
         self.standards: set[str] = set()  # the instruments that others have drawn on

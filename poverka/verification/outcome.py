@@ -15,8 +15,9 @@ from poverka.metrology.text import Joined, Text, _, say
 from poverka.verification.facts import Facts, Standard
 from poverka.verification.records import Difference, Frozen, Record
 
-Verdict = Literal["fit", "unfit", "invalid"]
-VERDICTS = {"fit": _("fit"), "unfit": _("unfit"), "invalid": _("invalid")}
+Verdict = Literal["fit", "unfit", "invalid", "calibrated"]
+VERDICTS = {"fit": _("fit"), "unfit": _("unfit"), "invalid": _("invalid"), "calibrated": _("calibrated")}
+PURPOSES = {"verification": _("verification"), "calibration": _("calibration")}
 KINDS = {
     "initial": _("initial"),
     "repair": _("initial, after repair"),
@@ -39,8 +40,21 @@ class Result:
     verdict: Verdict
 
     @property
+    def good(self) -> bool:
+        return self.verdict in ("fit", "calibrated")
+
+    @property
+    def agreed(self) -> bool:
+        """Whether the verdict is the verifier's own word."""
+        return self.verdict != "invalid" and self.good == (self.session.conclusion == "fit")
+
+    @property
+    def is_calibration(self) -> bool:
+        return self.procedure.purpose == "calibration"
+
+    @property
     def valid_until(self) -> date | None:
-        if self.verdict == self.session.conclusion == "fit" and self.facts.card.interval_months:
+        if self.good and self.agreed and self.facts.card.interval_months:
             return dates.valid_until(self.key.date, self.facts.card.interval_months)
         return None
 
@@ -136,7 +150,7 @@ class Outcome:
     @property
     def accepted(self) -> bool:
         result = self.result
-        return result is not None and result.verdict == result.session.conclusion and not self.breaches
+        return result is not None and result.agreed and not self.breaches
 
     @property
     def standing(self) -> Result | None:
@@ -198,6 +212,11 @@ class Outcome:
             return _("Seal it: poverka seal {path}", path=self.key.path)
         if result.verdict == "invalid":
             return _("The verification was not done as prescribed. Correct the record, or verify again.")
+        if result.verdict == "unfit" and result.is_calibration:
+            return _(
+                "If the readings are right, write `conclusion: unfit`: the certificate will say that it does not "
+                "conform."
+            )
         if result.verdict == "unfit":
             return _("If the readings are right, write `conclusion: unfit` to issue a notice.")
         return _("No check fails. Write `conclusion: fit`, or record the defect as a failed operation.")
@@ -217,6 +236,7 @@ def check_json(check: Check, language: str) -> dict[str, Any]:
     rule = check.rule
     return {
         "id": rule.id,
+        "name": rule.name or rule.id,
         "kind": rule.kind,
         "clause": rule.clause,
         "value": check.value,
@@ -229,4 +249,13 @@ def check_json(check: Check, language: str) -> dict[str, Any]:
         "high": check.high,
         "where": say(check.where, language) or None,
         "message": say(check.sentence, language),
-    }
+    } | (
+        {
+            "guard": guard.width,
+            "tolerance_low": guard.low,
+            "tolerance_high": guard.high,
+            "conformance": guard.conformance,
+        }
+        if (guard := check.guard)
+        else {}
+    )

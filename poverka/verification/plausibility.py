@@ -51,7 +51,9 @@ def impossible_conditions(
     ):
         for field in procedure.conditions:
             possible = POSSIBLE.get(field.name)
-            if possible is None or field.rule in caught:
+            if possible is None or any(
+                rule is field.rule or (rule.id, rule.name) == ("conditions", field.name) for rule in caught
+            ):
                 continue
             unit = unit_in(field.unit, readings.scope)
             for value in given.get(field.name, []) if convertible(unit, possible.unit) else ():

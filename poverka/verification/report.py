@@ -8,7 +8,7 @@ from poverka.files.problems import Problem
 from poverka.lab.cards import USUAL_INTERVAL, long_interval
 from poverka.metrology.dates import DAY
 from poverka.metrology.declarations import Rule
-from poverka.metrology.results import Check
+from poverka.metrology.results import Budget, Check
 from poverka.metrology.text import _, say
 from poverka.verification.flags import RULES, flags
 from poverka.verification.ledger import Ledger
@@ -54,6 +54,12 @@ def judged(ledger: Ledger, selection: Selection) -> Iterator[Outcome]:
         yield ledger.outcome(key)
 
 
+def _budget_json(budget: Budget, language: str) -> dict[str, Any]:
+    terms = [term._asdict() | {"source": say(term.source, language)} for term in budget.terms]
+    about = {"result": budget.key, "row": budget.row, "value": budget.value, "unit": budget.unit}
+    return about | budget.spread._asdict() | {"sources": terms}
+
+
 def session_json(outcome: Outcome, advice: list[Check], language: str) -> dict[str, Any] | None:
     """None for a session whose problems leave it without a verdict."""
     result = outcome.result
@@ -67,6 +73,7 @@ def session_json(outcome: Outcome, advice: list[Check], language: str) -> dict[s
         "verdict": result and result.verdict,
         "accepted": outcome.accepted,
         "valid_until": until and until.isoformat(),
+        "purpose": result and result.procedure.purpose,
         "kind": result and result.session.kind,
         "conclusion": result and result.session.conclusion,
         "state": outcome.state,
@@ -87,7 +94,9 @@ def session_json(outcome: Outcome, advice: list[Check], language: str) -> dict[s
             {"id": r.id, "clause": r.clause, "title": say(r.title, language)}
             for r in (findings.not_recorded if findings else [])
         ],
+        "budgets": [_budget_json(budget, language) for budget in findings.budgets] if findings else [],
         "tables": {"certificate": []}
+        | {table.name: [] for table in (result.procedure.tables if result and result.procedure.source else ())}
         | {sheet.name: sheet.records() for sheet in (findings.sheets if findings else [])},
     }
 
@@ -100,7 +109,7 @@ def objections(outcome: Outcome) -> list[Problem]:
         for check in result.faults:
             table = result.readings.table_files.get(check.rule.source)
             key = next((k for k in ("observations", "operations") if folder.tree.get(k, check.rule.id).value), None)
-            line = folder.tree.get(*((key, check.rule.id) if key else (check.rule.id,))).line
+            line = folder.tree.get(*((key, check.rule.id) if key else (check.rule.id, check.rule.name))).line
             file = folder.file(table or folder.session_file)
             found.append(Problem(check.rule.id, file, result.cite(check), check.line if table else line))
     step = Problem("rejected", folder.file(folder.session_file), outcome.next_step, folder.tree.get("conclusion").line)

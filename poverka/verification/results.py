@@ -97,8 +97,11 @@ def _sealed_checks(sealed: list[dict[str, Any]], result: Result) -> Iterator[Che
 def _sealed_sheet(name: str, cells: dict[str, list[Any]], result: Result) -> Sheet:
     like = next((sheet for sheet in result.findings.sheets if sheet.name == name), Sheet(name, name, []))
     known = {column.key: column for column in like.columns}
-    columns = [known.get(key, Column(key, key, []))._replace(cells=own, limits=None) for key, own in cells.items()]
-    return Sheet(name, like.title, columns, shows=like.shows)
+    columns = [
+        known.get(key, Column(key, key, []))._replace(cells=own, limits=None, spreads=(), places=())
+        for key, own in cells.items()
+    ]
+    return Sheet(name, like.title, columns, shows=like.shows, excerpt=like.excerpt)
 
 
 def as_issued(record: Record, result: Result) -> Result:
@@ -109,8 +112,8 @@ def as_issued(record: Record, result: Result) -> Result:
     for key, raw in sealed["values"].items():
         like = known.get(key, Value(key, Text(key), Num(0)))
         number = like.number if isinstance(like.number, Num) else Num(0)
-        values.append(replace(like, number=raw if isinstance(raw, bool) else number._replace(value=raw)))
-        swaps |= {number.value: raw} if key in known else {}
+        values.append(replace(like, number=raw if not isinstance(raw, float) else number._replace(value=raw)))
+        swaps |= {number.value: raw} if key in known and isinstance(raw, float) else {}
     rows = sealed["certificate"]
     tables = sealed.get("tables", {}) | (
         {"certificate": {key: [row[key] for row in rows] for key in rows[0]}} if rows else {}
@@ -124,6 +127,7 @@ def as_issued(record: Record, result: Result) -> Result:
             replace(e, numbers=tuple(n._replace(value=swaps.get(n.value, n.value)) for n in e.numbers))
             for e in findings.equations
         ],
+        budgets=[],
         calculators=[],  # they would compute by the corrected figures
         memory=sealed.get("memory", findings.memory),
         certified_spec=sealed.get("certified_spec", findings.certified_spec),

@@ -1,16 +1,18 @@
 """Which sessions some paths touch."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
 from poverka.files import disk
 from poverka.files.problems import Problem, collected, refusal, suggestion
+from poverka.files.yamltree import parse_yaml
 from poverka.lab.repository import Repository, is_id
 from poverka.lab.sessions import RECORD, SESSION, Key, is_session_name
 from poverka.metrology.text import _
+from poverka.verification.examples import example_problems
 from poverka.verification.loops import named_standards
 
 
@@ -19,19 +21,28 @@ class Selection:
     keys: set[Key] = field(default_factory=set)
     instruments: set[str] = field(default_factory=set)  # whose cards and folders are looked over
     layout: bool = False  # whether stray files are looked for
+    procedures: set[str] = field(default_factory=set)  # the lab's own files whose examples are run
 
     @classmethod
     def everything(cls, repository: Repository) -> "Selection":
-        return cls(set(repository.all_sessions()), set(repository.instrument_ids), True)
+        return cls(set(repository.all_sessions()), set(repository.instrument_ids), True, set(repository.procedures.own))
 
     def __or__(self, other: "Selection") -> "Selection":
-        return Selection(self.keys | other.keys, self.instruments | other.instruments, self.layout or other.layout)
+        return Selection(
+            self.keys | other.keys,
+            self.instruments | other.instruments,
+            self.layout or other.layout,
+            self.procedures | other.procedures,
+        )
 
     def ordered(self) -> list[Key]:
         return sorted(self.keys, key=lambda key: (key.instrument, key.order))
 
     def problems(self, repository: Repository) -> list[Problem]:
         found = repository.layout_problems() if self.layout else []
+        for name in sorted(self.procedures & repository.procedures.own.keys()):
+            with collected(found):
+                found += example_problems(repository.procedures[name])
         return found + [
             p for instrument in sorted(self.instruments) for p in repository.instrument_problems(instrument)
         ]
@@ -68,6 +79,15 @@ def add_dependents(repository: Repository, selection: Selection, changed: dict[s
         changed = reached
 
 
+def _cards_naming(repository: Repository, procedures: Collection[str]) -> Iterator[str]:
+    for file in map(repository.card_file, repository.card_ids):
+        with collected([]):
+            data = disk.read_bytes(repository.root, file, disk.MAX_YAML_BYTES)
+            likely = any(not name.isascii() or name.encode() in data.replace(b"\0", b"") for name in procedures)
+            if likely and parse_yaml(data, file, []).get("procedure").plain() in list(procedures):
+                yield file
+
+
 def select_files(repository: Repository, paths: Iterable[str], *, dependents: bool, users: bool = True) -> Selection:
     """The sessions of these paths, given from the lab's root.
 
@@ -78,6 +98,11 @@ def select_files(repository: Repository, paths: Iterable[str], *, dependents: bo
         top, name, session, *_rest = [*path.split("/"), "", ""]
         if top in (".", "lab.yaml") or (top in ("instruments", "measurements") and not name):
             return Selection.everything(repository)
+        if top == "procedures":
+            names = {name.rpartition(".")[0]} if name else set(repository.procedures.own)
+            selection.procedures |= names
+            selection.layout |= not names <= repository.procedures.own.keys()
+            selection |= select_files(repository, _cards_naming(repository, names), dependents=dependents, users=users)
         if top not in ("instruments", "measurements") or disk.is_litter(path.rpartition("/")[2]):
             continue
         instrument = name.rpartition(".")[0] if top == "instruments" else name

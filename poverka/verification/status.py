@@ -9,7 +9,7 @@ from poverka.metrology.dates import add_working_days
 from poverka.metrology.text import _
 from poverka.verification.outcome import Outcome
 
-State = Literal["valid", "due-soon", "expired", "unfit", "unverified", "retired"]
+State = Literal["valid", "due-soon", "expired", "unfit", "unverified", "retired", "calibrated"]
 STATES = {
     "valid": _("valid"),
     "due-soon": _("due soon"),
@@ -17,6 +17,7 @@ STATES = {
     "unfit": _("unfit"),
     "unverified": _("not verified"),
     "retired": _("out of service"),
+    "calibrated": _("calibrated"),
 }
 DUE_KINDS = {
     "instrument": _("Instrument"),
@@ -30,6 +31,7 @@ class Status(NamedTuple):
     state: State
     since: date | None = None
     until: date | None = None
+    purpose: str = "verification"  # of the latest work on it
 
 
 class Due(NamedTuple):
@@ -38,6 +40,7 @@ class Due(NamedTuple):
     name: str
     state: State
     until: date | None
+    purpose: str = "verification"
 
 
 def by_date(until: date, as_of: date, settings: Settings) -> State:
@@ -50,21 +53,27 @@ def is_standard(card: Card) -> bool:
 
 def instrument_status(card: Card, history: Sequence[Outcome], as_of: date, settings: Settings) -> Status:
     """By the latest standing session, or another lab's certificate where that is later."""
-    events: list[tuple[date, date | None]] = [(c.issued, c.valid_until) for c in card.certificates]
-    events += [(result.key.date, result.valid_until) for result in (o.standing for o in history) if result]
+    events = [(c.issued, c.valid_until, True, "verification") for c in card.certificates]
+    events += [(r.key.date, r.valid_until, r.good, r.procedure.purpose) for r in (o.standing for o in history) if r]
     past = sorted((event for event in events if event[0] <= as_of), key=lambda event: event[0])
     if card.retired and card.retired <= as_of:
         return Status("retired", past[-1][0] if past else None)
     if not past:
         return Status("unverified")
-    since, until = past[-1]
-    return Status(by_date(until, as_of, settings) if until else "unfit", since, until)
+    since, until, good, purpose = past[-1]
+    state = by_date(until, as_of, settings) if until else "valid"
+    return Status(
+        "unfit" if not good else "calibrated" if (state, purpose) == ("valid", "calibration") else state,
+        since,
+        until,
+        purpose,
+    )
 
 
 def registration_deadline(outcome: Outcome, settings: Settings) -> date | None:
     """The last day to send a sealed, standing result to the state register; None if there is nothing to send."""
     result = outcome.standing
-    if result is None or not outcome.sealed or outcome.registration:
+    if result is None or not outcome.sealed or outcome.registration or result.is_calibration:
         return None
     card, terms = result.facts.card, settings.arshin
     days = terms.standard_deadline_days if card.standard_number or card.scheme else terms.deadline_days
@@ -76,7 +85,9 @@ def instrument_dues(
 ) -> Iterator[Due]:
     """An instrument's own term, and those of its unsent results."""
     status, name = instrument_status(card, history, as_of, settings), f"{card.type}, № {card.serial}"
-    yield Due("standard" if is_standard(card) else "instrument", instrument, name, status.state, status.until)
+    yield Due(
+        "standard" if is_standard(card) else "instrument", instrument, name, status.state, status.until, status.purpose
+    )
     for outcome in history:
         if outcome.key.date <= as_of and (deadline := registration_deadline(outcome, settings)):
             yield Due("registration", str(outcome.key), name, "expired" if deadline < as_of else "due-soon", deadline)

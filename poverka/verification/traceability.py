@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from poverka.files.problems import Problem, collected
 from poverka.metrology.text import Text, _
-from poverka.verification.certificates import certificate_on, certifying
+from poverka.verification.certificates import calibrating_session, certificate_on, certifying
 from poverka.verification.facts import Standard
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, Result
@@ -33,10 +33,11 @@ def chain(ledger: Ledger, result: Result) -> list[Link]:
     return links
 
 
-def _trouble(ledger: Ledger, link: Link) -> Text | None:
+def _trouble(ledger: Ledger, link: Link, calibrating: bool) -> Text | None:
     instrument = link.standard.instrument
     above = certifying(ledger, link.standard)
-    if above and above.annulled:
+    above = next((o for o in (above, calibrating_session(ledger, link.standard)) if o and o.annulled), None)
+    if above:
         return _(
             "The verification {session} of the standard {id} was annulled.", session=above.key.session, id=instrument
         )
@@ -49,7 +50,7 @@ def _trouble(ledger: Ledger, link: Link) -> Text | None:
         good = [certificate.issued for certificate in card.certificates]
         for result in filter(None, (outcome.standing for outcome in ledger.as_standard(instrument))):
             day = result.key.date
-            if result.verdict == "fit":
+            if result.good:
                 good.append(day)
             elif day >= link.day and not any(link.day < issued <= day for issued in good):
                 return _(
@@ -57,14 +58,16 @@ def _trouble(ledger: Ledger, link: Link) -> Text | None:
                     id=instrument,
                     day=day,
                 )
-        if link.standard.certificate is None or certificate_on(ledger, instrument, link.day):
+        if link.standard.certificate is None or certificate_on(ledger, instrument, link.day, calibrated=calibrating):
             return None
     return _("Today's records show no certificate of the standard {id} for {day}.", id=instrument, day=link.day)
 
 
 def standard_doubts(ledger: Ledger, result: Result) -> list[Text]:
     """Why the standards under a session, at any depth, are now in doubt."""
-    return list(dict.fromkeys(filter(None, (_trouble(ledger, link) for link in chain(ledger, result)))))
+    return list(
+        dict.fromkeys(filter(None, (_trouble(ledger, link, result.is_calibration) for link in chain(ledger, result))))
+    )
 
 
 def resting_on(ledger: Ledger, standard: str, problems: list[Problem]) -> Iterator[tuple[Outcome, int]]:

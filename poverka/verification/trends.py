@@ -56,12 +56,16 @@ def trends(standing: Sequence[Result]) -> list[Trend]:
     for rule in (rule for rule in standing[-1].procedure.rules if rule.trend):
         points = []
         for result in standing:
-            if shares := [c.share * c.margin for c in result.checks if c.rule.id == rule.id and c.share is not None]:
+            if shares := [
+                c.share * c.margin
+                for c in result.checks
+                if c.rule.id == rule.id and c.rule.kind == rule.kind and c.share is not None
+            ]:
                 points.append((result.key.date, max(shares)))
         if points:
             recent = [point for point in points if point[0] >= repaired]
             ahead = forecast([day for day, _share in recent], [share for _day, share in recent])
-            fit = standing[-1].verdict == "fit"
+            fit = standing[-1].good
             found.append(
                 Trend(rule, [day for day, _share in points], [share for _day, share in points], ahead if fit else None)
             )

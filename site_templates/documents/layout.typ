@@ -1,7 +1,8 @@
 // What the three documents share. `d` is the session as poverka gives it, and `w` the wording.
 #import "mathml.typ": formula
 #let d = json(bytes(sys.inputs.data))
-#let w = yaml("wording.yaml").at(d.language)
+#let calibrating = d.purpose == "calibration"
+#let w = yaml("wording.yaml").at(d.language) + if calibrating { yaml("calibration.yaml").at(d.language) } else { (:) }
 #let rule = 0.4pt + luma(120)
 
 // Users' text. A very long word may break anywhere.
@@ -67,8 +68,11 @@
 }
 
 #let conclusion = {
-  block(above: 4mm, text(11.5pt, strong(if d.verdict == "fit" { w.fit } else { w.unfit })))
+  if not calibrating or d.rules.len() + d.reasons.len() > 0 {
+    block(above: 4mm, text(11.5pt, strong(if d.verdict == "unfit" { w.unfit } else { w.fit })))
+  }
   listed(w.reasons, d.reasons)
+  for line in d.rules { par(text(9.5pt, said(line))) }
   text(9.5pt, listed(w.deviations, d.deviations))
 }
 
@@ -101,10 +105,11 @@
 
 #let characteristics = {
   for remark in d.remarks { par(remark) }
-  if d.results.len() > 0 {
-    pairs(d.results.map(r => (r.label + if r.symbol != "" { ", " + r.symbol }, r.value)), left: 55%)
+  let results = d.results.filter(r => r.back)
+  if results.len() > 0 {
+    pairs(results.map(r => (r.label + if r.symbol != "" { ", " + r.symbol }, r.value)), left: 55%)
   }
-  for e in d.equations {
+  for e in d.equations.filter(e => e.back) {
     block(breakable: false, width: 100%, above: 4mm)[
       #e.title: #align(center, formula(e.formula)) #text(9.5pt, e.legend)
     ]

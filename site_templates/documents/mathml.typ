@@ -22,4 +22,9 @@
   else { all }
 }
 
-#let formula(source) = math.equation(math.display(convert(xml(bytes(source)).first())))
+// A formula that is wider than its place is made smaller.
+#let formula(source) = layout(room => {
+  let body = math.equation(math.display(convert(xml(bytes(source)).first())))
+  let wide = measure(body).width
+  if wide > room.width { scale(room.width / wide * 100%, reflow: true, box(width: wide, body)) } else { body }
+})

@@ -1,4 +1,5 @@
 #import "layout.typ": *
+#import "working.typ": budget, working
 #show: sheet.with(w.protocol)
 
 #letterhead(w.protocol, none)
@@ -19,8 +20,9 @@
 
 #if d.results.len() + d.equations.len() + d.remarks.len() > 0 [
   = #w.results
-  #characteristics
+  #if d.written { working } else { characteristics }
 ]
+#for b in d.budgets { budget(b) }
 
 = #w.checks
 #text(9pt, table(
@@ -34,7 +36,7 @@
 #if d.not_recorded.len() > 0 { text(9pt)[#w.not_recorded #d.not_recorded.join("; ").] }
 
 #block(breakable: d.reasons.len() + d.deviations.len() > 4, width: 100%, above: 6mm)[
-  = #w.conclusion
+  #if d.purpose != "calibration" or d.rules.len() + d.reasons.len() + d.deviations.len() > 0 [= #w.conclusion]
   #conclusion
   #if d.valid_until != "" [#w.certificate #w.number #said(d.number). #w.valid_until #d.valid_until.]
   #block(breakable: false, grid(columns: (1fr, auto), gutter: 6mm, align: bottom, signatures, qr))

@@ -174,7 +174,11 @@ def test_an_unlabelled_mean_is_known_by_its_figures():
     repeats = [[50, 60.01, 60.21], [50, 60.12, 60.25], [50, 60.07, 60.13]]
     assert read(as_csv([HEAD, *repeats, [50, 60.0667, 60.1967]]), "csv") == ("not-a-reading", 5)
     assert read(as_csv([HEAD, *repeats, [50, 60.07, 60.2]]), "csv")[1] == ["like-a-summary"]
-    assert read(as_csv([HEAD, *ROWS, MEANS]), "csv")[0] == [*ROWS, MEANS]  # the middle of the range, taken last
+    for honest in (
+        [[0, 0, 0], [2, 2.1, 2.1], [4, 4.1, 4.2], [6, 6.2, 6.3]],
+        [[0, 0, 0], [100, 100.1, 100.1], [20, 20, 20], [40, 40, 40]],
+    ):
+        assert read(as_csv([HEAD, *honest]), "csv") == (honest, [])
 
 
 @pytest.mark.parametrize(

@@ -47,11 +47,13 @@ class Body:
             ):
                 continue
             in_words = (column and is_textual(column)) or self.assigned.get(index, "  ")[0] == "*"
-            if in_words and len(text.split()) > 2:
-                continue  # a note that happens to start with such a word
+            if (in_words and len(text.split()) > 2) or (
+                column and is_textual(column) and self.strict and not summaries.is_only_label(text)
+            ):
+                continue  # a note or a name that happens to start with such a word
             if not any(NUMBER.match(at(cells, n)) for n in self.wanted) and line != self.rows[-1][0]:
                 self.refuse_row(line, _("“{text}” seems to head rows that are not readings", text=excerpt(text)))
-            elif in_words and index != min(self.assigned) and self.strict:
+            elif in_words and self.strict:
                 self.refuse_row(line, _("“{text}” marks this row as a summary", text=excerpt(text)))
             else:
                 message = _("the row “{text}” is a summary, and is left out", text=excerpt(text))
@@ -140,13 +142,15 @@ class Body:
                     why[line] = _("this row has no number, unlike those above it")
         figures = [[at(cells, index) for index in self.numeric] for _line, cells in rows]
         for end in range(max(len(rows) - _LAST_ROWS, summaries.LEAST_ABOVE), len(rows)):
-            for n in (n for n in range(end, len(rows)) if lines[n] not in why):
-                like = summaries.likeness(figures[n], figures[:end])
+            likes = {
+                n: summaries.likeness(figures[n], figures[:end]) for n in range(end, len(rows)) if lines[n] not in why
+            }
+            for n, like in likes.items() if all(likes.values()) else ():  # no reading follows a summary
                 counted = any(at(rows[n][1], index).isdecimal() for index in self.numbering)
                 doubt = _("its figures are the mean, the sum or the deviation of the rows above")
                 if like and (like.finer or (like.chance < _UNLIKELY and not counted)):
                     why[lines[n]] = doubt
-                elif like and like.chance < _DOUBTFUL and n == end:
+                elif like and like.chance < _DOUBTFUL:
                     self.sheet.advise("like-a-summary", _("{why}. It is counted as a reading", why=doubt), lines[n])
         for line in sorted(why):
             self.refuse_row(line, why[line])

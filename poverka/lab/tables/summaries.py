@@ -19,6 +19,7 @@ _LABEL = re.compile(rf"(?:общ\w+ |промежуточн\w+ )?(?:{_WORDS})(?!
 _FOLDED = re.compile(fold(_LABEL.pattern), re.S)
 _STATISTICS: tuple[Callable[[list[float]], float], ...] = (statistics.fmean, math.fsum, statistics.stdev)
 LEAST_ABOVE = 3
+_A_SET_POINT = 0.1  # the chance that one is the mean or the sum of those before it
 
 
 class Likeness(NamedTuple):
@@ -32,6 +33,14 @@ def is_label(text: str) -> bool:
     """Whether a cell says «Среднее», «Итого» or the like."""
     words = " ".join(text[:100].casefold().split())
     return bool(words and not words[0].isdigit() and (_LABEL.fullmatch(words) or _FOLDED.fullmatch(fold(words))))
+
+
+def is_only_label(text: str) -> bool:
+    """Whether it cannot be the name of a reading, as «Средняя точка» or Max can."""
+    words = text.casefold().rstrip(":").split()
+    return not words[0].startswith(("max", "min", "макс", "мин", "наи", "средняя", "средний")) and all(
+        is_label(word) or word.startswith(("знач", "арифм", "value", "откл")) for word in words
+    )
 
 
 def number_in(text: str) -> float | None:
@@ -55,6 +64,24 @@ def _decimals(text: str) -> int:
     return len(found[1]) if found else 0
 
 
+def _chance(columns: Sequence[tuple[float, list[float], float]]) -> float:
+    """Each column is the row's figure, those above it, and their last digit's size.
+
+    Readings follow their set point, so if that happens to be a mean or a sum, only their scatter about it is evidence.
+    """
+    (own, points, _step), *others = columns
+    if len(set(points)) < len(points) or max(points) - min(points) < 0.2 * abs(statistics.fmean(points)):
+        return math.prod(step / max(step, max(values) - min(values)) for _own, values, step in columns)
+    if math.isclose(own - points[-1], points[-1] - points[-2], rel_tol=0.25):
+        return 1.0  # the next of even steps, as 6 is after 0, 2, 4
+    chance = _A_SET_POINT
+    for _own, values, step in (column for column in others if len(column[1]) == len(points)):
+        slope = statistics.linear_regression(points, values).slope
+        scatter = [value - slope * point for point, value in zip(points, values, strict=True)]
+        chance *= step / max(step, max(scatter) - min(scatter))
+    return chance
+
+
 def likeness(row: Sequence[str], above: Sequence[Sequence[str]]) -> Likeness | None:
     """Sets a row's figures against the columns above them."""
     columns = []
@@ -68,12 +95,5 @@ def likeness(row: Sequence[str], above: Sequence[Sequence[str]]) -> Likeness | N
             columns.append((own, values, 10.0 ** -max(_decimals(text), min(places, 12)), _decimals(text) > places))
     for statistic in _STATISTICS if columns else ():
         if all(abs(statistic(values) - own) <= 0.501 * step + 1e-13 * abs(own) for own, values, step, _ in columns):
-            # Columns that rise together, as a set point and its readings do, are not separate evidence.
-            chances = [step / max(step, max(values) - min(values)) for _own, values, step, _finer in columns]
-            scatter = [max(v) - min(v) < 0.2 * abs(statistics.fmean(v)) for _own, v, _step, _finer in columns]
-            a_point = statistic is statistics.fmean and any(
-                not close and not finer and len(set(values)) == len(values) and math.isclose(own, statistic(values))
-                for close, (own, values, _step, finer) in zip(scatter, columns, strict=True)
-            )
-            return Likeness(max(math.prod(chances), 0.01 * a_point), any(finer for *_rest, finer in columns))
+            return Likeness(_chance([column[:3] for column in columns]), any(finer for *_rest, finer in columns))
     return None

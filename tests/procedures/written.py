@@ -1,0 +1,86 @@
+"""A procedure's file on a bench, for the tests of the language."""
+
+from datetime import date
+
+import yaml
+
+from benchmarks.synthetic import write_yaml
+from poverka.files.problems import LabError
+from poverka.lab.cards import typed_spec, with_units
+from poverka.lab.models import Card
+from poverka.metrology.declarations import Scope
+from poverka.procedures.catalogue import LabCatalogue, compiled
+
+HEAD = "designation: МП 1\ntitle: Проба\n"
+EXAMPLES = "examples: [{name: a, expect: {verdict: fit}}]\n"
+FOLDER = "measurements/item/2025-06-10"
+
+
+def mistakes(text):
+    """The problems of a file, whose lines are counted without its head."""
+    try:
+        compiled("own", (text.lstrip("\n") + "\n" + HEAD + EXAMPLES).encode(), "procedures/own.yaml")
+    except LabError as error:
+        assert all(problem.sentence("ru") != problem.sentence("en") for problem in error.problems)
+        return error.problems
+    return []
+
+
+def session(lab, text, *, spec=None, day=date(2025, 6, 10), tables=None, instrument="item", id="own", **more):
+    """Writes a procedure, unless `text` is None, then a card and a session. Returns the session's folder."""
+    if text is not None:
+        (lab.root / "procedures").mkdir(exist_ok=True)
+        whole = text if "designation" in text else HEAD + text + "\n" + EXAMPLES
+        (lab.root / f"procedures/{id}.yaml").write_text(whole, "utf-8")
+    card = {
+        "name": "Прибор",
+        "type": "Т",
+        "serial": instrument,
+        "procedure": id,
+        "interval_months": 12,
+        "spec": spec or {},
+    }
+    write_yaml(lab.root / f"instruments/{instrument}.yaml", card | {"owner": "Владелец", "registry_number": "00000-00"})
+    folder = lab.root / f"measurements/{instrument}/{day}"
+    conditions = {"temperature": 21, "humidity": 50, "pressure": 100} | more.pop("conditions", {})
+    write_yaml(
+        folder / "session.yaml", {"kind": "periodic", "verifier": "verifier-1", "conditions": conditions, **more}
+    )
+    for name, rows in (tables or {}).items():
+        (folder / f"{name}.csv").write_text(
+            "\n".join(rows.split()) if " " in rows and "\n" not in rows else rows, "utf-8"
+        )
+    return folder
+
+
+def from_example(lab, id, instrument="item", n=0, **more):
+    """A session of a packaged or lab's procedure that repeats one of its examples."""
+    procedure = LabCatalogue(lab.root)[id]
+    example = procedure.examples[n]
+    given = example.given
+    scope = Scope(typed_spec(Card(name="", type="", serial="", spec=given["spec"]), procedure, ""))
+    standards = {
+        role.name: lab.standard(
+            f"{instrument}-{role.name}-01", **with_units(given["standards"].get(role.name, {}), role.figures, scope)
+        )
+        for role in procedure.roles
+    }
+    return session(
+        lab,
+        None,
+        id=id,
+        instrument=instrument,
+        spec=given["spec"],
+        tables=given["tables"],
+        standards=standards,
+        kind=example.kind,
+        conclusion="unfit" if example.verdict == "unfit" else "fit",
+        observations=given["observations"],
+        operations={operation.name: "pass" for operation in procedure.operations if operation.required is True},
+        conditions={"water_temperature": 15} if id == "starter-water-meter" else {},
+        **more,
+    )
+
+
+def dumped(**sections):
+    return yaml.safe_dump(sections, allow_unicode=True, sort_keys=False)
