@@ -19,7 +19,8 @@ def read_delimited(data: bytes, file: str) -> list[Grid]:
             "broken-file", file, _("this is a workbook or Parquet under a text file's name. Save it as CSV or xlsx")
         )
     text, skipped = decode(data, file), 0
-    separators = [mark for mark in ";\t,|" if mark in text] or [";"]
+    separators = [mark for mark in ";\t,|" if mark in text]
+    separators += [";"] * (not separators or (separators == [","] and not text.count('"')))  # a single column has none
     if declared := _SEPARATOR_LINE.match(text):
         text, skipped, separators = text[declared.end() :], 1, [declared[1]]
     grids = []

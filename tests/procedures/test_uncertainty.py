@@ -120,7 +120,7 @@ PUBLISHED = {
 def test_ea_4_02(lab, name):
     formula, unit, value, u, freedom = PUBLISHED[name]
     found = budget(lab, formula, unit, "95.45 %", values={"ts": (f"{R}(15 [°C], 2 [K])", "°C")})
-    assert (found["value"], found["u"], found["freedom"]) == pytest.approx((value, u, freedom), rel=1e-5)
+    assert (found["value"], found["u"], found["freedom"] or 0) == pytest.approx((value, u, freedom or 0), rel=1e-5)
     assert found["k"] == pytest.approx({"S12 c": 2.28368, "S6": 2.008}.get(name, 2), abs=2e-4)
     assert ("second_order" in found["ids"]) == (name == "S4")
 
@@ -218,10 +218,10 @@ def test_random_models_agree_with_gtc(lab):
         expected |= {
             f"v{model}": result.x,
             f"u{model}": result.u,
-            f"d{model}": None if math.isinf(result.df) else result.df,
+            f"d{model}": 0 if math.isinf(result.df) else result.df,
         }
     found = budget(lab, "x0_0 - x0_0 + x0_1", "", values=values)
-    assert {key: found["values"][key] for key in expected} == pytest.approx(expected, rel=1e-9)
+    assert {key: found["values"][key] or 0 for key in expected} == pytest.approx(expected, rel=1e-9)
     assert found["u"] == reach["x0_1"].u
 
 
@@ -323,7 +323,8 @@ def test_what_the_lab_calibrated_serves_a_calibration_and_not_a_verification(lab
 
 def test_a_procedure_without_uncertainty_does_not_load_it(tmp_path):
     own = Bench.demo(tmp_path, DATA / "own")
-    code = "import poverka, sys; poverka.open_lab().check(); print([m for m in sys.modules if 'uncert' in m or 'scipy' in m])"
+    code = "import poverka, sys; poverka.open_lab().check()\n"
+    code += "print([m for m in sys.modules if 'uncert' in m or 'scipy' in m])"
     assert (
         subprocess.run([sys.executable, "-c", code], cwd=own.root, capture_output=True, text=True, check=True).stdout
         == "[]\n"

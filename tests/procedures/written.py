@@ -77,7 +77,7 @@ def from_example(lab, id, instrument="item", n=0, **more):
         conclusion="unfit" if example.verdict == "unfit" else "fit",
         observations=given["observations"],
         operations={operation.name: "pass" for operation in procedure.operations if operation.required is True},
-        conditions={"water_temperature": 15} if id == "starter-water-meter" else {},
+        conditions={"water_temperature": 15} if id.endswith("starter-water-meter") else {},
         **more,
     )
 

@@ -27,7 +27,13 @@ def _choose(sheets: Sequence[Sheet], columns: Sequence[Field], file: str) -> tup
         wanted = [column.name for column in columns if column.required]
         message = _("no header row was found. Name the columns: {names}", names=wanted)
         raise LabError(Problem("no-header", file, message, 1), *hidden)
-    sheet, header = max(visible, key=lambda found: found[1].score)
+    sheet, header = max(
+        visible,
+        key=lambda found: (
+            found[1].score,
+            *(len(found[1].columns), found[0].grid.separator == ";") * (len(columns) == 1),
+        ),
+    )
     name = sheet.grid.sheet
     if rivals := [other.grid.sheet for other, its in visible if other is not sheet and name and its.score > 1]:
         message = _("the sheets “{a}” and “{b}” both hold this table. Keep one", a=excerpt(name), b=excerpt(rivals[0]))
