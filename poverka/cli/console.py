@@ -3,14 +3,13 @@
 import codecs
 import io
 import json
-import re
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from poverka.files.problems import Problem, abridged
-from poverka.metrology.text import say
+from poverka.metrology.text import one_line
 
 language = "en"
 
@@ -35,7 +34,6 @@ _PLAIN = {
     "№": "No.",
     "°": "deg ",
 }
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
@@ -55,8 +53,7 @@ def prepare_streams() -> None:
 
 
 def tr(thing: object) -> str:
-    """One line in the user's language. Users' text cannot move the cursor or start a line of its own."""
-    return _CONTROL.sub(" ", say(thing, language))
+    return one_line(thing, language)
 
 
 def out(thing: object = "") -> None:

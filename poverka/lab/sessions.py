@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
@@ -172,6 +173,20 @@ class Folder:
         return (
             read_registration(self.read(REGISTRATION), self.file(REGISTRATION)) if REGISTRATION in self.names else None
         )
+
+
+class UnwrittenFolder(Folder):
+    """A session whose files are only in memory."""
+
+    def __init__(self, root: Path, key: Key, files: Mapping[str, bytes]) -> None:
+        self.files = files
+        super().__init__(root, key)
+
+    def _list(self, prefix: str) -> None:
+        self.names += sorted(self.files)
+
+    def read(self, name: str) -> bytes:
+        return self.files[name]
 
 
 def _read_added(data: bytes, file: str, fields: tuple[Field, ...]) -> dict[str, Any]:

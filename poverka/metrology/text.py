@@ -1,5 +1,6 @@
 """Messages and numbers as data, put into a language only when they are shown."""
 
+import re
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import NamedTuple
@@ -99,6 +100,11 @@ def say(thing: object, language: str) -> str:
                 return "; ".join(say(Num(item, decimals_of(thing)), language) for item in thing)
             return ", ".join(say(item, language) for item in thing)
     return str(thing)
+
+
+def one_line(thing: object, language: str) -> str:
+    """As `say`, but users' text cannot move a cursor or start a line of its own."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", say(thing, language))
 
 
 def headed(label: object, unit: str) -> Joined:

@@ -13,7 +13,7 @@ from poverka.files.problems import Problem, abridged, collected
 from poverka.lab.cards import typed_spec, with_units
 from poverka.lab.models import Card, Certificate, Issuer, Person
 from poverka.lab.scalars import FLAGS, BadValue, choice, quantity
-from poverka.lab.sessions import SESSION, Folder, Key
+from poverka.lab.sessions import SESSION, Key, UnwrittenFolder
 from poverka.metrology.declarations import Scope
 from poverka.metrology.inputs import Earlier
 from poverka.metrology.procedure import Example, Procedure, Simulation
@@ -31,18 +31,11 @@ _PAPER = Certificate(number="", issued=date.min, valid_until=date.max)
 _WRITTEN = re.compile(r"[-+−]?[\d\s]*(?:[.,]([\d\s]*\d))?(?:[eE]([-+]?\d+))?")
 
 
-class _Folder(Folder):
+class _Folder(UnwrittenFolder):
     is_example = True
 
     def __init__(self, files: dict[str, bytes]) -> None:
-        self.files = files
-        super().__init__(Path(), _KEY)
-
-    def _list(self, prefix: str) -> None:
-        self.names += self.files
-
-    def read(self, name: str) -> bytes:
-        return self.files[name]
+        super().__init__(Path(), _KEY, files)
 
 
 def _remembered(text: Any, like: str) -> list[Any]:

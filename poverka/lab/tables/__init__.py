@@ -64,6 +64,12 @@ def read_table(
     found = plain.locate(data, file, table.columns) if format_1 else seen.locate(data, file, table.columns, scope)
     if advice is not None:
         advice += found.advice
+    return rows_of(found, file, table, scope, format_1=format_1)
+
+
+def rows_of(
+    found: Located, file: str, table: Table, scope: Scope, *, format_1: bool = False
+) -> tuple[Rows, list[Missing]]:
     problems: list[Problem] = []
     gaps, columns = [], {}
     doubtful = (plain.in_doubt if format_1 else marks.in_doubt)(found, table.columns)

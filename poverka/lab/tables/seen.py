@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from poverka.files.grids import Grid
 from poverka.files.problems import LabError, Problem, distinct, excerpt, refusal
 from poverka.files.tablefiles import read_grids
 from poverka.lab.tables.body import Body, is_textual
@@ -85,7 +86,13 @@ def _units_under(sheet: Sheet, header: Header, body: list[Row], words: set[int])
 
 def locate(data: bytes, file: str, columns: Sequence[Field], scope: Scope, *, strict: bool = True) -> Located:
     """Unless `strict`, the file is somebody else's, and what is not a declared column is passed over."""
-    sheet, header = _choose([Sheet(grid, file) for grid in read_grids(data, file)], columns, file)
+    return locate_in(read_grids(data, file), file, columns, scope, strict=strict)
+
+
+def locate_in(
+    grids: Sequence[Grid], file: str, columns: Sequence[Field], scope: Scope, *, strict: bool = True
+) -> Located:
+    sheet, header = _choose([Sheet(grid, file) for grid in grids], columns, file)
     body, textual = sheet.rows[header.bottom + 1 :], {column.name for column in columns if is_textual(column)}
     under = _units_under(sheet, header, body, {n for n, heading in header.columns.items() if heading.name in textual})
     _look_around(sheet, header)
