@@ -24,8 +24,10 @@ LAYERS = [
     "audit",
     "exports",
     "site",
+    "sending",
     "actions",
     "api",
+    "desk",
     "cli",
 ]
 

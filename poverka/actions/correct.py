@@ -3,7 +3,7 @@
 from poverka.actions.notes import checked_reason
 from poverka.files.disk import write_new
 from poverka.files.problems import LabError, refusal
-from poverka.files.yamledit import with_keys
+from poverka.files.yamledit import Keys, with_keys
 from poverka.lab.sessions import Key
 from poverka.metrology.text import _
 from poverka.verification.ledger import Ledger
@@ -24,7 +24,7 @@ def correct(ledger: Ledger, key: Key, reason: str) -> Key:
         raise refusal("bad-supersedes", key.path, message)
     new = ledger.repository.next_session(key.instrument, key.date)
     files: dict[str, bytes | str] = {name: folder.read(name) for name in folder.inputs}
-    keys = {"supersedes": key.session, "reason": checked_reason(reason)}
+    keys: dict[Keys, str] = {("supersedes",): key.session, ("reason",): checked_reason(reason)}
     files[folder.session_file] = with_keys(folder.read(folder.session_file), folder.file(folder.session_file), keys)
     write_new(folder.root, {f"{new.path}/{name}": data for name, data in files.items()})
     return new

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
+from poverka.audit import git
 from poverka.files.disk import write_new
 from poverka.files.problems import refusal, suggestion
 from poverka.lab.cards import typed_spec
@@ -38,6 +39,15 @@ def plan(ledger: Ledger, instrument: str, day: date, kind: str | None = None) ->
     kind = kind or ("periodic" if earlier or outside else "initial")
     scope = Scope(typed_spec(card, procedure, file), kind in ("initial", "repair"), roles=list(standards))
     return Plan(procedure, kind, standards, scope)
+
+
+def likely_verifier(ledger: Ledger, day: date) -> str:
+    """The only one who is authorised, or the one whose name git has; else nobody."""
+    people = {name: p for name, p in ledger.repository.settings.verifiers.items() if (p.authorised_until or day) >= day}
+    if len(people) != 1:
+        own = git.answer(ledger.repository.root, "config", "user.name")
+        people = {name: person for name, person in people.items() if own in (name, person.name)}
+    return next(iter(people)) if len(people) == 1 else ""
 
 
 def new_session(

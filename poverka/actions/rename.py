@@ -47,7 +47,7 @@ def rename(repository: Repository, old: str, new: str) -> list[Key]:
         raise refusal("bad-id", new, _("on Windows this is the same name as before. Change more than the case"))
     file = repository.card_file(old)
     data = disk.read_bytes(root, file, disk.MAX_YAML_BYTES)
-    text = with_keys(data, file, {"formerly": [name for name in (*ids[1:], old) if name != new]})
+    text = with_keys(data, file, {("formerly",): [name for name in (*ids[1:], old) if name != new]})
     folders = [repository.folder(key) for key in repository.sessions(old) if key.instrument != new]
     drafts = [f.key for f in folders if not ({RECORD, ANNULLED} & {*f.names} or "supersedes" in f.given)]
     with ExitStack() as undo:

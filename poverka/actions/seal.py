@@ -1,6 +1,6 @@
 """Issues sessions. All are judged before any is written; a run that is cut short is finished by the next."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -68,15 +68,24 @@ def _bases_first(ledger: Ledger, drafts: Sequence[tuple[Outcome, Result]]) -> li
     return ordered
 
 
-def write_seals(ledger: Ledger, drafts: Sequence[tuple[Outcome, Result]], stationery: Stationery, day: date) -> None:
+def write_seals(
+    ledger: Ledger,
+    drafts: Sequence[tuple[Outcome, Result]],
+    stationery: Stationery,
+    day: date,
+    sent: Collection[str] = (),
+) -> None:
     """Editions first, then each record whole."""
     root, shared, records = ledger.repository.root, dict[str, bytes](), {}
     abandoned = given_up(root)
     for outcome, result in _bases_first(ledger, drafts):
         if result.facts.replaces or result.is_calibration:
             result = replace(result, facts=result.facts.model_copy(update={"issued": max(day, outcome.key.date)}))
+        own = [name for name in sent if name.startswith(f"{outcome.key}#")]
         shared |= shared_files(result, stationery)
-        records[outcome.folder.file(RECORD)] = record_text(outcome.folder, result, stationery, abandoned)
+        records[outcome.folder.file(RECORD)] = record_text(
+            outcome.folder, result, stationery, sorted({*abandoned, *own})
+        )
     files: dict[str, bytes | str] = {**ledger.repository.editions.lacking(shared), **records}
     disk.write_new(root, files)
     if lost := git.ignored(root, [*files, *(o.folder.file(name) for o, _result in drafts for name in o.folder.inputs)]):
@@ -100,7 +109,8 @@ def _advise(ledger: Ledger, selection: Selection, drafts: Sequence[tuple[Outcome
     done.unsendable = distinct(batch.problems)
 
 
-def seal(ledger: Ledger, selection: Selection, day: date) -> Sealing:
+def seal(ledger: Ledger, selection: Selection, day: date, sent: Collection[str] = ()) -> Sealing:
+    """`sent` names the seals on branches in review, which a new seal of the same session gives up."""
     keys = [key for key in selection.ordered() if not ledger.lineage(key.instrument).withdrawn(key)]
     ledger = Ledger(ledger.repository.root, sealing=set(keys))
     outcomes = [outcome for outcome in map(ledger.outcome, keys) if not outcome.withdrawn]
@@ -122,7 +132,7 @@ def seal(ledger: Ledger, selection: Selection, day: date) -> Sealing:
             message = _("mend or annul {sessions} first", sessions=list(map(str, outcome.doubts)))
             done.objections.append(Problem("doubt", outcome.key.path, message))
     if not done.objections:
-        write_seals(ledger, drafts, stationery, day)
+        write_seals(ledger, drafts, stationery, day, sent)
         done.sealed = [outcome.key for outcome, _result in drafts]
         done.already = [outcome.key for outcome in outcomes if outcome.sealed]
         _advise(ledger, selection, drafts, done)

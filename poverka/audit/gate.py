@@ -1,6 +1,6 @@
 """The pull-request gate: judges what changed since the merge base, and whatever depends on it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date
 from pathlib import Path
 
@@ -28,14 +28,14 @@ _PROSE = (".md", ".png", ".jpg")
 class Gate:
     """Compares the working tree with its merge base against `reference`."""
 
-    def __init__(self, ledger: Ledger, reference: str) -> None:
+    def __init__(self, ledger: Ledger, reference: str, only: Collection[str] | None = None) -> None:
         repository = ledger.repository
         self.ledger, self.cabinet = ledger, Cabinet(repository.editions)
-        self.proposal = proposal = open_proposal(repository.root, reference)
+        self.proposal = proposal = open_proposal(repository.root, reference, only)
         self.require_seal = repository.settings.require_seal
         with collected([]):  # a change cannot switch off the rule that judges it
             self.require_seal |= read_settings(proposal.at(proposal.tip, ["lab.yaml"])[0] or b"").require_seal
-        guard(proposal)
+        guard(proposal, commits=only is None)
         _point_out(proposal)
         self._look_at_templates()
         upgrade = any(

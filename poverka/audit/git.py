@@ -1,7 +1,9 @@
 """The one place that runs git. Arguments go as a list, paths are literal, and nothing is passed to a shell."""
 
+import os
+import re
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from poverka.files.disk import real
@@ -9,16 +11,46 @@ from poverka.files.problems import LabError, excerpt, refusal
 from poverka.metrology.text import _
 
 
-def git(root: Path, *arguments: str, given: bytes = b"") -> bytes:
-    command = ["git", "--literal-pathspecs", "--no-replace-objects", "--no-optional-locks", "-C", str(root), *arguments]
+def attempt(
+    root: Path, *arguments: str, given: bytes = b"", more: Mapping[str, str] | None = None
+) -> subprocess.CompletedProcess[bytes]:
+    """`more` is added to git's environment."""
+    command = ["git", "--literal-pathspecs", "--no-replace-objects", "--no-optional-locks", "-c", "core.longpaths=true"]
     try:
-        done = subprocess.run(command, input=given, capture_output=True, check=False)
+        return subprocess.run(
+            [*command, "-C", str(root), *arguments],
+            input=given,
+            capture_output=True,
+            check=False,
+            env={**os.environ, **more} if more else None,
+        )
     except OSError:
         raise refusal("git", "", _("git was not found. Install it")) from None
+
+
+def complaint(done: subprocess.CompletedProcess[bytes]) -> str:
+    """What git said, on one line and without any password that an address holds."""
+    return re.sub(r"://[^/@ ]*@", "://", " ".join(done.stderr.decode(errors="replace").split()))[:600]
+
+
+def git(root: Path, *arguments: str, given: bytes = b"", more: Mapping[str, str] | None = None) -> bytes:
+    done = attempt(root, *arguments, given=given, more=more)
     if done.returncode:
-        reason = " ".join(done.stderr.decode(errors="replace").split())[:300]
-        raise refusal("git", "", _("`git {command}` failed: {reason}", command=arguments[0], reason=reason))
+        raise refusal("git", "", _("`git {command}` failed: {reason}", command=arguments[0], reason=complaint(done)))
     return done.stdout
+
+
+def refuse_unsafe(root: Path) -> None:
+    """git does not open a repository that another user owns, as on a shared drive."""
+    if found := re.search(
+        r"safe\.directory (.+)", attempt(root, "rev-parse", "--git-dir").stderr.decode(errors="replace")
+    ):
+        message = _(
+            "git does not open this lab, because another user owns its folder. If you trust it, run: git config "
+            "--global --add safe.directory {folder}",
+            folder=found[1].strip(),
+        )
+        raise refusal("unsafe-directory", "", message)
 
 
 def answer(root: Path, *arguments: str) -> str | None:
@@ -38,6 +70,7 @@ def require_history(root: Path) -> None:
     """Refuses a folder whose whole history is not at hand."""
     shallow = answer(root, "rev-parse", "--is-shallow-repository")
     if shallow is None or answer(root, "rev-parse", "--verify", "HEAD") is None:
+        refuse_unsafe(root)
         raise refusal(
             "no-history",
             "",

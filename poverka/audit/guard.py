@@ -167,9 +167,9 @@ def _guard_against_the_tip(proposal: Proposal) -> None:
                 proposal.reject("clash", own, message)
 
 
-def guard(proposal: Proposal) -> None:
+def guard(proposal: Proposal, *, commits: bool) -> None:
     _guard_files(proposal)
     _guard_corrections(proposal)
     _guard_against_the_tip(proposal)
-    if not proposal.rejections:
+    if commits and not proposal.rejections:
         _guard_commits(proposal)

@@ -1,6 +1,6 @@
 """A proposed change: the working tree set against its merge base."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -53,7 +53,15 @@ class Proposal:
         self.notices.append(Problem(code, file, message))
 
 
-def open_proposal(root: Path, reference: str) -> Proposal:
+def changed_since(root: Path, commit: str, *within: str) -> set[str]:
+    """The files of the working tree that may differ from a commit's."""
+    options = ("--name-only", "-z", "--no-renames", "--no-ext-diff", "--relative")
+    untracked = git.git(root, "ls-files", "-z", "--others", "--exclude-standard", "--", *within)
+    return {*git.paths(git.git(root, "diff", *options, commit, "--", *within)), *git.paths(untracked)}
+
+
+def open_proposal(root: Path, reference: str, only: Collection[str] | None = None) -> Proposal:
+    """With `only`, the change is these files alone, as one commit on the merge base."""
     git.require_history(root)
     tip = git.commit_of(root, reference)
     base = git.answer(root, "merge-base", tip, "HEAD")
@@ -66,9 +74,7 @@ def open_proposal(root: Path, reference: str) -> Proposal:
                 ref=excerpt(reference),
             ),
         )
-    tracked = git.git(root, "diff", "--name-only", "-z", "--no-renames", "--no-ext-diff", "--relative", base, "--")
-    untracked = git.git(root, "ls-files", "-z", "--others", "--exclude-standard")
-    proposal = Proposal(root, base, tip, sorted({*git.paths(tracked), *git.paths(untracked)}))
+    proposal = Proposal(root, base, tip, sorted(changed_since(root, base) if only is None else only))
     before = proposal.before = dict(zip(proposal.own, proposal.at(base, proposal.own), strict=True))
     for path, data in list(before.items()):  # git knows a name as it is spelt, and the lab as it is composed
         before[disk.composed(path)] = before.get(disk.composed(path)) or data

@@ -35,7 +35,11 @@ class Review:
         base: str | None,
         today: date,
         progress: Callable[[int, int], None] = lambda done, total: None,
+        *,
+        only: Collection[str] | None = None,
+        apart: Collection[Key] = (),
     ) -> None:
+        """The gate may be shown `only` some files, with the other unsent sessions set `apart`."""
         self.today, self.progress = today, progress
         self.problems: list[Problem] = []
         self.rejections: list[Problem] = []  # the gate's own; a rejected session carries its reasons itself
@@ -48,9 +52,10 @@ class Review:
             self.ledger = Ledger(find_root(start), self.problems)
             selection = select(self.ledger.repository, paths) if paths or base is None else Selection()
             if base is not None:
-                self.gate = gate = Gate(self.ledger, base)
+                self.gate = gate = Gate(self.ledger, base, only)
                 self.rejections, self.notices = gate.proposal.rejections, gate.proposal.notices
                 selection |= gate.selection
+                selection.keys.difference_update(apart)
             self.problems += selection.problems(self.ledger.repository)
             self.selection = selection
             self.notices += card_notices(self.ledger.repository, selection.instruments)

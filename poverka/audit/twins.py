@@ -20,7 +20,7 @@ NEAREST = 40  # how many other sessions a partial check reads in full, nearest b
 _LEAST_READINGS = 4  # fewer are often the same by chance
 
 
-def _loosely(text: str) -> str:
+def loosely(text: str) -> str:
     """A type or a serial without what people spell differently: case, alphabet, signs and leading zeros."""
     return re.sub(r"[\W_]|(?<![\d.,])0+(?=\d)", "", look_of(look_of(text).casefold()).casefold())
 
@@ -28,7 +28,7 @@ def _loosely(text: str) -> str:
 def _may_hold(repository: Repository, instrument: str, serials: Collection[str]) -> bool:
     """A quick look at a card's bytes for the digits of a serial, so that few cards are parsed."""
     with collected([]):
-        data = disk.read_bytes(repository.root, repository.card_file(instrument), disk.MAX_YAML_BYTES)
+        data = repository.card_bytes(instrument)
         digits = re.sub(rb"[^1-9]", b"", data)
         return any(re.sub(r"[^1-24-9]", "", serial).encode() in digits.replace(b"3", b"") for serial in serials)
     return False
@@ -40,14 +40,14 @@ def twin_cards(repository: Repository, instruments: Collection[str]) -> Iterator
     serials = set()
     for instrument in instruments:
         with collected([]):
-            serials.add(_loosely(repository.card(instrument).serial))
+            serials.add(loosely(repository.card(instrument).serial))
     for instrument in repository.card_ids:
         by_look[look_of(look_of(instrument).casefold()).casefold()].append(instrument)
         if instrument in instruments or len(serials) > NEAREST or _may_hold(repository, instrument, serials):
             with collected([]):
                 card = repository.card(instrument)
-                if any(c.isdigit() for c in card.serial) or len(_loosely(card.serial)) > 2:  # not «б/н»
-                    by_serial[_loosely(card.type), _loosely(card.serial)].append(instrument)
+                if any(c.isdigit() for c in card.serial) or len(loosely(card.serial)) > 2:  # not «б/н»
+                    by_serial[loosely(card.type), loosely(card.serial)].append(instrument)
     for groups in (by_look, by_serial):
         for first, *others in groups.values():
             for other in others:

@@ -1,6 +1,7 @@
 """The command line: one module a command. Only the command that is called is imported."""
 
 import importlib
+import keyword
 import os
 import sys
 import traceback
@@ -20,7 +21,11 @@ COMMANDS = (
     "procedure",
     "card",
     "new",
+    "import",
     "check",
+    "submit",
+    "sync",
+    "print",
     "seal",
     "correct",
     "annul",
@@ -76,7 +81,7 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
         """The options that come before a command. `--lang` is here for the help text."""
 
     for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
-        module = importlib.import_module(f"poverka.cli.{name}")
+        module = importlib.import_module(f"poverka.cli.{name}{'_' * keyword.iskeyword(name)}")
         app.command(name, cls=usage.Command, help=console.tr(module.HELP))(module.command)
     return app
 

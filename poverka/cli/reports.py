@@ -1,7 +1,7 @@
 """A review as lines: for a verifier's terminal, for a reviewer's summary, and as GitHub's annotations."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from poverka.audit import git, summary
@@ -10,15 +10,16 @@ from poverka.audit.summary import remarks_on, sections, total
 from poverka.cli import console
 from poverka.cli.console import sentence, tr
 from poverka.files.problems import Problem
+from poverka.metrology.results import Check
 from poverka.metrology.text import _
-from poverka.verification.outcome import STATES, VERDICTS
+from poverka.verification.outcome import STATES, VERDICTS, Outcome
 from poverka.verification.report import objections
 
 
-def text(review: Review) -> list[str]:
+def verdicts(judged: Iterable[tuple[Outcome, Sequence[Check]]], *, steps: bool = True) -> list[str]:
     rows: list[Sequence[object]] = [(_("Session"), _("Verdict"), _("State"), _("Valid until"), _("Nearest its limit"))]
     under: list[list[object]] = [[]]
-    for outcome, advice in review:
+    for outcome, advice in judged:
         result = outcome.result
         until = outcome.standing and outcome.standing.valid_until
         rows.append(
@@ -31,10 +32,15 @@ def text(review: Review) -> list[str]:
             )
         )
         reasons = [sentence(reason) for reason in objections(outcome)[:-1]] if outcome.rejected else []
-        under.append([*reasons, *remarks_on(outcome, advice), outcome.next_step])
+        under.append([*reasons, *remarks_on(outcome, advice), outcome.next_step if steps or outcome.rejected else None])
     lines = []
-    for line, remarks in zip(console.table(rows), under, strict=True) if review.judged else ():
+    for line, remarks in zip(console.table(rows), under, strict=True) if rows[1:] else ():
         lines += [line, *(f"  - {tr(remark)}" for remark in remarks if remark)]
+    return lines
+
+
+def text(review: Review) -> list[str]:
+    lines = verdicts(review)
     for title, found in sections(review).items():
         lines += (
             ["", f"{tr(title)}:", *(line for item in found for line in (sentence(item), *item.marked))] if found else []

@@ -43,7 +43,7 @@ def page_address(outcome: Outcome, result: Result, site_url: str | None) -> str:
     return f"{address}#{outcome.fingerprint}" if outcome.fingerprint else address
 
 
-def _qr(address: str) -> list[int]:
+def qr_code(address: str) -> list[int]:
     """The bytes of a PNG, which takes a third of the room of an SVG in the PDF."""
     import segno
 
@@ -115,31 +115,31 @@ class Press:
                 self._printable.add(character)
 
     def documents(
-        self, view: dict[str, Any], outcome: Outcome, result: Result, site_url: str | None
+        self, view: dict[str, Any], outcome: Outcome, result: Result, site_url: str | None, *, protocol: bool = True
     ) -> dict[str, bytes]:
         """The certificate or notice, and the protocol, by file name."""
         data: dict[str, Any] = view | {"address": page_address(outcome, result, site_url), "logo": self.logo}
         made_from = hashlib.sha256(json.dumps([data, self.stationery.edition[0], _versions()]).encode()).hexdigest()
         found = {}
-        for name, template in document_names(view).items():
+        for name, template in list(document_names(view).items())[: 1 + protocol]:
             key = f"{made_from}-{name}"
             pdf = self.cache.get(key) if self.cache else None
             if pdf is None:
-                data["qr"] = data.get("qr") or _qr(data["address"])
-                pdf = self._render(template, data, outcome)
+                data["qr"] = data.get("qr") or qr_code(data["address"])
+                pdf = self.render(template, data, outcome.key, datetime.fromisoformat(f"{outcome.key.date}T00:00Z"))
                 if self.cache:
                     self.cache.put(key, pdf)
             found[f"{name}.pdf"] = pdf
         return found
 
-    def _render(self, name: str, data: dict[str, Any], outcome: Outcome) -> bytes:
+    def render(self, name: str, data: dict[str, Any], key: Key, day: datetime) -> bytes:
         import typst
 
         self.rendered += 1
         try:
-            return self._typeset(name, data, datetime.fromisoformat(f"{outcome.key.date}T00:00Z"))
+            return self._typeset(name, data, day)
         except typst.TypstError as error:
-            self.refuse_unprintable(data, outcome.key)
+            self.refuse_unprintable(data, key)
             raise refusal("template", f"{FOLDER}/documents/{name}.typ", broken_template(error)) from None
 
 
@@ -156,7 +156,9 @@ class PrintShop:
             self.presses[name] = Press(stationery, self.cache)
         return self.presses[name]
 
-    def documents(self, outcome: Outcome, result: Result, site_url: str | None) -> dict[str, bytes]:
+    def documents(
+        self, outcome: Outcome, result: Result, site_url: str | None, *, protocol: bool = True
+    ) -> dict[str, bytes]:
         stationery = self.cabinet.of(outcome)
         view = papers(outcome, result, stationery, result.facts.lab.language)
-        return self.press(stationery).documents(view, outcome, result, site_url)
+        return self.press(stationery).documents(view, outcome, result, site_url, protocol=protocol)

@@ -5,8 +5,9 @@ import os
 import re
 import stat
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,14 +18,22 @@ MB = 1024 * 1024
 MAX_TABLE_BYTES = 5 * MB
 MAX_YAML_BYTES = MB
 MAX_ATTACHMENT_BYTES = 100 * MB
-MAX_UNPACKED_BYTES = 20 * MB
-MAX_ROWS = 20_000
 MAX_COLUMNS = 256
-MAX_CELLS = 200_000
 MAX_LINES = 200_000  # empty rows too
 MAX_YAML_DEPTH = 20
 MAX_YAML_ALIASES = 100
 MAX_YAML_NODES = 50_000
+
+
+class Room(NamedTuple):
+    """What a table file may hold."""
+
+    rows: int = 20_000
+    cells: int = 200_000
+    unpacked: int = 20 * MB
+
+
+room = ContextVar("room", default=Room())  # noqa: B039
 
 _LITTER = re.compile(
     r"~\$.*|\.~lock\..*#|\._.*|\.ds_store|thumbs\.db|desktop\.ini|\.gitkeep|\.poverka-.*\.tmp|__macosx", re.I
@@ -137,18 +146,32 @@ def write_atomic(path: Path, data: bytes | str) -> None:
         partial.unlink(missing_ok=True)
 
 
+def write_all(
+    root: Path, contents: Mapping[str, bytes | str], progress: Callable[[int, int], None] = lambda done, total: None
+) -> None:
+    """Writes all these files, or leaves all as they were."""
+    before: dict[str, bytes | None] = {}
+    try:
+        for name, data in contents.items():
+            path = real(root, name)
+            before[name] = path.read_bytes() if path.exists() else None
+            write_atomic(path, data)
+            progress(len(before), len(contents))
+    except BaseException:
+        for name, old in before.items():
+            with suppress(OSError):
+                if old is not None:
+                    write_atomic(real(root, name), old)
+                    continue
+                real(root, name).unlink(missing_ok=True)
+                for folder in Path(name).parents[:-2]:
+                    (root / folder).rmdir()  # only if it is empty
+        raise
+
+
 def write_new(root: Path, contents: Mapping[str, bytes | str]) -> None:
     """Writes all these files, or none if any exists or cannot be written."""
     if taken := [name for name in contents if os.path.lexists(real(root, name))]:
         message = _("this exists already, and poverka overwrites nothing. Move it away, or choose another name")
         raise LabError(*(Problem("exists", name, message) for name in taken))
-    try:
-        for name, data in contents.items():
-            write_atomic(real(root, name), data)
-    except BaseException:
-        for name in contents:
-            with suppress(OSError):
-                real(root, name).unlink(missing_ok=True)
-                for folder in Path(name).parents[:-2]:
-                    (root / folder).rmdir()  # only if it is empty
-        raise
+    write_all(root, contents)

@@ -85,8 +85,8 @@ def fill(grid: Grid, rows: Iterable[tuple[int, list[str]]], file: str) -> Grid:
         hold_to(
             file,
             (ROWS, line, disk.MAX_LINES),
-            (ROWS, len(grid.rows), disk.MAX_ROWS),
+            (ROWS, len(grid.rows), disk.room.get().rows),
             (COLUMNS, len(row) if any(row[disk.MAX_COLUMNS :]) else 0, disk.MAX_COLUMNS),
-            (CELLS, cells, disk.MAX_CELLS),
+            (CELLS, cells, disk.room.get().cells),
         )
     return grid

@@ -152,7 +152,7 @@ class _Sheet:
                 if not (texts := self.row(row, n)):
                     break  # the rest of a sheet is one empty row, repeated a million times
                 cells += len(texts)
-                hold_to(self.file, (CELLS, cells, disk.MAX_CELLS))
+                hold_to(self.file, (CELLS, cells, disk.room.get().cells))
                 if about.get("visibility", "visible") != "visible":
                     self.grid.hidden_lines.add(n)
                 yield n, texts

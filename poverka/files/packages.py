@@ -13,7 +13,7 @@ _TAGS_A_CELL = 5
 def unpack(data: bytes, file: str) -> dict[str, bytes]:
     """The XML parts by name, looked over before any is parsed."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        hold_to(file, (UNPACKED, sum(member.file_size for member in archive.infolist()), disk.MAX_UNPACKED_BYTES))
+        hold_to(file, (UNPACKED, sum(member.file_size for member in archive.infolist()), disk.room.get().unpacked))
         parts = {}
         for member in archive.infolist():
             if member.filename.endswith((".xml", ".rels")):
@@ -21,7 +21,7 @@ def unpack(data: bytes, file: str) -> dict[str, bytes]:
                     parts[member.filename] = stream.read(member.file_size)  # never more than it declares
     if any(b"<!DOCTYPE" in part.replace(b"\0", b"") for part in parts.values()):
         raise ValueError("DOCTYPE")
-    hold_to(file, (CELLS, sum(part.count(b"<") for part in parts.values()) // _TAGS_A_CELL, disk.MAX_CELLS))
+    hold_to(file, (CELLS, sum(part.count(b"<") for part in parts.values()) // _TAGS_A_CELL, disk.room.get().cells))
     return parts
 
 

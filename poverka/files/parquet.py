@@ -27,17 +27,17 @@ def read_parquet(data: bytes, file: str) -> list[Grid]:
     chunks = [group.column(n) for group in groups for n in range(group.num_columns)]
     hold_to(
         file,
-        (ROWS, about.num_rows, disk.MAX_ROWS),
+        (ROWS, about.num_rows, disk.room.get().rows),
         (COLUMNS, about.num_columns, disk.MAX_COLUMNS),
-        (CELLS, sum(chunk.num_values for chunk in chunks), disk.MAX_CELLS),
-        (UNPACKED, sum(chunk.total_uncompressed_size for chunk in chunks), disk.MAX_UNPACKED_BYTES),
+        (CELLS, sum(chunk.num_values for chunk in chunks), disk.room.get().cells),
+        (UNPACKED, sum(chunk.total_uncompressed_size for chunk in chunks), disk.room.get().unpacked),
     )
     texts = [column.path for column in about.schema if column.physical_type == "BYTE_ARRAY"]
     table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=texts).read(use_threads=False)
     for column in table.columns:  # one long text, repeated, unpacks to far more than the file declares
         if pa.types.is_dictionary(column.type):
             longest = max((len(str(v)) for chunk in column.chunks for v in chunk.dictionary.to_pylist()), default=0)
-            hold_to(file, (UNPACKED, longest * len(column), disk.MAX_UNPACKED_BYTES))
+            hold_to(file, (UNPACKED, longest * len(column), disk.room.get().unpacked))
     columns: list[Sequence[str]] = [
         [name, *_column_texts(column)]
         for name, column in zip(table.column_names, table.columns, strict=True)

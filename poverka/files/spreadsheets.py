@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
+from typing import Any
 
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 _LIKE_A_NUMBER = re.compile(r"\d[\d.,:/ eE-]*")
@@ -44,11 +45,8 @@ def xlsx_bytes(title: str, rows: Sequence[Sequence[object]]) -> bytes:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
-    from openpyxl.writer.excel import ExcelWriter
 
     book = Workbook(write_only=True)
-    book.properties.creator = "poverka"
-    book.properties.created = book.properties.modified = datetime(*_EPOCH)
     sheet = book.create_sheet(title)
     sheet.freeze_panes = "A2"
     for n, column in enumerate(zip(*rows[:200], strict=True), 1):
@@ -65,6 +63,14 @@ def xlsx_bytes(title: str, rows: Sequence[Sequence[object]]) -> bytes:
             if n == 0:
                 cell.font = Font(bold=True)
         sheet.append(cells)
+    return saved(book)
+
+
+def saved(book: Any) -> bytes:
+    from openpyxl.writer.excel import ExcelWriter
+
+    book.properties.creator = "poverka"
+    book.properties.created = book.properties.modified = datetime(*_EPOCH)
     dated, steady = io.BytesIO(), io.BytesIO()
     ExcelWriter(book, zipfile.ZipFile(dated, "w")).save()
     with zipfile.ZipFile(dated) as source, zipfile.ZipFile(steady, "w") as target:

@@ -20,6 +20,7 @@ def read_grids(data: bytes, file: str, *, plain: bool = False) -> list[Grid]:
     suffix = file.lower().rpartition(".")[2]
     readers: dict[str, Callable[[bytes, str], list[Grid]]] = {
         "xlsx": partial(read_xlsx, plain=plain),
+        "xlsm": partial(read_xlsx, plain=plain),
         "xls": read_xls,
         "ods": read_ods,
         "parquet": read_parquet,

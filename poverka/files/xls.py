@@ -72,7 +72,7 @@ def read_xls(data: bytes, file: str) -> list[Grid]:
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     grids = []
     for sheet in book.sheets():
-        hold_to(file, (CELLS, sum(map(sheet.row_len, range(sheet.nrows))), disk.MAX_CELLS))
+        hold_to(file, (CELLS, sum(map(sheet.row_len, range(sheet.nrows))), disk.room.get().cells))
         grid = Grid(sheet=sheet.name, hidden=bool(sheet.visibility))
         grid.merges = [Merge(top + 1, left, bottom, right - 1) for top, bottom, left, right in sheet.merged_cells]
         grid.hidden_lines = {n + 1 for n, row in sheet.rowinfo_map.items() if row.hidden or row.height < _LOWEST_ROW}

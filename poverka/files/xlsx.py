@@ -27,7 +27,7 @@ def _look_over(parts: dict[str, bytes], file: str) -> bool:
     """Holds a workbook to the limits before it is parsed. Returns whether it has formulas."""
     xml = b"".join(parts.values())
     rows, cells = (len(re.findall(rb"<(?:\w+:)?%b[ >/]" % tag, xml)) for tag in (b"row", b"c"))
-    hold_to(file, (ROWS, rows, disk.MAX_ROWS), (CELLS, cells, disk.MAX_CELLS))
+    hold_to(file, (ROWS, rows, disk.room.get().rows), (CELLS, cells, disk.room.get().cells))
     return re.search(rb"<(?:\w+:)?f[ >/]", xml) is not None
 
 
@@ -42,7 +42,7 @@ def _sheet_rows(values: Any, formulas: Any, file: str, note: Note | None) -> Ite
     seen = 0
     for line, (row, written) in enumerate(rows, 1):
         seen += len(row)
-        hold_to(file, (CELLS, seen, disk.MAX_CELLS))
+        hold_to(file, (CELLS, seen, disk.room.get().cells))
         lost = [
             c.value is None and w.data_type == "f" and c.data_type != "str" for c, w in zip(row, written, strict=True)
         ]

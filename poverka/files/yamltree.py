@@ -50,9 +50,9 @@ class Node:
     def of(cls, plain: Any) -> "Node":
         if isinstance(plain, dict):
             return cls({key: cls.of(value) for key, value in plain.items()})
-        return cls(
-            [cls.of(item) for item in plain] if isinstance(plain, list) else None if plain is None else str(plain)
-        )
+        if isinstance(plain, list):
+            return cls([cls.of(item) for item in plain])
+        return cls(None if plain is None else str(plain).lower() if isinstance(plain, bool) else str(plain))
 
     def get(self, *keys: str) -> "Node":
         """The node under these keys; where it is absent, an empty one at the nearest line."""

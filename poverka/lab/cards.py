@@ -18,6 +18,8 @@ from poverka.version import FORMAT
 LONGEST_INTERVAL = 600  # months
 USUAL_INTERVAL = 72  # months; few instruments but household meters go longer
 LONGEST_TERM = 3650  # days
+_OF_A_TYPE = ("name", "type", "registry_number", "modification", "manufacturer", "procedure", "interval_months")
+_OF_ONE_INSTRUMENT = ("polynomial", "polynomial_date", "corrections", "capillary_area", "mass", "mass_expanded")
 
 
 def read_settings(
@@ -84,19 +86,21 @@ def _look_over_figures(node: Node, own: list[str], catalogue: Catalogue, reader:
             reader.problems += trial.problems
 
 
-def _read_spec(node: Node, procedure: Procedure, reader: Reader) -> dict[str, Any]:
+def _read_spec(node: Node, procedure: Procedure, reader: Reader, whole: bool) -> dict[str, Any]:
     before = len(reader.problems)
     own = Node({field.name: node.get(field.name) for field in procedure.spec}, node.line)
     spec = reader.group(own, procedure.spec, "spec", Scope)
     if len(reader.problems) == before and (fault := procedure.validate_spec(spec)):
         reader.complain("bad-value", fault[1], node.get(fault[0]), f"spec.{fault[0]}")
+    if not whole:
+        reader.problems[before:] = [problem for problem in reader.problems[before:] if problem.code != "missing"]
     return spec
 
 
-def typed_spec(card: Card, procedure: Procedure, file: str) -> dict[str, Any]:
-    """A card's `spec` in its procedure's terms."""
+def typed_spec(card: Card, procedure: Procedure, file: str, *, whole: bool = True) -> dict[str, Any]:
+    """A card's `spec` in its procedure's terms. Unless `whole`, what it lacks is no problem."""
     reader = Reader(file, [])
-    spec = _read_spec(Node.of(card.spec), procedure, reader)
+    spec = _read_spec(Node.of(card.spec), procedure, reader, whole)
     if reader.problems:
         raise LabError(*reader.problems)
     return spec
@@ -153,13 +157,21 @@ def read_card(data: bytes, file: str, catalogue: Catalogue, advice: list[Problem
     values = reader.group(tree, formats.card(catalogue))
     if procedure := catalogue.get(values.get("procedure", "")):
         _look_over_figures(tree.get("spec"), [field.name for field in procedure.spec], catalogue, reader)
-        _read_spec(tree.get("spec"), procedure, reader)
+        _read_spec(tree.get("spec"), procedure, reader, not values.get("imported"))
     elif tree.get("procedure").value is None:
         _look_over_figures(tree.get("spec"), [], catalogue, reader)
-    if problems := reader.problems + _link_problems(values, tree, file, procedure):
+    if problems := reader.problems + _link_problems(values, tree, file, None if values.get("imported") else procedure):
         raise LabError(*problems)
     if (months := values.get("interval_months", 0)) > USUAL_INTERVAL:
         reader.advice.append(
             Problem("long-interval", file, long_interval(months), tree.get("interval_months").line, "interval_months")
         )
     return Card.model_validate(values | {"spec": tree.get("spec").plain() or {}}), tree
+
+
+def like_card(model: Card, own: Mapping[str, Any]) -> dict[str, Any]:
+    """A card with what `own` gives, and the rest from another of its type: never its owner, numbers or papers."""
+    shared = model.model_dump(include=set(_OF_A_TYPE), exclude_none=True)
+    spec = {key: value for key, value in model.spec.items() if key not in _OF_ONE_INSTRUMENT} | own.get("spec", {})
+    card = shared | dict(own) | {"spec": spec}
+    return {field.name: card[field.name] for field in formats.CARD if card.get(field.name)}

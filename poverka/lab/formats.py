@@ -80,6 +80,7 @@ CARD = (
     _key("name", _("Name of the instrument"), required=True),
     _key("type", _("Type"), required=True),
     _key("serial", _("Serial number"), required=True),
+    _key("inventory_number", _("Inventory number")),
     _key("registry_number", _("Number of the type in the state register")),
     _key("modification", _("Modification")),
     _key("manufacturer", _("Manufacturer")),
@@ -90,6 +91,8 @@ CARD = (
     _key("formerly", _("Former ids"), "list", fields=(_key("", _("Instrument id"), "id"),)),
     _NOTE,
     _choice("procedure", _("Procedure"), {}),  # `card` fills the choices in
+    _key("method", _("Procedure that is not in poverka")),
+    _key("imported", _("Taken from the lab's register"), "flag"),
     _count("interval_months", _("Verification interval, months")),
     _key("spec", _("Characteristics"), "raw"),
     _key("standard_number", _("Number of the standard")),
@@ -132,6 +135,10 @@ CARD = (
         ),
     ),
 )
+
+
+def named(fields: Iterable[Field]) -> dict[str, Field]:
+    return {field.name: field for field in fields}
 
 
 def card(procedures: Iterable[str]) -> list[Field]:

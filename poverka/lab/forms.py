@@ -22,7 +22,7 @@ _KINDS = {
 }
 
 
-def _unit(field: Field, scope: Scope | None) -> object:
+def unit_of(field: Field, scope: Scope | None) -> object:
     try:
         return Symbol(unit_in(field.unit, scope or Scope()))
     except KeyError:
@@ -38,7 +38,7 @@ def describe(field: Field, scope: Scope | None = None) -> Joined:
         return Joined((_("a list of rows: [{columns}]", columns=[column.name for column in field.fields]),))
     own = _("with its unit") if field.carries_unit else None
     return Joined(
-        (" | ".join(map(str, field.choices)), _unit(field, scope), own, _KINDS.get(field.kind), default), "; "
+        (" | ".join(map(str, field.choices)), unit_of(field, scope), own, _KINDS.get(field.kind), default), "; "
     )
 
 
@@ -152,7 +152,7 @@ def session_form(
 
 def form_headings(table: Table, scope: Scope, language: str) -> Iterator[str]:
     for column in (column for column in table.columns if column.required or column.sparse):
-        unit = _unit(column, scope)
+        unit = unit_of(column, scope)
         yield say(headed(column.label, unit.unit if isinstance(unit, Symbol) else ""), language)
 
 

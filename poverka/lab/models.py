@@ -79,6 +79,7 @@ class Card(Model):
     name: str
     type: str
     serial: str
+    inventory_number: str | None = None
     registry_number: str | None = None
     modification: str | None = None
     manufacturer: str | None = None
@@ -88,7 +89,9 @@ class Card(Model):
     retired: datetime.date | None = None
     formerly: tuple[str, ...] = ()
     note: str | None = None
+    imported: bool | None = None  # from a register, which need not give all that its procedure asks
     procedure: str | None = None
+    method: str | None = None  # its procedure's designation, where poverka has no such procedure
     interval_months: int | None = None
     spec: dict[str, Any] = {}
     standard_number: str | None = None

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Mapping
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +14,7 @@ from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab.cards import read_card, read_settings
 from poverka.lab.editions import Editions
 from poverka.lab.models import Card
-from poverka.lab.sessions import Folder, Key, is_session_name
+from poverka.lab.sessions import Folder, Key, UnwrittenFolder, is_session_name
 from poverka.metrology.procedure import Catalogue
 from poverka.metrology.text import Joined, _
 
@@ -45,9 +46,33 @@ class Repository:
         for folder in ("instruments", "measurements"):
             disk.refuse_outside_link(root, folder)
         self.editions = Editions(root)
+        self._unwritten: dict[str, bytes] = {}
+        self._unwritten_sessions: dict[Key, dict[str, bytes]] = {}
         self._former_ids: dict[str, list[str]] = {}
         self._cards: dict[str, tuple[Card, Node] | list[Problem]] = {}
         self._sessions: dict[str, tuple[list[Key], list[Problem]]] = {}
+
+    def suppose(self, files: Mapping[str, bytes]) -> None:
+        """Takes these cards and whole sessions as if they were on disk, in place of any that are."""
+        self._unwritten |= files
+        sessions: dict[Key, dict[str, bytes]] = {}
+        for path, data in files.items():
+            top, name, *rest = path.split("/", 3)
+            if top == "instruments":
+                instrument = name.rpartition(".")[0]
+                self._card_files.setdefault(instrument, [name])
+                self._cards.pop(instrument, None)
+                self.__dict__.pop("card_ids", None)
+            else:
+                sessions.setdefault(Key(name, rest[0]), {})[rest[1]] = data
+        self._unwritten_sessions |= sessions
+        for key in sessions:
+            keys = self._listing(key.instrument)[0]
+            keys += [key] * (key not in keys)
+
+    def card_bytes(self, instrument: str) -> bytes:
+        file = self.card_file(instrument)
+        return self._unwritten.get(file) or disk.read_bytes(self.root, file, disk.MAX_YAML_BYTES)
 
     @cached_property
     def _card_files(self) -> dict[str, list[str]]:
@@ -78,7 +103,7 @@ class Repository:
             found: object = None
             with collected([]):
                 if instrument and instrument in self._card_files:
-                    data = disk.read_bytes(self.root, self.card_file(instrument), disk.MAX_YAML_BYTES)
+                    data = self.card_bytes(instrument)
                     if b"formerly" in data.replace(b"\0", b""):
                         found = parse_yaml(data, "", []).get("formerly").plain()
             names = found if isinstance(found, list) else []
@@ -120,7 +145,7 @@ class Repository:
                 if not self.has_card(instrument):
                     raise refusal("no-card", f"measurements/{excerpt(instrument)}", self.no_card(instrument))
                 self._cards[instrument] = read_card(
-                    disk.read_bytes(self.root, file, disk.MAX_YAML_BYTES),
+                    self.card_bytes(instrument),
                     file,
                     self.procedures,
                     self.advice.setdefault(instrument, []),
@@ -167,7 +192,8 @@ class Repository:
         return [key for instrument in self.measured_ids for key in self._listing(instrument)[0]]
 
     def folder(self, key: Key) -> Folder:
-        return Folder(self.root, key)
+        files = self._unwritten_sessions.get(key)
+        return Folder(self.root, key) if files is None else UnwrittenFolder(self.root, key, files)
 
     def instrument_problems(self, instrument: str) -> list[Problem]:
         """What is wrong with an instrument's card, or with what lies beside its sessions."""

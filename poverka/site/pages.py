@@ -261,7 +261,7 @@ class Writer:
         card, spec = summary.card, list[tuple[object, object]]()
         procedure = self.ledger.procedures.get(card.procedure or "") if card else None
         if card:
-            typed, figures = typed_spec(card, procedure, "") if procedure else {}, self.figures
+            typed, figures = typed_spec(card, procedure, "", whole=False) if procedure else {}, self.figures
             spec += field_rows(procedure.spec, typed, Scope(typed)) if procedure else []
             spec += [
                 (figures[key].label, plain_words(value))

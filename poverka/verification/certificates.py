@@ -56,7 +56,8 @@ def _with_own_units(ledger: "Ledger", instrument: str, card: Card, user: Procedu
     own = ledger.repository.procedures.get(card.procedure or "")
     if own is None or not (own.source or user.source):
         return card.spec
-    return with_units(card.spec, own.spec, Scope(typed_spec(card, own, ledger.repository.card_file(instrument))))
+    typed = typed_spec(card, own, ledger.repository.card_file(instrument), whole=not card.imported)
+    return with_units(card.spec, own.spec, Scope(typed))
 
 
 def standard_on(ledger: "Ledger", instrument: str, day: date, user: Procedure) -> Standard:
@@ -73,7 +74,7 @@ def standard_on(ledger: "Ledger", instrument: str, day: date, user: Procedure) -
     bare = {"certificates": (), "owner": None, "owner_address": None, "note": None, "formerly": (), "spec": spec}
     return Standard(
         instrument=ledger.repository.current(instrument),
-        card=card.model_copy(update=bare),
+        card=card.model_copy(update=bare | {"imported": None}),
         certificate=paper,
         calibration=calibrations[0].key.session if calibrations else None,
     )

@@ -5,7 +5,9 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from poverka.files.problems import LabError, Problem, collected, refusal, suggestion
+from poverka.lab import formats
 from poverka.lab.cards import typed_spec
+from poverka.lab.fields import absent
 from poverka.lab.models import Card, Issuer
 from poverka.lab.sessions import RECORD, Key, Readings, read_readings
 from poverka.metrology.inputs import Earlier
@@ -26,6 +28,8 @@ def procedure_of(card: Card, file: str, catalogue: Catalogue) -> Procedure:
     if card.procedure is None or card.procedure not in catalogue:
         message = _("an instrument with sessions needs a procedure. {hint}", hint=suggestion("", catalogue))
         raise refusal("missing", file, message, None, "procedure")
+    if card.interval_months is None and catalogue[card.procedure].purpose == "verification":
+        raise LabError(absent(file, formats.named(formats.CARD)["interval_months"], None, "interval_months"))
     return catalogue[card.procedure]
 
 
@@ -75,14 +79,15 @@ def judge_draft(ledger: "Ledger", outcome: Outcome) -> None:
     outcome.doubts += _unaccepted_since_last_good(list(map(ledger.outcome, ledger.lineage(key.instrument).before(key))))
     facts = Facts(
         lab=_lab_of_the_day(ledger.issuer, original.record if original else None),
-        card=card.model_copy(update={"certificates": (), "formerly": ()}),
+        card=card.model_copy(update={"certificates": (), "formerly": (), "imported": None}),
         verifier=verifiers.get(session.verifier, ledger.issuer.head),
         standards=_standards_on(ledger, procedure, key.date, session.standards, outcome, ("standards",)),
         earlier_standards=_earlier_standards(ledger, procedure, readings, outcome),
         earlier=recalled(ledger, procedure, key),
         replaces=Replaced(session=str(original.key), number=original.number) if original else None,
     )
-    outcome.result = judge(folder, session, facts, procedure, readings, problems)
+    outcome.so_far = judge(folder, session, facts, procedure, readings, problems)
+    outcome.result = None if problems else outcome.so_far
 
 
 def recalled(ledger: "Ledger", procedure: Procedure, key: Key) -> tuple[Earlier, ...]:

@@ -48,7 +48,7 @@ def rejudge(
         readings = read_readings(folder, procedure, typed_spec(facts.card, procedure, folder.file(RECORD)), problems)
         if folder.session and folder.session.standards.keys() == facts.standards.keys():
             result = judge(folder, folder.session, facts, procedure, readings, problems)
-    return readings, result
+    return readings, None if problems else result
 
 
 def recompute(ledger: "Ledger", outcome: Outcome) -> None:

@@ -154,8 +154,8 @@ def inputs_of(session: Session, facts: Facts, readings: Readings, stages: Sequen
 
 def judge(
     folder: Folder, session: Session, facts: Facts, procedure: Procedure, readings: Readings, problems: list[Problem]
-) -> Result | None:
-    """The result, or None where `problems` holds or gains anything."""
+) -> Result:
+    """What the readings give so far. It is the session's result only if `problems` is still empty afterwards."""
     out, stages = Findings(readings.scope), stages_of(folder, facts, procedure, readings)
     given = inputs_of(session, facts, readings, stages)
     _judge_common(stages, facts, procedure, readings, out, folder.format_1)
@@ -196,4 +196,4 @@ def judge(
         problems += absences.as_problems(
             [gap for gap in out.left_out if not excused(gap)], folder, procedure, readings, []
         )
-    return None if problems else Result(folder.key, session, facts, procedure, readings, out, checks, verdict)
+    return Result(folder.key, session, facts, procedure, readings, out, checks, verdict)

@@ -103,6 +103,7 @@ class Outcome:
     folder: Folder
     result: Result | None = None
     problems: list[Problem] = field(default_factory=list)
+    so_far: Result | None = None  # of a draft, problems or not: figures to show while it is typed, and never a verdict
     breaches: list[Problem] = field(default_factory=list)  # how it differs from its seal
     fingerprint: str | None = None
     annulment: Annulment | None = None
@@ -209,7 +210,7 @@ class Outcome:
         if self.accepted and self.pending:
             return _("The original stands until this is sealed: poverka seal {path}", path=self.key.path)
         if self.accepted:
-            return _("Seal it: poverka seal {path}", path=self.key.path)
+            return _("Send it with `poverka submit`, or seal it: poverka seal {path}", path=self.key.path)
         if result.verdict == "invalid":
             return _("The verification was not done as prescribed. Correct the record, or verify again.")
         if result.verdict == "unfit" and result.is_calibration:

@@ -48,7 +48,8 @@ def by_date(until: date, as_of: date, settings: Settings) -> State:
 
 
 def is_standard(card: Card) -> bool:
-    return bool(card.standard_number or card.certificates or card.scheme or not card.procedure)
+    by_look = not (card.imported or card.method) and (card.certificates or not card.procedure)
+    return bool(card.standard_number or card.scheme or by_look)
 
 
 def instrument_status(card: Card, history: Sequence[Outcome], as_of: date, settings: Settings) -> Status:

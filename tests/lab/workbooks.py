@@ -54,14 +54,21 @@ def other_sheet(rows, state="visible"):
     return dress
 
 
-def saved_by_calc(folder, books):
+def saved_by_calc(folder, books, suffixes=tuple(FILTERS)):
     """Each named workbook in every format, by (name, suffix)."""
     if not shutil.which("soffice") and not os.environ.get("POVERKA_REQUIRE_OFFICE"):
         pytest.skip("LibreOffice is not installed")
     for name, data in books.items():
         (folder / f"{name}.xlsx").write_bytes(data)
     sources = [folder / f"{name}.xlsx" for name in books]
-    for kind in FILTERS.values():
+    for kind in map(FILTERS.get, suffixes):
         command = ["soffice", f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless", "--convert-to"]
         subprocess.run([*command, kind, "--outdir", folder / "saved", *sources], check=True, capture_output=True)
-    return {(name, suffix): (folder / f"saved/{name}.{suffix}").read_bytes() for name in books for suffix in FILTERS}
+    return {(name, suffix): (folder / f"saved/{name}.{suffix}").read_bytes() for name in books for suffix in suffixes}
+
+
+def converted(path, suffix):
+    """A workbook as Calc saves it in another format."""
+    (folder := path.with_name("calc")).mkdir(exist_ok=True)
+    saved_by_calc(folder, {"book": path.read_bytes()}, [suffix])
+    return folder / f"saved/book.{suffix}"

@@ -190,6 +190,7 @@ class Body:
             self.refuse_summaries(rows)
             self.look_at_notes(body)
         found.lines = [line for line, _cells in rows]
+        found.places = {column.name: index for index, column in self.wanted.items()}
         for index, column in self.wanted.items():
             cells = [at(row, index) for _line, row in rows]
             if self.strict and cells:

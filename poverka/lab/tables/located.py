@@ -24,6 +24,7 @@ class Located:
     lines: list[int] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
     cells: dict[str, list[str]] = field(default_factory=dict)
+    places: dict[str, int] = field(default_factory=dict)  # each column's index in its sheet
     separator: str = ""
     exact: set[tuple[str, int]] = field(default_factory=set)  # the column and line of each cell stored as a number
     advice: list[Problem] = field(default_factory=list)

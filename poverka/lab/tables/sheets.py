@@ -34,7 +34,7 @@ class Sheet:
             for line in lines[bisect_left(lines, top) : bisect_right(lines, bottom)]:
                 columns = range(left, min(right + 1, width))
                 covered += 1 + len(columns)
-                hold_to(self.file, (CELLS, covered, disk.MAX_CELLS))
+                hold_to(self.file, (CELLS, covered, disk.room.get().cells))
                 cells[line] += [""] * (columns.stop - len(cells[line]))
                 for column in columns:
                     cells[line][column] = text

@@ -72,7 +72,8 @@ class Run:
                 "{what}. Check the readings",
                 what=self.about(formula, fault.message, formula.text[node.start : node.end]),
             )
-            if fault.too_few:
+            absent = any(not self.counts[table.key] for table in self.written.tables)  # so its count is zero
+            if fault.too_few or (absent and place.section == "procedure"):
                 self.too_few.append(Missing(place, message))
             else:
                 self.out.unusable.append(Unusable(place, message))
