@@ -8,11 +8,11 @@ jobs:
     env:
       BASE: origin/${{ github.base_ref }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           fetch-depth: 0
           persist-credentials: false
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - name: Install this checkout, which is the tool and a lab at once
@@ -23,14 +23,9 @@ jobs:
       - name: Write the reviewer's summary
         if: ${{ !cancelled() }}
         run: poverka check --base "$BASE" --format markdown >> "$GITHUB_STEP_SUMMARY"
-      - uses: actions/cache/restore@v4
+      - run: poverka build --base "$BASE" --out preview
+      - uses: actions/upload-artifact@v7
         with:
-          path: .cache/poverka
-          key: poverka-${{ github.run_id }}
-          restore-keys: poverka-
-      - run: poverka build
-      - uses: actions/upload-artifact@v4
-        with:
-          name: site-preview
-          path: site
-          retention-days: 14
+          name: preview
+          path: preview
+          retention-days: 3

@@ -12,9 +12,9 @@ from poverka.files.names import unportable
 from poverka.files.problems import Problem, abridged, collected, excerpt
 from poverka.files.yamledit import Keys, dumped, with_keys
 from poverka.files.yamltree import Node
-from poverka.lab.cards import read_card, typed_spec
+from poverka.lab.cards import is_unnumbered, read_card, typed_spec
 from poverka.lab.imports.books import sheets_of
-from poverka.lab.imports.cards import NO_NUMBER, Cells, Translator, id_for
+from poverka.lab.imports.cards import Cells, Translator, id_for
 from poverka.lab.imports.registers import Column, read_register
 from poverka.lab.models import Card
 from poverka.lab.repository import BAD_ID, Repository, is_id
@@ -69,7 +69,7 @@ class Names:
 
 
 def unnumbered(card: Mapping[str, Any]) -> bool:
-    return loosely(card.get("serial", "")) in (loosely(NO_NUMBER), loosely("без номера"), "")
+    return is_unnumbered(card.get("serial", ""))
 
 
 def _instruments(

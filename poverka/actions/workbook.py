@@ -102,7 +102,7 @@ class Blank:
             ]
             rows.append([*given, *(own.get(heading, Box(kind="unused")) for heading in spare), Box(kind="unused")])
         title = _(
-            "A failed operation takes a colon and the reason. For a new instrument, give its type and serial in a free "
+            "A failed operation takes a comma and the reason. For a new instrument, give its type and serial in a free "
             "row, and name it by its serial on the sheets of readings"
         )
         free = [*[Box(text=True)] * 4, *spare.values(), Box(choices=[key.instrument for key in self.plans], text=True)]

@@ -1,6 +1,7 @@
 """What differs between two versions of a YAML file or of a table."""
 
 import difflib
+import re
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from poverka.metrology.declarations import Scope, Table
 from poverka.metrology.text import Joined, _
 
 _MOST_LISTED = 200
+_PERSONAL = re.compile(r"verifiers(?!.*\.(name|title|authorised_until)$).*|.*snils.*", re.S)  # never shown
 
 
 class KeyChange(NamedTuple):
@@ -59,7 +61,11 @@ def yaml_changes(before: bytes | None, after: bytes | None) -> list[KeyChange]:
         except LabError:
             versions.append({})
     old, new = versions
-    return [KeyChange(key, old.get(key), new.get(key)) for key in {**old, **new} if old.get(key) != new.get(key)]
+    keys = (key for key in {**old, **new} if old.get(key) != new.get(key))
+    return [
+        KeyChange(key, *(own.get(key) and "***" if _PERSONAL.fullmatch(key) else own.get(key) for own in versions))
+        for key in keys
+    ]
 
 
 def procedure_changes(file: str, changes: Sequence[KeyChange], *, new: bool) -> Iterator[Problem]:

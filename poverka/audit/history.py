@@ -54,7 +54,12 @@ class Walk:
 
 
 def _commit(hash: str, parents: list[str], raw: bytes) -> Commit:
-    head, _gap, message = raw.decode(errors="replace").partition("\n\n")
+    named = re.search(rb"^encoding (.+)$", raw.partition(b"\n\n")[0], re.M)
+    try:
+        text = raw.decode(named[1].decode() if named else "utf-8", "replace")
+    except (LookupError, ValueError):
+        text = raw.decode(errors="replace")
+    head, _gap, message = text.partition("\n\n")
     author, request = _AUTHOR.search(head), _REQUEST.search(message)
     when = datetime.fromtimestamp(0, UTC)
     with suppress(ValueError, OverflowError, OSError):  # git accepts any number as a date

@@ -17,6 +17,7 @@ from poverka.metrology.text import _
 from poverka.version import __version__
 
 COMMANDS = (
+    "desk",
     "init",
     "procedure",
     "card",
@@ -39,6 +40,8 @@ COMMANDS = (
     "export",
     "register",
     "schemas",
+    "ci",
+    "doctor",
 )
 INPUT_PROBLEM, OWN_FAULT = 2, 3
 
@@ -116,6 +119,9 @@ def run(arguments: Sequence[str]) -> int:
         )
         return INPUT_PROBLEM
     except Exception as error:
+        if isinstance(error, UnicodeEncodeError) and error.encoding == sys.getfilesystemencoding() != "utf-8":
+            console.err(_("This system's locale cannot name the lab's files. Set PYTHONUTF8=1, and run it again."))
+            return INPUT_PROBLEM
         if os.environ.get("POVERKA_DEBUG"):
             traceback.print_exc()
         console.err(

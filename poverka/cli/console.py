@@ -3,6 +3,7 @@
 import codecs
 import io
 import json
+import os
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -49,7 +50,8 @@ def prepare_streams() -> None:
     codecs.register_error("poverka", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="poverka")
+            through_hook = "PRE_COMMIT" in os.environ  # it hands our bytes to a console that takes UTF-8
+            stream.reconfigure(encoding="utf-8" if through_hook else None, errors="poverka")
 
 
 def tr(thing: object) -> str:

@@ -1,4 +1,3 @@
-from collections.abc import Iterator, Mapping
 from datetime import date
 from enum import StrEnum
 from pathlib import Path
@@ -6,83 +5,26 @@ from typing import Annotated
 
 import typer
 
-from poverka.audit.twins import twin_cards
+from poverka.actions.export import Export
 from poverka.cli import console, options
-from poverka.documents.press import PrintShop
-from poverka.exports import arshin
-from poverka.exports.dcc import dcc_document
 from poverka.exports.leftovers import leftovers
-from poverka.files.disk import write_atomic
-from poverka.files.problems import LabError, Problem, distinct, refusal
+from poverka.files.disk import write_all
+from poverka.files.problems import refusal
 from poverka.metrology.text import _
 from poverka.site.output import refuse_lab_folder
-from poverka.verification.ledger import Ledger
-from poverka.verification.outcome import Outcome, Result
-from poverka.verification.report import judged, objections
-from poverka.verification.selection import Selection, select
+from poverka.verification.selection import select
 
-HELP = _("Write files for other systems: the state register, Digital Calibration Certificates, or tables.")
+HELP = _(
+    "Write files for other systems: the state register, the accreditation service, Digital Calibration Certificates, "
+    "or tables."
+)
 
 
 class Kind(StrEnum):
     arshin = "arshin"
+    fsa = "fsa"
     dcc = "dcc"
     table = "table"
-
-
-def _issued(ledger: Ledger, selection: Selection) -> Iterator[tuple[Outcome, Result]]:
-    """The sealed, standing sessions. A sealed one that no longer holds stops the export."""
-    problems: list[Problem] = []
-    breaches: list[Problem] = []
-    drafts = 0
-    for outcome in judged(ledger, selection):
-        problems += outcome.live_problems if outcome.sealed else []
-        breaches += objections(outcome) if outcome.sealed and outcome.rejected else []
-        drafts += not (outcome.sealed or outcome.withdrawn)
-        if outcome.sealed and outcome.standing:
-            yield outcome, outcome.standing
-    if problems:
-        raise LabError(*distinct(problems + breaches))
-    console.complain(breaches)
-    if breaches:
-        raise typer.Exit(1)
-    if drafts:
-        console.err(_("Left out because they are not sealed: {count}.", count=drafts))
-
-
-def _arshin(ledger: Ledger, selection: Selection, again: bool, protocol: bool, schema: Path | None) -> dict[str, bytes]:
-    repository, batch = ledger.repository, arshin.Batch(ledger.repository)
-    demo = repository.settings.demo
-    shop = PrintShop(repository.editions)
-    for outcome, result in _issued(ledger, selection):
-        if result.is_calibration or (outcome.registration and not again):
-            continue
-        if outcome.registration:
-            batch.warnings.append(Problem("registered", outcome.key.path, _("it is in the state register already")))
-        pdf = shop.documents(outcome, result, repository.settings.site_url)["protocol.pdf"] if protocol else None
-        batch.add(outcome, result, pdf)
-        demo |= result.facts.lab.demo
-    if batch.problems:
-        raise LabError(*distinct(batch.problems))
-    console.complain(distinct(batch.warnings))
-    if demo:
-        console.err(_("This is a demo lab: do not upload these files to the state register."))
-    files = {
-        f"arshin-{n:03}.xml": data for n, data in enumerate(arshin.split(batch.records, repository.settings.arshin), 1)
-    }
-    if schema:
-        arshin.validate(files, schema)
-    return files
-
-
-def _write(out: Path, files: Mapping[str, bytes]) -> None:
-    for name, data in files.items():
-        write_atomic(out / name, data)
-    console.out(
-        _("Files written to {folder}: {count}.", folder=str(out), count=len(files))
-        if files
-        else _("There is nothing to export.")
-    )
 
 
 def command(
@@ -105,22 +47,13 @@ def command(
     )
     selection = select(ledger.repository, paths or [], users=False)
     selection.keys = {key for key in selection.keys if first <= key.date <= last}
-    console.complain(
-        twin_cards(ledger.repository, {ledger.repository.current(key.instrument) for key in selection.keys})
-    )
-    files: Mapping[str, bytes]
-    if kind is Kind.table:
-        from poverka.exports.tables import frames, table_files  # pandas is slow to import
-
-        files = table_files(frames(ledger, selection, options.day(as_of, "--as-of")))
-    elif kind is Kind.dcc:
-        country = ledger.repository.settings.country
-        files = {
-            f"{o.key.instrument}_{o.key.session}.xml": dcc_document(o, r, country)
-            for o, r in _issued(ledger, selection)
-        }
-    else:
-        files = _arshin(ledger, selection, bool(paths or since or until), protocol, schema)
-    _write(out, files)
-    for remark in leftovers(ledger, out, files):
+    again, today = bool(paths or since or until), options.day(as_of, "--as-of")
+    done = Export(ledger, selection).make(kind, today, again=again, protocol=protocol, schema=schema)
+    console.complain(done.breaches or done.notices)
+    if done.breaches:
+        raise typer.Exit(1)
+    write_all(out, done.files)
+    written = _("Files written to {folder}: {count}.", folder=str(out), count=len(done.files))
+    console.out(written if done.files else _("There is nothing to export."))
+    for remark in leftovers(ledger, out, done.files):
         console.err(remark)

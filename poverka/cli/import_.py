@@ -97,8 +97,7 @@ def command(
             progress=progress,
         )
     _show(done.columns)
-    console.complain(done.advice)
-    console.complain(done.problems)
+    console.complain(done.advice + done.problems)
     if done.problems:
         console.err(_NOTHING_WRITTEN)
         raise typer.Exit(2)

@@ -6,6 +6,7 @@ from typing import Any
 from poverka.documents.budgets import printed_budget, printed_value
 from poverka.documents.charts import plot
 from poverka.documents.decisions import decision_rules, guard_words
+from poverka.documents.format_1 import as_released
 from poverka.documents.formulas import mathml
 from poverka.documents.tables import chosen, printed_sheet, readings_sheet
 from poverka.lab.models import Certificate
@@ -14,7 +15,7 @@ from poverka.metrology.results import Calculator, Check
 from poverka.metrology.rounding import decimals_of
 from poverka.metrology.text import Joined, Num, Symbol, _, say
 from poverka.verification.facts import Standard
-from poverka.verification.outcome import KINDS, Result
+from poverka.verification.outcome import Result
 
 
 def field_rows(
@@ -116,7 +117,7 @@ def _front(result: Result, language: str) -> dict[str, list[str]]:
         "serial": [card.serial],
         "manufacturer": [Joined((card.manufacturer, card.manufacture_year))],
         "owner": [card.owner],
-        "kind": [KINDS[result.session.kind]],
+        "kind": [result.kind],
         "scope": [result.findings.reduced_scope or _("in full")],
         "procedure": [procedure.full_title],
         "standards": list(standards),
@@ -151,7 +152,7 @@ def documents_of(result: Result, language: str) -> dict[str, Any]:
     stage = next((field.label for field in procedure.observations if field.name == procedure.earlier_stage), None)
     observed += field_rows(procedure.conditions, readings.earlier_conditions, readings.scope, stage)
     fit = result.good or result.is_calibration  # it has a certificate, with a back
-    return {
+    said = {
         "language": language,
         "verdict": result.verdict,
         "purpose": procedure.purpose,
@@ -179,7 +180,7 @@ def documents_of(result: Result, language: str) -> dict[str, Any]:
             {
                 "label": text(v.label),
                 "symbol": v.symbol,
-                "value": text(printed_value(v)),
+                "value": text(v.words or printed_value(v)),
                 "back": v.back,
                 "clause": v.clause,
                 "source": v.source,
@@ -204,6 +205,7 @@ def documents_of(result: Result, language: str) -> dict[str, Any]:
         "passport": [text(entry) for entry in findings.passport if fit],
         "charts": [plot(chart, language) for chart in findings.charts],
     }
+    return as_released(said, language) if result.format_1 else said
 
 
 def calculator_view(calculator: Calculator, language: str) -> dict[str, Any]:

@@ -10,10 +10,12 @@ from lxml import etree
 
 from poverka.files.problems import LabError, Problem, collected, excerpt, refusal
 from poverka.files.yamltree import Node
+from poverka.lab.cards import is_unnumbered
 from poverka.lab.models import Arshin, Card, Model
 from poverka.lab.repository import Repository
 from poverka.metrology.declarations import unit_in
 from poverka.metrology.text import Joined, Symbol, Text, _, say
+from poverka.verification.drafts import repair_is_periodic
 from poverka.verification.outcome import Outcome, Result
 
 NAMESPACE = "urn://fgis-arshin.gost.ru/module-verifications/import/2020-06-19"
@@ -22,6 +24,7 @@ _TAIL = b"</gost:application>\n"
 _TO_CYRILLIC = str.maketrans("ABCEHKMOPTXYaceopxy", "АВСЕНКМОРТХУасеорху")
 _MEANS = {"npe": r"гэт.*", "uve": r"\d\.\d\..+", "mieta": r"\d{3,}[.-]\d+\..+"}  # by the look of `standard_number`
 _CONDITIONS = {"temperature": "temperature", "pressure": "pressure", "humidity": "hymidity"}  # the schema's spelling
+_TYPE_TITLES = {"attested": "crtmitypeTitle", "before-1993": "milmitypeTitle"}
 Element = etree._Element
 
 
@@ -116,15 +119,32 @@ class Batch:
     def _either(source: Source, key: str) -> Any:
         return _dig(source.sealed, key) or _dig(source.today, key)
 
+    def _standard_number(self, card: Source) -> str:
+        """An attested standard's number holds its keeper's cipher, which may be in either alphabet but not in both."""
+        number = str(self._either(card, "standard_number"))
+        return self._field(
+            card, "standard_number", 32, cyrillic=not (number.isascii() and re.fullmatch(_MEANS["uve"], number))
+        )
+
     def _instrument(self, info: Element, card: Source) -> None:
-        if self._either(card, "standard_number"):
-            _add(info, "etaMI/regNumber", self._field(card, "standard_number", 32, cyrillic=True))
+        if self._either(card, "standard_number") and self._kind_of_means(card) == "mieta":
+            _add(info, "etaMI/regNumber", self._standard_number(card))  # the other kinds are in other registers
             return
         scheme = self._either(card, "scheme")
         element = _add(info, "etaMI/primaryRec" if scheme else "singleMI")
+        basis = not (scheme or self._either(card, "registry_number")) and self._either(card, "type_basis")
+        by_inventory = (
+            not scheme and self._either(card, "inventory_number") and is_unnumbered(_dig(card.sealed, "serial"))
+        )
         parts = {
-            "mitypeNumber": self._field(card, "registry_number", 32, cyrillic=True),
-            "manufactureNum": self._field(card, "serial", 128),
+            _TYPE_TITLES[basis]
+            if basis
+            else "mitypeNumber": f"{self._field(card, 'name', 380)} {self._field(card, 'type', 128)}"
+            if basis
+            else self._field(card, "registry_number", 32, cyrillic=True),
+            "inventoryNum" if by_inventory else "manufactureNum": self._field(
+                card, "inventory_number" if by_inventory else "serial", 128
+            ),
             "manufactureYear": (scheme or self._either(card, "manufacture_year"))
             and self._field(card, "manufacture_year", 4, pattern=r"[12]\d{3}"),
             "modification": self._field(card, "modification" if self._either(card, "modification") else "type", 128),
@@ -164,7 +184,7 @@ class Batch:
                 _add(element, "typeNum", self._field(card, "registry_number", 32, cyrillic=True))
                 _add(element, "manufactureNum", self._field(card, "serial", 128))
             else:
-                _add(groups[kind], "number", self._field(card, "standard_number", 32, cyrillic=True))
+                _add(groups[kind], "number", self._standard_number(card))
 
     def _conditions(self, element: Element, outcome: Outcome, result: Result) -> str:
         """Returns the other conditions where they are too long for their own field."""
@@ -209,11 +229,18 @@ class Batch:
         record = etree.Element(f"{{{NAMESPACE}}}result", nsmap={"gost": NAMESPACE})
         self._instrument(_add(record, "miInfo"), card)
         _add(record, "signCipher", self._field(lab, "mark", 3, cyrillic=True, pattern="[А-Я]{1,3}"))
-        _add(record, "miOwner", self._field(card, "owner", 512))
+        if self._either(card, "owner"):
+            _add(record, "miOwner", self._field(card, "owner", 512))
         _add(record, "vrfDate", result.key.date)
         if result.valid_until:
             _add(record, "validDate", result.valid_until)
-        _add(record, "type", 1 if result.session.initial else 2)
+        periodic = repair_is_periodic(result.session.kind, result.key.date, self.repository.settings)
+        _add(record, "type", 1 if result.session.initial and not periodic else 2)
+        if periodic != bool(facts.counts_as_periodic):
+            message = _(
+                "it is sent as `arshin.repair_is_periodic_from` has it, and its documents say: {kind}", kind=result.kind
+            )
+            self.warnings.append(Problem("arshin", outcome.key.path, message))
         _add(record, "calibration", False)
         self._verdict(record, outcome, result)
         title = say(procedure.full_title, "ru")

@@ -12,7 +12,7 @@ from poverka.lab.models import Card
 from poverka.metrology.declarations import unit_in
 from poverka.metrology.results import Check, Column, Sheet, Spread, present
 from poverka.metrology.text import Joined, Num, _, say
-from poverka.verification.outcome import KINDS, VERDICTS, Outcome, Result
+from poverka.verification.outcome import VERDICTS, Outcome, Result
 from poverka.version import __version__
 
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
@@ -113,7 +113,7 @@ class _Certificate:
             _add(term, "date", result.valid_until)
         scope = result.findings.reduced_scope
         for words in (
-            None if result.is_calibration else Joined((_("Kind of verification"), KINDS[result.session.kind]), ": "),
+            None if result.is_calibration else Joined((_("Kind of verification"), result.kind), ": "),
             scope and Joined((_("Scope"), scope), ": "),
             result.facts.lab.demo and _("Sample: this lab is a demonstration, and none of its documents is in force."),
             *(
@@ -130,7 +130,7 @@ class _Certificate:
         facts = self.result.facts
         software = _add(data, "dccSoftware/software")
         self.words(software, "name", "poverka")
-        _add(software, "release", __version__)
+        _add(software, "release", f"v{__version__}")  # as PTB's Schematron wants it
         self.core(_add(data, "coreData"))
         item = _add(data, "items/item")
         self.words(item, "name", facts.card.name)

@@ -11,7 +11,7 @@ from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import STATES
 
 _OF_A_SESSION = re.compile(r"(.+)_(\d{4}-\d\d-\d\d(?:-\d+)?)\.xml")
-_UPLOAD = re.compile(r"arshin-\d{3}\.xml")
+_UPLOAD = re.compile(r"(arshin|fsa)-\d{3}\.xml")
 _TABLE = re.compile(r"(register|journal|checks)\.(csv|xlsx|parquet)")
 
 

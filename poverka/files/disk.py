@@ -1,9 +1,11 @@
 """Reading and writing bytes safely, and the limits on what is read."""
 
 import hashlib
+import ntpath
 import os
 import re
 import stat
+import time
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -18,6 +20,7 @@ MB = 1024 * 1024
 MAX_TABLE_BYTES = 5 * MB
 MAX_YAML_BYTES = MB
 MAX_ATTACHMENT_BYTES = 100 * MB
+LONG_PATH = 200  # a folder from here on may hold a name that is too long
 MAX_COLUMNS = 256
 MAX_LINES = 200_000  # empty rows too
 MAX_YAML_DEPTH = 20
@@ -63,6 +66,26 @@ def real(root: Path, file: str) -> Path:
     return path
 
 
+def wide(path: Path, *, windows: bool = os.name == "nt") -> Path:
+    """Windows opens a path of 260 characters, or a folder's of 248, only if it is spelt as an extended one."""
+    if not windows or len(whole := ntpath.abspath(path)) < LONG_PATH or whole.startswith("\\\\?\\"):
+        return path
+    return Path("\\\\?\\" + (f"UNC{whole[1:]}" if whole.startswith("\\\\") else whole))
+
+
+def patiently(step: Callable[[], object], path: Path) -> None:
+    """On Windows a virus scanner holds a new file for a moment, and Excel or a PDF viewer for as long as it is open."""
+    for pause in (0.05, 0.2, 0.5, None):
+        try:
+            step()
+        except PermissionError as error:
+            if pause is None:
+                raise PermissionError(error.errno, error.strerror, str(path)) from None
+            time.sleep(pause)
+        else:
+            return
+
+
 def too_large(file: str, what: object, limit: int) -> LabError:
     message = _(
         "{what} is over the limit of {limit}. Keep only what the session needs; attach a raw log, compressed or "
@@ -91,7 +114,7 @@ def _reading(file: str) -> Iterator[None]:
 def look_over(root: Path, file: str, limit: int) -> None:
     """Refuses what is not an ordinary file of the lab, within a size. The caller has looked over its folders."""
     with _reading(file):
-        status = real(root, file).lstat()
+        status = wide(real(root, file)).lstat()
         if stat.S_ISLNK(status.st_mode):
             refuse_outside_link(root, file)
             status = real(root, file).stat()
@@ -104,7 +127,7 @@ def look_over(root: Path, file: str, limit: int) -> None:
 def read_bytes(root: Path, file: str, limit: int) -> bytes:
     look_over(root, file, limit)
     with _reading(file):
-        data = real(root, file).read_bytes()
+        data = wide(real(root, file)).read_bytes()
     if data.startswith(_LFS):
         raise refusal("lfs-pointer", file, _("this is a Git LFS pointer, not the file. Run `git lfs pull`"), 1)
     return data
@@ -118,7 +141,7 @@ class Entry(NamedTuple):
 
 def entries(root: Path, folder: str) -> list[Entry]:
     """A folder's entries by name, without litter; none if it does not exist."""
-    with _reading(folder), suppress(FileNotFoundError), os.scandir(real(root, folder)) as found:
+    with _reading(folder), suppress(FileNotFoundError), os.scandir(wide(real(root, folder))) as found:
         return sorted(
             Entry(composed(entry.name), entry.is_dir(follow_symlinks=False), entry.is_symlink())
             for entry in found
@@ -134,6 +157,7 @@ def digest(data: bytes) -> str:
 
 def write_atomic(path: Path, data: bytes | str) -> None:
     """Writes the whole file, or leaves what was there."""
+    path = wide(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".poverka-{os.getpid()}.tmp")
     try:
@@ -141,7 +165,7 @@ def write_atomic(path: Path, data: bytes | str) -> None:
             stream.write(data.encode() if isinstance(data, str) else data)
             stream.flush()
             os.fsync(stream.fileno())
-        partial.replace(path)
+        patiently(lambda: partial.replace(path), path)
     finally:
         partial.unlink(missing_ok=True)
 

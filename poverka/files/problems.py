@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from poverka.metrology.text import Joined, Text, _, say
+from poverka.metrology.text import Joined, Spelt, Text, _, say
 from poverka.metrology.units import fold
 
 MOST_IN_A_FILE = 50
@@ -25,13 +25,15 @@ class Problem:
     line: int | None = None
     column: str | None = None  # a table's column, or a YAML key
     mark: tuple[str, int, int] | None = None  # a formula, and the stretch of it that is meant
+    label: object = None  # the column's heading on a form
 
     @property
     def placed(self) -> Joined:
         """The message, after its place."""
         place = f"{self.file}:{self.line}" if self.line else self.file
+        name = Spelt(self.column or "", f"«{say(self.label, 'ru')}»") if self.label else self.column
         in_yaml = self.file.lower().endswith(".yaml")
-        column = self.column and (self.column if in_yaml else _("column {name}", name=self.column))
+        column = self.column and (self.column if in_yaml else _("column {name}", name=name))
         return Joined((place, column, self.message), ": ")
 
     def sentence(self, language: str) -> str:

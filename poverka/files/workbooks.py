@@ -45,7 +45,7 @@ def form_bytes(forms: Sequence[Form], lists_name: str) -> bytes:
     for form in forms:
         sheet, rules = book.create_sheet(form.name), dict[int, Any]()
         put(sheet["A1"], form.title)
-        sheet["A1"].font = Font(italic=True)
+        sheet["A1"].font = Font("Calibri", 11, italic=True)
         for line, row in enumerate([*form.rows, *[form.spare] * _SPARE_ROWS], 2):
             for column, box in enumerate(row, 1):
                 put(cell := sheet.cell(line, column), box.value)
@@ -54,7 +54,10 @@ def form_bytes(forms: Sequence[Form], lists_name: str) -> bytes:
                 if box.kind in _FILLS:
                     cell.fill = PatternFill("solid", fgColor=_FILLS[box.kind])
                 if box.kind == "head":
-                    cell.font, cell.alignment = Font(bold=True), Alignment(wrap_text=True, vertical="center")
+                    cell.font, cell.alignment = (
+                        Font("Calibri", 11, bold=True),
+                        Alignment(wrap_text=True, vertical="center"),
+                    )
                 if box.choices:
                     n = lists.setdefault(tuple(box.choices), len(lists) + 1)
                     if n not in rules:

@@ -1,5 +1,6 @@
 """Reads lab.yaml and the cards."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -9,7 +10,7 @@ from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab import formats
 from poverka.lab.fields import Reader, absent
 from poverka.lab.models import Card, Settings
-from poverka.lab.scalars import BadValue, quantity
+from poverka.lab.scalars import BadValue, day, quantity
 from poverka.metrology.declarations import Field, Scope, unit_in
 from poverka.metrology.procedure import Catalogue, Procedure, role_figures
 from poverka.metrology.text import Text, _
@@ -18,8 +19,25 @@ from poverka.version import FORMAT
 LONGEST_INTERVAL = 600  # months
 USUAL_INTERVAL = 72  # months; few instruments but household meters go longer
 LONGEST_TERM = 3650  # days
-_OF_A_TYPE = ("name", "type", "registry_number", "modification", "manufacturer", "procedure", "interval_months")
+_OF_A_TYPE = (
+    "name",
+    "type",
+    "registry_number",
+    "type_basis",
+    "modification",
+    "manufacturer",
+    "procedure",
+    "interval_months",
+)
 _OF_ONE_INSTRUMENT = ("polynomial", "polynomial_date", "corrections", "capillary_area", "mass", "mass_expanded")
+
+
+def is_snils(digits: str) -> bool:
+    """Numbers up to 001-001-998 were issued without a check."""
+    if not re.fullmatch(r"[0-9]{11}", digits):
+        return False
+    weighted = sum(int(digit) * (9 - n) for n, digit in enumerate(digits[:9]))
+    return 0 < int(digits[:9]) <= 1_001_998 or (weighted > 0 and weighted % 101 % 100 == int(digits[9:]))
 
 
 def read_settings(
@@ -36,16 +54,22 @@ def read_settings(
         reader.complain(
             "out-of-range", _("gravity on Earth is about 9.8 m/s². Correct it"), tree.get("gravity"), "gravity"
         )
-    for path, value in [(("due_soon_days",), values.get("due_soon_days", 0))] + [
-        (("arshin", key), days) for key, days in values.get("arshin", {}).items() if key.endswith("_days")
-    ]:
-        if value > LONGEST_TERM:
-            reader.complain(
-                "out-of-range",
-                _("it must not be over {limit}. Correct it", limit=LONGEST_TERM),
-                tree.get(*path),
-                ".".join(path),
-            )
+    terms: list[tuple[tuple[str, ...], int]] = [(("due_soon_days",), values.get("due_soon_days", 0))]
+    for key, days in (pair for pair in values.get("arshin", {}).items() if pair[0].endswith("_days")):
+        terms.append((("arshin", key), max(days.values(), default=0) if isinstance(days, dict) else days))
+        try:
+            values["arshin"][key] = {day(start): own for start, own in days.items()} if isinstance(days, dict) else days
+        except BadValue as bad:
+            reader.complain(bad.code, bad.message, tree.get("arshin", key), f"arshin.{key}")
+    for path in (path for path, value in terms if value > LONGEST_TERM):
+        message = _("it must not be over {limit}. Correct it", limit=LONGEST_TERM)
+        reader.complain("out-of-range", message, tree.get(*path), ".".join(path))
+    for name, person in values.get("verifiers", {}).items():
+        if node := person.get("snils"):
+            person["snils"] = re.sub(r"[\s-]", "", str(node.value))
+            if not is_snils(person["snils"]):  # the message must not repeat it
+                message = _("this is not 11 digits whose last two check the rest. Type it again from the document")
+                reader.complain("bad-value", message, node, f"verifiers.{name}.snils")
     if "head" not in values and not reader.problems:
         reader.problems.append(
             absent(file, next(f for f in formats.LAB if f.name == "head"), tree.get("head").line, "head")
@@ -175,3 +199,7 @@ def like_card(model: Card, own: Mapping[str, Any]) -> dict[str, Any]:
     spec = {key: value for key, value in model.spec.items() if key not in _OF_ONE_INSTRUMENT} | own.get("spec", {})
     card = shared | dict(own) | {"spec": spec}
     return {field.name: card[field.name] for field in formats.CARD if card.get(field.name)}
+
+
+def is_unnumbered(serial: str) -> bool:
+    return re.sub(r"[\W_]", "", serial.casefold()) in ("", "бн", "безномера", "нет", "отсутствует", "none", "na")

@@ -40,7 +40,7 @@ def stored(text: str, field: Field) -> Any:
         rows = (row.split("/") if " / " not in row else row.split(" / ") for row in re.split(r"[;\n]", text))
         return [[_figure(cell) for cell in row] for row in rows if "".join(row).strip()]
     if field.kind == "either":
-        word, _colon, reason = text.strip("{} ").partition(":")
+        word, reason = [*re.split(r"[:,;—–]| - ", text.strip("{} "), maxsplit=1), ""][:2]
         with suppress(BadValue):
             outcome = choice(word.strip(), field.fields[0].choices)
             return (

@@ -16,12 +16,23 @@ def _count(name: str, label: Text) -> Field:
     return _key(name, label, "integer", sign="positive")
 
 
+def _dated_count(name: str, label: Text) -> Field:
+    return _key(
+        name, label, "either", fields=(_count("", label), _key("", label, "mapping", fields=(_count("", label),)))
+    )
+
+
 def _choice(name: str, label: Text, choices: Mapping[str, tuple[str, ...]], *, required: bool = False) -> Field:
     return _key(name, label, "choice", choices=choices, required=required)
 
 
 _NAME = _key("name", _("Name of the person"), required=True)
 _TITLE = _key("title", _("Job title"))
+_PERSONAL = (
+    _key("last_name", _("Last name")),
+    _key("first_name", _("First name")),
+    _key("snils", _("SNILS, the insurance number"), "raw"),
+)
 _DATE = _key("", _("Date"), "date")
 _NOTE = _key("note", _("Note"))
 
@@ -50,7 +61,12 @@ LAB = (
                 "",
                 _("Verifier"),
                 "group",
-                fields=(_NAME, _TITLE, _key("authorised_until", _("Authorised until"), "date", required=True)),
+                fields=(
+                    _NAME,
+                    _TITLE,
+                    _key("authorised_until", _("Authorised until"), "date", required=True),
+                    *_PERSONAL,
+                ),
             ),
         ),
     ),
@@ -66,12 +82,26 @@ LAB = (
         _("Settings for the state register"),
         "group",
         fields=(
-            _count("deadline_days", _("Working days to send a result")),
-            _count("standard_deadline_days", _("Working days to send a standard's result")),
+            _dated_count("deadline_days", _("Working days to send a result")),
+            _dated_count("standard_deadline_days", _("Working days to send a standard's result")),
+            _key("repair_is_periodic_from", _("From this day a verification after repair is periodic"), "date"),
             _count("max_bytes", _("Largest upload, in bytes")),
             _count("max_records", _("Most records in an upload")),
             _key("mark_in_passport", _("The verification mark is put in the passport"), "flag"),
             _key("mark_on_instrument", _("The verification mark is put on the instrument"), "flag"),
+        ),
+    ),
+    _key(
+        "fsa",
+        _("Settings for the report to the accreditation service"),
+        "group",
+        fields=(
+            _key("save_method", _("1 saves a draft, and 2 sends it"), "choice", choices={1: (), 2: ()}),
+            _choice("employee_tag", _("The verifier's element"), {"ApprovedEmployee": (), "ApprovedEmployees": ()}),
+            _choice(
+                "number_form", _("The record's digits, or the document's whole number"), {"record": (), "document": ()}
+            ),
+            _count("max_records", _("Most records in an upload")),
         ),
     ),
 )
@@ -82,6 +112,11 @@ CARD = (
     _key("serial", _("Serial number"), required=True),
     _key("inventory_number", _("Inventory number")),
     _key("registry_number", _("Number of the type in the state register")),
+    _choice(
+        "type_basis",
+        _("Why the type has no number"),
+        {"attested": ("метрологическая аттестация",), "before-1993": ("в эксплуатации до 01.06.1993",)},
+    ),
     _key("modification", _("Modification")),
     _key("manufacturer", _("Manufacturer")),
     _count("manufacture_year", _("Year of manufacture")),

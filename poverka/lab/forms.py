@@ -6,12 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from poverka.files.spreadsheets import csv_bytes, xlsx_bytes
 from poverka.lab import formats
+from poverka.lab.entering import spelt_choices
 from poverka.metrology.declarations import Depends, Field, Scope, Table, When, on_form, unit_in
 from poverka.metrology.procedure import Catalogue, Procedure, role_figures
 from poverka.metrology.results import bounds
-from poverka.metrology.text import Joined, Symbol, _, headed, say
+from poverka.metrology.text import Joined, Spelt, Symbol, _, headed, say
 
 SCHEMAS = ".schemas"
+OUTCOMES = _("`pass`, or `fail, the reason`")
 
 _FOR_CODE_PAGES = str.maketrans({"²": "2", "³": "3", "Ω": "Ohm"})  # Excel may save a CSV back without these
 _KINDS = {
@@ -29,6 +31,13 @@ def unit_of(field: Field, scope: Scope | None) -> object:
         return field.unit.words if isinstance(field.unit, Depends) else None
 
 
+def _choices(field: Field) -> Spelt:
+    return Spelt(
+        " | ".join(map(str, field.choices)),
+        " | ".join(map(str, spelt_choices(field, "ru").values())) if field.choices else "",
+    )
+
+
 def describe(field: Field, scope: Scope | None = None) -> Joined:
     """What a field takes: its unit, or its choices."""
     default = field.default and _("by default {value}", value=field.default)
@@ -36,14 +45,22 @@ def describe(field: Field, scope: Scope | None = None) -> Joined:
         return Joined((_("a unit such as {unit}", unit=Symbol(str(field.unit) or "V")), default), "; ")
     if field.kind == "table":
         return Joined((_("a list of rows: [{columns}]", columns=[column.name for column in field.fields]),))
+    if field.kind == "either":
+        return (
+            Joined((Joined(tuple(own.label for own in field.fields), " | "),))
+            if field.fields[0].kind == "list"
+            else describe(field.fields[0], scope)
+        )
     own = _("with its unit") if field.carries_unit else None
-    return Joined(
-        (" | ".join(map(str, field.choices)), unit_of(field, scope), own, _KINDS.get(field.kind), default), "; "
-    )
+    return Joined((_choices(field), unit_of(field, scope), own, _KINDS.get(field.kind), default), "; ")
 
 
 def _quoted(text: str) -> str:
-    return text if re.fullmatch(r"\w[\w.-]*", text) and text.lower() != "null" else json.dumps(text, ensure_ascii=False)
+    return (
+        text
+        if re.fullmatch(r"\w[\w.-]*( \w+)*", text) and text.lower() != "null"
+        else json.dumps(text, ensure_ascii=False)
+    )
 
 
 class _Form:
@@ -115,7 +132,10 @@ def session_form(
     form.comment(procedure.full_title)
     form.comment(_("Fill in the empty keys. To use a key that is commented out, remove the “# ” before it."))
     form.comment(_("Write several readings as [21,0; 21,4]. Delete the table of anything that was not measured."))
-    form.fields(_pick(formats.SESSION, "kind", "conclusion"), values={"kind": kind, "conclusion": "fit"})
+    first = _pick(formats.SESSION, "kind", "conclusion")
+    form.fields(
+        first, values={f.name: spelt_choices(f, language)[own] for f, own in zip(first, (kind, "fit"), strict=True)}
+    )
     form.key(
         "verifier", Joined((_("Verifier"), " | ".join(verifiers)), "; "), verifiers[0] if len(verifiers) == 1 else ""
     )
@@ -130,7 +150,7 @@ def session_form(
         )
     form.key("conditions", _("Conditions"))
     form.fields(procedure.conditions, 1)
-    form.key("operations", _("Each is `pass`, or `{failure}`", failure="{fail: …}"))
+    form.key("operations", OUTCOMES)
     for operation in procedure.operations:
         form.key(
             operation.name,

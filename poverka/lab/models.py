@@ -3,7 +3,7 @@
 import datetime
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 
 class Model(BaseModel):
@@ -14,6 +14,18 @@ class Person(Model):
     name: str
     title: str | None = None
     authorised_until: datetime.date | None = None
+
+
+class Verifier(Person):
+    """Its personal data is for one export alone, so no dump or repr has it."""
+
+    last_name: str | None = Field(None, exclude=True, repr=False)
+    first_name: str | None = Field(None, exclude=True, repr=False)
+    snils: str | None = Field(None, exclude=True, repr=False)
+
+    @property
+    def public(self) -> Person:
+        return Person(**self.model_dump())
 
 
 class Issuer(Model):
@@ -32,25 +44,42 @@ class Issuer(Model):
 
 
 class Arshin(Model):
-    deadline_days: int = 40
-    standard_deadline_days: int = 20
+    deadline_days: int | dict[datetime.date, int] = 40  # or each from its day on
+    standard_deadline_days: int | dict[datetime.date, int] = 20
+    repair_is_periodic_from: datetime.date = datetime.date(2025, 3, 1)
     max_bytes: int = 5_000_000
     max_records: int = 5000
     mark_in_passport: bool = False
     mark_on_instrument: bool = False
+
+    def days_to_send(self, day: datetime.date, *, standard: bool) -> int:
+        name = "standard_deadline_days" if standard else "deadline_days"
+        terms = getattr(self, name)
+        if not isinstance(terms, dict):
+            return int(terms)
+        begun = [start for start in terms if start <= day]
+        return int(terms[max(begun)] if begun else Arshin.model_fields[name].default)
+
+
+class Fsa(Model):
+    save_method: int = 1
+    employee_tag: Literal["ApprovedEmployee", "ApprovedEmployees"] = "ApprovedEmployee"
+    number_form: Literal["record", "document"] = "record"
+    max_records: int = 199
 
 
 class Settings(Issuer):
     """lab.yaml."""
 
     format: int
-    verifiers: dict[str, Person] = {}
+    verifiers: dict[str, Verifier] = {}
     require_seal: bool = False
     due_soon_days: int = 60
     country: str = "RU"
     holidays: tuple[datetime.date, ...] = ()
     working_days: tuple[datetime.date, ...] = ()
     arshin: Arshin = Arshin()
+    fsa: Fsa = Fsa()
 
 
 class Certificate(Model):
@@ -81,6 +110,7 @@ class Card(Model):
     serial: str
     inventory_number: str | None = None
     registry_number: str | None = None
+    type_basis: Literal["attested", "before-1993"] | None = None  # why it has no `registry_number`
     modification: str | None = None
     manufacturer: str | None = None
     manufacture_year: int | None = None

@@ -165,6 +165,11 @@ def choice(text: str, choices: Any) -> Any:
     if len(set(matches)) == 1:
         return matches[0]
     names = [str(value).lower() if isinstance(value, bool) else str(value) for value in choices]
+    if not text.isascii():  # in the words of a Russian form
+        names = [
+            next((word for word in choices[value] if not word.isascii()), name)
+            for value, name in zip(choices, names, strict=True)
+        ]
     hint = suggestion(text, names) if len(text) > 3 else _("Expected: {names}", names=names)
     raise BadValue("bad-value", _("“{text}” is not allowed here. {hint}", text=excerpt(text), hint=hint))
 

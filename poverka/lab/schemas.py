@@ -29,7 +29,7 @@ def _value(field: Field, language: str) -> dict[str, Any]:
         "group": _object(field.fields, language),
         "mapping": {"type": ["object", "null"], "additionalProperties": inner and inner[0]},
         "list": {"type": "array", "items": inner and inner[0]},
-        "either": {"anyOf": inner},
+        "either": {"anyOf": [*inner, {"type": "string", "pattern": "[,:;—]"}]},
         "choice": {"enum": [*field.choices, *spellings]},
         "flag": {"enum": [True, False, "yes", "no", "да", "нет"]},
         "readings": {"type": [*_SCALAR, "array"], "items": {"type": _SCALAR}},

@@ -17,6 +17,7 @@ from poverka.files.problems import LabError, Problem, collected, excerpt, refusa
 from poverka.files.tablefiles import SUFFIXES
 from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab import formats
+from poverka.lab.entering import stored
 from poverka.lab.fields import Reader, absent
 from poverka.lab.models import Annulment, Registration, Session
 from poverka.lab.tables import read_table
@@ -219,10 +220,15 @@ class Readings:
 
 
 def _read_operations(node: Node, procedure: Procedure, reader: Reader) -> dict[str, str | None]:
-    outcomes = reader.group(node, formats.operations(procedure.operations), "operations", whole=False)
+    fields = formats.operations(procedure.operations)
+    for step in fields:
+        own = node.get(step.name)
+        if isinstance(own.value, str) and isinstance(failure := stored(own.value, step), dict):
+            own.value = {"fail": Node(failure["fail"], own.line, own.tail)}
+    outcomes = reader.group(node, fields, "operations", whole=False)
     for name, outcome in outcomes.items():
         if outcome == "fail":
-            message = _("a failed operation needs its reason. Write `fail: the reason` on the next line, indented")
+            message = _("a failed operation needs its reason. Add a comma and the reason")
             reader.complain("bad-value", message, node.get(name), f"operations.{name}")
     return {name: outcome.get("fail") if isinstance(outcome, dict) else None for name, outcome in outcomes.items()}
 

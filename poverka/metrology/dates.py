@@ -3,6 +3,7 @@
 import calendar
 from collections.abc import Collection
 from datetime import date, timedelta
+from functools import cache
 
 DAY = timedelta(days=1)
 
@@ -24,3 +25,15 @@ def add_working_days(day: date, count: int, holidays: Collection[date], working:
         day += DAY
         count -= day in working or (day.weekday() < calendar.SATURDAY and day not in holidays)
     return day
+
+
+@cache
+def public_calendar(country: str, year: int) -> tuple[frozenset[date], frozenset[date]]:
+    """The days off and the worked weekend days of this year and the two next; none for a country that is not known."""
+    import holidays
+
+    try:
+        found = holidays.country_holidays(country, years=range(year, year + 3), expand=False)
+    except NotImplementedError:
+        return frozenset(), frozenset()
+    return frozenset(found), frozenset(found.weekend_workdays)

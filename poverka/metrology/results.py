@@ -105,6 +105,7 @@ class Value:
     source: str = ""
     back: bool = True  # it is printed on the certificate, and not only in the protocol
     spread: Spread | None = None
+    words: Words | None = None  # printed in place of a yes or a no
 
     @property
     def raw(self) -> float | bool | str | None:

@@ -87,7 +87,9 @@ class Unsent:
             then = read_settings(git.objects(self.clone.root, [f"{self.base}:./lab.yaml"])[0] or b"")
             now = self.ledger.repository.settings
             same = all(getattr(then, name) == getattr(now, name) for name in Issuer.model_fields)
-            return not same or then.verifiers.get(verifier) != now.verifiers.get(verifier)
+            same &= then.arshin.repair_is_periodic_from == now.arshin.repair_is_periodic_from
+            people = [own.verifiers[verifier].public if verifier in own.verifiers else None for own in (then, now)]
+            return not same or people[0] != people[1]
         return True
 
     def needs(self, key: Key) -> Iterator[str]:

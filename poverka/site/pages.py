@@ -225,6 +225,7 @@ class Writer:
                 any(note.rule in RULES for note in notes),
                 deadline is not None,
                 purpose,
+                result.facts.verifier.name if result else outcome.folder.given.get("verifier", ""),
             )
         )
 

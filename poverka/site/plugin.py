@@ -94,6 +94,7 @@ class PoverkaPlugin(BasePlugin[PoverkaConfig]):  # type: ignore[no-untyped-call]
             _("Sample: this lab is a demonstration, and none of its documents is in force."), language
         )
         config.extra["search_label"] = say(_("Search"), language)
+        config.extra["scheme_label"] = say(_("Light or dark"), language)
         config.theme["language"] = language
         config.theme.dirs.insert(0, str(Path(self.scratch.name) / "theme"))
         config.theme.static_templates.discard("sitemap.xml")  # it would list only the shells

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from poverka.lab.forms import describe
+from poverka.lab.forms import OUTCOMES, describe
 from poverka.metrology.declarations import Depends, Field, Rule, When
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.results import bounds
@@ -55,8 +55,7 @@ def blocks(procedure: Procedure) -> Iterator[Block]:
     ]
     figures = {figure.name: figure for role in procedure.roles for figure in role.figures}
     operations = [
-        (f"`{op.name}`", Joined((op.label, op.clause)), "`pass`, `{fail: …}`", _need(op.required))
-        for op in procedure.operations
+        (f"`{op.name}`", Joined((op.label, op.clause)), OUTCOMES, _need(op.required)) for op in procedure.operations
     ]
     yield "heading", _("What to enter")
     yield (

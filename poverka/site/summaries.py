@@ -23,6 +23,7 @@ class SessionSummary(NamedTuple):
     flagged: bool
     unregistered: bool
     purpose: str
+    signed: str  # the verifier's name, as its documents have it
 
 
 class Event(NamedTuple):

@@ -8,8 +8,9 @@ from poverka.files.problems import LabError, Problem, collected, refusal, sugges
 from poverka.lab import formats
 from poverka.lab.cards import typed_spec
 from poverka.lab.fields import absent
-from poverka.lab.models import Card, Issuer
+from poverka.lab.models import Card, Issuer, Settings
 from poverka.lab.sessions import RECORD, Key, Readings, read_readings
+from poverka.lab.tables import labelled
 from poverka.metrology.inputs import Earlier
 from poverka.metrology.procedure import Catalogue, Procedure
 from poverka.metrology.text import _
@@ -38,6 +39,11 @@ def _unaccepted_since_last_good(outcomes: list[Outcome]) -> list[Key]:
     return [outcome.key for outcome in outcomes[last + 1 :] if not outcome.accepted]
 
 
+def repair_is_periodic(kind: str, day: date, settings: Settings) -> bool:
+    """In law, and not in scope. 18-ФЗ of 14.02.2024 is reported to make it so."""
+    return kind == "repair" and day >= settings.arshin.repair_is_periodic_from
+
+
 def _lab_of_the_day(today: Issuer, original: Record | None) -> Issuer:
     """A correction carries the lab as its original did. Only what the original lacked is taken from today."""
     if original is None:
@@ -52,7 +58,7 @@ def judge_draft(ledger: "Ledger", outcome: Outcome) -> None:
     card, file = repository.card(key.instrument), repository.card_file(key.instrument)
     procedure = procedure_of(card, file, repository.procedures)
     readings = read_readings(folder, procedure, typed_spec(card, procedure, file), problems)
-    session, verifiers = folder.session, dict(repository.settings.verifiers)
+    session, verifiers = folder.session, {name: own.public for name, own in repository.settings.verifiers.items()}
     if session is None:
         return
     old = ledger.lineage(key.instrument).replaced(key)
@@ -84,9 +90,13 @@ def judge_draft(ledger: "Ledger", outcome: Outcome) -> None:
         standards=_standards_on(ledger, procedure, key.date, session.standards, outcome, ("standards",)),
         earlier_standards=_earlier_standards(ledger, procedure, readings, outcome),
         earlier=recalled(ledger, procedure, key),
+        counts_as_periodic=repair_is_periodic(session.kind, key.date, repository.settings) or None,
         replaces=Replaced(session=str(original.key), number=original.number) if original else None,
     )
     outcome.so_far = judge(folder, session, facts, procedure, readings, problems)
+    tables = {folder.file(readings.table_files.get(table.name, "")): table for table in procedure.tables}
+    for found in (problems, readings.advice):
+        found[:] = [labelled(own, tables[own.file]) if own.file in tables else own for own in found]
     outcome.result = None if problems else outcome.so_far
 
 

@@ -31,5 +31,6 @@ class Facts(Model):
     standards: dict[str, Standard] = Field(default_factory=dict)
     earlier_standards: dict[str, Standard] = Field(default_factory=dict)  # those of an earlier series, on its own day
     earlier: tuple[Earlier, ...] = ()
+    counts_as_periodic: bool | None = None  # of a verification after repair
     replaces: Replaced | None = None
     issued: date | None = None  # of a correction or a calibration certificate, which print it

@@ -16,7 +16,7 @@ from poverka.verification.issued import rejudge
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import VERDICTS, Outcome, Result
 from poverka.verification.records import Difference, differences
-from poverka.verification.results import result_differences
+from poverka.verification.results import named_figure, result_differences
 from poverka.verification.traceability import standard_doubts
 
 STANDARD = Rule("standard_in_doubt", "", _("A standard is in doubt"), advice=True)
@@ -32,12 +32,12 @@ def _figure(value: Any) -> object:
     return _("nothing") if value is None else Digits(f"{value:.9g}") if isinstance(value, float) else excerpt(value)
 
 
-def both_figures(found: Sequence[Difference]) -> Joined:
+def both_figures(found: Sequence[Difference], result: Result) -> Joined:
     """What was issued beside what would be today."""
     named = tuple(
         _(
             "{what}: issued as {then}, today {now}",
-            what=path.removeprefix("results."),
+            what=named_figure(path.removeprefix("results."), result.procedure, result),
             then=_figure(then),
             now=_figure(now),
         )
@@ -96,7 +96,9 @@ def _typed(result: Result) -> dict[str, Any]:
 
 def _revised(outcome: Outcome, result: Result) -> Iterator[Text]:
     if outcome.revised:
-        yield _("The procedure's calculation has been corrected. {figures}.", figures=both_figures(outcome.revised))
+        yield _(
+            "The procedure's calculation has been corrected. {figures}.", figures=both_figures(outcome.revised, result)
+        )
     elif outcome.record and outcome.record.format == 1:
         folder = Folder(outcome.folder.root, outcome.key, as_sealed=False)
         problems = list(folder.problems)
@@ -107,7 +109,7 @@ def _revised(outcome: Outcome, result: Result) -> Iterator[Text]:
             *result_differences(outcome.record, again),
             *differences(_typed(result), _typed(again), "session"),
         ]:
-            yield _("Today its files would be read otherwise. {figures}.", figures=both_figures(found))
+            yield _("Today its files would be read otherwise. {figures}.", figures=both_figures(found, result))
 
 
 def flags(ledger: Ledger, outcome: Outcome) -> list[Check]:

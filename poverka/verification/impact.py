@@ -53,4 +53,4 @@ def affected_by(ledger: Ledger, procedure: Procedure) -> Iterator[Affected]:
                         _("it could not be judged: {why}", why=problems[0].message if problems else None),
                     )
                 elif found := _of_both(result_differences(record, again)):
-                    yield Affected(outcome, again.verdict, found, both_figures(found))
+                    yield Affected(outcome, again.verdict, found, both_figures(found, again))

@@ -15,7 +15,7 @@ from poverka.verification.facts import Facts
 from poverka.verification.judging import judge
 from poverka.verification.outcome import Outcome, Result
 from poverka.verification.records import Difference, Method, read_frozen, read_record
-from poverka.verification.results import as_issued, result_differences
+from poverka.verification.results import as_issued, named_figure, result_differences
 
 if TYPE_CHECKING:
     from poverka.verification.ledger import Ledger
@@ -77,7 +77,10 @@ def recompute(ledger: "Ledger", outcome: Outcome) -> None:
         outcome.result = result
         for path, then, now in found[:_MOST_NAMED]:
             message = _(
-                "{path} was sealed as {then}, and computes as {now}", path=path, then=excerpt(then), now=excerpt(now)
+                "{path} was sealed as {then}, and computes as {now}",
+                path=named_figure(path, procedure, result),
+                then=excerpt(then),
+                now=excerpt(now),
             )
             breaches.append(Problem("seal-result", file, message))
     if breaches:  # whatever else is wrong follows from the breach

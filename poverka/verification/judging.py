@@ -196,4 +196,4 @@ def judge(
         problems += absences.as_problems(
             [gap for gap in out.left_out if not excused(gap)], folder, procedure, readings, []
         )
-    return Result(folder.key, session, facts, procedure, readings, out, checks, verdict)
+    return Result(folder.key, session, facts, procedure, readings, out, checks, verdict, folder.format_1)

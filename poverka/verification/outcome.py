@@ -38,6 +38,11 @@ class Result:
     findings: Findings
     checks: list[Check]
     verdict: Verdict
+    format_1: bool = False  # it was sealed then, and its documents keep that release's words
+
+    @property
+    def kind(self) -> Text:
+        return _("periodic, after repair") if self.facts.counts_as_periodic else KINDS[self.session.kind]
 
     @property
     def good(self) -> bool:

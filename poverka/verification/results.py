@@ -2,18 +2,28 @@
 
 import json
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from poverka.metrology.declarations import Rule
+from poverka.metrology.declarations import Rule, Scope
+from poverka.metrology.findings import Findings
+from poverka.metrology.procedure import Procedure
 from poverka.metrology.results import Check, Column, Sheet, Value
-from poverka.metrology.text import Num, Text
+from poverka.metrology.text import Joined, Num, Spelt, Text, _, say
 from poverka.verification.outcome import Result
 from poverka.verification.records import ABSOLUTE, Difference, Record, differences
 
 # A table's cells are kept to nine digits, and compared against their column's largest: many are small differences.
 _CELL_DIGITS, _CELL_TOLERANCE = 9, 1e-7
+_PARTS = {
+    "verdict": _("Verdict"),
+    "valid_until": _("Valid until"),
+    "limit": _("Limit"),
+    "passed": _("Result"),
+    "memory": _("What later sessions draw on"),
+}
 
 
 def _kept(check: Check) -> bool:
@@ -112,7 +122,13 @@ def as_issued(record: Record, result: Result) -> Result:
     for key, raw in sealed["values"].items():
         like = known.get(key, Value(key, Text(key), Num(0)))
         number = like.number if isinstance(like.number, Num) else Num(0)
-        values.append(replace(like, number=raw if not isinstance(raw, float) else number._replace(value=raw)))
+        values.append(
+            replace(
+                like,
+                words=like.words if like.raw == raw else None,
+                number=raw if not isinstance(raw, float) else number._replace(value=raw),
+            )
+        )
         swaps |= {number.value: raw} if key in known and isinstance(raw, float) else {}
     rows = sealed["certificate"]
     tables = sealed.get("tables", {}) | (
@@ -135,3 +151,18 @@ def as_issued(record: Record, result: Result) -> Result:
     return replace(
         result, findings=issued, checks=list(_sealed_checks(sealed["checks"], result)), verdict=sealed["verdict"]
     )
+
+
+def named_figure(path: str, procedure: Procedure, result: Result | None) -> Spelt:
+    """A sealed figure's place: its key in English, as the JSON has it, and the protocol's words in Russian."""
+    section, name, inner, *_rest = [*re.split(r"[\].\[]+", path.removeprefix("results.")), "", ""]
+    findings = result.findings if result else Findings(Scope())
+    rules = [*procedure.rules, *(check.rule for check in (result.checks if result else ()))]
+    sheets = [sheet for sheet in findings.sheets if sheet.name == (name if section == "tables" else section)]
+    words: list[object] = [_PARTS.get(section)]
+    words += [Joined((sheet.title, *(c.label for c in sheet.columns if c.key == inner))) for sheet in sheets]
+    if section == "checks":
+        words = [next((rule.title for rule in rules if rule.id == name), name), _PARTS.get(inner)]
+    elif section == "values":
+        words = [value.label for value in findings.values if value.key == name]
+    return Spelt(path, say(Joined(tuple(words)), "ru") or path)

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from poverka.lab.models import Card, Settings
-from poverka.metrology.dates import add_working_days
+from poverka.metrology.dates import add_working_days, public_calendar
 from poverka.metrology.text import _
 from poverka.verification.outcome import Outcome
 
@@ -76,9 +76,12 @@ def registration_deadline(outcome: Outcome, settings: Settings) -> date | None:
     result = outcome.standing
     if result is None or not outcome.sealed or outcome.registration or result.is_calibration:
         return None
-    card, terms = result.facts.card, settings.arshin
-    days = terms.standard_deadline_days if card.standard_number or card.scheme else terms.deadline_days
-    return add_working_days(result.key.date, days, settings.holidays, settings.working_days)
+    card, day = result.facts.card, result.key.date
+    days = settings.arshin.days_to_send(day, standard=bool(card.standard_number or card.scheme))
+    off, worked = public_calendar(settings.country, day.year)
+    return add_working_days(
+        day, days, off.union(settings.holidays), worked.difference(settings.holidays).union(settings.working_days)
+    )
 
 
 def instrument_dues(

@@ -292,7 +292,7 @@ def test_the_real_pre_commit_stops_a_real_commit(branch, tmp_path, monkeypatch, 
     monkeypatch.setenv("PRE_COMMIT_HOME", str(tmp_path / "hooks"))
     if config == "starter":
         shutil.copy(
-            ROOT / "poverka/cli/starter/common/dot-pre-commit-config.yaml", branch.root / ".pre-commit-config.yaml"
+            ROOT / "poverka/actions/starter/common/dot-pre-commit-config.yaml", branch.root / ".pre-commit-config.yaml"
         )
     else:  # the offered hook as it stands, run from this environment in place of one that pre-commit would download
         (hook,) = yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_bytes())

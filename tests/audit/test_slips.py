@@ -145,7 +145,9 @@ def test_a_renamed_standard_keeps_its_history_addresses_and_trace(lab):
 def test_after_an_unfit_session_new_proposes_repair(lab):
     lab.issue(unfit())
     lab.ok("new", "item", "--date", "2025-07-01")
-    assert yaml.safe_load((lab.root / "measurements/item/2025-07-01/session.yaml").read_bytes())["kind"] == "repair"
+    assert (
+        yaml.safe_load((lab.root / "measurements/item/2025-07-01/session.yaml").read_bytes())["kind"] == "после ремонта"
+    )
 
 
 def test_two_swapped_numbers_are_put_right_and_kept_on_record(lab):

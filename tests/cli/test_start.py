@@ -15,7 +15,7 @@ import yaml
 
 from benchmarks.instruments import MAKERS, barometer, pneumatic
 from benchmarks.synthetic import LAB, standard_card
-from poverka.cli.pin import pin_of
+from poverka.actions.pin import pin_of
 from tests.support import ROOT, Bench, exact, run, spawn, tree
 
 
@@ -72,7 +72,10 @@ def test_blank_forms_are_refused_and_filled_ones_accepted(lab, name, language, s
     assert lab.session(folder)["verdict"] == "fit"
     lab.ok("new", "item", "--date", "2025-06-10")
     again = yaml.safe_load((lab.root / "measurements/item/2025-06-10-2/session.yaml").read_bytes())
-    assert (again["kind"], again["standards"]) == ("periodic", v.session["standards"])
+    assert (again["kind"], again["standards"]) == (
+        "периодическая" if language == "ru" else "periodic",
+        v.session["standards"],
+    )
 
 
 @pytest.mark.parametrize("model", ["М-67", "М-98", "М-110", "БАММ-1"])

@@ -1,4 +1,5 @@
 import base64
+import json
 from datetime import date
 
 import pytest
@@ -100,12 +101,12 @@ def test_without_a_sticker_the_element_is_left_out_with_a_warning(lab):
 @pytest.mark.parametrize(
     ("file", "change", "named"),
     [
-        ("instruments/item.yaml", {"owner": None}, "owner"),
+        ("instruments/item.yaml", {"owner": "я" * 513}, "owner"),
         ("instruments/item.yaml", {"serial": "1" * 129}, "serial"),
         ("instruments/item.yaml", {"registry_number": None}, "registry_number"),
         ("lab.yaml", {"mark": "AАА"}, "Latin"),
         ("lab.yaml", {"mark": "абв"}, "mark"),
-        ("instruments/gauge-10.yaml", {"standard_number": "3.1.ZZA.0010.2016"}, "Latin"),
+        ("instruments/gauge-10.yaml", {"standard_number": "3.1.ZЯA.0010.2016"}, "Latin"),
         ("instruments/gauge-10.yaml", {"standard_number": "7"}, "standard_kind"),
     ],
 )
@@ -194,3 +195,53 @@ def test_many_numbers_are_matched_and_any_doubt_writes_nothing(lab, tmp_path, su
         assert ran.status == status and (":4: " in ran.err) == bool(status)
         assert len(list(lab.root.rglob("registration.yaml"))) == (0 if status else 2)
     assert [s["number"][-3:] for s in lab.report().sessions[:2]] == ["501", "502"]
+
+
+def test_old_instruments_latin_ciphers_and_attested_standards(lab):
+    lab.edit("instruments/gauge-10.yaml", standard_number="3.1.ZZM.0021.2012")
+    for name, card in {
+        "a": {"registry_number": None, "type_basis": "attested", "owner": None},
+        "b": {"registry_number": None, "type_basis": "before-1993", "serial": "б/н", "inventory_number": "0042"},
+        "c": {"standard_number": "3.1.ААА.0777.2016"},
+    }.items():
+        lab.issue(stickered(card=card), name)
+    (a, b, c), _warnings = export(lab, "--schema", shared(XSD))
+    assert (a.find("miOwner"), "3.1.ZZM.0021.2012" in [n.text for n in a.findall("means/uve/number")]) == (None, True)
+    assert a.findtext(".//crtmitypeTitle") == b.findtext(".//milmitypeTitle") != ""
+    assert (b.findtext(".//inventoryNum"), c.find(".//etaMI"), c.find(".//singleMI") is not None) == (
+        "0042",
+        None,
+        True,
+    )
+
+
+def test_after_repair_is_periodic_from_a_day_that_the_lab_can_move_and_issued_papers_stay(lab):
+    def repaired(name, day):
+        v = pneumatic(exact(day, initial=True))
+        v.session["kind"] = "repair"
+        return json.loads((lab.issue(v, name) / "record.json").read_bytes())["frozen"]["documents"]["facts"]["kind"]
+
+    assert repaired("a", date(2025, 2, 28)) == ["первичная после ремонта"]
+    assert repaired("b", date(2025, 3, 1)) == ["периодическая, после ремонта"]
+    assert [record.findtext("type") for record in export(lab)[0]] == ["1", "2"]
+    assert lab.report().sessions[0]["checks"][0]["limit"] == lab.report().sessions[1]["checks"][0]["limit"]
+    lab.edit("lab.yaml", arshin={"repair_is_periodic_from": "01.01.2030"})
+    records, warnings = export(lab)
+    assert [record.findtext("type") for record in records] == ["1", "1"] and "periodic, after repair" in warnings
+    lab.ok("check")
+
+
+def test_deadlines_count_public_holidays_the_labs_own_days_and_dated_terms(lab):
+    def deadline(**settings):
+        lab.edit("lab.yaml", **settings)
+        return next(
+            own["until"] for own in lab.ok("due", "--format", "json").json["due"] if own["kind"] == "registration"
+        )
+
+    lab.issue(pneumatic(exact(date(2025, 10, 31))))  # Saturday the 1st is worked, and the 3rd and the 4th are off
+    assert deadline(arshin={"deadline_days": 2}) == "2025-11-05"
+    assert deadline(holidays=["2025-11-01"]) == "2025-11-06"
+    assert deadline(working_days=["2025-11-03"]) == "2025-11-05"
+    assert deadline(arshin={"deadline_days": {"2020-01-01": 9, "31.10.2025": 1, "2027-01-01": 5}}) == "2025-11-03"
+    lab.edit("lab.yaml", arshin={"deadline_days": {"soon": 1}})
+    assert lab.run("due").status == 2

@@ -85,3 +85,11 @@ def test_uncertainty_is_given_only_where_the_procedure_gives_one(exported):
     assert {
         name.partition("-")[0] for name, path in exported.items() if values(path, "//si:valueExpandedMUXMLList")
     } == {"force"}
+
+
+def test_ptbs_schematron_accepts_them(exported):
+    from dcclib.validation import SchematronValidator
+
+    validator = SchematronValidator.for_dcc()
+    for path in {name.partition("-")[0]: path for name, path in sorted(exported.items())}.values():
+        assert [failed.text for failed in validator.validate_file(str(path)).failed_assertions] == [], path

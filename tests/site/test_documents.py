@@ -168,8 +168,8 @@ def test_a_lab_replaces_the_wording_and_adds_a_logo(lab):
 
 
 def test_the_qr_code_holds_the_pages_address_and_the_fingerprint(lab, monkeypatch):
-    held, draw = [], documents._qr
-    monkeypatch.setattr(documents, "_qr", lambda address: held.append(address) or draw(address))
+    held, draw = [], documents.qr_code
+    monkeypatch.setattr(documents, "qr_code", lambda address: held.append(address) or draw(address))
     lab.edit("lab.yaml", site_url="https://lab.example/poverka/")
     fingerprint = lab.session(lab.issue(pneumatic(exact()), "д-1"))["fingerprint"]
     held.clear()

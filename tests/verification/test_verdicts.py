@@ -218,8 +218,8 @@ def test_due_lists_instruments_standards_verifiers_and_unsent_results(lab):
         ("instrument", "broken"): ("unfit", None),
         ("standard", "piston-03"): ("expired", "2026-01-01"),
         ("verifier", "verifier-1"): ("expired", "2026-06-01"),
-        ("registration", "item/2025-06-10"): ("expired", "2025-08-06"),
-        ("registration", "middle/2025-06-10"): ("expired", "2025-07-09"),
+        ("registration", "item/2025-06-10"): ("expired", "2025-08-07"),
+        ("registration", "middle/2025-06-10"): ("expired", "2025-07-10"),
     }
     assert "item  " not in lab.ok("due", "--as-of", "2026-01-02").out
 

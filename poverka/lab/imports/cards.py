@@ -158,6 +158,18 @@ class Translator:
             field = own.get(name) or self.asked_of_standards.get(name)
             if not cell.text or top not in ("spec", "range"):
                 continue
+            if (
+                (field or top == "range")
+                and re.search(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])", cell.text)
+                and cell[1:3] not in cell.sheet.grid.numbers
+            ):
+                message = _(
+                    "“{text}” could be a decimal or thousands. Write it with more or fewer digits after the mark, or "
+                    "with none",
+                    text=excerpt(cell.text),
+                )
+                self.problems.append(cell.problem("ambiguous-comma", message))
+                continue
             if top == "range" and self._range(cell, own, spec):
                 continue
             if field and inner:

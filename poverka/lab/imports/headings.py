@@ -80,10 +80,9 @@ def meaning(heading: str, figures: Mapping[str, Field]) -> tuple[str, str] | Non
     label, unit = split_unit(heading)
     for words, own in [(label, unit)] * bool(label and is_unit(unit)) + [(heading, "")]:
         key, plain = words.strip().removeprefix("certificates."), plain_heading(words)
-        if key.casefold() in LABELS:
-            return key.casefold(), own
-        if key.startswith("spec.") and key.split(".")[1] in figures:
-            return key, own
+        for spelt in (key, key.casefold().replace(" ", "_")):
+            if spelt in LABELS or (spelt.startswith("spec.") and spelt.split(".")[1] in figures):
+                return spelt, own
         if found := _by_words(plain):
             return found, own
         for name, field in figures.items():

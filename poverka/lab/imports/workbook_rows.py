@@ -118,6 +118,18 @@ class Headings:
         """With the unit that the heading gives."""
         for words, unit in ((heading, ""), split_unit(heading), *re.findall(r"^([\w.]+) *[\[(](.+)[\])]$", heading)):
             keys = tuple(words.strip().split("."))
+            keys = (
+                next(
+                    (
+                        own
+                        for own in self.known
+                        if ".".join(own).casefold() == words.strip().casefold().replace(" ", "_")
+                    ),
+                    keys,
+                )
+                if keys not in self.known
+                else keys
+            )
             if len(found := [keys] if keys in self.known else self.spelt.get(plain_heading(words), [])) == 1:
                 return found[0], self.known[found[0]], unit
             if (
@@ -154,7 +166,7 @@ def session_values(
                 )
                 if values[keys] == "fail":
                     problems.append(
-                        cell.problem("bad-value", _("a failed operation needs its reason. Add a colon and the reason"))
+                        cell.problem("bad-value", _("a failed operation needs its reason. Add a comma and the reason"))
                     )
             places.setdefault(keys, cell)
         elif (

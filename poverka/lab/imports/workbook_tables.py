@@ -52,8 +52,9 @@ class Part:
             column = next(
                 (n for n, text in cells if problem.column in (excerpt(text), re.split(r"[ ,\[(]", text)[0])), None
             )
+        heading = problem.column or "" if column is None else at(self.head[self.top][1], column)
         grid, file = self.sheet.grid, self.sheet.file
-        return placed(grid, file, problem.code, problem.message, line or self.rows[0][0], column, problem.column or "")
+        return placed(grid, file, problem.code, problem.message, line or self.rows[0][0], column, heading)
 
     def _grid(self, table: Table) -> Grid:
         """The sheet as if it held this session's table alone."""

@@ -1,6 +1,7 @@
 """A table file into `Rows`: finds the header, converts units, and reports every bad cell."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,10 @@ def _read_column(
 def empty_cell(file: str, line: int | None, column: str | None) -> Problem:
     message = _("the cell is empty. Enter the reading; if work stopped at a defect, write `conclusion: unfit`")
     return Problem("empty-cell", file, message, line, column)
+
+
+def labelled(problem: Problem, table: Table) -> Problem:
+    return replace(problem, label=next((c.label for c in table.columns if c.name == problem.column), None))
 
 
 def read_table(

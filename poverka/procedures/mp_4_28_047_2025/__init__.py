@@ -92,7 +92,7 @@ PROCEDURE = Procedure(
             fields=tuple(
                 Field(
                     mode,
-                    _("A0 to A3, or channel → A0 to A3"),
+                    _("coefficients A0 to A3, {mode}", mode=MODES[mode]),
                     kind="either",
                     required=False,
                     fields=(_COEFFICIENTS, _BY_CHANNEL),

@@ -151,7 +151,8 @@ def _scope(parts: Sequence[Judged], spec: Mapping[str, Any]) -> object:
 def _certify(parts: Sequence[Judged], given: Inputs, out: Findings) -> None:
     unit, nominal = given.spec["signal_unit"], given.spec["nominal_force"]
     refitted = any(part.refitted for part in parts)
-    out.values.append(Value("refitted", REFIT.title, refitted, clause="9"))
+    words = _("determined anew at this verification") if refitted else _("as before, confirmed by this verification")
+    out.values.append(Value("refitted", _("The polynomial's coefficients"), refitted, clause="9", words=words))
     out.memory.update(refitted=refitted, polynomials={})
     out.reduced_scope = _scope(parts, given.spec)
     columns = [

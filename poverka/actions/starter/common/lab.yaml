@@ -14,5 +14,5 @@ verifiers:
   # verifier-1:
   #   name:                         # фамилия и инициалы / name
   #   authorised_until:             # допущен к поверке до / authorised until
-require_seal: false                 # true: только запечатанные поверки попадают в main / only sealed sessions merge
+require_seal: false                 # true: в main попадают только оформленные поверки / only sealed sessions merge
 allow_deviations: false             # true: допускаются отступления от методики / sessions may waive process checks
