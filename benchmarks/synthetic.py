@@ -1,4 +1,4 @@
-"""Writes a synthetic lab of any size: all seven procedures, five sessions an instrument.
+"""A synthetic lab of any size: the seven built-in procedures and two that are files, five sessions an instrument.
 
 python -m benchmarks.synthetic DIR 2000 [--sealed] [--commits 2000]
 """
@@ -6,7 +6,7 @@ python -m benchmarks.synthetic DIR 2000 [--sealed] [--commits 2000]
 import argparse
 import csv
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from pathlib import Path
 from random import Random
@@ -14,7 +14,8 @@ from typing import Any
 
 import yaml
 
-from benchmarks.instruments import MAKERS, STANDARDS, Row, Verification
+from benchmarks import instruments, written
+from benchmarks.instruments import Row, Verification
 from poverka.actions.seal import write_seals
 from poverka.documents.stationery import Stationery
 from poverka.verification.ledger import Ledger
@@ -22,6 +23,7 @@ from poverka.verification.report import judged
 from poverka.verification.selection import Selection
 
 SESSIONS_EACH = 5
+MAKERS, STANDARDS = instruments.MAKERS | written.MAKERS, instruments.STANDARDS | written.STANDARDS
 LAB = {
     "format": 1,
     "name": "Синтетическая лаборатория (пример)",
@@ -65,9 +67,9 @@ def standard_card(name: str) -> Row:
     }
 
 
-def start_lab(root: Path) -> None:
+def start_lab(root: Path, standards: Iterable[str] = tuple(instruments.STANDARDS)) -> None:
     write_yaml(root / "lab.yaml", LAB)
-    for name in STANDARDS:
+    for name in standards:
         write_yaml(root / f"instruments/{name}.yaml", standard_card(name))
 
 
@@ -124,7 +126,7 @@ def _import_stream(root: Path, commits: int) -> Iterator[bytes]:
 
 
 def make_lab(root: Path, sessions: int, *, sealed: bool = False, commits: int = 0) -> None:
-    start_lab(root)
+    start_lab(root, STANDARDS)
     for n in range(sessions):
         add_session(root, *divmod(n, SESSIONS_EACH))
     if sealed:

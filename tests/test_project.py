@@ -13,6 +13,7 @@ from tools import generate
 LAYERS = [
     "version",
     "bundle",
+    "parallel",
     "locale",
     "metrology",
     "formulas",

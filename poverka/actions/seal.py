@@ -45,7 +45,8 @@ def _try_printing(stationery: Stationery, drafts: Sequence[tuple[Outcome, Result
             press.refuse_unprintable(view, outcome.key)
             if (kind := (result.procedure.id, result.verdict, view["language"])) not in tried:
                 tried.add(kind)
-                press.documents(view, outcome, result, None)
+                for _key, make in press.jobs(view, outcome, result, None).values():
+                    make()
 
 
 def _bases_first(ledger: Ledger, drafts: Sequence[tuple[Outcome, Result]]) -> list[tuple[Outcome, Result]]:

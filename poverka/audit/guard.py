@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from pathlib import Path
 
 from poverka.audit import git
 from poverka.audit.branches import folders_of, seals_in
@@ -25,18 +26,21 @@ def _within(folders: set[str]) -> list[str]:
     return sorted(folders) if len(folders) <= _MOST_PATHS else list(GUARDED)
 
 
-def _declared(proposal: Proposal, folders: set[str]) -> set[str]:
+def declared_in(root: Path, folders: set[str]) -> set[str]:
     """The seals that those in these folders list as given up."""
     found: set[str] = set()
     for folder in folders:
-        with suppress(ValueError, TypeError, AttributeError, RecursionError):
-            found.update(map(str, json.loads(proposal.now(f"{folder}/{RECORD}") or b"").get("abandoned", ())))
+        with suppress(LabError, ValueError, TypeError, AttributeError, RecursionError):
+            record = json.loads(disk.read_bytes(root, f"{folder}/{RECORD}", disk.MAX_ATTACHMENT_BYTES))
+            found.update(map(str, record.get("abandoned", ())))
     return found
 
 
 def _note_restorations(proposal: Proposal, suspects: set[str]) -> None:
     """Looks in the base's history for what these folders held before they were first damaged."""
-    found = tamperings(proposal.root, proposal.tip, abandoned=_declared(proposal, suspects), within=_within(suspects))
+    found = tamperings(
+        proposal.root, proposal.tip, abandoned=declared_in(proposal.root, suspects), within=_within(suspects)
+    )
     own: dict[str, str | None] = {}
     for tampering in (t for t in found if t.issued and not t.abandoned):
         own.setdefault(tampering.path, tampering.before)
@@ -117,7 +121,7 @@ def _guard_corrections(proposal: Proposal) -> None:
 def _guard_commits(proposal: Proposal) -> None:
     """Any of the branch's commits may end up on the main line, by a rebase or a fast-forward."""
     root, tip = proposal.root, proposal.tip
-    declared = _declared(proposal, {folder for folder in proposal.touched if folder})
+    declared = declared_in(proposal.root, {folder for folder in proposal.touched if folder})
     if declared:
         for name in declared & seals_in(root, tip, within=_within(set(folders_of(declared)))):
             folder = folders_of([name])[0]

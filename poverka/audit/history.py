@@ -1,7 +1,6 @@
 """The lab's git history, from one pass over it."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -10,9 +9,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from poverka.audit import git
-from poverka.audit.changes import KeyChange, yaml_changes
-from poverka.files.disk import composed
-from poverka.files.problems import LabError
 
 FOLDERS = ("instruments", "measurements", "procedures")
 _AUTHOR = re.compile(r"^author (.*?) ?<.*> (\d+) ([-+])(\d\d)(\d\d)$", re.M)
@@ -36,15 +32,6 @@ class Commit:
     signed: bool  # carries a signature; whose it is, only `git verify-commit` with the keys can say
     request: str  # "#12" or "!12"
     merge: str = ""  # the commit that brought it to the main line
-
-
-class Entry(NamedTuple):
-    """A commit as it touches one session or card."""
-
-    commit: Commit
-    files: list[tuple[str, str]]  # status and name
-    keys: list[KeyChange]
-    final: set[str]  # the files to which it gave the content that they have now
 
 
 @dataclass
@@ -107,54 +94,3 @@ def main_line(found: Walk) -> list[Commit]:
     while line and line[-1].parents and line[-1].parents[0] in found.commits:
         line.append(found.commits[line[-1].parents[0]])
     return line[::-1]
-
-
-def _mark_merges(found: Walk) -> None:
-    seen: set[str] = set()
-    for merge in main_line(found):
-        seen.add(merge.hash)
-        waiting = list(merge.parents[1:])
-        while waiting:
-            if (hash := waiting.pop()) not in seen:
-                seen.add(hash)
-                commit = found.commits[hash]
-                commit.merge, commit.request = merge.hash, commit.request or merge.request
-                waiting += commit.parents
-
-
-History = dict[str, dict[str, list[Entry]]]  # instrument, or procedures/ID → session, or "" for its file → entries
-
-
-def read_history(root: Path) -> History | None:
-    """None without git, or in a shallow clone."""
-    try:
-        git.require_history(root)
-        found = walk(root, "HEAD")
-    except LabError:
-        return None
-    _mark_merges(found)
-    history: History = defaultdict(dict)
-    now = {change.path: change.after for commit in main_line(found) for change in found.changes[commit.hash][0]}
-    edits: list[tuple[Entry, Change]] = []
-    for hash, by_parent in found.changes.items():
-        others = [{change.path for change in changes} for changes in by_parent[1:]]
-        for change in by_parent[0]:
-            top, name, *rest = [*composed(change.path).split("/", 3), ""]
-            if not all(change.path in paths for paths in others) or (top == "measurements" and len(rest) < 3):
-                continue  # a merge is listed only for what it changed itself
-            instrument, session, file = (
-                (name, *rest[:2])
-                if top == "measurements"
-                else (f"{top}/" * (top == "procedures") + name.rpartition(".")[0], "", name)
-            )
-            entries = history[instrument].setdefault(session, [])
-            if not entries or entries[-1].commit.hash != hash:
-                entries.append(Entry(found.commits[hash], [], [], set()))
-            entries[-1].files.append((change.status, file))
-            entries[-1].final.update([file] * (now.get(change.path) == change.after))
-            if not session and change.status == "M":
-                edits.append((entries[-1], change))
-    blobs = iter(git.objects(root, [blob for _entry, change in edits for blob in (change.before, change.after)]))
-    for entry, _change in edits:
-        entry.keys.extend(yaml_changes(next(blobs), next(blobs)))
-    return dict(history)

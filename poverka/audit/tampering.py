@@ -1,7 +1,7 @@
 """The rule that nothing sealed is ever changed, applied to a diff and to a whole history."""
 
 import json
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Container, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -102,7 +102,10 @@ def tamperings(
 
     Putting back what the first of them took away is no change. `abandoned` is what today's seals list.
     """
-    found = walk(root, *revisions, within=within)
+    return offences_in(root, walk(root, *revisions, within=within), abandoned)
+
+
+def offences_in(root: Path, found: Walk, abandoned: Container[str]) -> list[Tampering]:
     suspects = [
         (found.commits[hash], parent, folder, change)
         for hash, by_parent in found.changes.items()

@@ -17,6 +17,7 @@ from poverka.verification.ledger import Ledger
 from poverka.verification.selection import lab_path
 
 AS_OF = _("The day that states and due dates are true for; by default today.")
+SHARD = _("Only the Kth of N parts.")
 FORMAT = _("How to print the report.")
 
 

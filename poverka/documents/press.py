@@ -7,14 +7,14 @@ import re
 import shutil
 import tempfile
 import weakref
+from collections.abc import Callable
 from datetime import UTC, datetime
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from poverka.documents.cache import Cache
 from poverka.documents.papers import papers
 from poverka.documents.stationery import Cabinet, Stationery
 from poverka.documents.templates import FOLDER, broken_template, write_out
@@ -62,10 +62,9 @@ def _versions() -> list[str]:
 class Press:
     """Prints on one stationery, whose files it lays out in a folder of its own."""
 
-    def __init__(self, stationery: Stationery, cache: Cache | None = None) -> None:
-        self.stationery, self.cache = stationery, cache
+    def __init__(self, stationery: Stationery) -> None:
+        self.stationery = stationery
         self.logo = next((name for name in _LOGOS if f"documents/{name}" in stationery.files), None)
-        self.rendered = 0
         self._printable: set[str] = set()
 
     @cached_property
@@ -114,28 +113,25 @@ class Press:
                     raise refusal("no-font", key.path, message) from None
                 self._printable.add(character)
 
-    def documents(
-        self, view: dict[str, Any], outcome: Outcome, result: Result, site_url: str | None, *, protocol: bool = True
-    ) -> dict[str, bytes]:
-        """The certificate or notice, and the protocol, by file name."""
+    def jobs(
+        self, view: dict[str, Any], outcome: Outcome, result: Result, site_url: str | None
+    ) -> dict[str, tuple[str, Callable[[], bytes]]]:
+        """Each document by its file name: the digest of all that it is made from, and its making."""
         data: dict[str, Any] = view | {"address": page_address(outcome, result, site_url), "logo": self.logo}
         made_from = hashlib.sha256(json.dumps([data, self.stationery.edition[0], _versions()]).encode()).hexdigest()
-        found = {}
-        for name, template in list(document_names(view).items())[: 1 + protocol]:
-            key = f"{made_from}-{name}"
-            pdf = self.cache.get(key) if self.cache else None
-            if pdf is None:
-                data["qr"] = data.get("qr") or qr_code(data["address"])
-                pdf = self.render(template, data, outcome.key, datetime.fromisoformat(f"{outcome.key.date}T00:00Z"))
-                if self.cache:
-                    self.cache.put(key, pdf)
-            found[f"{name}.pdf"] = pdf
-        return found
+
+        def make(template: str) -> bytes:
+            data["qr"] = data.get("qr") or qr_code(data["address"])
+            return self.render(template, data, outcome.key, datetime.fromisoformat(f"{outcome.key.date}T00:00Z"))
+
+        return {
+            f"{name}.pdf": (f"{made_from[:32]}-{name}", partial(make, own))
+            for name, own in document_names(view).items()
+        }
 
     def render(self, name: str, data: dict[str, Any], key: Key, day: datetime) -> bytes:
         import typst
 
-        self.rendered += 1
         try:
             return self._typeset(name, data, day)
         except typst.TypstError as error:
@@ -146,14 +142,14 @@ class Press:
 class PrintShop:
     """Prints any session of a lab on the stationery that is its own."""
 
-    def __init__(self, editions: Editions, cache: Cache | None = None) -> None:
-        self.cabinet, self.cache = Cabinet(editions), cache
+    def __init__(self, editions: Editions) -> None:
+        self.cabinet = Cabinet(editions)
         self.presses: dict[str, Press] = {}
 
     def press(self, stationery: Stationery) -> Press:
         name = stationery.edition[0]
         if name not in self.presses:
-            self.presses[name] = Press(stationery, self.cache)
+            self.presses[name] = Press(stationery)
         return self.presses[name]
 
     def documents(
@@ -161,4 +157,5 @@ class PrintShop:
     ) -> dict[str, bytes]:
         stationery = self.cabinet.of(outcome)
         view = papers(outcome, result, stationery, result.facts.lab.language)
-        return self.press(stationery).documents(view, outcome, result, site_url, protocol=protocol)
+        jobs = self.press(stationery).jobs(view, outcome, result, site_url)
+        return {name: make() for name, (_key, make) in jobs.items() if protocol or name != "protocol.pdf"}

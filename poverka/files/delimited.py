@@ -13,14 +13,15 @@ from poverka.metrology.text import _
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[;,\t]*\n', re.I)
 
 
-def read_delimited(data: bytes, file: str) -> list[Grid]:
+def read_delimited(data: bytes, file: str, *, single: bool = False) -> list[Grid]:
+    """With `single` the table has one column, so that a comma in it may be no separator."""
     if data.startswith((b"PK\x03\x04", b"PAR1", b"\xd0\xcf\x11\xe0")):
         raise refusal(
             "broken-file", file, _("this is a workbook or Parquet under a text file's name. Save it as CSV or xlsx")
         )
     text, skipped = decode(data, file), 0
     separators = [mark for mark in ";\t,|" if mark in text]
-    separators += [";"] * (not separators or (separators == [","] and not text.count('"')))  # a single column has none
+    separators += [";"] * (not separators or (single and separators == [","]))
     if declared := _SEPARATOR_LINE.match(text):
         text, skipped, separators = text[declared.end() :], 1, [declared[1]]
     grids = []

@@ -15,7 +15,7 @@ from poverka.metrology.text import _
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
 
 
-def read_grids(data: bytes, file: str, *, plain: bool = False) -> list[Grid]:
+def read_grids(data: bytes, file: str, *, plain: bool = False, single: bool = False) -> list[Grid]:
     """Every way to read the file. With `plain`, an xlsx workbook gives only the values that it stores."""
     suffix = file.lower().rpartition(".")[2]
     readers: dict[str, Callable[[bytes, str], list[Grid]]] = {
@@ -26,7 +26,7 @@ def read_grids(data: bytes, file: str, *, plain: bool = False) -> list[Grid]:
         "parquet": read_parquet,
     }
     if suffix not in readers:
-        return read_delimited(data, file)
+        return read_delimited(data, file, single=single)
     try:
         return readers[suffix](data, file)
     except (LabError, ImportError):

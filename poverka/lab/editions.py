@@ -42,7 +42,7 @@ class Editions:
     def __init__(self, root: Path) -> None:
         self.root = root
         self._read: dict[str, bytes] = {}
-        self._bundles: dict[str, dict[str, bytes]] = {}
+        self._lists: dict[str, dict[str, str]] = {}
 
     def read(self, name: str) -> bytes:
         if name not in self._read:
@@ -61,19 +61,21 @@ class Editions:
             self._read[name] = unified(data)
         return self._read[name]
 
-    def bundle(self, name: str) -> dict[str, bytes]:
-        """The files of a list, by the paths that they had."""
-        if name not in self._bundles:
+    def listed(self, name: str) -> dict[str, str]:
+        """The names of a list's files, by the paths that they had."""
+        if name not in self._lists:
             try:
                 listed = dict(json.loads(self.read(name)))
                 if not all(_INSIDE.fullmatch(path) and isinstance(own, str) for path, own in listed.items()):
                     raise ValueError(name)
             except (ValueError, TypeError, RecursionError):
-                raise refusal(
-                    "seal-edition", f"{FOLDER}/{name}", _("this is not a list of files. Restore it from git")
-                ) from None
-            self._bundles[name] = {path: self.read(own) for path, own in listed.items()}
-        return self._bundles[name]
+                message = _("this is not a list of files. Restore it from git")
+                raise refusal("seal-edition", f"{FOLDER}/{name}", message) from None
+            self._lists[name] = listed
+        return self._lists[name]
+
+    def bundle(self, name: str) -> dict[str, bytes]:
+        return {path: self.read(own) for path, own in self.listed(name).items()}
 
     def lacking(self, files: Mapping[str, bytes]) -> dict[str, bytes]:
         """Those of these that are not kept yet, by path. One that is kept must be intact."""

@@ -131,7 +131,7 @@ def common_unit(text: str) -> str | None:
     return next((names[0] for names in found if names), None)
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def find_unit(text: str, wanted: str = "") -> str | None:
     """The unit that `text` spells, or None.
 

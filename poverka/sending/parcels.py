@@ -113,7 +113,8 @@ class Unsent:
     def editions(self, outcome: Outcome) -> Iterator[str]:
         if outcome.record and outcome.frozen and not outcome.breached:
             names = [
-                *editions.bundled(self.ledger.repository.editions.bundle(outcome.frozen.edition))[1],
+                *self.ledger.repository.editions.listed(outcome.frozen.edition).values(),
+                outcome.frozen.edition,
                 outcome.record.method.edition,
             ]
             yield from (f"{editions.FOLDER}/{name}" for name in names if name)

@@ -20,18 +20,22 @@ def _folded(line: str) -> Iterator[str]:
     yield line
 
 
-def calendar(dues: Iterable[Due], lab: str, as_of: date, language: str) -> bytes:
-    lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//poverka//due dates//EN"]
-    for due in dues:
-        if due.until:
-            summary = say(Joined((_("Last day"), DUE_KINDS[due.kind], f"{due.name} ({due.id})"), ": "), language)
-            lines += [
-                "BEGIN:VEVENT",
-                f"UID:{hashlib.sha256(f'{lab}/{due.kind}/{due.id}'.encode()).hexdigest()[:32]}@poverka",
-                f"DTSTAMP:{as_of:%Y%m%d}T000000Z",
-                f"DTSTART;VALUE=DATE:{due.until:%Y%m%d}",
-                f"DTEND;VALUE=DATE:{due.until + DAY:%Y%m%d}",
-                "SUMMARY:" + re.sub(r"[\\;,]", r"\\\g<0>", summary),
-                "END:VEVENT",
-            ]
-    return "".join(f"{part}\r\n" for line in [*lines, "END:VCALENDAR"] for part in _folded(line)).encode()
+def event(due: Due, lab: str, language: str) -> str:
+    """All of it but its first two lines; nothing, if it has no last day."""
+    if not due.until:
+        return ""
+    summary = say(Joined((_("Last day"), DUE_KINDS[due.kind], f"{due.name} ({due.id})"), ": "), language)
+    lines = (
+        f"UID:{hashlib.sha256(f'{lab}/{due.kind}/{due.id}'.encode()).hexdigest()[:32]}@poverka",
+        f"DTSTART;VALUE=DATE:{due.until:%Y%m%d}",
+        f"DTEND;VALUE=DATE:{due.until + DAY:%Y%m%d}",
+        "SUMMARY:" + re.sub(r"[\\;,]", r"\\\g<0>", summary),
+        "END:VEVENT",
+    )
+    return "".join(f"{part}\r\n" for line in lines for part in _folded(line))
+
+
+def calendar(events: Iterable[str], as_of: date) -> bytes:
+    start = f"BEGIN:VEVENT\r\nDTSTAMP:{as_of:%Y%m%d}T000000Z\r\n"
+    body = "".join(start + own for own in events if own)
+    return f"BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:-//poverka//due dates//EN\r\n{body}END:VCALENDAR\r\n".encode()

@@ -1,29 +1,27 @@
-"""The lab-wide pages: home, the register, the journal, standards, verifiers and the audit log."""
+"""The lab-wide pages, from the instruments' pieces: home, the register, the journal, standards, verifiers, the log."""
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from poverka.documents.templates import Templates
 from poverka.files.problems import Problem
-from poverka.lab.models import Card, Settings
-from poverka.metrology.procedure import Procedure
+from poverka.lab.repository import Repository
+from poverka.lab.sessions import Key
 from poverka.metrology.text import Text, _, say
+from poverka.site import calendar, rows
+from poverka.site.instruments import summaries
 from poverka.site.pages import LABELS, Job
-from poverka.site.shells import NAVIGATION, write_page
-from poverka.site.summaries import Event, SessionSummary, Summary
+from poverka.site.pieces import Piece
+from poverka.site.shells import NAVIGATION, whole_page
+from poverka.site.summaries import SessionSummary, Summary
 from poverka.verification import status
 from poverka.verification.outcome import PURPOSES, STATES, VERDICTS
 
 FIRST_ROWS, ON_HOME = 100, 10
-EVENTS = {
-    "issue": _("issued"),
-    "correction": _("issued as a correction"),
-    "annulment": _("annulled"),
-    "renumbering": _("number replaced"),
-}
+MOST_OPTIONS = 2000  # of a filter; past that, the text box serves
 JOURNAL_STATES = {**VERDICTS, **STATES, "flagged": _("in doubt"), "unregistered": _("not yet registered")}
 FILTERS = {
     "state": _("State"),
@@ -36,25 +34,28 @@ FILTERS = {
 }
 
 
+class Marked(NamedTuple):
+    key: Key
+
+
+def _key(row: rows.Row) -> Key:
+    return Key(*row[0].split(" ", 2)[2].split("/"))
+
+
 class Listings:
+    """`titles` are the procedures', by id."""
+
     def __init__(
-        self,
-        job: Job,
-        settings: Settings,
-        procedures: Mapping[str, Procedure],
-        summaries: Sequence[Summary],
-        has_history: bool,
-        problems: Sequence[Problem],
+        self, job: Job, repository: Repository, pieces: Mapping[str, Piece], titles: Mapping[str, str]
     ) -> None:
-        self.procedures = procedures
-        self.troubles = [problem.sentence(settings.language) for problem in problems]
-        self.job, self.settings, self.summaries, self.has_history = job, settings, summaries, has_history
-        self.language, self.templates = settings.language, Templates(job.templates)
-        self.sessions = sorted(
-            (s for summary in summaries for s in summary.sessions), key=lambda s: (s.key.order, s.key), reverse=True
+        self.job, self.repository, self.pieces, self.titles = job, repository, pieces, titles
+        self.settings, self.language, self.templates = (
+            repository.settings,
+            repository.settings.language,
+            Templates(job.templates),
         )
-        self.designations = {name: procedure.designation for name, procedure in procedures.items()}
-        self.people = {name: person.name for name, person in settings.verifiers.items()}
+        self.people = {name: person.name for name, person in self.settings.verifiers.items()}
+        self.files: dict[str, bytes] = {}
 
     def _page(self, template: str, address: str, **context: Any) -> None:
         title = say(NAVIGATION[address], self.language)
@@ -65,150 +66,88 @@ class Listings:
             title=title,
             as_of=self.job.as_of,
             settings=self.settings,
-            designations=self.designations,
+            designations=rows.Designations(self.repository.procedures),
             people=self.people,
             **LABELS,
             **context,
         )
-        write_page(self.job.out, self.job.shells, address, title, body)
+        self.files[address] = whole_page(self.job.shells, address, title, body)
 
-    def _list(
-        self,
-        name: str,
-        items: Sequence[Any],
-        facets: Sequence[Mapping[str, Any]],
-        states: Mapping[str, Text],
-        **context: Any,
-    ) -> None:
-        """A page whose table is filtered in the browser. Its rows come as a script, which also loads from file://."""
-        html = self.templates.render(
-            f"parts/{name}_rows.html",
-            self.language,
-            root="../",
-            items=items,
-            designations=self.designations,
-            people=self.people,
-            events=EVENTS,
-            **LABELS,
-        )
-        rows = [row.strip() for row in str(html).split("<tr>")[1:]]
+    def _list(self, name: str, states: Mapping[str, Text], **context: Any) -> list[rows.Row]:
+        """A page whose table is filtered in the browser."""
+        found = [row for piece in self.pieces.values() for row in piece["data"]["rows"][name]]
+        found.sort(key=lambda row: row[0], reverse=name != "register")
         names = {
             "state": {k: say(v, self.language) for k, v in states.items()},
             "verifier": self.people,
-            "procedure": {name: say(p.full_title, self.language) for name, p in self.procedures.items()},
+            "procedure": self.titles,
             "purpose": {k: say(v, self.language) for k, v in PURPOSES.items()},
         }
         filters = []
         for key, label in FILTERS.items():
-            if values := sorted({value for facet in facets for value in _each(facet.get(key))}):
+            values = sorted({value for own in set(rows.column(found, key)) for value in own.split("\n")} - {""})
+            if 0 < len(values) <= MOST_OPTIONS:
                 filters.append((key, label, [(value, names.get(key, {}).get(value, value)) for value in values]))
-        self._page(name, f"{name}/index.html", filters=filters, rows=rows[:FIRST_ROWS], total=len(rows), **context)
-        data = json.dumps(
-            [{**facet, "html": row} for facet, row in zip(facets, rows, strict=True)],
-            ensure_ascii=False,
-            separators=(",", ":"),
+        self._page(
+            name,
+            f"{name}/index.html",
+            filters=filters,
+            rows=[row[1] for row in found[:FIRST_ROWS]],
+            total=len(found),
+            **context,
         )
-        (self.job.out / name / "rows.js").write_bytes(f"window.poverkaRows={data};".encode())
+        self.files[f"{name}/rows.js"] = rows.script(found)
+        return found
 
-    def _register(self) -> None:
-        facets = []
-        for summary in self.summaries:
-            now, last = summary.status, summary.sessions[-1] if summary.sessions else None
-            facets.append(
-                {
-                    **_of_card(summary.instrument, summary.card, [s.number for s in summary.sessions]),
-                    "state": now.state if now else "unverified",
-                    "purpose": now and now.since and now.purpose,
-                    "verifier": last and last.verifier,
-                    "date": _iso(now and now.since),
-                    "until": _iso(now and now.until),
-                }
-            )
-        self._list("register", self.summaries, facets, status.STATES)
+    def _summary(self, instrument: str) -> Summary:
+        return summaries().validate_json(self.pieces[self.repository.current(instrument)]["summary"])
 
-    def _journal(self) -> None:
-        facets = [
-            {
-                **_of_card(s.key.instrument, s.card, [s.number, str(s.key), f"{s.key.date:%d.%m.%Y}"]),
-                "state": _states(s),
-                "purpose": s.purpose,
-                "verifier": s.verifier,
-                "standard": s.standards,
-                "date": _iso(s.key.date),
-                "until": _iso(s.valid_until),
-            }
-            for s in self.sessions
+    def _session(self, key: Key) -> SessionSummary:
+        return next(own for own in self._summary(key.instrument).sessions if own.key == key)
+
+    def _dues(self) -> list[status.Due]:
+        settings, verifiers = self.settings, status.verifier_dues(self.job.as_of, self.settings)
+        found = [due for piece in self.pieces.values() for due in piece["data"]["dues"]]
+        found += (
+            [*due[:4], str(due.until), due.purpose, calendar.event(due, settings.name, self.language)]
+            for due in verifiers
+        )
+        found.sort(key=lambda due: (due[4], due[1]))
+        self.files["due.ics"] = calendar.calendar((due[6] for due in found), self.job.as_of)
+        return [
+            status.Due(kind, id, name, state, date.fromisoformat(until) if until else None, purpose)
+            for kind, id, name, state, until, purpose, _event in found
         ]
-        self._list("journal", self.sessions, facets, JOURNAL_STATES)
 
-    def _log(self) -> None:
-        events: list[Event] = sorted(
-            (e for s in self.summaries for e in s.events),
-            key=lambda e: (e.day, e.key, e.kind == "annulment"),
-            reverse=True,
-        )
-        facets = [
-            {"id": str(e.key), "text": f"{e.key} {e.who} {e.why}", "state": e.kind, "date": _iso(e.day)} for e in events
-        ]
-        self._list("log", events, facets, EVENTS, has_history=self.has_history)
-
-    def write(self) -> list[status.Due]:
-        """Writes the pages, and returns every term in the lab."""
-        dues = [due for summary in self.summaries for due in summary.dues] + list(
-            status.verifier_dues(self.job.as_of, self.settings)
-        )
-        dues.sort(key=lambda due: (due.until or date.min, due.id))
-        terms = [due for due in dues if due.kind != "registration"]
+    def make(self, has_history: bool, problems: Sequence[Problem], large: bool) -> dict[str, bytes]:
+        self._list("register", status.STATES)
+        self._list("log", rows.EVENTS, has_history=has_history)
+        journal, dues = self._list("journal", JOURNAL_STATES), self._dues()
+        terms, states = [due for due in dues if due.kind != "registration"], rows.column(journal, "state")
         self._page(
             "home",
             "index.html",
             most=ON_HOME,
-            troubles=self.troubles,
-            recent=self.sessions[:ON_HOME],
+            troubles=[problem.sentence(self.language) for problem in problems],
+            recent=[self._session(_key(row)) for row in journal[:ON_HOME]],
             due_kinds=status.DUE_KINDS,
-            instruments=len(self.summaries),
-            sessions=len(self.sessions),
+            instruments=len(self.pieces),
+            sessions=len(journal),
             terms={state: [due for due in terms if due.state == state] for state in ("expired", "due-soon", "unfit")},
             unsent=[due for due in dues if due.kind == "registration"],
             marked={
-                state: [s for s in self.sessions if state in _states(s)]
+                state: [Marked(_key(row)) for row, own in zip(journal, states, strict=True) if state in own]
                 for state in ("problem", "rejected", "flagged", "draft")
             },
         )
-        self._register()
-        self._journal()
-        self._log()
-        used = Counter(standard for session in self.sessions for standard in session.standards)
-        standards = [s for s in self.summaries if s.card and (status.is_standard(s.card) or used[s.instrument])]
-        self._page("standards", "standards/index.html", standards=standards, used=used)
+        used = Counter("\n".join(rows.column(journal, "standard")).split("\n"))
+        standards = (
+            self._summary(name) for name, piece in self.pieces.items() if piece["data"]["standard"] or name in used
+        )
+        self._page("standards", "standards/index.html", standards=[own for own in standards if own.card], used=used)
         verifiers = [due for due in dues if due.kind == "verifier"]
         self._page(
-            "verifiers", "verifiers/index.html", verifiers=verifiers, made=Counter(s.verifier for s in self.sessions)
+            "verifiers", "verifiers/index.html", verifiers=verifiers, made=Counter(rows.column(journal, "verifier"))
         )
-        self._page("procedures", "procedures/index.html", procedures=self.procedures.values())
-        return dues
-
-
-def _each(value: str | list[str] | None) -> Iterable[str]:
-    return filter(None, value if isinstance(value, list) else [value])
-
-
-def _iso(day: date | None) -> str:
-    return day.isoformat() if day else ""
-
-
-def _states(session: SessionSummary) -> list[str]:
-    marks = {"flagged": session.flagged, "unregistered": session.unregistered}
-    return [*filter(None, (session.verdict, session.state)), *(mark for mark, applies in marks.items() if applies)]
-
-
-def _of_card(instrument: str, card: Card | None, numbers: list[str]) -> dict[str, Any]:
-    words = (
-        [card.name, card.type, card.serial, card.registry_number, card.standard_number, card.owner, *card.formerly]
-        if card
-        else []
-    )
-    facets = (
-        {"type": card.type, "serial": card.serial, "owner": card.owner, "procedure": card.procedure} if card else {}
-    )
-    return {"id": instrument, "text": "|".join(filter(None, [instrument, *words, *numbers])), **facets}
+        about = {"asOf": say(_("As of {day}", day=self.job.as_of), self.language), "large": large}
+        return self.files | {"site.js": f"window.poverka={json.dumps(about)};".encode()}

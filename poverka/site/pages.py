@@ -1,13 +1,12 @@
-"""Writes one instrument's folder of the site: its page, and each session's page, documents and files."""
+"""Makes one instrument's folder of the site: its page, and each session's page, documents and files."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-from poverka.audit.history import Entry
-from poverka.documents.cache import Cache
+from poverka.audit.trails import Entry
 from poverka.documents.charts import plot
 from poverka.documents.formulas import mathml
 from poverka.documents.papers import papers, withdrawal
@@ -22,7 +21,7 @@ from poverka.metrology.declarations import Scope
 from poverka.metrology.procedure import role_figures
 from poverka.metrology.results import Chart, Series
 from poverka.metrology.text import _, say
-from poverka.site.shells import write_page
+from poverka.site.shells import whole_page
 from poverka.site.summaries import Event, SessionSummary, Summary
 from poverka.verification import report, status
 from poverka.verification.certificates import certificate_on
@@ -48,7 +47,7 @@ class Job:
     as_of: date
     pdf: bool
     site_url: str | None
-    cache: Path | None
+    store: Path | None  # the cache's files
     lenient: bool  # show rejected sessions, as `serve` does
 
 
@@ -88,18 +87,19 @@ class Writer:
         self.settings = self.ledger.repository.settings
         self.language = self.settings.language
         self.templates = Templates(job.templates)
-        self.cache = Cache(job.cache) if job.cache else None
-        self.shop = PrintShop(self.ledger.repository.editions, self.cache)
-        self.figures = role_figures(self.ledger.procedures.sound().values())
+        self.shop = PrintShop(self.ledger.repository.editions)
+        self.files: dict[str, bytes] = {}  # of the instrument in hand, by address
+        self.pdfs: dict[str, str] = {}  # their addresses, by what they were made from
+        self.earlier: Callable[[str], bytes | None] = lambda made_from: None
         self.refused = False  # once the site will be thrown away, judging goes on and drawing stops
 
     def _page(self, template: str, address: str, title: str, **context: Any) -> None:
         body = self.templates.render(template, self.language, root="../" * address.count("/"), **LABELS, **context)
-        write_page(self.job.out, self.job.shells, address, title, body)
+        self.files[address] = whole_page(self.job.shells, address, title, body)
 
     def instrument(self, instrument: str, commits: Mapping[str, list[Entry]] | None) -> Summary:
         """`commits` is None where the git history is missing."""
-        repository, as_of = self.ledger.repository, self.job.as_of
+        repository, as_of, self.files, self.pdfs = self.ledger.repository, self.job.as_of, {}, {}
         summary, history = Summary(instrument), self.ledger.history(instrument)
         summary.problems = self.ledger.problems(instrument)
         summary.rejections = [
@@ -117,53 +117,51 @@ class Writer:
             for outcome in history:
                 self._session(outcome, summary, None if commits is None else commits.get(outcome.key.session, []))
             self._instrument_page(summary, history, None if commits is None else commits.get("", []))
-        for press in self.shop.presses.values():
-            summary.rendered, press.rendered = summary.rendered + press.rendered, 0
-        if self.cache:
-            summary.cache_keys, self.cache.used = self.cache.used, []
-        self.ledger.forget(instrument)
         return summary
 
-    def _files(self, outcome: Outcome, folder: Path) -> list[tuple[str, str]]:
+    def _files(self, outcome: Outcome, folder: str) -> list[tuple[str, str]]:
         """Copies the session's own files; returns each one's name and address."""
         copied = []
         for name in outcome.folder.names:
             address = f"files/{name}" if name.lower().endswith(INERT) else f"files/{name}.bin"
             with collected([]):
-                data = outcome.folder.read(name)
-                if "/" in name:
-                    (folder / address).parent.mkdir(parents=True, exist_ok=True)
-                (folder / address).write_bytes(data)
+                self.files[f"{folder}/{address}"] = outcome.folder.read(name)
                 copied.append((name, address))
         return copied
 
-    def _edition(self, outcome: Outcome) -> str | None:
+    def _edition(self, outcome: Outcome, summary: Summary) -> str | None:
         """The address of the procedure's file as it was sealed."""
-        if not (outcome.record and outcome.result and outcome.result.procedure.source):
+        if not (outcome.record and outcome.record.method.edition and outcome.result):
             return None
-        address = f"editions/{outcome.record.method.edition}"
-        if not (self.job.out / address).exists():
-            (self.job.out / "editions").mkdir(exist_ok=True)
-            (self.job.out / address).write_bytes(outcome.result.procedure.source)
-        return address
+        summary.editions += [outcome.record.method.edition]
+        return f"editions/{outcome.record.method.edition}"
 
-    def _documents(self, outcome: Outcome, result: Result, summary: Summary) -> dict[str, bytes]:
+    def _documents(self, outcome: Outcome, result: Result, paper: dict[str, Any], summary: Summary) -> dict[str, bytes]:
         made: dict[str, bytes] = {}
         if self.job.pdf and outcome.printable:
             with collected(summary.problems):
-                made |= self.shop.documents(outcome, result, self.job.site_url)
+                press = self.shop.press(self.shop.cabinet.of(outcome))
+                for name, (made_from, make) in press.jobs(paper, outcome, result, self.job.site_url).items():
+                    earlier = self.earlier(made_from)
+                    made[name], self.pdfs[made_from] = earlier or make(), f"instruments/{outcome.key}/{name}"
+                    summary.rendered += earlier is None
         if outcome.sealed and outcome.standing:
             made["dcc.xml"] = dcc_document(outcome, result, self.settings.country)
         return made
 
+    def _is_described(self, procedure: str) -> bool:
+        with collected([]):
+            return self.ledger.procedures.get(procedure) is not None
+        return False
+
     def _session(self, outcome: Outcome, summary: Summary, commits: list[Entry] | None) -> None:
         key, result = outcome.key, outcome.result
-        folder = self.job.out / "instruments" / str(key)
-        (folder / "files").mkdir(parents=True, exist_ok=True)
+        folder = f"instruments/{key}"
         notes = report.notes(self.ledger, outcome, self.job.as_of)
         stationery = self.shop.cabinet.of(outcome)
         view = result and papers(outcome, result, stationery, self.language)
         own = result.facts.lab.language if result else self.language  # a sealed document keeps its language
+        paper = view if own == self.language else result and papers(outcome, result, stationery, own)
         purpose = result.procedure.purpose if result else "verification"
         if (
             view and result
@@ -179,9 +177,8 @@ class Writer:
             view = view | {
                 "tables": [table | {"formulas": own_formulas.get(table["id"], ())} for table in view["tables"]]
             }
-        documents = self._documents(outcome, result, summary) if result else {}
-        for name, data in documents.items():
-            (folder / name).write_bytes(data)
+        documents = self._documents(outcome, result, paper, summary) if result and paper else {}
+        self.files |= {f"{folder}/{name}": data for name, data in documents.items()}
         deadline = status.registration_deadline(outcome, self.settings)
         usable = outcome.standing and outcome.standing.good
         self._page(
@@ -192,7 +189,7 @@ class Writer:
             result=result,
             view=view,
             wording=stationery.wording(self.language, purpose),
-            paper=view if own == self.language else result and papers(outcome, result, stationery, own),
+            paper=paper,
             paper_wording=stationery.wording(own, purpose),
             documents=list(documents),
             files=self._files(outcome, folder),
@@ -202,8 +199,8 @@ class Writer:
             troubles=[problem.sentence(self.language) for problem in (*outcome.problems, *outcome.breaches)],
             chain=chain(self.ledger, result) if result else [],
             commits=commits,
-            edition=self._edition(outcome),
-            described=bool(result and result.procedure.id in self.ledger.procedures.sound()),
+            edition=self._edition(outcome, summary),
+            described=bool(result and self._is_described(result.procedure.id)),
             known=self.ledger.repository.has_card,
             calculators=[calculator_view(c, self.language) for c in result.findings.calculators]
             if result and usable
@@ -262,7 +259,8 @@ class Writer:
         card, spec = summary.card, list[tuple[object, object]]()
         procedure = self.ledger.procedures.get(card.procedure or "") if card else None
         if card:
-            typed, figures = typed_spec(card, procedure, "", whole=False) if procedure else {}, self.figures
+            typed = typed_spec(card, procedure, "", whole=False) if procedure else {}
+            figures = role_figures(self.ledger.procedures.sound().values()) if card.spec.keys() - typed.keys() else {}
             spec += field_rows(procedure.spec, typed, Scope(typed)) if procedure else []
             spec += [
                 (figures[key].label, plain_words(value))

@@ -3,10 +3,9 @@
 import html
 import re
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -21,16 +20,14 @@ from mkdocs.structure.files import File, Files, InclusionLevel
 from mkdocs.structure.pages import Page
 
 from poverka.bundle import BUNDLE
-from poverka.documents.templates import FOLDER, merge_templates
+from poverka.documents.templates import FOLDER
 from poverka.files.problems import LabError, refusal
 from poverka.lab.repository import find_root
 from poverka.locale import user_language
 from poverka.metrology.text import _, say
 from poverka.site import shells
-from poverka.site.cache import cache_folder
-from poverka.site.output import Output
-from poverka.site.pages import Job
-from poverka.site.publisher import Built, publish
+from poverka.site.building import Building
+from poverka.site.publisher import Built, Run
 from poverka.verification.ledger import Ledger
 
 _STUB = "---\nhide: [navigation, toc]\nsearch: {{exclude: true}}\ntemplate: {template}\n---\n# " + shells.TITLE
@@ -38,15 +35,12 @@ _LAST = -100
 
 
 @dataclass
-class Run:
-    """One build as poverka's own commands ask for it, and how it ended. Plain `mkdocs` takes the defaults."""
+class Call:
+    """What poverka's own commands ask of the plugin, and how it ended. Plain `mkdocs` asks nothing."""
 
+    run: Run = field(default_factory=Run)
     root: Path | None = None
-    pdf: bool = True
-    as_of: date | None = None
-    jobs: int | None = None
-    progress: Callable[[int, int], None] = lambda done, total: None
-    keep_going: bool = False
+    building: Building | None = None
     built: Built | None = None
     error: LabError | None = None
 
@@ -56,16 +50,16 @@ class PoverkaConfig(base.Config):  # type: ignore[no-untyped-call]
 
 
 class PoverkaPlugin(BasePlugin[PoverkaConfig]):  # type: ignore[no-untyped-call]
-    run: ClassVar[Run] = Run()
+    call: ClassVar[Call] = Call()
     serving = False
-    output: Output | None = None
+    building: Building | None = None
 
     @contextmanager
     def _refusing(self) -> Iterator[None]:
         try:
             yield
         except LabError as error:
-            self.run.error = error
+            self.call.error = error
             raise PluginError("\n".join(problem.sentence(user_language()) for problem in error.problems)) from None
 
     def on_startup(self, *, command: str, dirty: bool) -> None:
@@ -74,15 +68,15 @@ class PoverkaPlugin(BasePlugin[PoverkaConfig]):  # type: ignore[no-untyped-call]
     @event_priority(100)
     def on_config(self, config: MkDocsConfig) -> None:
         with self._refusing():
-            self.root = self.run.root or find_root(Path(config.config_file_path).parent)
+            self.root = self.call.root or find_root(Path(config.config_file_path).parent)
             settings = Ledger(self.root).repository.settings
-            self.output = Output(self.root, Path(config.site_dir))
-            self.output.begin()
-            self.scratch = tempfile.TemporaryDirectory(prefix="poverka-")
-            merge_templates(self.root, Path(self.scratch.name))
+            building = self.call.building or Building(
+                self.root, Path(config.site_dir), self.call.run, serving=self.serving
+            )
+        self.building = building
         self.shells: dict[str, str] = {}
         language = settings.language
-        config.site_dir = str(self.output.staging)
+        config.site_dir = str(building.output.staging)
         config.site_name = html.escape(settings.name)  # the theme prints it as it is
         config.site_url = config.site_url or settings.site_url
         config.use_directory_urls = False  # a copied folder has no server to add index.html
@@ -96,7 +90,7 @@ class PoverkaPlugin(BasePlugin[PoverkaConfig]):  # type: ignore[no-untyped-call]
         config.extra["search_label"] = say(_("Search"), language)
         config.extra["scheme_label"] = say(_("Light or dark"), language)
         config.theme["language"] = language
-        config.theme.dirs.insert(0, str(Path(self.scratch.name) / "theme"))
+        config.theme.dirs.insert(0, str(building.templates / "theme"))
         config.theme.static_templates.discard("sitemap.xml")  # it would list only the shells
         for palette in config.theme["palette"] if isinstance(config.theme["palette"], list) else []:
             palette.get("toggle", {}).setdefault("name", say(_("Light or dark"), language))
@@ -135,31 +129,19 @@ class PoverkaPlugin(BasePlugin[PoverkaConfig]):  # type: ignore[no-untyped-call]
 
     @event_priority(_LAST)
     def on_post_build(self, *, config: MkDocsConfig) -> None:
-        run, output = self.run, self.output
-        assert output
-        pdf = run.pdf and self.config.pdf
-        job = Job(
-            self.root,
-            output.staging,
-            Path(self.scratch.name),
-            self.shells,
-            run.as_of or date.today(),
-            pdf,
-            None if self.serving else config.site_url,
-            cache_folder(self.root) if pdf else None,
-            self.serving or run.keep_going,
-        )
+        building = self.building
+        assert building
         with self._refusing():
-            run.built = built = publish(job, run.jobs, run.progress)
-            if (built.problems or built.rejections) and not job.lenient:
+            theme = building.keep_theme(self.shells, None if self.serving else config.site_url, self.config.pdf)
+            self.call.built = built = building.finish(theme)
+            if (built.problems or built.rejections) and not (self.serving or self.call.building):
                 raise LabError(*built.problems, *built.rejections)
-        output.commit()
-        config.site_dir = str(output.target)
-        self.scratch.cleanup()
+        config.site_dir = str(building.output.target)
+        building.close()
 
     def on_build_error(self, *, error: Exception) -> None:
-        if self.output:
-            self.output.abandon()
+        if self.building:
+            self.building.close()
 
     def on_serve(self, server: LiveReloadServer, /, **_others: Any) -> None:
         for name in ("lab.yaml", "instruments", "measurements", "procedures", "editions", FOLDER):
@@ -168,28 +150,26 @@ class PoverkaPlugin(BasePlugin[PoverkaConfig]):  # type: ignore[no-untyped-call]
 
 
 @contextmanager
-def _running(root: Path, run: Run) -> Iterator[dict[str, Any]]:
+def _running(root: Path, call: Call) -> Iterator[dict[str, Any]]:
     """Yields MkDocs' options for a lab, and turns its failures into problems."""
-    run.root, PoverkaPlugin.run = root, run
+    call.root, PoverkaPlugin.call = root, call
     with tempfile.TemporaryDirectory(prefix="poverka-") as empty:
         own = (root / "mkdocs.yml").exists()
         options = {"config_file": str((root if own else BUNDLE) / "mkdocs.yml")}
         try:
             yield options if own and (root / "instruments").is_dir() else options | {"docs_dir": empty}
         except MkDocsException as error:
-            if run.keep_going or not run.built or not (run.built.problems or run.built.rejections):
-                raise run.error or refusal(
-                    "mkdocs", "mkdocs.yml", _("MkDocs refuses it: {reason}", reason=error.message)
-                ) from None
+            raise call.error or refusal(
+                "mkdocs", "mkdocs.yml", _("MkDocs refuses it: {reason}", reason=error.message)
+            ) from None
         finally:
-            PoverkaPlugin.run = Run()
+            PoverkaPlugin.call = Call()
 
 
-def build_site(root: Path, out: Path, run: Run) -> Built:
-    """Builds the site, unless what is returned holds a problem or a rejection."""
-    Output(root, out)  # its refusal is clearer than that of MkDocs
-    with _running(root, run) as options:
-        config = load_config(site_dir=str(out.absolute()), **options)
+def through_mkdocs(building: Building) -> Built:
+    call = Call(building.run, building=building)
+    with _running(building.root, call) as options:
+        config = load_config(site_dir=str(building.output.target), **options)
         if "poverka" not in config.plugins:
             raise refusal("mkdocs", "mkdocs.yml", _("`poverka` is not among its plugins. Add it, or delete this file"))
         config.plugins.on_startup(command="build", dirty=False)
@@ -197,10 +177,10 @@ def build_site(root: Path, out: Path, run: Run) -> Built:
             mkdocs_build.build(config)
         finally:
             config.plugins.on_shutdown()
-    assert run.built
-    return run.built
+    assert call.built
+    return call.built
 
 
 def serve_site(root: Path, address: str, run: Run) -> None:
-    with _running(root, run) as options:
+    with _running(root, Call(run)) as options:
         mkdocs_serve.serve(dev_addr=address, **options)

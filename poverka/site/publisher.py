@@ -1,140 +1,262 @@
-"""Builds everything but the theme, on every core."""
+"""Builds everything but the theme: what has changed on every core, and the rest from the last build."""
 
-import multiprocessing
-import os
+import json
 import shutil
-import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
+from pathlib import Path
 
-from poverka.audit.history import Entry, History, read_history
-from poverka.documents.formulas import mathml
-from poverka.documents.templates import Templates
-from poverka.files.problems import Problem, collected, distinct
+from poverka import parallel
+from poverka.audit import git
+from poverka.audit.history import FOLDERS
+from poverka.audit.proposal import changed_since, open_proposal
+from poverka.files import disk
+from poverka.files.disk import composed
+from poverka.files.problems import Problem, distinct
 from poverka.lab.repository import Repository
-from poverka.locale import LANGUAGES
-from poverka.metrology.text import say
 from poverka.procedures.catalogue import LabCatalogue
-from poverka.site import cache, reference, search
-from poverka.site.calendar import calendar
+from poverka.site import pieces, search, shards
+from poverka.site.cache import Notes
+from poverka.site.digests import Inputs, contents, digest, look, software
+from poverka.site.histories import History
+from poverka.site.instruments import Maker, Task, retold
 from poverka.site.listings import Listings
-from poverka.site.pages import Job, Writer
-from poverka.site.shells import write_page
-from poverka.site.summaries import Summary
+from poverka.site.output import Output
+from poverka.site.pages import Job
+from poverka.site.pieces import Piece
+from poverka.site.procedures import procedure_pages
+from poverka.version import __version__
 
-# Below these counts of sessions, starting processes costs more than it saves.
-PARALLEL_FROM, PARALLEL_WITH_PDF_FROM = 250, 30
-MOST_JOBS = 61  # all that Windows allows a pool
-
-Task = tuple[str, dict[str, list[Entry]] | None]
-_writer: list[Writer] = []  # a worker process's own
+# Below these counts of instruments, starting processes costs more than it saves.
+PARALLEL_FROM, PARALLEL_WITH_PDF_FROM = 50, 6
+BATCH = 300  # instruments for each process, which then makes way: Typst keeps what it has set
+PATCH_FROM, MOST_PATCHED = 100, 200  # instruments that stay, and that change
 
 
 @dataclass
 class Built:
     sessions: int = 0
     rendered: int = 0  # PDFs that the cache did not hold
+    made: int = 0  # instruments whose pages it did not hold
     problems: list[Problem] = field(default_factory=list)
     rejections: list[Problem] = field(default_factory=list)
 
 
-def _start_worker(job: Job) -> None:
-    def leave_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+@dataclass
+class Run:
+    """One build as poverka's own commands ask for it. Plain `mkdocs` takes the defaults."""
 
-    threading.Thread(target=leave_with_parent, daemon=True).start()
-    _writer.append(Writer(job))
-
-
-def _work(task: Task) -> Summary:
-    return _writer[0].instrument(*task)
-
-
-def _cores() -> int:
-    return min(MOST_JOBS, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    pdf: bool = True
+    as_of: date | None = None
+    jobs: int | None = None
+    progress: Callable[[int, int], None] = lambda done, total: None
+    keep_going: bool = False
+    base: str | None = None  # only the instruments that changed since it
+    shard: shards.Shard | None = None
+    parts: shards.Parts | None = None
 
 
-def _summaries(job: Job, tasks: list[Task], jobs: int) -> Iterator[Summary]:
-    if jobs == 1:
-        writer = Writer(job)
-        yield from (writer.instrument(*task) for task in tasks)
-        return
-    for name in ("OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):  # the processes already use every core
-        os.environ.setdefault(name, "1")
-    # "spawn" is all that Windows has, so it is what every system uses.
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker, (job,))
-    try:
-        yield from pool.map(_work, tasks, chunksize=max(1, min(8, len(tasks) // (jobs * 32))))
-    finally:
-        pool.shutdown(cancel_futures=True)
+class Publisher:
+    def __init__(self, job: Job, run: Run, output: Output, notes: Notes) -> None:
+        self.job, self.run, self.output, self.notes = job, run, output, notes
+        self.repository = repository = Repository(job.root, LabCatalogue(job.root))
+        self.built, self.mode = (
+            Built(problems=[] if run.shard else repository.layout_problems()),
+            "pdf" if job.pdf else "pages",
+        )
+        self.instruments = self._changed(run.base) if run.base else repository.instrument_ids
+        own = [
+            path
+            for name in self.instruments[:100]
+            for old in repository.ids_of(name)
+            for path in (f"measurements/{old}", f"instruments/{old}.yaml")
+        ]
+        within = (
+            ("procedures",)
+            if run.parts
+            else ("procedures", *own)
+            if run.base and len(self.instruments) <= 100
+            else FOLDERS
+        )
+        self.history, self.inputs = History(job.root, notes, within), Inputs(repository, notes)
+        if run.shard:
+            self.instruments = shards.instruments_of(run.shard, repository, list(self.history.digests))
+        lab = contents(job.root, ("lab.yaml", "procedures")), contents(job.templates, [""])
+        self.common = digest(software(), lab, job.shells, job.site_url, bool(self.history.head))
+        self.pieces: dict[str, Piece] = {}
+        self.kept: dict[str, list[str]] = {}  # of those that stay in the site: the key, and how their files look
 
+    def _changed(self, base: str) -> list[str]:
+        paths = (path.split("/") for path in open_proposal(self.job.root, base).own)
+        names = {parts[1].removesuffix(".yaml") for parts in paths if parts[0] in ("instruments", "measurements")}
+        return sorted(
+            {self.repository.current(composed(name)) for name in names}.intersection(self.repository.instrument_ids)
+        )
 
-def _write_references(job: Job, catalogue: LabCatalogue, history: History | None, language: str) -> None:
-    templates = Templates(job.templates)
-    for procedure in catalogue.sound().values():
-        for shown in LANGUAGES:
-            other = next(name for name in LANGUAGES if name != shown)
-            body = templates.render(
-                "pages/procedure.html",
-                shown,
-                procedure=procedure,
-                blocks=reference.blocks(procedure),
-                mathml=mathml,
-                commits=history.get(f"procedures/{procedure.id}", {}).get("", []) if history is not None else None,
-                own=procedure.id in catalogue.own,
-                other=other,
-                other_page="index.html" if other == language else f"{other}.html",
+    def _key(self, instrument: str, piece: Piece) -> str:
+        trails = [self.history.digests.get(name) for name in self.repository.ids_of(instrument)]
+        others = map(self.inputs.of, piece.get("standards", ()))
+        return digest(
+            self.common,
+            self.inputs.of(instrument),
+            trails,
+            *others,
+            *map(self.inputs.edition, piece.get("editions", ())),
+        )
+
+    def _look(self, site: Path, piece: Piece) -> list[str]:
+        return [
+            f"{self.mode} {piece['key']} {piece['days']}",
+            look(f"{site}/{folder}" for folder in pieces.folders_of(piece["files"])),
+        ]
+
+    def _reuse(self) -> list[Task]:
+        """Takes the pieces that still hold, and returns the tasks of the others."""
+        job, target, today = self.job, self.output.target, str(self.job.as_of)
+        cached: dict[str, Piece] = {name: self.notes.get(f"{self.mode}/{name}") or Piece() for name in self.instruments}
+        sound = {
+            name: p
+            for name, p in cached.items()
+            if p and p["days"][0] <= today < p["days"][1] and p["key"] == self._key(name, p)
+        }
+        then = self.notes.get(f"site/{target}") or {}
+        self.kept = {
+            name: then[name]
+            for name, piece in sound.items()
+            if name in then and then[name] == self._look(target, piece)
+        }
+        if len(self.kept) < PATCH_FROM or len(cached) - len(self.kept) > MOST_PATCHED:
+            self.kept = {}
+        for name, piece in sound.items():
+            if name in self.kept:
+                self.pieces[name] = piece
+            elif job.store and pieces.is_whole(job.store, piece["files"]):
+                pieces.link(job.store, job.out, piece["files"])
+                self.pieces[name] = piece
+        ids = self.repository.ids_of
+        wanted = ((name, piece) for name, piece in cached.items() if name not in self.pieces)
+        return [
+            Task(name, self.history.trails(ids(name)), Piece(files=p.get("files", {}), pdfs=p.get("pdfs", {})))
+            for name, p in wanted
+        ]
+
+    def _make(self, tasks: Sequence[Task]) -> None:
+        run, job = self.run, self.job
+        jobs = run.jobs or (
+            parallel.cores() if len(tasks) >= (PARALLEL_WITH_PDF_FROM if job.pdf else PARALLEL_FROM) else 1
+        )
+        for task in tasks if job.store else ():
+            self.inputs.of(task.instrument)  # before it is read, so that a change meanwhile is seen
+        self.notes.close()  # a connection must not cross into another process
+        step = BATCH * jobs if job.pdf else len(tasks) or 1
+        for batch in (tasks[start : start + step] for start in range(0, len(tasks), step)):
+            with parallel.spread(partial(Maker, job), batch, jobs) as results:
+                for (name, *_rest), (piece, rendered) in zip(batch, results, strict=True):
+                    self.pieces[name], self.built.rendered, self.built.made = (
+                        piece,
+                        self.built.rendered + rendered,
+                        self.built.made + 1,
+                    )
+                    if job.store and "files" in piece and self.inputs.stayed(name):
+                        piece["key"] = self._key(name, piece)
+                        self.notes.put(f"{self.mode}/{name}", piece)
+                    run.progress(self.built.made, len(tasks))
+
+    def _identity(self) -> dict[str, object]:
+        root, own = self.job.root, ("instruments", "measurements", "editions")
+        commit = git.answer(root, "rev-parse", "--verify", "HEAD")
+        changes = contents(root, sorted(changed_since(root, commit, *own)) if commit else own)
+        about = {
+            "commit": commit,
+            "changes": changes,
+            "date": str(self.job.as_of),
+            "version": f"{__version__} {software()}",
+        }
+        return about | {"pdf": self.job.pdf, "lab": self.common}
+
+    def _join(self, parts: shards.Parts) -> None:
+        parts.refuse_others(self._identity())
+        found = parts.pieces()
+        for n, name in enumerate(self.instruments):
+            folder, piece = found.get(name) or (parts.about[0][0], Piece())
+            if not (piece and pieces.is_whole(folder, piece["files"])):
+                raise shards.damaged(folder)
+            pieces.link(folder, self.job.out, piece["files"])
+            self.pieces[name] = piece
+            self.run.progress(n, len(self.instruments))
+
+    def _procedures(self) -> Piece:
+        job, trails = self.job, [own for name, own in self.history.digests.items() if "/" in name]
+        piece: Piece = self.notes.get("procedures") or Piece()
+        store, key = job.store and job.store.with_name("common"), digest(self.common, trails)
+        if store and piece.get("key") == key and pieces.is_whole(store, piece["files"]):
+            pieces.link(store, job.out, piece["files"])
+            return piece
+        piece = procedure_pages(job, self.repository, self.history) | Piece(key=key)
+        if store:
+            pieces.keep(job.out, store, piece["files"], ["procedures"])
+            self.notes.put("procedures", piece)
+        return piece
+
+    def _whole(self, titles: dict[str, str]) -> dict[str, bytes]:
+        job, built, editions = self.job, self.built, self.repository.editions
+        large = len(self.pieces) + built.sessions > search.MOST_ENTRIES
+        files = Listings(job, self.repository, self.pieces, titles).make(bool(self.history.head), built.problems, large)
+        if (job.out / search.INDEX).exists() and not large:
+            entries = [entry for piece in self.pieces.values() for entry in json.loads(piece["data"]["search"])]
+            files[search.INDEX] = search.extended((job.out / search.INDEX).read_bytes(), entries)
+        shutil.copytree(job.templates / "assets", job.out / "assets/poverka", dirs_exist_ok=True)
+        return files | {
+            f"editions/{name}": editions.read(name)
+            for piece in self.pieces.values()
+            for name in piece["data"]["procedures"]
+        }
+
+    def _remember(self) -> None:
+        """How the site looks now. What the cache holds of instruments that are gone goes too."""
+        target, store = self.output.target, self.job.store
+        looks = {
+            name: self.kept.get(name) or self._look(target, p)
+            for name, p in self.pieces.items()
+            if "key" in p and len(self.pieces) >= PATCH_FROM
+        }
+        self.notes.put(f"site/{target}", looks or None)
+        for name in {entry.name for entry in disk.entries(store, "instruments")} if store else ():
+            if store and not self.repository.has_card(name) and name not in self.pieces:
+                shutil.rmtree(store / "instruments" / name, ignore_errors=True)
+                self.notes.put(f"{self.mode}/{name}", None)
+        self.inputs.keep()
+
+    def publish(self) -> Built:
+        """Unless the job is lenient, a problem or a rejection leaves the last site as it was."""
+        job, run, built = self.job, self.run, self.built
+        procedures = Piece(data={"problems": []}) if run.shard else self._procedures()
+        if run.parts:
+            self._join(run.parts)
+        else:
+            self._make(self._reuse())
+        self.pieces = {name: self.pieces[name] for name in self.instruments}
+        data = [piece["data"] for piece in self.pieces.values()]
+        built.problems = distinct(
+            built.problems + retold(p for own in (procedures["data"], *data) for p in own["problems"])
+        )
+        built.rejections = retold(problem for own in data for problem in own["rejections"])
+        built.sessions = sum(len(own["rows"]["journal"]) for own in data)
+        if (built.problems or built.rejections) and not job.lenient:
+            self.output.abandon()
+        else:
+            files = (
+                shards.part_files(run.shard, self._identity(), self.pieces)
+                if run.shard
+                else self._whole(procedures["data"]["titles"])
             )
-            page = "index.html" if shown == language else f"{shown}.html"
-            write_page(job.out, job.shells, f"procedures/{procedure.id}/{page}", say(procedure.title, shown), body)
-
-
-def _commits(history: History, ids: list[str]) -> dict[str, list[Entry]]:
-    """An instrument's commits by session, under all its ids."""
-    found: dict[str, list[Entry]] = {}
-    for name in reversed(ids):
-        for session, entries in history.get(name, {}).items():
-            found[session] = (
-                sorted([*found.get(session, []), *entries], key=lambda e: e.commit.when)
-                if session in found
-                else entries
+            pieces.write_files(job.out, files)
+            self.output.commit(
+                [folder for name in self.kept for folder in pieces.folders_of(self.pieces[name]["files"])]
             )
-    return found
-
-
-def publish(job: Job, jobs: int | None, progress: Callable[[int, int], None]) -> Built:
-    """Writes the site into `job.out`. Unless the job is lenient, a problem or a rejection leaves it unfinished."""
-    catalogue = LabCatalogue(job.root)
-    repository = Repository(job.root, catalogue)
-    history, settings = read_history(job.root), repository.settings
-    instruments = repository.instrument_ids
-    built = Built(len(repository.all_sessions()), problems=repository.layout_problems())
-    for name in catalogue.own:
-        with collected(built.problems):
-            catalogue[name]
-    tasks = [
-        (instrument, None if history is None else _commits(history, repository.ids_of(instrument)))
-        for instrument in instruments
-    ]
-    jobs = jobs or (_cores() if built.sessions >= (PARALLEL_WITH_PDF_FROM if job.pdf else PARALLEL_FROM) else 1)
-    summaries = []
-    for summary in _summaries(job, tasks, jobs):
-        summaries.append(summary)
-        built.problems += summary.problems
-        built.rejections += summary.rejections
-        built.rendered += summary.rendered
-        progress(len(summaries), len(tasks))
-    built.problems = distinct(built.problems)
-    if (built.problems or built.rejections) and not job.lenient:
+            if job.store and not run.parts:
+                self._remember()
+        self.notes.save()
         return built
-    dues = Listings(job, settings, catalogue.sound(), summaries, history is not None, built.problems).write()
-    (job.out / "due.ics").write_bytes(calendar(dues, settings.name, job.as_of, settings.language))
-    _write_references(job, catalogue, history, settings.language)
-    search.extend_index(job.out, summaries)
-    shutil.copytree(job.templates / "assets", job.out / "assets/poverka", dirs_exist_ok=True)
-    if job.cache and job.pdf and not (built.problems or built.rejections):
-        cache.prune(job.cache, {key for summary in summaries for key in summary.cache_keys})
-    return built

@@ -4,11 +4,13 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from html import escape
-from pathlib import Path
 from urllib.parse import quote
 
 from poverka.metrology.units import fold
 from poverka.site.summaries import Summary
+
+INDEX = "search/search_index.json"
+MOST_ENTRIES = 5000  # a browser indexes them all on every page, so a larger archive is searched by its register
 
 
 def spellings(text: str) -> list[str]:
@@ -19,10 +21,8 @@ def spellings(text: str) -> list[str]:
     return list(dict.fromkeys(filter(None, [*forms, *(fold(form) for form in forms if fold(form).isascii())])))
 
 
-def _entries(summaries: Sequence[Summary]) -> Iterator[dict[str, str]]:
-    for summary in summaries:
-        if (card := summary.card) is None:
-            continue
+def entries(summary: Summary) -> Iterator[dict[str, str]]:
+    if card := summary.card:
         numbers = (summary.instrument, card.type, card.serial, card.registry_number, card.standard_number)
         words = [
             card.name.replace("ё", "е"),
@@ -41,9 +41,6 @@ def _entries(summaries: Sequence[Summary]) -> Iterator[dict[str, str]]:
             }
 
 
-def extend_index(out: Path, summaries: Sequence[Summary]) -> None:
-    path = out / "search/search_index.json"
-    if path.exists():
-        index = json.loads(path.read_bytes())
-        index["docs"] += _entries(summaries)
-        path.write_bytes(json.dumps(index, ensure_ascii=False, separators=(",", ":")).encode())
+def extended(index: bytes, more: Sequence[dict[str, str]]) -> bytes:
+    whole = json.loads(index)
+    return json.dumps(whole | {"docs": [*whole["docs"], *more]}, ensure_ascii=False, separators=(",", ":")).encode()

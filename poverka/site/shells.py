@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from pathlib import Path
 
 from markupsafe import Markup, escape
 
@@ -22,10 +21,8 @@ _OPTIONAL_ENDS = re.compile(r"</(?:td|th|tr|li|thead|tbody)>\n?")  # HTML needs 
 BY_DEPTH = {2: "-/-/index.html", 3: "-/-/-/index.html"}
 
 
-def write_page(out: Path, shells: Mapping[str, str], address: str, title: str, body: Markup) -> None:
+def whole_page(shells: Mapping[str, str], address: str, title: str, body: Markup) -> bytes:
     shell = shells.get(address) or shells[BY_DEPTH[address.count("/")]]
     before, _marker, after = shell.partition(BODY)
     page = _OPTIONAL_ENDS.sub("", body)
-    path = out / address
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(f"{before.replace(TITLE, escape(title))}{page}{after}".encode())
+    return f"{before.replace(TITLE, escape(title))}{page}{after}".encode()

@@ -46,5 +46,5 @@ class Summary:
     dues: list[Due] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     rejections: list[Problem] = field(default_factory=list)
-    cache_keys: list[str] = field(default_factory=list)
+    editions: list[str] = field(default_factory=list)  # of procedures, which its pages link to
     rendered: int = 0

@@ -5,3 +5,7 @@ document.getElementById("pv-scheme").addEventListener("click", () => {
   const scheme = (document.body.dataset.mdColorScheme = dark ? "slate" : "default");
   __md_set("__palette", {index: +dark, color: {media: `(prefers-color-scheme: ${dark ? "dark" : "light"})`, scheme, primary, accent}});
 });
+
+// An instrument's page does not hold the day of the build, so that it need not be made again every day.
+const asOf = document.getElementById("pv-as-of");
+if (asOf && window.poverka) asOf.replaceWith(window.poverka.asOf);

@@ -12,36 +12,62 @@
   // "м67" finds "М-67", in either alphabet. "|" parts one field from the next.
   const plain = (text) =>
     text.toLowerCase().replace(/[^\p{L}\p{N}|]/gu, "").replace(/[авекмнорстухё]/g, (letter) => LOOKALIKES[letter]);
-  const rows = window.poverkaRows;
-  for (const row of rows) row.text = plain(row.text);
-  const orders = {"": rows};
+  let rows;  // by columns: each is its different values and, unless all differ, which of them each row has
   let shown = PAGE;
+  const orders = {};
+  const pick = ([, picks], n) => (picks ? picks[n] : n);
+  const at = (column, n) => column[0][pick(column, n)];
 
   function ordered(sort) {
     const key = sort.replace(/^-/, "");
-    const sign = key === sort ? 1 : -1;
-    return (orders[sort] ??= [...rows].sort((a, b) => sign * collator.compare(a[key] ?? "", b[key] ?? "")));
+    if (!orders[sort]) {
+      orders[sort] = Array.from({length: rows.count}, (_row, n) => n);
+      const column = rows.facets[key];
+      if (column) {
+        const ranks = [];
+        [...column[0].keys()].sort((a, b) => collator.compare(column[0][a], column[0][b])).forEach((n, rank) => (ranks[n] = rank));
+        orders[sort].sort((a, b) => (key === sort ? 1 : -1) * (ranks[pick(column, a)] - ranks[pick(column, b)]));
+      }
+    }
+    return orders[sort];
+  }
+
+  // Tests each different value once. Returns a test of rows.
+  function where(key, holds) {
+    const column = rows.facets[key] ?? [[]];
+    const fits = column[0].map(holds);
+    return (n) => fits[pick(column, n)];
   }
 
   function show() {
+    if (!rows) return;
     const {find, from, to, sort, ...facets} = Object.fromEntries(new FormData(form));
     const words = find.split(/\s+/).map(plain).filter(Boolean);
-    const wanted = Object.entries(facets).filter(([, value]) => value);
-    const found = ordered(sort).filter((row) =>
-      words.every((word) => row.text.includes(word)) &&
-      wanted.every(([key, value]) => (Array.isArray(row[key]) ? row[key].includes(value) : row[key] === value)) &&
-      (!from || row.date >= from) && (!to || (row.date && row.date <= to)));
-    if (words.length && !sort) {  // an exact serial comes before those that only contain it
-      const exact = (row) => plain(row.serial ?? "").replace(/^0+/, "") === words.join("").replace(/^0+/, "");
-      if (found.length < 2000) found.sort((a, b) => exact(b) - exact(a));
+    const tests = words.map((word) => {
+      const [about, own] = ["about", "own"].map((key) => where(key, (text) => text.includes(word)));
+      return (n) => about(n) || own(n);
+    });
+    for (const [key, value] of Object.entries(facets)) if (value) tests.push(where(key, (own) => own.split("\n").includes(value)));
+    if (from || to) tests.push(where("date", (day) => day && day >= from && (!to || day <= to)));
+    const found = tests.reduce((left, test) => left.filter(test), ordered(sort));
+    if (words.length && !sort && found.length < 2000) {  // an exact serial comes before those that only contain it
+      const exact = new Set(found.filter((n) => plain(at(rows.facets.serial, n)).replace(/^0+/, "") === words.join("").replace(/^0+/, "")));
+      found.sort((a, b) => exact.has(b) - exact.has(a));
     }
-    table.tBodies[0].innerHTML = found.slice(0, shown).map((row) => "<tr>" + row.html).join("");  // escaped by the build
+    const html = (n) => "<tr>" + rows.cells.map((column) => at(column, n)).filter((cell, place) => cell || !place).join("<td");
+    table.tBodies[0].innerHTML = found.slice(0, shown).map(html).join("");  // escaped by the build
     document.getElementById("pv-found").textContent = found.length;
     more.hidden = found.length <= shown;
+    table.ariaBusy = null;
     for (const button of table.tHead.querySelectorAll("button")) {
       const key = button.dataset.sort;
       button.parentNode.ariaSort = sort === key ? "ascending" : sort === "-" + key ? "descending" : null;
     }
+  }
+
+  function arrived() {
+    rows = window.poverkaRows;
+    show();
   }
 
   function changed(event) {
@@ -53,7 +79,7 @@
 
   for (const [key, value] of new URLSearchParams(location.search)) {
     let field = form.elements.namedItem(key);
-    if (!field && ["standard", "verifier", "procedure"].includes(key)) {
+    if (!field && ["standard", "verifier", "procedure", "type", "owner"].includes(key)) {
       field = form.appendChild(Object.assign(document.createElement("input"), {type: "hidden", name: key}));
     }
     // A value that no row has must find nothing, not everything.
@@ -73,8 +99,10 @@
     show();
   });
   addEventListener("beforeprint", () => {  // paper has no "Show more"
-    shown = rows.length;
+    shown = Infinity;
     show();
   });
-  show();
+  if (location.search) table.ariaBusy = "true";  // the rows in the page are not those asked for
+  addEventListener("poverka-rows", arrived);
+  arrived();
 })();

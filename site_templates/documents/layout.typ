@@ -6,8 +6,9 @@
 #let rule = 0.4pt + luma(120)
 
 // Users' text. A very long word may break anywhere.
-#let said(words) = {
-  show regex("\S{28,}"): word => word.text.clusters().map(box).join(h(0pt))
+#let long = regex("\S{28,}")
+#let said(words) = if type(words) == str and not words.contains(long) { words } else {
+  show long: word => word.text.clusters().map(box).join(h(0pt))
   words
 }
 

@@ -271,6 +271,7 @@ def test_the_site_shows_a_cards_changes_from_a_fixed_number_of_git_calls(branch,
         branch.add(pneumatic(exact()), f"item-{n}")
         branch.commit("<b>Смена</b> владельца")
         calls.clear()
+        shutil.rmtree(branch.root / ".cache", ignore_errors=True)
         branch.ok("build", "--no-pdf")
         counts.append(len(calls))
     page = (branch.root / "site/instruments/дифманометр-1/index.html").read_text("utf-8")

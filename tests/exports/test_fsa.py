@@ -59,7 +59,8 @@ def test_personal_data_is_in_no_seal_page_export_or_log(lab):
     )
     files = [data for name, data in tree(lab.root).items() if name != "lab.yaml" and not name.startswith(".git/")]
     with_person(lab, snils="112-233-445 96")
-    assert (ran := lab.run("check")).status == 2 and "snils" in ran.out
+    ran = lab.run("check")
+    assert ran.status == 2 and "snils" in ran.out
     everything = b"".join(files) + "".join([*said, ran.out]).encode()
     assert not any(secret.encode() in everything for secret in ("-поверителя", "112-233", "11223344"))
 

@@ -1,11 +1,14 @@
 """Building: the same bytes by every route, and the last good site always whole."""
 
+import ast
+import json
 import re
 import socket
 import subprocess
 import sys
 import time
 import urllib.request
+from collections import Counter
 from contextlib import suppress
 from datetime import date
 from urllib.parse import unquote, urlsplit
@@ -14,7 +17,7 @@ import lxml.html
 import pytest
 
 from benchmarks.instruments import barometer, manganin, pneumatic
-from poverka.site import pages
+from poverka.site import pieces
 from tests.support import ROOT, Bench, exact, replace_in, spawn, tree
 
 
@@ -25,8 +28,17 @@ def small(lab):
     return lab
 
 
+def but_cache(lab):
+    return {name: data for name, data in tree(lab.root).items() if not name.startswith(".cache")}
+
+
+def facets(folder):
+    quoted = (folder / "rows.js").read_text("utf-8").partition("JSON.parse(")[2].rpartition(");dispatch")[0]
+    return json.loads(ast.literal_eval(quoted))["facets"]
+
+
 def rendered(lab, *options):
-    return int(re.search(r"anew: (\d+)", lab.ok("build", *options).out)[1])
+    return int(re.search(r"anew: (\d+)", lab.ok("build", "--jobs", "1", *options).out)[1])
 
 
 def test_the_printed_example_is_on_its_page(built):
@@ -70,11 +82,8 @@ def test_old_and_new_pages_link_to_each_other_and_the_log_lists_them(built):
     assert 'pneumatic-03/2026-04-14-2/index.html"' in page("instruments/pneumatic-03/2026-04-14/index.html")
     assert 'pneumatic-03/2026-04-14/index.html"' in page("instruments/pneumatic-03/2026-04-14-2/index.html")
     assert "не был выдержан" in page("instruments/pneumatic-03/2025-04-15/index.html")
-    assert [page("log/rows.js").count(f'"state":"{kind}"') for kind in ("issue", "correction", "annulment")] == [
-        42,
-        1,
-        1,
-    ]
+    kinds, picks = facets(built.root / "site/log")["state"]
+    assert Counter(kinds[n] for n in picks) == {"issue": 42, "correction": 1, "annulment": 1}
     assert "Прогноз достижения допуска" in page("instruments/barometer-04/index.html")
     assert "Прогноз" not in page("instruments/barometer-01/index.html")
 
@@ -114,9 +123,7 @@ def test_the_cache_follows_inputs_facts_templates_and_version_and_mends_itself(s
     replace_in(small.root / "measurements/new/2025-06-10/supply.csv", "100", "100.1")
     assert rendered(small) == 2
     good = tree(small.root / "site")
-    first, second, third, *_others = (
-        path for path in (small.root / ".cache/poverka").iterdir() if path.name != ".gitignore"
-    )
+    first, second, third, *_others = sorted((small.root / ".cache/poverka").rglob("*.pdf"))
     first.write_bytes(first.read_bytes()[:-1] + b"x")
     second.write_bytes(third.read_bytes())
     assert rendered(small) == 2 and tree(small.root / "site") == good
@@ -124,6 +131,7 @@ def test_the_cache_follows_inputs_facts_templates_and_version_and_mends_itself(s
     (small.root / "site_templates/documents/notice.typ").write_text("Ours")
     assert rendered(small) == 4  # the drafts
     monkeypatch.setattr("poverka.documents.press._versions", lambda: ["next"])
+    monkeypatch.setattr("poverka.site.publisher.software", lambda: "next")
     assert rendered(small) == 6
 
 
@@ -139,12 +147,12 @@ def test_a_refused_build_leaves_the_last_good_site(small, old, new, status):
     (small.root / "mkdocs.yml").write_bytes((ROOT / "mkdocs.yml").read_bytes())
     small.ok("build", "--no-pdf")
     replace_in(small.root / "measurements/барометр/2025-06-10/session.yaml", old, new)
-    before = tree(small.root)
+    before = but_cache(small)
     ran = small.run("build", "--no-pdf")
     assert ran.status == status and "барометр/2025-06-10" in ran.err
-    assert tree(small.root) == before
+    assert but_cache(small) == before
     assert spawn(small.root, "mkdocs", "build").returncode != 0
-    assert {name: data for name, data in tree(small.root).items() if not name.startswith(".cache")} == before
+    assert but_cache(small) == before
 
 
 def test_a_full_disk_leaves_the_last_good_site(small, monkeypatch):
@@ -154,7 +162,7 @@ def test_a_full_disk_leaves_the_last_good_site(small, monkeypatch):
     def full(*_arguments):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(pages, "write_page", full)
+    monkeypatch.setattr(pieces, "write_files", full)
     ran = small.run("build", "--no-pdf")
     assert ran.status == 2 and "No space" in ran.err and tree(small.root) == before
 

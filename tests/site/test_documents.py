@@ -173,7 +173,7 @@ def test_the_qr_code_holds_the_pages_address_and_the_fingerprint(lab, monkeypatc
     lab.edit("lab.yaml", site_url="https://lab.example/poverka/")
     fingerprint = lab.session(lab.issue(pneumatic(exact()), "д-1"))["fingerprint"]
     held.clear()
-    lab.ok("build")
+    lab.ok("build", "--jobs", "1")
     assert held == [f"https://lab.example/poverka/instruments/%D0%B4-1/2025-06-10/index.html#{fingerprint}"]
     assert (
         len(PdfReader(lab.root / "site/instruments/д-1/2025-06-10/certificate.pdf").pages[0]["/Resources"]["/XObject"])

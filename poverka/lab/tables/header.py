@@ -16,6 +16,7 @@ from poverka.metrology.declarations import Field
 from poverka.metrology.text import _
 
 MOST_TIERS = 4
+_FIGURES = re.compile(r"[-+\d.,e]*")
 _FRACTION = re.compile(r"[-+−]?\d[\d\s]*[.,]\d+")
 
 
@@ -90,6 +91,10 @@ def _read_stack(stack: list[Tier], names: Names) -> Heading | None:
     return None
 
 
+def _only_figures(rows: Sequence[Row]) -> bool:
+    return all(_FIGURES.fullmatch("".join(cells)) for _line, cells in rows[:TITLE_ROWS])
+
+
 def find_header(sheet: Sheet, columns: Sequence[Field]) -> Header | None:
     """The first rows that name the most columns."""
     names, best = names_of(columns), None
@@ -109,6 +114,12 @@ def find_header(sheet: Sheet, columns: Sequence[Field]) -> Header | None:
                 header.columns[column] = heading
         if header.score > (best.score if best else 0):
             best = header
+        if (
+            best is header
+            and header.score == len(header.columns) == len(cells)
+            and _only_figures(sheet.rows[bottom + 1 :])
+        ):
+            break  # no row below can be a part of it
     return best
 
 

@@ -16,7 +16,12 @@ from poverka.metrology.text import _
 
 def _choose(sheets: Sequence[Sheet], columns: Sequence[Field], file: str) -> tuple[Sheet, Header]:
     """The visible sheet, or the separator, under which most columns are found."""
-    headed = [(sheet, header) for sheet in sheets if (header := find_header(sheet, columns))]
+    headed = []
+    for sheet in sheets:
+        if header := find_header(sheet, columns):
+            headed.append((sheet, header))
+            if sheet.grid.separator and header.score == len(columns) > 1:
+                break  # no other separator can do better
     visible = [(sheet, header) for sheet, header in headed if not sheet.grid.hidden]
     hidden = [
         Problem("hidden", file, _("the hidden sheet “{name}” has this table, and is never read", name=excerpt(name)))
@@ -86,7 +91,7 @@ def _units_under(sheet: Sheet, header: Header, body: list[Row], words: set[int])
 
 def locate(data: bytes, file: str, columns: Sequence[Field], scope: Scope, *, strict: bool = True) -> Located:
     """Unless `strict`, the file is somebody else's, and what is not a declared column is passed over."""
-    return locate_in(read_grids(data, file), file, columns, scope, strict=strict)
+    return locate_in(read_grids(data, file, single=len(columns) == 1), file, columns, scope, strict=strict)
 
 
 def locate_in(

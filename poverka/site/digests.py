@@ -1,0 +1,124 @@
+"""Whether anything that a page is made from has changed."""
+
+import hashlib
+import json
+import os
+import stat
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from poverka.files import disk
+from poverka.lab.repository import Repository
+from poverka.site.cache import Notes
+
+_SETTLED = 3 * 10**9  # ns; a disk's clock may tick this slowly, so a newer file could change again unseen
+_LIBRARIES = ("jinja2", "latex2mathml", "lxml", "mkdocs", "numpy", "openpyxl", "holidays", "segno", "typst")
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()[:32]
+
+
+def walked(path: str) -> Iterator[tuple[str, os.stat_result | None]]:
+    """A file, or all that a folder holds; a folder itself comes without a status."""
+    try:
+        with os.scandir(path) as found:
+            entries = sorted(found, key=lambda entry: entry.name)
+    except OSError:
+        with suppress(OSError):
+            yield path, os.stat(path)  # noqa: PTH116
+        return
+    yield path, None
+    for entry in entries:
+        if entry.is_dir(follow_symlinks=False):
+            yield from walked(entry.path)
+        else:
+            try:
+                yield entry.path, entry.stat()
+            except OSError:
+                yield entry.path, None
+
+
+def contents(root: Path, names: Iterable[str]) -> str:
+    """Of the names and the bytes of all under these paths."""
+    whole = hashlib.sha256()
+    for path, status in (found for name in names for found in walked(str(disk.wide(disk.real(root, name))))):
+        name = disk.composed(path.rpartition(str(root))[2].replace(os.sep, "/"))
+        if not (disk.is_litter(name.rpartition("/")[2]) or "__pycache__" in name):
+            data = b""
+            with suppress(OSError):
+                if status and status.st_size <= disk.MAX_ATTACHMENT_BYTES and stat.S_ISREG(status.st_mode):
+                    with open(path, "rb") as stream:  # noqa: PTH123
+                        data = stream.read()
+            link = os.path.realpath(path) if os.path.islink(path) else ""  # noqa: PTH114
+            whole.update(f"\0{name}\0{link}\0{status and status.st_size}\0".encode(errors="replace") + data)
+    return whole.hexdigest()[:32]
+
+
+def look(paths: Iterable[str]) -> str:
+    """Of names, sizes and times: quick, and the same while nothing is written."""
+    seen = [(path, own and (own.st_size, own.st_mtime_ns)) for top in paths for path, own in walked(top)]
+    return hashlib.sha256(repr(seen).encode(errors="replace")).hexdigest()[:32]
+
+
+@cache
+def software() -> str:
+    """poverka's own code, and the versions of what it prints with."""
+    folders = (folder for folder in sys.path if Path(folder).name in ("site-packages", "dist-packages"))
+    installed = [path.name for folder in folders for path in Path(folder).glob("*.dist-info")]
+    package = Path(__file__).resolve().parent.parent
+    own = sorted(entry.name for entry in disk.entries(package, "") if entry.name != "bundled")
+    return digest(contents(package, own), sorted(name for name in installed if name.lower().startswith(_LIBRARIES)))
+
+
+class Inputs:
+    """The digest of each instrument's card and sessions. Files are read again only where the disk says they changed."""
+
+    def __init__(self, repository: Repository, notes: Notes) -> None:
+        self.repository, self.notes = repository, notes
+        self.known: dict[str, list[str]] = notes.get("inputs") or {}
+        self.found: dict[str, list[str]] = {}
+        self._editions: dict[str, str] = {}
+
+    def _paths(self, instrument: str) -> list[str]:
+        return [
+            self.repository.card_file(instrument),
+            *(f"measurements/{name}" for name in self.repository.ids_of(instrument)),
+        ]
+
+    def _look(self, instrument: str) -> tuple[str, int]:
+        """With the time of the last change. The inode's own time cannot be set back."""
+        root = self.repository.root
+        files = (found for name in self._paths(instrument) for found in walked(str(disk.wide(disk.real(root, name)))))
+        seen = [(path, own and (own.st_size, own.st_ino, own.st_mtime_ns, own.st_ctime_ns)) for path, own in files]
+        newest = max((max(own[2:]) for _path, own in seen if own), default=0)
+        return hashlib.sha256(repr(seen).encode(errors="replace")).hexdigest()[:32], newest
+
+    def of(self, name: str) -> str:
+        instrument = self.repository.current(name)
+        if instrument not in self.found:
+            started, (seen, newest) = time.time_ns(), self._look(instrument)
+            then = self.known.get(instrument, ["", ""])
+            own = then[1] if then[0] == seen else contents(self.repository.root, self._paths(instrument))
+            self.found[instrument] = [seen if newest < started - _SETTLED else f"?{seen}", own]
+        return f"{instrument}/{self.found[instrument][1]}"
+
+    def stayed(self, instrument: str) -> bool:
+        """Whether nothing was written to it while it was being built."""
+        return self.found[instrument][0].removeprefix("?") == self._look(instrument)[0]
+
+    def edition(self, name: str) -> str:
+        if name not in self._editions:
+            self._editions[name] = contents(self.repository.root, [f"editions/{Path(name).name}"])
+        return self._editions[name]
+
+    def keep(self) -> None:
+        if any(self.known.get(name) != own for name, own in self.found.items()):
+            self.notes.put(
+                "inputs",
+                {name: own for name, own in (self.known | self.found).items() if self.repository.has_card(name)},
+            )

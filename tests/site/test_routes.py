@@ -1,0 +1,255 @@
+"""Clean, incremental, parallel and sharded builds are one site."""
+
+import json
+import shutil
+from collections import Counter
+from datetime import date, timedelta
+from itertools import count
+from pathlib import Path
+from random import Random
+
+import pytest
+
+from benchmarks import synthetic
+from benchmarks.instruments import mcleod, pneumatic
+from poverka.lab.repository import Repository
+from poverka.procedures.catalogue import LabCatalogue
+from poverka.site import output, publisher, shards
+from poverka.site.building import build_site
+from poverka.site.cache import Notes
+from poverka.site.histories import History
+from tests.audit.test_slips import own_standard
+from tests.support import Bench, exact, replace_in, tree
+
+
+@pytest.fixture
+def busy(lab, monkeypatch):
+    """A small lab that is built as a large one is: in place, and trusting the disk's times at once."""
+    monkeypatch.setattr(publisher, "PATCH_FROM", 2)
+    monkeypatch.setattr("poverka.site.digests._SETTLED", 0)
+    synthetic.start_lab(lab.root, synthetic.STANDARDS)
+    for number in (3, 7, 8):
+        for year in range(2):
+            synthetic.add_session(lab.root, number, year)
+    own_standard(lab)
+    lab.ok("seal", "measurements")
+    lab.commit()
+    return lab
+
+
+class Life:
+    """Each method is one kind of edit."""
+
+    def __init__(self, lab, random):
+        self.lab, self.random, self.day, self.numbers = lab, random, date(2025, 6, 11), count(1000)
+
+    def _sealed(self, without):
+        folders = sorted(path.parent for path in self.lab.root.glob("measurements/*/*/record.json"))
+        return self.random.choice([path for path in folders if not any((path / name).exists() for name in without)])
+
+    def card(self):
+        card = self.random.choice(sorted(self.lab.root.glob("instruments/*-0000?.yaml")))
+        self.lab.edit(card, owner=f"Владелец {next(self.numbers)}")
+
+    def template(self):
+        (self.lab.root / "site_templates/assets").mkdir(parents=True, exist_ok=True)
+        (self.lab.root / "site_templates/parts").mkdir(exist_ok=True)
+        name = self.random.choice(["parts/facts.html", "parts/journal_rows.html", "assets/poverka.css"])
+        shutil.copy(
+            Path(synthetic.__file__).parent.parent / "site_templates" / name, self.lab.root / "site_templates" / name
+        )
+        with (self.lab.root / "site_templates" / name).open("a") as stream:
+            stream.write(f"/* {next(self.numbers)} */")
+
+    def annulment(self):
+        self.lab.ok("annul", self._sealed(["annulled.yaml"]), "--reason", "Ошибка")
+
+    def doubt(self):
+        v = mcleod(exact(date(2025, 7, 1), wear=3))
+        v.session["conclusion"] = "unfit"
+        self.lab.issue(v, "ours")
+
+    def number(self):
+        self.lab.ok("register", self._sealed(["annulled.yaml", "registration.yaml"]), next(self.numbers))
+
+    def date(self):
+        self.day += timedelta(self.random.choice([1, 30, 58, 300, -400]))
+
+    def session(self):
+        self.lab.issue(pneumatic(exact()), f"new-{next(self.numbers)}")
+
+    def renaming(self):
+        self.lab.ok("rename", "item", "item-2")
+
+    def settings(self):
+        self.lab.edit("lab.yaml", due_soon_days=self.random.randrange(1, 400))
+
+
+def clean_copy(lab, folder):
+    shutil.rmtree(folder, ignore_errors=True)
+    shutil.copytree(lab.root, folder, ignore=shutil.ignore_patterns(".cache", "site"))
+    return Bench(folder)
+
+
+def commit(lab):
+    lab.git("add", "-A", "--", ".", ":!site")
+    lab.git("commit", "--allow-empty", "-m", "Edit")
+
+
+@pytest.mark.parametrize(("seed", "pdf"), [(1, False), (2, False), (3, True)])
+def test_every_route_gives_the_same_bytes_after_random_edits(busy, tmp_path, seed, pdf):
+    life = Life(busy, random := Random(seed))
+    edits = [life.card, life.template, life.annulment, life.doubt, life.number, life.date, life.date]
+    edits += [life.session, life.renaming, life.settings]
+    random.shuffle(edits)
+    busy.ok("build", "--as-of", life.day, *["--no-pdf"] * (not pdf))
+    for n, edit in enumerate(edits[:4] if pdf else edits):
+        edit()
+        if random.random() < 0.7:
+            commit(busy)
+        options = ["--as-of", life.day, *["--no-pdf"] * (not pdf)]
+        busy.ok("build", "--jobs", "1", *options)
+        clean = clean_copy(busy, tmp_path / "clean")
+        clean.ok("build", "--jobs", 2 if n % 4 == 0 else 1, *options)
+        assert tree(busy.root / "site") == tree(clean.root / "site"), edit.__name__
+        if n % 3 == 0:
+            parts = [tmp_path / f"part-{k}" for k in (1, 2, 3)]
+            for k, part in enumerate(parts, 1):
+                busy.ok("build", "--jobs", "1", "--shard", f"{k}/3", "--out", part, *options)
+            clean.ok("build", "--join", *reversed(parts), "--out", tmp_path / "joined")
+            assert tree(tmp_path / "joined") == tree(busy.root / "site"), edit.__name__
+
+
+def made(lab, day="2025-06-11"):
+
+    return build_site(lab.root, lab.root / "site", publisher.Run(False, date.fromisoformat(day), 1)).made
+
+
+def test_a_build_makes_only_what_changed(busy):
+    assert made(busy) == len(list(busy.root.glob("instruments/*")))
+    assert (made(busy), made(busy, "2025-06-12")) == (0, 0)
+    busy.issue(pneumatic(exact()), "new")
+    commit(busy)
+    assert made(busy) == 1
+    busy.ok("annul", "measurements/ours/2025-03-01", "--reason", "Ошибка")
+    assert made(busy) == 2  # the standard, and what was verified with it
+
+
+def test_a_page_that_was_changed_in_the_site_or_the_cache_is_made_again(busy):
+    made(busy)
+    good = tree(busy.root / "site")
+    replace_in(busy.root / "site/instruments/item/2025-06-10/index.html", "Пригодно", "Не годно")  # both: it is a link
+    (busy.root / "site/instruments/ours/stray.html").touch()
+    assert made(busy) == 1 and tree(busy.root / "site") == good
+    (busy.root / ".cache/poverka/notes.sqlite").write_bytes(b"damaged")
+    made(busy)
+    assert tree(busy.root / "site") == good and made(busy) == 0
+
+
+@pytest.mark.parametrize("moves", [1, 2, 5, 12])
+def test_a_patch_that_is_cut_short_is_undone(busy, monkeypatch, moves):
+    made(busy)
+    good, left, move = tree(busy.root / "site"), count(moves, -1), output._move
+    busy.issue(pneumatic(exact()), "new")
+
+    def dying(source, target):
+        if next(left) <= 0:
+            raise KeyboardInterrupt
+        move(source, target)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(output, "_move", dying)
+        made(busy)
+    (busy.root / "measurements/stray").touch()
+    assert busy.run("build", "--no-pdf").status == 2
+    assert tree(busy.root / "site") == good and not list(busy.root.glob(".site.*"))
+
+
+def test_an_old_site_that_cannot_be_deleted_stops_no_build(lab, monkeypatch):
+    lab.issue(pneumatic(exact()))
+    remove = shutil.rmtree
+    with monkeypatch.context() as patch:
+        patch.setattr(shutil, "rmtree", lambda path, **more: None if ".old" in str(path) else remove(path, **more))
+        for _build in range(3):
+            lab.ok("build", "--no-pdf")
+    assert len(list(lab.root.glob(".site.old*"))) == 2
+    lab.ok("build", "--no-pdf")
+    assert not list(lab.root.glob(".site.*"))
+
+
+def test_a_join_refuses_parts_that_are_not_one_whole(busy, tmp_path):
+    def part(shard, name, day="2025-06-11"):
+        busy.ok("build", "--no-pdf", "--as-of", day, "--shard", shard, "--out", tmp_path / name)
+        return tmp_path / name
+
+    def refusal(*parts):
+        ran = busy.run("build", "--join", *parts)
+        assert ran.status == 2 and not (busy.root / "site").exists()
+        return ran.err
+
+    one, two = part("1/2", "one"), part("2/2", "two")
+    assert "missing: 2/2" in refusal(one)
+    assert "same part" in refusal(one, two, part("2/2", "again"))
+    assert "another date" in refusal(one, part("2/2", "later", "2025-06-12"))
+    assert "another number of shards" in refusal(one, part("2/3", "third"))
+    assert "not a part" in refusal(one, busy.root)
+    about = json.loads((tmp_path / "again/part.json").read_bytes())
+    (tmp_path / "again/part.json").write_text(json.dumps(about | {"version": "0.0.1"}))
+    assert "another version" in refusal(one, tmp_path / "again")
+    page = next(two.glob("instruments/*/index.html"))
+    page.unlink()
+    assert "damaged" in refusal(one, two)
+    busy.edit("instruments/item.yaml", owner="Другой")
+    assert "uncommitted" in refusal(one, two)
+    commit(busy)
+    assert "another commit" in refusal(one, two)
+    for shard in ("0/2", "3/2", "1", "a/b"):
+        assert busy.run("build", "--shard", shard, "--out", tmp_path / "x").status == 2
+
+
+def test_shards_are_even_and_an_instrument_keeps_its_own(lab):
+    def dealt():
+        repository, arrivals = (
+            Repository(lab.root, LabCatalogue(lab.root)),
+            list(History(lab.root, Notes(None)).digests),
+        )
+        return {
+            name: k for k in range(1, 9) for name in shards.instruments_of(shards.Shard(k, 8), repository, arrivals)
+        }
+
+    before = {}
+    for batch in range(3):
+        for n in range(50):
+            lab.standard(f"{Random(batch * 50 + n).getrandbits(32):x}")
+        lab.commit()
+        now = dealt()
+        assert before.items() <= now.items() and len(now) == len(list(lab.root.glob("instruments/*")))
+        before = now
+    sizes = Counter(now.values()).values()
+    assert max(sizes) - min(sizes) <= 1
+    lab.ok("rename", old := next(name for name in now if len(name) == 8), "renamed")
+    lab.commit()
+    assert dealt()["renamed"] == now[old]
+
+
+def test_the_audits_shards_find_together_what_it_finds_whole(busy):
+    for record in sorted(busy.root.glob("measurements/*/*/session.yaml"))[::3]:
+        record.write_bytes(record.read_bytes() + b"note: changed\n")
+    commit(busy)
+
+    def findings(*options):
+        ran = busy.run("audit", *options)
+        return [line for line in (ran.out + ran.err).splitlines() if "measurements/" in line]
+
+    whole = findings()
+    assert len(whole) >= 3
+    assert sorted(line for k in (1, 2, 3) for line in findings("--shard", f"{k}/3")) == sorted(whole)
+
+
+def test_a_preview_holds_only_what_changed(busy, tmp_path):
+    busy.git("checkout", "-b", "new")
+    busy.issue(pneumatic(exact()), "new")
+    commit(busy)
+    busy.ok("build", "--base", "main", "--out", tmp_path / "preview")
+    assert [path.name for path in (tmp_path / "preview/instruments").iterdir()] == ["new"]
+    assert (tmp_path / "preview/instruments/new/2025-06-10/certificate.pdf").exists()
