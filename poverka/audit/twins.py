@@ -17,6 +17,7 @@ from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome
 
 NEAREST = 40  # how many other sessions a partial check reads in full, nearest by date first
+_SERIAL = re.compile(rb"^serial: ([^#*\\\n|>]+)\n(?![ \t])", re.M)  # as nearly every card has it
 _LEAST_READINGS = 4  # fewer are often the same by chance
 
 
@@ -25,12 +26,18 @@ def loosely(text: str) -> str:
     return re.sub(r"[\W_]|(?<![\d.,])0+(?=\d)", "", look_of(look_of(text).casefold()).casefold())
 
 
-def _may_hold(repository: Repository, instrument: str, serials: Collection[str]) -> bool:
+def _digits(text: str) -> str:
+    return re.sub(r"[^1-24-9]", "", text)  # 0 and 3 may be typed as letters
+
+
+def _may_hold(repository: Repository, instrument: str, digits: Collection[str]) -> bool:
     """A quick look at a card's bytes for the digits of a serial, so that few cards are parsed."""
     with collected([]):
         data = repository.card_bytes(instrument)
-        digits = re.sub(rb"[^1-9]", b"", data)
-        return any(re.sub(r"[^1-24-9]", "", serial).encode() in digits.replace(b"3", b"") for serial in serials)
+        if line := _SERIAL.search(data):
+            return _digits(line[1].decode(errors="replace")) in digits
+        everywhere = _digits(data.decode("latin-1"))
+        return any(own in everywhere for own in digits)
     return False
 
 
@@ -40,10 +47,10 @@ def twin_cards(repository: Repository, instruments: Collection[str]) -> Iterator
     serials = set()
     for instrument in instruments:
         with collected([]):
-            serials.add(loosely(repository.card(instrument).serial))
+            serials.add(_digits(loosely(repository.card(instrument).serial)))
     for instrument in repository.card_ids:
         by_look[look_of(look_of(instrument).casefold()).casefold()].append(instrument)
-        if instrument in instruments or len(serials) > NEAREST or _may_hold(repository, instrument, serials):
+        if instrument in instruments or _may_hold(repository, instrument, serials):
             with collected([]):
                 card = repository.card(instrument)
                 if any(c.isdigit() for c in card.serial) or len(loosely(card.serial)) > 2:  # not «б/н»
@@ -96,22 +103,28 @@ class Copies:
         repository, own = self.ledger.repository, {key for key, names in self.shown.items() if names}
         rest = [key for key in repository.all_sessions() if key not in self.shown] if own else []
         contents: dict[str, set[str]] = defaultdict(set)
+        sizes: set[int] = set()  # with either kind of line end
         for key in own if rest else ():
             for name in self.shown[key]:
-                contents[name].add(disk.digest(repository.folder(key).read(name)))
+                contents[name].add(disk.digest(data := repository.folder(key).read(name)))
+                least = len(data.replace(b"\r\n", b"\n"))
+                sizes.update((len(data), *range(least, least + data.count(b"\n") + 1)))
         instruments, days = {key.instrument for key in own}, {key.date for key in own}
         stems = {PurePosixPath(name).stem for name in contents}
         found, near = {key for key in rest if key.instrument in instruments}, 0
-        for key in sorted(rest, key=lambda key: min(abs(key.date - day) for day in days)):
+        distances = {name: min(abs(Key("", name).date - day) for day in days) for name in {k.session for k in rest}}
+        for key in sorted(rest, key=lambda key: distances[key.session])[: NEAREST * 50]:
             with collected([]):
-                if near < NEAREST and any(
-                    PurePosixPath(entry.name).stem in stems for entry in disk.entries(repository.root, key.path)
-                ):
+                if any(PurePosixPath(entry.name).stem in stems for entry in disk.entries(repository.root, key.path)):
                     near += 1
                     found.add(key)
-                for name, digests in contents.items():
+            if near == NEAREST:
+                break
+        for name, digests in contents.items():
+            for key in rest:
+                if disk.size_of(repository.root, file := f"{key.path}/{name}") in sizes:
                     with collected([]):
-                        data = disk.read_bytes(repository.root, f"{key.path}/{name}", disk.MAX_TABLE_BYTES)
+                        data = disk.read_bytes(repository.root, file, disk.MAX_TABLE_BYTES)
                         found |= {key} if disk.digest(data) in digests else set()
         return found
 

@@ -1,5 +1,6 @@
 """The command line: one module a command. Only the command that is called is imported."""
 
+import gc
 import importlib
 import keyword
 import os
@@ -136,5 +137,6 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are tiny, and a thread pool slows the start
+    gc.set_threshold(100_000, 10, 10)  # at the usual 700, looking for cycles takes a tenth of a build
     console.prepare_streams()
     sys.exit(run(sys.argv[1:]))

@@ -1,7 +1,8 @@
 """The packaged templates with a lab's own laid over them, and the Jinja environment that renders them."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -16,6 +17,7 @@ from poverka.files.problems import refusal
 from poverka.metrology.text import Text, _, say
 
 FOLDER = "site_templates"
+_SPECIAL, _OF_DICT = re.compile("[<>&'\"]"), frozenset(dir(dict))
 
 
 def _names(root: Path, folder: str) -> Iterator[str]:
@@ -52,6 +54,29 @@ def _code(text: object) -> Markup:
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
+def _rows(rows: Iterable[Sequence[Any]]) -> Markup:
+    """A table's body. A cell is its text, or {"over": text} if it is past its limit."""
+
+    def cell(own: Any) -> str:
+        return f"<td>{escape(own)}" if isinstance(own, str) else f'<td class="pv-over">{escape(own["over"])} *'
+
+    def line(row: Sequence[Any]) -> str:
+        with suppress(TypeError):
+            if not _SPECIAL.search("".join(row)):
+                return "<td>".join(("<tr>", *row)) + "\n"
+        return f"<tr>{''.join(map(cell, row))}\n"
+
+    return Markup("".join(map(line, rows)))
+
+
+class _Environment(jinja2.Environment):
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        """Jinja finds a dictionary's key only after failing to find an attribute, which is slow."""
+        if type(obj) is dict and attribute in obj and attribute not in _OF_DICT:
+            return obj[attribute]
+        return super().getattr(obj, attribute)
+
+
 class Templates:
     """Those of a folder; or some that are given as text, which may reach nothing of Python's."""
 
@@ -62,7 +87,7 @@ class Templates:
     def _environment(self, language: str) -> jinja2.Environment:
         if language not in self._environments:
             source = self.source
-            environment = (jinja2.Environment if isinstance(source, Path) else SandboxedEnvironment)(
+            environment = (_Environment if isinstance(source, Path) else SandboxedEnvironment)(
                 loader=jinja2.FileSystemLoader(source) if isinstance(source, Path) else jinja2.DictLoader(source),
                 autoescape=True,
                 auto_reload=False,
@@ -72,7 +97,7 @@ class Templates:
             )
             environment.globals["_"] = lambda message, **given: say(Text(message, tuple(given.items())), language)
             environment.globals["language"] = language
-            environment.filters.update(say=lambda thing: say(thing, language), url=quote, code=_code)
+            environment.filters.update(say=lambda thing: say(thing, language), url=quote, code=_code, rows=_rows)
             self._environments[language] = environment
         return self._environments[language]
 

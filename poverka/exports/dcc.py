@@ -1,6 +1,7 @@
 """A sealed session as a Digital Calibration Certificate, schema 3.3.0."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any
 
 from lxml import etree
@@ -21,10 +22,15 @@ _CONDITIONS = {"temperature": "basic_temperature", "humidity": "basic_humidityRe
 Element = etree._Element
 
 
+@cache
+def _tags(path: str) -> list[bytes]:
+    return [(_SI + name[3:] if name.startswith("si:") else _DCC + name).encode() for name in path.split("/")]
+
+
 def _add(parent: Element, path: str, text: object = None, **attributes: str) -> Element:
     """Adds nested elements, named as "a/b/si:c", and returns the innermost."""
-    for name in path.split("/"):
-        parent = etree.SubElement(parent, _SI + name[3:] if name.startswith("si:") else _DCC + name)
+    for tag in _tags(path):
+        parent = etree.SubElement(parent, tag)
     if text is not None:
         parent.text = str(text)
     for key, value in attributes.items():

@@ -48,6 +48,7 @@ class Repository:
         self.editions = Editions(root)
         self._unwritten: dict[str, bytes] = {}
         self._unwritten_sessions: dict[Key, dict[str, bytes]] = {}
+        self._measured: set[str] = set()  # known to be folders, and not links
         self._former_ids: dict[str, list[str]] = {}
         self._cards: dict[str, tuple[Card, Node] | list[Problem]] = {}
         self._sessions: dict[str, tuple[list[Key], list[Problem]]] = {}
@@ -90,7 +91,8 @@ class Repository:
     def measured_ids(self) -> list[str]:
         """The instruments that have a folder under measurements/."""
         found = disk.entries(self.root, "measurements")
-        return [entry.name for entry in found if entry.is_folder and is_id(entry.name)]
+        self._measured.update(names := [entry.name for entry in found if entry.is_folder and is_id(entry.name)])
+        return names
 
     @cached_property
     def instrument_ids(self) -> list[str]:
@@ -166,7 +168,8 @@ class Repository:
             problems: list[Problem] = []
             folder = f"measurements/{instrument}"
             with collected(problems):
-                for entry in [] if disk.real(self.root, folder).is_symlink() else disk.entries(self.root, folder):
+                linked = instrument not in self._measured and disk.real(self.root, folder).is_symlink()
+                for entry in [] if linked else disk.entries(self.root, folder):
                     if entry.is_folder and is_session_name(entry.name):
                         keys.append(Key(instrument, entry.name))
                     else:

@@ -50,7 +50,7 @@ class Selection:
 
 def _may_name(repository: Repository, key: Key, instruments: Iterable[str]) -> bool:
     """A quick look at a draft's bytes. It says no only where it is sure, so that few files are parsed."""
-    if disk.real(repository.root, f"{key.path}/{RECORD}").exists():
+    if disk.size_of(repository.root, f"{key.path}/{RECORD}") is not None:
         return False
     with collected([]):
         data = disk.read_bytes(repository.root, f"{key.path}/{SESSION}", disk.MAX_YAML_BYTES)

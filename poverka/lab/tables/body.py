@@ -1,7 +1,7 @@
 """Takes the readings from the rows under a header, and names every row or cell that is something else."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from poverka.files.problems import excerpt
 from poverka.lab.scalars import is_dash
@@ -142,10 +142,9 @@ class Body:
                     why[line] = _("this row has no number, unlike those above it")
         figures = [[at(cells, index) for index in self.numeric] for _line, cells in rows]
         for end in range(max(len(rows) - _LAST_ROWS, summaries.LEAST_ABOVE), len(rows)):
-            likes = {
-                n: summaries.likeness(figures[n], figures[:end]) for n in range(end, len(rows)) if lines[n] not in why
-            }
-            for n, like in likes.items() if all(likes.values()) else ():  # no reading follows a summary
+            tail = [n for n in range(end, len(rows)) if lines[n] not in why]
+            likes = list(takewhile(bool, (summaries.likeness(figures[n], figures[:end]) for n in tail)))
+            for n, like in zip(tail, likes, strict=True) if len(likes) == len(tail) else ():  # no reading follows one
                 counted = any(at(rows[n][1], index).isdecimal() for index in self.numbering)
                 doubt = _("its figures are the mean, the sum or the deviation of the rows above")
                 if like and (like.finer or (like.chance < _UNLIKELY and not counted)):

@@ -17,7 +17,6 @@ _WORDS = (
 )
 _LABEL = re.compile(rf"(?:общ\w+ |промежуточн\w+ )?(?:{_WORDS})(?!\w).*|.* (?:итог|total|среднее|average)", re.S)
 _FOLDED = re.compile(fold(_LABEL.pattern), re.S)
-_STATISTICS: tuple[Callable[[list[float]], float], ...] = (statistics.fmean, math.fsum, statistics.stdev)
 LEAST_ABOVE = 3
 _A_SET_POINT = 0.1  # the chance that one is the mean or the sum of those before it
 
@@ -27,6 +26,11 @@ class Likeness(NamedTuple):
 
     chance: float  # roughly, that true readings would be so
     finer: bool  # it has more decimals than any reading
+
+
+def _deviation(values: list[float]) -> float:
+    mean = statistics.fmean(values)
+    return math.sqrt(math.fsum((value - mean) ** 2 for value in values) / (len(values) - 1))
 
 
 def is_label(text: str) -> bool:
@@ -85,15 +89,22 @@ def _chance(columns: Sequence[tuple[float, list[float], float]]) -> float:
 def likeness(row: Sequence[str], above: Sequence[Sequence[str]]) -> Likeness | None:
     """Sets a row's figures against the columns above them."""
     columns = []
+    possible: list[Callable[[list[float]], float]] = [statistics.fmean, math.fsum, _deviation]
     for n, text in enumerate(row):
+        if (own := number_in(text)) is None:
+            continue
         texts = [cells[n] for cells in above if cells[n]]
         values = [value for value in map(number_in, texts) if value is not None]
-        if (own := number_in(text)) is not None:
-            if len(values) < LEAST_ABOVE:
-                return None
-            places = max(map(_decimals, texts))
-            columns.append((own, values, 10.0 ** -max(_decimals(text), min(places, 12)), _decimals(text) > places))
-    for statistic in _STATISTICS if columns else ():
-        if all(abs(statistic(values) - own) <= 0.501 * step + 1e-13 * abs(own) for own, values, step, _ in columns):
-            return Likeness(_chance([column[:3] for column in columns]), any(finer for *_rest, finer in columns))
-    return None
+        if len(values) < LEAST_ABOVE:
+            return None
+        misses = [(abs(statistic(values) - own) - 1e-13 * abs(own), statistic) for statistic in possible]
+        if min(miss for miss, _statistic in misses) > 0.501 * 10.0 ** -_decimals(text):
+            return None
+        places = max(map(_decimals, texts))
+        step = 10.0 ** -max(_decimals(text), min(places, 12))
+        if not (possible := [statistic for miss, statistic in misses if miss <= 0.501 * step]):
+            return None
+        columns.append((own, values, step, _decimals(text) > places))
+    if not columns:
+        return None
+    return Likeness(_chance([column[:3] for column in columns]), any(finer for *_rest, finer in columns))
