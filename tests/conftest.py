@@ -1,8 +1,10 @@
 import os
+import shutil
 import sysconfig
 
 import pytest
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
 
 from benchmarks import synthetic
 from tests.support import Bench
@@ -47,3 +49,17 @@ def built(tmp_path_factory):
     bench.commit()
     bench.ok("build", "--as-of", "2026-12-21", "--jobs", "1")
     return bench
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = os.environ.get("POVERKA_BROWSER") or next(
+        filter(None, map(shutil.which, ("chromium", "google-chrome", "chromium-browser"))), None
+    )
+    if not found:
+        assert not os.environ.get("POVERKA_REQUIRE_BROWSER"), "Chromium is required here"
+        pytest.skip("no Chromium on PATH or in POVERKA_BROWSER, so the site is not tested in a browser")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=found, args=["--disable-background-networking", "--disable-component-update"]
+        )

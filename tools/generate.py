@@ -25,7 +25,7 @@ def messages() -> Iterator[str]:
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id == "_":
                 yield ast.literal_eval(node.args[0])
-    for path in sorted((ROOT / "site_templates").glob("pa*/*"), key=Path.as_posix):
+    for path in sorted([*ROOT.glob("site_templates/pa*/*"), *ROOT.glob("poverka/desk/templates/*")], key=Path.as_posix):
         for call in jinja2.Environment().parse(path.read_text("utf-8")).find_all(jinja2.nodes.Call):
             if isinstance(call.node, jinja2.nodes.Name) and call.node.name == "_":
                 yield call.args[0].as_const()

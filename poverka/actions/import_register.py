@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from poverka.actions.procedures import named
@@ -42,12 +43,22 @@ class Names:
     def __init__(self, repository: Repository) -> None:
         self.repository = repository
         self.taken = {name.casefold() for own in repository.instrument_ids for name in repository.ids_of(own)}
-        self.cards: dict[str, Card] = {}
-        self.alike: dict[tuple[str, str], list[str]] = defaultdict(list)
-        for instrument in repository.card_ids:
+        self._before = list(repository.card_ids)
+
+    @cached_property
+    def cards(self) -> dict[str, Card]:
+        found = {}
+        for instrument in self._before:
             with collected([]):
-                self.cards[instrument] = card = repository.card(instrument)
-                self.alike[loosely(card.type), loosely(card.serial)].append(instrument)
+                found[instrument] = self.repository.card(instrument)
+        return found
+
+    @cached_property
+    def alike(self) -> dict[tuple[str, str], list[str]]:
+        found = defaultdict(list)
+        for instrument, card in self.cards.items():
+            found[loosely(card.type), loosely(card.serial)].append(instrument)
+        return found
 
     def existing(self, card: Mapping[str, Any], but: Mapping[str, object]) -> str | None:
         """One without a serial is told by its inventory number and owner, and then by its order."""

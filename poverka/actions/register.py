@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from pathlib import Path
 
 from poverka.files import disk
 from poverka.files.problems import LabError, Problem, collected, excerpt, refusal
@@ -155,10 +154,9 @@ class Intake:
                     loose += [outcome] * (own.lstrip("0") == _plain(serial))
         return loose if len(loose) > 1 else exact or loose
 
-    def offer_table(self, path: Path) -> None:
-        file, real = str(path), path.resolve()
+    def offer_table(self, data: bytes, file: str) -> None:
         table = locate(
-            disk.read_bytes(real.parent, real.name, disk.MAX_TABLE_BYTES),
+            data,
             file,
             (*COLUMNS, _ANY_NUMBER),
             Scope(),

@@ -47,7 +47,7 @@ COMMANDS = (
 INPUT_PROBLEM, OWN_FAULT = 2, 3
 
 
-def _take_language(arguments: list[str]) -> str:
+def _take_language(arguments: list[str]) -> str | None:
     """`--lang` may stand anywhere. It is read first, because the help texts are in that language too."""
     for n, argument in enumerate(arguments[: arguments.index("--")] if "--" in arguments else arguments):
         name, equals, value = argument.partition("=")
@@ -55,7 +55,7 @@ def _take_language(arguments: list[str]) -> str:
             value = value if equals else "".join(arguments[n + 1 : n + 2])
             del arguments[n : n + (1 if equals else 2)]
             return value
-    return user_language()
+    return None
 
 
 def _application(arguments: Sequence[str]) -> typer.Typer:
@@ -93,10 +93,10 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
 def run(arguments: Sequence[str]) -> int:
     """Runs a command, and returns its exit status."""
     arguments = list(arguments)
-    language = _take_language(arguments)
+    console.asked = language = _take_language(arguments)
     console.language = language if language in LANGUAGES else user_language()
     try:
-        if language not in LANGUAGES:
+        if language not in (*LANGUAGES, None):
             console.err(_("`--lang` takes ru or en."))
             return INPUT_PROBLEM
         app = _application(arguments)

@@ -13,6 +13,7 @@ from poverka.files.problems import Problem, abridged
 from poverka.metrology.text import one_line
 
 language = "en"
+asked: str | None = None  # with --lang
 
 _PLAIN = {
     "−": "-",

@@ -1,7 +1,28 @@
+import os
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+from poverka.cli import console, options
 from poverka.metrology.text import _
 
-HELP = _("Day")
+HELP = _("Open the desk: the day's work in a browser, on this computer.")
 
 
-def command() -> None:
-    pass
+def command(
+    port: Annotated[
+        int | None, options.option(_("The port to listen on; 0 takes any free one."), min=0, max=65535)
+    ] = None,
+    no_browser: Annotated[bool, options.option(_("Only print the address."), "--no-browser")] = False,
+) -> None:
+    from poverka.desk.server import Server
+
+    os.environ["GIT_TERMINAL_PROMPT"] = "0"  # nobody watches this window for a question
+    server = Server(Path.cwd(), port, console.asked)
+    print(console.tr(_("The desk is at {address}", address=server.address)))
+    print(console.tr(_("Keep this window open while you work. Ctrl+C stops it.")), flush=True)
+    if not no_browser:
+        webbrowser.open(server.address)
+    with suppress(KeyboardInterrupt):
+        server.run()

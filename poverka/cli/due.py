@@ -1,11 +1,10 @@
 from typing import Annotated
 
+from poverka.actions.agenda import Agenda
 from poverka.cli import console, options
-from poverka.files.problems import LabError, collected, distinct
-from poverka.lab.sessions import Key
+from poverka.files.problems import LabError, distinct
 from poverka.metrology.text import Joined, _
 from poverka.verification import status
-from poverka.verification.flags import flags
 from poverka.verification.outcome import PURPOSES
 
 HELP = _("List what has expired or soon will, and what is not yet in the state register.")
@@ -19,24 +18,8 @@ def command(
     format: Annotated[options.Plain, options.option(options.FORMAT)] = options.Plain.text,
 ) -> None:
     ledger, day = options.open_ledger(), options.day(as_of, "--as-of")
-    repository = ledger.repository
-    settings = repository.settings.model_copy(update={} if days is None else {"due_soon_days": days})
-    dues, problems = list(status.verifier_dues(day, settings)), repository.layout_problems()
-    doubts: list[tuple[Key, list[object]]] = []
-    instruments = repository.instrument_ids
     with console.progress(_("Checking")) as progress:
-        for n, instrument in enumerate(instruments):
-            history = ledger.history(instrument)
-            problems += ledger.problems(instrument)
-            with collected([]):
-                dues += status.instrument_dues(instrument, repository.card(instrument), history, day, settings)
-            doubts += [(o.key, [flag.detail for flag in found]) for o in history if (found := flags(ledger, o))]
-            ledger.forget(instrument)
-            progress(n, len(instruments))
-    dues = sorted(
-        (due for due in dues if due.state not in ("valid", "retired", "calibrated")),
-        key=lambda due: (due.kind == "registration", due.until or day, due.id),
-    )
+        dues, _drafts, doubts, problems = Agenda().read(ledger.repository, day, days, progress)
     if format is options.Plain.json:
         console.out_json(
             {

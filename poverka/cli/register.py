@@ -5,6 +5,7 @@ from typing import Annotated
 from poverka.actions.notes import signed_note
 from poverka.actions.register import Intake
 from poverka.cli import console, options
+from poverka.files import disk
 from poverka.files.problems import refusal
 from poverka.metrology.text import _
 
@@ -37,7 +38,7 @@ def command(
         key = options.one_session(ledger, path)
         intake.offer(ledger.outcome(key), number, key.path)
     elif path.is_file():
-        intake.offer_table(path)
+        intake.offer_table(disk.read_bytes(path.resolve().parent, path.resolve().name, disk.MAX_TABLE_BYTES), str(path))
     else:
         raise refusal("usage", str(path), _("give a table's file, or a session's folder followed by its number"))
     entered = intake.write()

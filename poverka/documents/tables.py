@@ -14,7 +14,7 @@ from poverka.metrology.units import UNITS
 EMPTY = "—"
 
 
-def _cells(column: Column, language: str) -> list[Any]:
+def printed_cells(column: Column, language: str) -> list[Any]:
     """Each cell as text; one that is over its limit as {"over": text}."""
     numbers = [cell for cell in column.cells if isinstance(cell, float | int) and present(cell)]
     decimals = decimals_of(numbers) if column.decimals is None else column.decimals
@@ -58,7 +58,7 @@ def _with_spread(column: Column) -> list[Column]:
 def printed_sheet(sheet: Sheet, language: str) -> dict[str, Any]:
     columns = [own for column in sheet.columns if any(map(present, column.cells)) for own in _with_spread(column)]
     columns = columns or sheet.columns
-    cells = [_cells(column, language) for column in columns]
+    cells = [printed_cells(column, language) for column in columns]
     groups, head = _headings(columns, language)
     count = len(cells[0])
     if len(columns) == 2 and count > 8:  # side by side, as on the procedures' own forms

@@ -78,17 +78,17 @@ class _Environment(jinja2.Environment):
 
 
 class Templates:
-    """Those of a folder; or some that are given as text, which may reach nothing of Python's."""
+    """Those of folders; or some that are given as text, which may reach nothing of Python's."""
 
-    def __init__(self, source: Path | Mapping[str, str]) -> None:
+    def __init__(self, source: Path | tuple[Path, ...] | Mapping[str, str]) -> None:
         self.source = source
         self._environments: dict[str, jinja2.Environment] = {}
 
     def _environment(self, language: str) -> jinja2.Environment:
         if language not in self._environments:
             source = self.source
-            environment = (_Environment if isinstance(source, Path) else SandboxedEnvironment)(
-                loader=jinja2.FileSystemLoader(source) if isinstance(source, Path) else jinja2.DictLoader(source),
+            environment = (SandboxedEnvironment if isinstance(source, Mapping) else _Environment)(
+                loader=jinja2.DictLoader(source) if isinstance(source, Mapping) else jinja2.FileSystemLoader(source),
                 autoescape=True,
                 auto_reload=False,
                 trim_blocks=True,

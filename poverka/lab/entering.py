@@ -3,14 +3,16 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from poverka.files.yamledit import Keys
+from poverka.files.yamltree import Node
 from poverka.lab import formats
+from poverka.lab.fields import Reader
 from poverka.lab.scalars import FLAGS, BadValue, choice, scalar
 from poverka.metrology.declarations import Field, Scope
 from poverka.metrology.procedure import Procedure
@@ -56,6 +58,28 @@ def stored(text: str, field: Field) -> Any:
     return text.strip()
 
 
+def _shown(value: Any, field: Field, language: str) -> str:
+    if isinstance(value, list) and field.kind == "table":
+        rows = ([row.get(c.name) for c in field.fields] if isinstance(row, dict) else row for row in value)
+        cell = replace(field, kind="number")
+        return "\n".join(
+            " / ".join(_shown(c, cell, language) for c in (r if isinstance(r, list) else [r])) for r in rows
+        )
+    if isinstance(value, list):
+        return "; ".join(_shown(item, field, language) for item in value)
+    if isinstance(value, dict):
+        return ", ".join(f"{key}, {_shown(item, field, language)}" for key, item in value.items())
+    if field.kind in ("number", "readings", "quantity") and language == "ru":
+        return re.sub(r"^([-+]?\d+)\.(?=\d)", r"\1,", value or "")
+    return say(stored(value or "", field) if field.kind == "date" else value, language)
+
+
+def typed_texts(tree: Node, cells: Mapping[Keys, Field], language: str) -> dict[Keys, str]:
+    """What a file holds in each of these cells, as one would type it."""
+    reader = Reader("", [])
+    return {keys: _shown(reader.whole(tree.get(*keys), own, "").plain(), own, language) for keys, own in cells.items()}
+
+
 def flattened(fields: Sequence[Field], *above: str) -> Iterator[tuple[Keys, Field]]:
     for field in fields:
         if field.kind == "group":
@@ -94,13 +118,23 @@ def spelt_choices(field: Field, language: str) -> dict[Any, str]:
     }
 
 
-def table_text(head: Sequence[str], rows: Sequence[Sequence[str]], numeric: Sequence[bool], language: str) -> bytes:
-    """Cells as a CSV that the lab's Excel opens and poverka reads back the same. Every digit stays."""
+def table_text(
+    head: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    numeric: Sequence[bool],
+    language: str,
+    *,
+    as_typed: bool = False,
+) -> bytes:
+    """Cells as a CSV that the lab's Excel opens and poverka reads back the same. Every digit stays.
+
+    With `as_typed` so does every decimal mark, for cells that nothing has read yet: one may part thousands.
+    """
     separator, (other, mark) = (";", ".,") if language == "ru" else (",", ",.")
 
     def cell(text: str, is_number: bool) -> str:
         if is_number and re.fullmatch(r"[-+−]?\d*[.,]?\d+([eE][-+]?\d+)?( \D.*)?", text):
-            return text.replace(other, mark, 1) if other in text.partition(" ")[0] else text
+            return text.replace(other, mark, 1) if other in text.partition(" ")[0] and not as_typed else text
         return f" {text}" if len(text) > 1 and text.startswith(("=", "+", "-", "@")) else text  # never a formula
 
     text = io.StringIO()

@@ -71,6 +71,10 @@ class Repository:
             keys = self._listing(key.instrument)[0]
             keys += [key] * (key not in keys)
 
+    def take_listing(self, other: "Repository") -> None:
+        """For a caller who knows that no card has come or gone since the other one listed them."""
+        self.__dict__["_card_files"] = dict(other._card_files)
+
     def card_bytes(self, instrument: str) -> bytes:
         file = self.card_file(instrument)
         return self._unwritten.get(file) or disk.read_bytes(self.root, file, disk.MAX_YAML_BYTES)

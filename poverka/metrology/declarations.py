@@ -148,6 +148,7 @@ class Table:
     required: bool | When = True
     least_rows: int = 2  # fewer cannot be computed at all
     points: Callable[[Scope], Sequence[float | str | Sequence[float | str]]] | None = None
+    runs: tuple[str, ...] = ()  # columns that are each read through before the next; "-x4" from the last row back
 
 
 @dataclass(frozen=True)

@@ -128,6 +128,7 @@ class Column(NamedTuple):
     spelt: Mapping[str, object] | None = None  # how its words are printed
     formula: str = ""
     clause: str = ""
+    reads: tuple[str, ...] = ()  # the columns of its table that its formula names
 
 
 def present(cell: object) -> bool:

@@ -3,13 +3,11 @@
 import functools
 import http.server
 import io
-import os
-import shutil
 import threading
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from benchmarks.instruments import force, pneumatic
@@ -23,20 +21,6 @@ from tests.support import exact
 
 expect.set_options(timeout=20_000)
 LAB_PAGES = ("", "register/", "journal/", "standards/", "verifiers/", "log/")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = os.environ.get("POVERKA_BROWSER") or next(
-        filter(None, map(shutil.which, ("chromium", "google-chrome", "chromium-browser"))), None
-    )
-    if not found:
-        assert not os.environ.get("POVERKA_REQUIRE_BROWSER"), "Chromium is required here"
-        pytest.skip("no Chromium on PATH or in POVERKA_BROWSER, so the site is not tested in a browser")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=found, args=["--disable-background-networking", "--disable-component-update"]
-        )
 
 
 @pytest.fixture(scope="module")

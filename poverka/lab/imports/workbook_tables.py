@@ -6,20 +6,18 @@ from dataclasses import dataclass, replace
 
 from poverka.files.grids import Grid
 from poverka.files.problems import LabError, Problem, collected, excerpt
-from poverka.lab.entering import table_text
 from poverka.lab.forms import form_rows
+from poverka.lab.grids import as_csv
 from poverka.lab.imports.books import Cell, cell_at, placed
 from poverka.lab.imports.workbook_rows import header_row, own_key, says
 from poverka.lab.tables import rows_of
-from poverka.lab.tables.body import is_textual
 from poverka.lab.tables.headings import names_of, recognise
 from poverka.lab.tables.located import NUMBER, Located, Row
 from poverka.lab.tables.seen import locate_in
 from poverka.lab.tables.sheets import Sheet, at
-from poverka.metrology.declarations import Scope, Table, unit_in
+from poverka.metrology.declarations import Scope, Table
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import _
-from poverka.metrology.units import find_unit
 
 LIMITS = _("Limits, for reference")
 _MARK = re.compile(r".*\[(\w+)\]")
@@ -91,11 +89,7 @@ class Part:
             rows_of(found, self.sheet.file, table, scope)
         if faults:
             raise LabError(*(self.placed(problem, problem.line) for problem in faults))
-        columns = [c for c in table.columns if c.name in found.cells and (c.required or any(found.cells[c.name]))]
-        units = [find_unit(text, unit_in(c.unit, scope)) if (text := found.units.get(c.name)) else "" for c in columns]
-        head = [f"{column.name} [{unit}]" if unit else column.name for column, unit in zip(columns, units, strict=True)]
-        cells = list(zip(*(found.cells[column.name] for column in columns), strict=True))
-        return table_text(head, cells, [not is_textual(column) for column in columns], language)
+        return as_csv(found, table, scope, language)
 
 
 def parts_of(sheets: Sequence[Sheet], problems: list[Problem], advice: list[Problem]) -> Iterator[Part]:

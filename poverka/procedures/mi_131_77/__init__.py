@@ -104,8 +104,15 @@ PROCEDURE = Procedure(
     ),
     earlier_stage="first_series",
     tables=(
-        Table("readings", _("Three runs, in the order taken"), _COLUMNS, points=_blank),
-        Table("stability", _("The second series: two runs"), _COLUMNS[:3], common.AT_INITIAL, points=_blank),
+        Table("readings", _("Three runs, in the order taken"), _COLUMNS, points=_blank, runs=("r1", "r2", "r3")),
+        Table(
+            "stability",
+            _("The second series: two runs"),
+            _COLUMNS[:3],
+            common.AT_INITIAL,
+            points=_blank,
+            runs=("r1", "r2"),
+        ),
     ),
     rules=(DELTA_R_SPREAD, R0_SPREAD, SIGMA, STABILITY, POINTS, STROKES, TIMING, REFERENCE, DRIFT),
     evaluate=evaluate,

@@ -40,7 +40,12 @@ def _blank(scope: Scope) -> list[float]:
 def _mode_table(mode: str, title: Text) -> Table:
     words = _("one of the two modes, or both")
     return Table(
-        mode, title, _COLUMNS, Offered(words, lambda scope: mode in scope.spec.get("polynomial", MODES)), points=_blank
+        mode,
+        title,
+        _COLUMNS,
+        Offered(words, lambda scope: mode in scope.spec.get("polynomial", MODES)),
+        points=_blank,
+        runs=("x1", "x2", "x3", "-x4", "x5", "-x6"),
     )
 
 

@@ -95,6 +95,7 @@ class Presenter:
         run = self.run
         cells = [run.shown(cell, entry.unit) for cell in run.known.values[entry.key]]
         limits, choices = self.limits.get(entry.key), entry.field.choices if entry.field else {}
+        named = {node.key for node in entry.formula.tree.walk()} if entry.formula and entry.formula.tree else set()
         return Column(
             entry.name,
             entry.label,
@@ -106,6 +107,7 @@ class Presenter:
             places=self._places(entry, cells),
             formula=self.typeset[entry.formula] if entry.formula and not entry.field else "",
             clause=entry.clause,
+            reads=tuple(own.name for own in run.written.every_table[str(entry.table)].typed if own.key in named),
             spelt={word: Spelt(labels[0], labels[-1]) for word, labels in choices.items() if labels} or None,
         )
 

@@ -1,0 +1,155 @@
+"""A draft's judgement as its form shows it: by box, by cell, and as a whole. Every figure is `check`'s own."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from poverka.actions.editing import Draft
+from poverka.desk.boxes import box_for, is_wanted, name_of, unit_words
+from poverka.desk.pages import fragment, said
+from poverka.desk.state import desk
+from poverka.documents.charts import plot, svg_context
+from poverka.documents.tables import printed_cells
+from poverka.documents.views import printed_check
+from poverka.files.problems import Problem
+from poverka.lab.grids import TypedTable
+from poverka.metrology.results import Check, Column, Sheet, listed, present
+from poverka.metrology.text import Joined, _, headed
+from poverka.verification.outcome import Result
+from poverka.verification.report import notes
+
+_LACKING = ("missing", "missing-table", "empty-cell")
+
+
+def _sheet_rows(sheet: Sheet, first: str, points: list[Any]) -> list[int | None]:
+    """For each row of readings, the sheet's row of it. A sheet may sort them, or leave some out."""
+
+    def alike(cell: Any) -> Any:
+        return f"{cell:.9g}" if isinstance(cell, float | int) else cell
+
+    own = next((column.cells for column in sheet.columns if column.key == first), None)
+    if own is None:
+        return list(range(len(points))) if len(sheet.columns[0].cells) == len(points) else [None] * len(points)
+    places = defaultdict(list)
+    for n, cell in enumerate(own):
+        places[alike(cell) if present(cell) else ""].append(n)
+    found = (places[alike(point) if present(point) else ""] for point in points)
+    return [rows.pop(0) if rows else None for rows in found]
+
+
+def _share(column: Column, row: int) -> float | None:
+    limit = listed(column.limits)[row] if hasattr(column.limits, "__len__") else column.limits
+    cell = column.cells[row]
+    return abs(cell) / limit if limit and present(limit) and present(cell) and isinstance(cell, float | int) else None
+
+
+def _figures(typed: TypedTable, result: Result | None) -> dict[str, Any]:
+    """The computed columns' headings; by row their cells, the share of the limit, and the readings past it."""
+    table, language = typed.table, desk().language
+    names, given = [column.name for column in table.columns], max(1, typed.given)
+    rows = result.readings.tables.get(table.name) if result else None
+    sheets = (own for own in result.findings.sheets if table.name in (own.shows, own.name)) if result else ()
+    found: dict[str, Any] = {"head": [], "rows": defaultdict(lambda: {"cells": [], "over": []})}
+    if rows and (sheet := next(iter(sheets), None)):
+        computed = [column for column in sheet.columns if column.key not in names]
+        judged = [column for column in computed if column.limits is not None]
+        columns = computed if len(computed) <= 3 or not judged else judged
+        found["head"] = [said(headed(Joined((c.group, c.label), ": "), c.unit)) for c in columns]
+        printed = [printed_cells(column, language) for column in columns]
+        for line, n in zip(rows.lines.tolist(), _sheet_rows(sheet, names[0], listed(rows[names[0]])), strict=True):
+            if n is None:
+                continue
+            row = found["rows"][typed.row_at(line)]
+            row["cells"] = [cells[n] for cells in printed]
+            for column in (c for c, cell in zip(columns, row["cells"], strict=True) if isinstance(cell, dict)):
+                mine = [at for at in range(given, len(names)) if names[at] in column.reads]
+                mine = mine or [
+                    at
+                    for at in range(given, len(names))
+                    if {*re.split("_", column.key)[1:]} & {*names[at].split("_")[-1:]}
+                ]
+                row["over"] += mine or [at for at in range(given, len(names)) if typed.table.columns[at].required]
+                row["failed"] = True
+            if shares := [share for column in judged if (share := _share(column, n)) is not None]:
+                share = round(100 * max(shares), 6)
+                row["share"] = max(101, math.ceil(share)) if row.get("failed") else min(100, round(share))
+    for check in result.checks if result else ():
+        if check.rule.source == table.name and check.rule.kind == "tolerance" and not check.passed and check.line:
+            found["rows"][typed.row_at(check.line)]["failed"] = True
+    found["rows"].pop(None, None)
+    return found
+
+
+class Live:
+    def __init__(self, draft: Draft) -> None:
+        self.draft, self.outcome = draft, draft.ledger.outcome(draft.key)
+        self.tables = [draft.table(table.name) for table in draft.procedure.tables]
+        self.fields = {name_of(keys): own for keys, own in draft.cells.items()}
+
+    def _place(self, problem: Problem) -> tuple[str | None, object]:
+        """The name of its box or cell, and that in words."""
+        folder = self.draft.folder
+        if problem.file == folder.file(folder.session_file) and (name := box_for(problem, self.fields)):
+            return name, self.fields[name].label
+        for typed in self.tables:
+            table, row = typed.table, typed.row_at(problem.line)
+            if problem.file == (typed.file or folder.file(f"{table.name}.csv")):
+                at = next((n for n, own in enumerate(table.columns) if own.name == problem.column), None)
+                if row is None or at is None:
+                    return table.name, table.title
+                return f"{table.name}/{row}/{at}", _("{column}, row {row}", column=table.columns[at].label, row=row + 1)
+        return None, problem.placed.parts[0]  # its file
+
+    def _lacking(self) -> Iterator[tuple[str | None, object]]:
+        for problem in (own for own in self.outcome.problems if own.code in _LACKING):
+            name, words = self._place(problem)
+            table = next(
+                (typed.table for typed in self.tables if name and name.startswith(f"{typed.table.name}/")), None
+            )
+            yield (table.name, table.title) if table else (name, words if name else problem.message)
+
+    def _failed(self, kind: str) -> list[Check]:
+        result, whole = self.outcome.so_far, not self.outcome.problems
+        failed = (c for c in (result.checks if result else ()) if not c.passed and c.waiver is None)
+        return [c for c in failed if c.rule.kind == kind and (whole or c.rule.id not in ("points", "strokes"))]
+
+    def as_json(self) -> dict[str, Any]:
+        outcome, draft, language = self.outcome, self.draft, desk().language
+        result, wrong = outcome.so_far, [own for own in outcome.problems if own.code not in _LACKING]
+        faults = [(*self._place(problem), problem) for problem in wrong]
+        advice = [*self._failed("advice"), *notes(draft.ledger, outcome, date.today())]
+        told: dict[str | None, list[object]] = defaultdict(list)
+        for problem in (own for own in outcome.problems if own.code == "missing" and not own.file.endswith(".yaml")):
+            told[self._place(problem)[0]].append(problem.message)
+        panel = fragment(
+            "verdict.html",
+            outcome=outcome,
+            result=outcome.result,
+            unfit=self._failed("tolerance"),
+            invalid=self._failed("process"),
+            advice=[check.sentence for check in advice],
+            faults=[(name, Joined((words, None if name else p.column, p.message), ": ")) for name, words, p in faults],
+            lacking=[(name, words, told[name][:1]) for name, words in dict.fromkeys(self._lacking())],
+            checks=[
+                printed_check(check, language)
+                for check in (result.checks if result else ())
+                if check.rule.kind == "tolerance" and check.value is not None
+            ],
+            charts=[
+                (chart.title, fragment("parts/chart.svg", **svg_context(plot(chart, language))))
+                for chart in (result.findings.charts if result else ())
+            ],
+        )
+        return {
+            "version": draft.version,
+            "panel": panel,
+            "ready": outcome.accepted,
+            "faults": {name: said(problem.message) for name, _words, problem in faults if name},
+            "wanted": [name for name, own in self.fields.items() if is_wanted(own, draft.scope)],
+            "lacking": [name for name, _words in self._lacking()],
+            "units": {name: unit_words(own, draft.scope) for name, own in self.fields.items() if not own.choices},
+            "tables": {typed.table.name: _figures(typed, result) for typed in self.tables},
+        }
