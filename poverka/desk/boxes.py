@@ -1,5 +1,6 @@
 """A declared field as a box of a form."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -78,8 +79,23 @@ def box_of(keys: Keys, own: Field, text: str, scope: Scope | None) -> Box:
     return box
 
 
-def boxes_of(cells: Mapping[Keys, Field], texts: Mapping[Keys, str], scope: Scope | None = None) -> dict[str, Box]:
-    return {name_of(keys): box_of(keys, own, texts[keys], scope) for keys, own in cells.items()}
+def in_labels(words: str, fields: Iterable[Field]) -> str:
+    """A procedure's condition, with each field's label in place of its name."""
+    labels = {own.name: f"«{said(own.label)}»" for own in fields} if "`" in words else {}
+
+    def formula(found: re.Match[str]) -> str:
+        return re.sub(r"\w+", lambda name: labels.get(name[0], name[0]), re.sub(r"given\((\w+)\)", r"\1", found[1]))
+
+    return re.sub(r"`([^`]*)`", formula, words)
+
+
+def boxes_of(
+    cells: Mapping[Keys, Field], texts: Mapping[Keys, str], scope: Scope | None = None, others: Iterable[Field] = ()
+) -> dict[str, Box]:
+    boxes = {name_of(keys): box_of(keys, own, texts[keys], scope) for keys, own in cells.items()}
+    for box in boxes.values():
+        box.unit, box.hint = (in_labels(words, [*cells.values(), *others]) for words in (box.unit, box.hint))
+    return boxes
 
 
 def posted(cells: Mapping[Keys, Field], texts: Mapping[Keys, str]) -> dict[Keys, str]:

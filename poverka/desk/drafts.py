@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 from poverka.actions.editing import Draft, discard
 from poverka.actions.new import Plan
 from poverka.actions.trials import Candidate, Shelf
-from poverka.desk.boxes import Box, boxes_of, name_of
+from poverka.desk.boxes import Box, boxes_of, in_labels, name_of
 from poverka.desk.live import Live
 from poverka.desk.pages import SESSION, known_session, page, said, session_url, telling_refusal, uploads
 from poverka.desk.state import desk
@@ -19,6 +19,7 @@ from poverka.lab.forms import unit_of
 from poverka.lab.grids import MOST_ROWS, TypedTable, runs
 from poverka.lab.tables.body import is_textual
 from poverka.metrology.declarations import on_form
+from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, Symbol, _
 from poverka.metrology.units import find_unit
 from poverka.verification.outcome import KINDS, VERDICTS
@@ -78,12 +79,12 @@ def _columns(typed: TypedTable) -> Iterator[dict[str, Any]]:
         }
 
 
-def _grid(typed: TypedTable) -> dict[str, Any]:
+def _grid(typed: TypedTable, procedure: Procedure) -> dict[str, Any]:
     table = typed.table
     return {
         "name": table.name,
         "title": said(table.title),
-        "when": said(getattr(table.required, "words", None)),
+        "when": in_labels(said(getattr(table.required, "words", None)), (*procedure.spec, *procedure.observations)),
         "open": bool(typed.file) or on_form(table.required, typed.scope),
         "file": typed.file and typed.file.rpartition("/")[2],
         "editable": typed.editable,
@@ -97,7 +98,7 @@ def _grid(typed: TypedTable) -> dict[str, Any]:
 
 def form(draft: Draft) -> str:
     live = Live(draft)
-    boxes = boxes_of(draft.cells, draft.texts(desk().language), draft.scope)
+    boxes = boxes_of(draft.cells, draft.texts(desk().language), draft.scope, draft.procedure.spec)
     _offer_choices(draft, boxes)
     return page(
         "draft",
@@ -105,7 +106,7 @@ def form(draft: Draft) -> str:
         draft=draft,
         key=draft.key,
         boxes=boxes,
-        grids=[_grid(typed) for typed in live.tables],
+        grids=[_grid(typed, draft.procedure) for typed in live.tables],
         live=live.as_json(),
         mark="," if draft.language == "ru" else ".",
         attachments=[name for name in draft.folder.names if "/" in name],

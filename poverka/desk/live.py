@@ -141,6 +141,7 @@ class Live:
             charts=[
                 (chart.title, fragment("parts/chart.svg", **svg_context(plot(chart, language))))
                 for chart in (result.findings.charts if result else ())
+                if len(chart.series[0].x) > 1
             ],
         )
         return {

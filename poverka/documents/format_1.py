@@ -15,6 +15,7 @@ _REWORDED = (
     ),
     (_("determined anew at this verification"), Spelt("yes", "да")),
     (_("as before, confirmed by this verification"), Spelt("no", "нет")),
+    (Spelt("\0", "Интервал между поверками, мес."), Spelt("\0", "Межповерочный интервал, мес.")),
     (Spelt("\0", "за интервал между поверками"), Spelt("\0", "за межповерочный интервал")),
 )
 

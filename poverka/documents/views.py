@@ -61,7 +61,9 @@ def _standard(standard: Standard, traced: bool) -> object:
             _("serial {serial}", serial=card.serial),
             number and _("reg. no. {number}", number=number),
             certificate and cited(certificate),
-            certificate and traced and certificate.issuer and _("issued by {issuer}", issuer=certificate.issuer),
+            _("issued by {issuer}", issuer=certificate.issuer)
+            if traced and certificate and certificate.issuer
+            else None,
         )
     )
 

@@ -9,7 +9,7 @@ import pytest
 from benchmarks.instruments import barometer, manganin
 from poverka.lab.tables.headings import names_of, recognise
 from poverka.procedures import procedures
-from tests.support import DATA, Bench, exact, replace_in, tree
+from tests.support import DATA, Bench, exact, pdf_text, replace_in, tree
 
 
 @pytest.fixture
@@ -149,7 +149,13 @@ def test_a_format_1_lab_opens_whole(tmp_path):
     assert [
         sum(s["state"] == state for s in report.sessions) for state in ("sealed", "draft", "annulled", "superseded")
     ] == [41, 1, 1, 1]
-    old.ok("build", "--no-pdf")
+    old.ok("build")
+    released = json.loads((DATA / "format-1-documents.json").read_bytes())  # of the words that 5f795c5 printed
+    now = {
+        name: hashlib.sha256(pdf_text(old.root / "site/instruments" / name).encode()).hexdigest()[:16]
+        for name in released
+    }
+    assert now == released
 
 
 def test_every_heading_that_format_1_accepted_is_still_accepted():

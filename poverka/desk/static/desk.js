@@ -29,6 +29,7 @@ addEventListener("DOMContentLoaded", () => {
   const part = location.hash && document.getElementById(location.hash.slice(1));
   const first = document.querySelector("[aria-invalid]") ?? (part || document.querySelector("[data-focus]"))?.querySelector(".pv-box [name]");
   if (first) reveal(first);
+  if (first && part) addEventListener("load", () => setTimeout(reveal, 0, first));  // going to a part takes the focus
   for (const slow of document.querySelectorAll("[data-load]")) {
     fetch(slow.dataset.load).then((answer) => answer.ok ? answer.text() : location.assign(slow.dataset.load)).then((html) => {
       slow.innerHTML = html ?? "";
