@@ -8,6 +8,7 @@ import csv
 import subprocess
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -16,13 +17,13 @@ import yaml
 
 from benchmarks import instruments, written
 from benchmarks.instruments import Row, Verification
+from poverka import parallel
 from poverka.actions.seal import write_seals
 from poverka.documents.stationery import Stationery
+from poverka.lab.sessions import Key
 from poverka.verification.ledger import Ledger
-from poverka.verification.report import judged
-from poverka.verification.selection import Selection
 
-SESSIONS_EACH = 5
+SESSIONS_EACH, BATCH = 5, 250
 MAKERS, STANDARDS = instruments.MAKERS | written.MAKERS, instruments.STANDARDS | written.STANDARDS
 LAB = {
     "format": 1,
@@ -92,17 +93,15 @@ def add_session(root: Path, number: int, year: int) -> Path:
     return write_verification(root, f"{name}-{number:05}", v)
 
 
-def seal_all(root: Path) -> None:
+def _write_batch(root: Path, sealed: bool, numbers: range) -> None:
+    folders = [add_session(root, *divmod(n, SESSIONS_EACH)) for n in numbers]
     ledger, drafts = Ledger(root.resolve()), []
-    stationery = Stationery.of_today(ledger.repository.root)
-    for outcome in judged(ledger, Selection.everything(ledger.repository)):
+    for folder in folders if sealed else ():
+        outcome = ledger.outcome(Key(folder.parent.name, folder.name))
         if not outcome.standing:
             raise RuntimeError(f"{outcome.key} is not accepted")
-        drafts += [] if outcome.sealed else [(outcome, outcome.standing)]
-        if len(drafts) >= 500 and outcome.key == ledger.repository.sessions(outcome.key.instrument)[-1]:
-            write_seals(ledger, drafts, stationery, outcome.key.date)
-            drafts = []
-    write_seals(ledger, drafts, stationery, date.today())
+        drafts.append((outcome, outcome.standing))
+    write_seals(ledger, drafts, Stationery.of_today(ledger.repository.root), date.today())
 
 
 def _import_stream(root: Path, commits: int) -> Iterator[bytes]:
@@ -127,18 +126,17 @@ def _import_stream(root: Path, commits: int) -> Iterator[bytes]:
 
 def make_lab(root: Path, sessions: int, *, sealed: bool = False, commits: int = 0) -> None:
     start_lab(root, STANDARDS)
-    for n in range(sessions):
-        add_session(root, *divmod(n, SESSIONS_EACH))
-    if sealed:
-        seal_all(root)
+    first, *others = (range(start, min(start + BATCH, sessions)) for start in range(0, sessions, BATCH))
+    _write_batch(root, sealed, first)  # alone, because it writes the editions
+    with parallel.spread(partial(partial, _write_batch, root, sealed), others, parallel.cores()) as written_batches:
+        list(written_batches)
     if commits:
-        for arguments, given in (
-            (["init", "-qb", "main"], b""),
-            (["fast-import", "--quiet"], b"".join(_import_stream(root, commits))),
-            (["reset", "-q"], b""),
-            (["gc", "-q"], b""),
-        ):
-            subprocess.run(["git", *arguments], cwd=root, input=given, check=True)
+        subprocess.run(["git", "init", "-qb", "main"], cwd=root, check=True)
+        with subprocess.Popen(["git", "fast-import", "--quiet"], cwd=root, stdin=subprocess.PIPE) as importing:
+            assert importing.stdin
+            importing.stdin.writelines(_import_stream(root, commits))
+        for arguments in (["reset", "-q"], ["gc", "-q"]):
+            subprocess.run(["git", *arguments], cwd=root, check=True)
 
 
 if __name__ == "__main__":

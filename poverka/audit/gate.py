@@ -1,6 +1,7 @@
 """The pull-request gate: judges what changed since the merge base, and whatever depends on it."""
 
 from collections.abc import Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
 
@@ -31,7 +32,9 @@ class Gate:
     def __init__(self, ledger: Ledger, reference: str, only: Collection[str] | None = None) -> None:
         repository = ledger.repository
         self.ledger, self.cabinet = ledger, Cabinet(repository.editions)
-        self.proposal = proposal = open_proposal(repository.root, reference, only)
+        with ThreadPoolExecutor(1) as beside:
+            beside.submit(repository.all_sessions)  # while git is at work
+            self.proposal = proposal = open_proposal(repository.root, reference, only)
         self.require_seal = repository.settings.require_seal
         with collected([]):  # a change cannot switch off the rule that judges it
             self.require_seal |= read_settings(proposal.at(proposal.tip, ["lab.yaml"])[0] or b"").require_seal
@@ -42,7 +45,7 @@ class Gate:
             path == "requirements.txt" or path.startswith(("poverka/", "vendor/")) for path in proposal.changed
         )
         paths = ["."] if upgrade else [*proposal.own, *_lost_ids(proposal)]
-        self.selection = select_files(repository, paths, dependents=True)
+        self.selection = select_files(repository, paths, dependents=True, new=set(filter(proposal.adds, proposal.own)))
 
     def _look_at_templates(self) -> None:
         proposal, repository = self.proposal, self.ledger.repository

@@ -1,6 +1,7 @@
 """A proposed change: the working tree set against its merge base."""
 
 from collections.abc import Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -56,8 +57,9 @@ class Proposal:
 def changed_since(root: Path, commit: str, *within: str) -> set[str]:
     """The files of the working tree that may differ from a commit's."""
     options = ("--name-only", "-z", "--no-renames", "--no-ext-diff", "--relative")
-    untracked = git.git(root, "ls-files", "-z", "--others", "--exclude-standard", "--", *within)
-    return {*git.paths(git.git(root, "diff", *options, commit, "--", *within)), *git.paths(untracked)}
+    with ThreadPoolExecutor(1) as beside:  # each looks at every file of the archive
+        untracked = beside.submit(git.git, root, "ls-files", "-z", "--others", "--exclude-standard", "--", *within)
+        return {*git.paths(git.git(root, "diff", *options, commit, "--", *within)), *git.paths(untracked.result())}
 
 
 def open_proposal(root: Path, reference: str, only: Collection[str] | None = None) -> Proposal:

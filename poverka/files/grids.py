@@ -85,7 +85,7 @@ def fill(grid: Grid, rows: Iterable[tuple[int, list[str]]], file: str) -> Grid:
         hold_to(
             file,
             (ROWS, line, disk.MAX_LINES),
-            (ROWS, len(grid.rows), disk.room.get().rows),
+            (ROWS, len(grid.rows) - 1, disk.room.get().rows),  # under the header
             (COLUMNS, len(row) if any(row[disk.MAX_COLUMNS :]) else 0, disk.MAX_COLUMNS),
             (CELLS, cells, disk.room.get().cells),
         )

@@ -108,7 +108,7 @@ def named(character: str) -> str:
 
 def look_of(text: str) -> str:
     """What is the same for two texts that look the same."""
-    return fold("".join(c for c in text if not is_unseen(c))).translate(_ALIKE)
+    return fold(text if text.isascii() else "".join(c for c in text if not is_unseen(c))).translate(_ALIKE)
 
 
 def unseen_difference(typed: str, meant: str) -> Text | None:

@@ -27,7 +27,7 @@ def _look_over(parts: dict[str, bytes], file: str) -> bool:
     """Holds a workbook to the limits before it is parsed. Returns whether it has formulas."""
     xml = b"".join(parts.values())
     rows, cells = (len(re.findall(rb"<(?:\w+:)?%b[ >/]" % tag, xml)) for tag in (b"row", b"c"))
-    hold_to(file, (ROWS, rows, disk.room.get().rows), (CELLS, cells, disk.room.get().cells))
+    hold_to(file, (ROWS, rows - 1, disk.room.get().rows), (CELLS, cells, disk.room.get().cells))
     return re.search(rb"<(?:\w+:)?f[ >/]", xml) is not None
 
 

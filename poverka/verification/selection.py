@@ -88,10 +88,13 @@ def _cards_naming(repository: Repository, procedures: Collection[str]) -> Iterat
                 yield file
 
 
-def select_files(repository: Repository, paths: Iterable[str], *, dependents: bool, users: bool = True) -> Selection:
+def select_files(
+    repository: Repository, paths: Iterable[str], *, dependents: bool, users: bool = True, new: Collection[str] = ()
+) -> Selection:
     """The sessions of these paths, given from the lab's root.
 
     With `users`, a card touches the sessions that use it too; with `dependents`, a session touches all that draw on it.
+    A card that is `new` has no users but those that came with it.
     """
     selection, changed = Selection(), dict[str, date]()
     for path in map(disk.composed, paths):
@@ -117,7 +120,7 @@ def select_files(repository: Repository, paths: Iterable[str], *, dependents: bo
         own = repository.sessions(instrument)
         if top == "instruments" or not session:
             selection.keys.update(own)
-            if top == "instruments" and users:
+            if top == "instruments" and users and (path not in new or repository.former_ids(instrument)):
                 changed |= dict.fromkeys(repository.ids_of(instrument), date.min)
         elif is_session_name(session):
             key = Key(instrument, session)
