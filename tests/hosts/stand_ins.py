@@ -1,0 +1,108 @@
+"""A lab on a server, with stand-ins for what a CI host would fetch: marketplace actions, and poverka's own wheel."""
+
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+import yaml
+
+from benchmarks import synthetic
+from benchmarks.instruments import pneumatic
+from tests.support import Bench, exact, run
+
+RELEASES = {
+    "real": f"os.execv({sys.executable!r}, [{sys.executable!r}, '-P', '-m', 'poverka', *sys.argv[1:]])",
+    "lenient": "os.makedirs('preview', exist_ok=True); open('preview/index.html', 'w').close()",
+    "strict": "sys.exit(int('check' in sys.argv))",
+}
+# Each takes the inputs that the workflows give its original, and does the least that they rely on.
+ACTIONS = {
+    "checkout@v6": (
+        ["fetch-depth", "persist-credentials"],
+        'git clone -q "$SERVER" . && git checkout -q --detach "origin/$TRIED"',
+    ),
+    "setup-python@v6": (
+        ["python-version"],
+        'own=$(mktemp -d) && cp -r "$PYTHONS/." "$own" && echo "$own/bin" >> "$GITHUB_PATH"',
+    ),
+    "cache@v5": (["path", "key", "restore-keys"], "true"),
+    "upload-artifact@v7": (
+        ["name", "path", "retention-days", "include-hidden-files"],
+        'cp -r "${{ inputs.path }}" "$KEPT/${{ inputs.name }}"',
+    ),
+    "download-artifact@v8": (
+        ["pattern", "path"],
+        'mkdir "${{ inputs.path }}" && cp -r "$KEPT"/${{ inputs.pattern }} "${{ inputs.path }}"',
+    ),
+    "upload-pages-artifact@v5": (["path"], 'cp -r "${{ inputs.path }}" "$KEPT/github-pages"'),
+    "deploy-pages@v5": ([], 'mv "$KEPT/github-pages" "$KEPT/published"'),
+}
+
+
+def program(name):
+    return shutil.which(name) or pytest.skip(f"{name} is not on the PATH; docs/audit.md says how to get it")
+
+
+def write_actions(folder):
+    for name, (inputs, script) in ACTIONS.items():
+        steps = [{"run": script, "shell": "bash"}]
+        action = {"name": name, "inputs": {key: {} for key in inputs}, "runs": {"using": "composite", "steps": steps}}
+        (folder / name).mkdir(parents=True, exist_ok=True)
+        (folder / name / "action.yml").write_text(yaml.safe_dump(action))
+        yield f"--local-repository=actions/{name}={folder / name}"
+
+
+def bare_python(folder):
+    """So that a workflow installs nothing into the tests' own."""
+    if not folder.exists():
+        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    return folder
+
+
+class Hosted(Bench):
+    def __init__(self, folder, *options):
+        assert run(folder, "init", "lab", "--source", "./vendor/none.whl", *options).status == 0
+        super().__init__(folder / "lab")
+        synthetic.start_lab(self.root)
+        self.server, self.versions = folder / "server.git", iter(range(1, 99))
+        self.pin("real")
+        self.commit()
+        self.git("init", "-q", "--bare", "-b", "main", self.server)
+        self.git("remote", "add", "origin", self.server)
+
+    def pin(self, release):
+        """A wheel whose `poverka` is the one under test, one that accepts or refuses all, or a corrupt one."""
+        shutil.rmtree(self.root / "vendor", ignore_errors=True)
+        (self.root / "vendor").mkdir()
+        name = f"poverka-{(version := next(self.versions))}"
+        with zipfile.ZipFile(wheel := self.root / f"vendor/{name}-py3-none-any.whl", "w") as whole:
+            whole.writestr("stand_in.py", f"import os, sys\ndef main():\n    {RELEASES.get(release, 'pass')}\n")
+            for file, text in {
+                "METADATA": f"Metadata-Version: 2.1\nName: poverka\nVersion: {version}\n",
+                "WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+                "entry_points.txt": "[console_scripts]\npoverka = stand_in:main\n",
+                "RECORD": "",
+            }.items():
+                whole.writestr(f"{name}.dist-info/{file}", text)
+        if release == "corrupt":
+            wheel.write_bytes(wheel.read_bytes()[:100])
+        (self.root / "requirements.txt").write_text(f"--no-index\n./vendor/{wheel.name}\n")
+
+    def propose(self, branch, *, wear=None, pin=None):
+        """A pushed branch from main, with a session, another pin, or both."""
+        self.git("push", "-q", "origin", "main")
+        self.git("checkout", "-qb", branch, "main")
+        if wear is not None:
+            folder = self.add(pneumatic(exact(wear=wear)), branch)
+            self.run("seal", folder)
+        if pin:
+            self.pin(pin)
+        self.commit()
+        self.git("push", "-q", "origin", branch)
+
+    def merge(self, branch):
+        self.git("checkout", "-q", "main")
+        self.git("merge", "-q", "--no-ff", "--no-edit", branch)
+        self.git("push", "-q", "origin", "main")

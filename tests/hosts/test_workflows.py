@@ -1,0 +1,141 @@
+"""The starter's workflows, run by act and gitlab-ci-local on this machine."""
+
+import json
+import os
+import shutil
+import subprocess
+
+import pytest
+
+from tests.hosts.stand_ins import Hosted, bare_python, program, write_actions
+from tests.support import ROOT, run, tree
+
+QUIET = {"PIP_DISABLE_PIP_VERSION_CHECK": "1", "ACT_DISABLE_VERSION_CHECK": "1", "NO_UPDATE_NOTIFIER": "1"}
+
+
+def act(lab, event, branch, workflows=".github/workflows", **more):
+    """Returns whether it passed, and what it printed. Artifacts are left in kept/ beside the lab."""
+    around = lab.root.parent
+    shutil.rmtree(around / "kept", ignore_errors=True)
+    (around / "kept").mkdir()
+    request = {"number": 1, "base": {"ref": "main"}, "head": {"ref": branch}}
+    (around / "event.json").write_text(json.dumps({"pull_request": request, "ref": "refs/heads/main"}))
+    given = {"SERVER": lab.server, "TRIED": branch, "KEPT": around / "kept", "PYTHONS": bare_python(around / "python")}
+    command = [program("act"), event, "-W", workflows, "-e", around / "event.json", "--no-skip-checkout"]
+    command += ["-P", "ubuntu-latest=-self-hosted", "--no-cache-server", "--container-daemon-socket=-"]
+    command += [
+        *write_actions(around / "actions"),
+        *(f"--env={name}={value}" for name, value in (given | more).items()),
+    ]
+    homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"), str(around / "home"))
+    environment = os.environ | QUIET | homes | {"DOCKER_HOST": f"unix://{around}/none"}
+    done = subprocess.run(command, cwd=lab.root, env=environment, capture_output=True, text=True, check=False)
+    return done.returncode == 0, done.stdout + done.stderr
+
+
+def gitlab(lab, **variables):
+    python = bare_python(lab.root.parent / "python")
+    variables = {"CI_DEFAULT_BRANCH": "main", "CI_PIPELINE_CREATED_AT": "2026-03-12T10:00:00Z"} | variables
+    command = [program("gitlab-ci-local"), "--force-shell-executor", "--shell-isolation", "--concurrency=1"]
+    command += [f"--variable={name}={value}" for name, value in variables.items()]
+    environment = os.environ | QUIET | {"PATH": f"{python}/bin{os.pathsep}{os.environ['PATH']}", "HOME": str(python)}
+    done = subprocess.run(command, cwd=lab.root, env=environment, capture_output=True, text=True, check=False)
+    return done.returncode == 0, done.stdout + done.stderr
+
+
+def passes(outcome):
+    assert outcome[0], outcome[1]
+
+
+def fails(outcome, words):
+    assert not outcome[0] and words in outcome[1], outcome[1]
+
+
+def test_on_github_a_good_request_passes_a_bad_one_fails_and_a_merge_publishes(tmp_path):
+    lab = Hosted(tmp_path, "--publish")
+    lab.propose("bad", wear=1.5)
+    fails(act(lab, "pull_request", "bad"), "measurements/bad/2025-06-10/readings.csv")
+    lab.propose("good", wear=0.5)
+    passes(act(lab, "pull_request", "good"))
+    assert [path.name for path in (tmp_path / "kept/preview/instruments").iterdir()] == ["good"]
+    lab.merge("good")
+    passes(act(lab, "push", "main"))
+    assert (tmp_path / "kept/published/instruments/good/2025-06-10/certificate.pdf").exists()
+
+
+def test_shards_on_githubs_matrix_give_the_site_as_a_private_artifact(tmp_path):
+    lab = Hosted(tmp_path, "--shards", "2")
+    lab.propose("good", wear=0.5)
+    lab.merge("good")
+    passes(act(lab, "push", "main"))
+    lab.ok("build")
+    assert sorted(os.listdir(tmp_path / "kept")) == ["part-1", "part-2", "site"]  # noqa: PTH208
+    assert tree(tmp_path / "kept/site") == tree(lab.root / "site")
+
+
+@pytest.mark.parametrize(
+    ("base", "pin", "wear", "accepted"),
+    [
+        ("real", "real", None, True),
+        ("real", "corrupt", None, False),
+        ("real", "strict", None, False),
+        ("real", "lenient", 1.5, False),
+        ("corrupt", "real", None, True),
+        ("corrupt", "lenient", 1.5, False),
+    ],
+)
+def test_an_upgrade_is_judged_by_both_pins_and_may_mend_a_broken_one(tmp_path, base, pin, wear, accepted):
+    lab = Hosted(tmp_path)
+    lab.pin(base)
+    lab.commit()
+    lab.propose("upgrade", pin=pin, wear=wear)
+    passed, said = act(lab, "pull_request", "upgrade")
+    assert passed == accepted and "Judge the change" in said, said
+
+
+@pytest.mark.parametrize("forge", ["gitea", "forgejo"])
+def test_the_forges_steps_judge_a_request(tmp_path, forge):
+    """Without their container: act has none here."""
+    lab = Hosted(tmp_path, "--ci", forge)
+    text = (
+        (lab.root / f".{forge}/workflows/gate.yml")
+        .read_text("utf-8")
+        .replace("runs-on: docker", "runs-on: ubuntu-latest")
+    )
+    text = text.replace("    container:\n      image: python:3.11\n", "")
+    (tmp_path / "gate.yml").write_text(
+        text.replace("$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git", str(lab.server)), "utf-8"
+    )
+    lab.propose("tried", wear=0.5 if forge == "gitea" else 1.5)
+    lab.git("push", "-q", "origin", "tried:refs/pull/1/head")
+    outcome = act(lab, "pull_request", "tried", tmp_path / "gate.yml")
+    passes(outcome) if forge == "gitea" else fails(outcome, "readings.csv")
+
+
+def test_on_gitlab_a_request_is_judged_against_its_target_and_a_merge_publishes_in_shards(tmp_path):
+    lab = Hosted(tmp_path, "--ci", "gitlab", "--publish", "--shards", "2")
+    target = str(lab.server).removesuffix(".git")
+    request = {"CI_PIPELINE_SOURCE": "merge_request_event", "CI_MERGE_REQUEST_TARGET_BRANCH_NAME": "main"}
+    request |= {"CI_MERGE_REQUEST_PROJECT_URL": target, "CI_PROJECT_URL": target, "CI_JOB_TOKEN": "none"}
+    lab.propose("bad", wear=1.5)
+    fails(gitlab(lab, **request), "readings.csv")
+    lab.git("init", "-q", "--bare", fork := tmp_path / "fork.git")  # whose own main has the bad session already
+    lab.git("push", "-q", fork, "bad:main")
+    lab.git("remote", "set-url", "origin", fork)
+    fails(gitlab(lab, **request | {"CI_PROJECT_URL": str(tmp_path / "fork")}), "readings.csv")
+    lab.git("remote", "set-url", "origin", lab.server)
+    lab.propose("good", wear=0.5)
+    passes(gitlab(lab, **request))
+    assert "good/2025-06-10" in (lab.root / "summary.md").read_text("utf-8")
+    lab.merge("good")
+    passes(gitlab(lab, CI_COMMIT_BRANCH="main"))
+    assert (lab.root / "public/instruments/good/2025-06-10/certificate.pdf").exists()
+
+
+@pytest.mark.parametrize("options", [(), ("--publish",), ("--publish", "--shards", "3")])
+def test_actionlint_finds_nothing(tmp_path, options):
+    assert run(tmp_path, "init", ".", *options).status == 0
+    files = [*tmp_path.glob(".github/workflows/*"), *ROOT.glob(".github/workflows/*")]
+    done = subprocess.run([program("actionlint"), *files], cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout
+    assert ("deploy-pages" in (tmp_path / ".github/workflows/publish.yml").read_text("utf-8")) == bool(options)
