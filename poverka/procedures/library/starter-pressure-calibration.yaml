@@ -75,7 +75,7 @@ tables:
         formula: average(mean(up1, down1), mean(up2, down2))
         unit: spec.unit
       hysteresis:
-        label: {ru: Гистерезис, en: Hysteresis}
+        label: {ru: Поправка на гистерезис, en: Correction for hysteresis}
         formula: rectangular(0, abs(mean(down1, down2) - mean(up1, up2)) / 2)
         unit: spec.unit
       correction:
@@ -86,7 +86,7 @@ tables:
 
 values:
   digit:
-    label: {ru: Разрешение, en: Resolution}
+    label: {ru: Поправка на разрешение, en: Correction for resolution}
     formula: rectangular(0, resolution / 2)
     unit: spec.unit
 

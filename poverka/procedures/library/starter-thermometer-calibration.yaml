@@ -78,11 +78,11 @@ tables:
 
 values:
   field:
-    label: {ru: Температурное поле термостата, en: The bath's field}
+    label: {ru: Поправка на температурное поле термостата, en: Correction for the bath's field}
     formula: rectangular(0, bath.uniformity)
     unit: K
   digit:
-    label: {ru: Разрешение, en: Resolution}
+    label: {ru: Поправка на разрешение, en: Correction for resolution}
     formula: rectangular(0, resolution / 2)
     unit: K
 

@@ -63,7 +63,7 @@ values:
     formula: normal(reference.mass, reference.mass_expanded / 2)
     unit: g
   drifted:
-    label: {ru: Дрейф эталона, en: Drift of the standard}
+    label: {ru: Поправка на дрейф эталона, en: Correction for drift of the standard}
     formula: rectangular(0, reference.drift)
     unit: mg
   observed:
@@ -71,11 +71,11 @@ values:
     formula: normal(mean(cycles.difference), comparator.pooled_sd / sqrt(count(cycles.difference)))
     unit: mg
   placing:
-    label: {ru: Нецентральность и магнетизм, en: Eccentricity and magnetism}
+    label: {ru: Поправка на нецентральность и магнетизм, en: Correction for eccentricity and magnetism}
     formula: rectangular(0, comparator.eccentricity)
     unit: mg
   air:
-    label: {ru: Выталкивающая сила, en: Buoyancy}
+    label: {ru: Поправка на выталкивающую силу, en: Correction for buoyancy}
     formula: rectangular(0, buoyancy)
     unit: mg
   mass:
