@@ -1,6 +1,6 @@
 # A sample: this card is synthetic.
 name: Установка с калиброванными объемами
-type: Тип (пример)
+type: Установка (пример)
 serial: '0002'
 registry_number: 00000-00
 owner: Владелец (пример)

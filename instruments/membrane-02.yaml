@@ -1,6 +1,6 @@
 # A sample: this card is synthetic.
 name: Манометр мембранно-емкостный
-type: Тип (пример)
+type: МЕ (пример)
 serial: '0002'
 registry_number: 00000-00
 owner: Владелец (пример)

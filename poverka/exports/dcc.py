@@ -171,7 +171,7 @@ class _Certificate:
         else:
             quantity = self.quantity(parent, name, check.value, check.unit)
         about = _add(quantity, "measurementMetaData/metaData", refType="basic_conformity")
-        _add(about, "reference", f"{self.result.procedure.designation}, {check.rule.clause}")
+        _add(about, "reference", say(Joined((self.result.procedure.designation, check.rule.clause)), self.language))
         _add(about, "conformity", "pass" if check.passed else "fail")
         ends = [(end, side) for end, side in ((check.low, "Lower"), (check.high, "Upper")) if end is not None]
         limits = _add(about, "data") if ends else about

@@ -149,13 +149,32 @@ def test_a_format_1_lab_opens_whole(tmp_path):
     assert [
         sum(s["state"] == state for s in report.sessions) for state in ("sealed", "draft", "annulled", "superseded")
     ] == [41, 1, 1, 1]
+    assert_prints_as_released(old, "format-1")
+
+
+def assert_prints_as_released(old, name):
+    """The digests are of the words that the format's own release printed."""
     old.ok("build")
-    released = json.loads((DATA / "format-1-documents.json").read_bytes())  # of the words that 5f795c5 printed
-    now = {
-        name: hashlib.sha256(pdf_text(old.root / "site/instruments" / name).encode()).hexdigest()[:16]
-        for name in released
-    }
-    assert now == released
+    released, site = json.loads((DATA / f"{name}-documents.json").read_bytes()), old.root / "site/instruments"
+    assert {name: hashlib.sha256(pdf_text(site / name).encode()).hexdigest()[:16] for name in released} == released
+
+
+def test_a_format_2_lab_opens_whole(tmp_path):
+    """tests/data/format-2 is frozen likewise."""
+    old = Bench.demo(tmp_path, DATA / "format-2")
+    report = old.report()
+    assert report.exit_status == 0 and all(s["accepted"] and s["frozen"] and not s["flags"] for s in report.sessions)
+    assert [(s["number"], s["verdict"], s["state"]) for s in report.sessions] == [
+        ("С-ААА/18-11-2025/100000002", "fit", "sealed"),
+        ("dial-01/2026-11-17", "fit", "superseded"),
+        ("dial-01/2026-11-17-2", "fit", "sealed"),
+        ("indicator-01/2026-11-20", "calibrated", "sealed"),
+        ("manganin-01/2026-03-12", "fit", "sealed"),
+        ("thickness-01/2026-11-19", "fit", "annulled"),
+    ]
+    due = old.ok("due", "--as-of", "2027-12-01", "--format", "json").json["due"]
+    assert {own["id"] for own in due if own["kind"] == "instrument"} >= {"манометр-1", "вл-пример-0042"}
+    assert_prints_as_released(old, "format-2")
 
 
 def test_every_heading_that_format_1_accepted_is_still_accepted():

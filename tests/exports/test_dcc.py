@@ -4,6 +4,8 @@ from lxml import etree
 
 from poverka.exports.dsi import dsi
 from poverka.metrology.units import UNITS
+from poverka.procedures.catalogue import LabCatalogue
+from tests.procedures.written import from_example
 from tests.support import ROOT, run, shared
 
 NS = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
@@ -36,11 +38,25 @@ def values(path, xpath):
 def test_one_valid_certificate_for_each_sealed_standing_session(exported, schema):
     from dcclib.validation import XsdValidator
 
-    assert len(exported) == 41 and "pneumatic-03_2025-04-15" not in exported
+    assert len(exported) == 46 and "pneumatic-03_2025-04-15" not in exported
     validator = XsdValidator.from_file(str(schema))
     for path in exported.values():
         result = validator.validate_file(str(path))
         assert result.is_valid, [error.message for error in result.errors]
+
+
+def test_every_procedure_that_is_a_file_gives_a_valid_certificate(lab, schema):
+    for n, own in enumerate(own for own in LabCatalogue().sound().values() if own.source):
+        (lab.root / "procedures").mkdir(exist_ok=True)
+        (lab.root / f"procedures/{own.id}.yaml").write_bytes(own.source.replace(b"\nconfirmed:", b"\nconfirmed: Head"))
+        for example in range(2):
+            from_example(lab, own.id, f"item-{n}-{example}", example)
+    lab.ok("seal", *(f"measurements/{s['instrument']}" for s in lab.report().sessions if s["accepted"]))
+    lab.ok("export", "dcc", "--out", "export")
+    validator, made = etree.XMLSchema(file=str(schema)), list((lab.root / "export").iterdir())
+    assert len(made) >= 20
+    for path in made:
+        validator.assertValid(etree.parse(path))
 
 
 def test_ptbs_client_reads_one_back(exported, schema, monkeypatch):
@@ -84,7 +100,7 @@ def test_values_limits_and_conformity_are_in_si(exported):
 def test_uncertainty_is_given_only_where_the_procedure_gives_one(exported):
     assert {
         name.partition("-")[0] for name, path in exported.items() if values(path, "//si:valueExpandedMUXMLList")
-    } == {"force"}
+    } == {"force", "indicator"}
 
 
 def test_ptbs_schematron_accepts_them(exported):

@@ -219,4 +219,4 @@ def test_a_printed_list_holds_every_row_found(page, served):
     page.goto(served + "journal/index.html")
     page.locator("main [name=find]").fill("пример")
     printed = "".join(sheet.extract_text() for sheet in PdfReader(io.BytesIO(page.pdf())).pages)
-    assert printed.count("пригодно") == int(page.inner_text("#pv-found")) > 20
+    assert printed.count("пригодно") + printed.count("калиброван") == int(page.inner_text("#pv-found")) > 20

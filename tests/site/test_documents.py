@@ -60,7 +60,7 @@ def test_every_document_is_pdf_a_on_a4_and_a_certificate_is_one_sheet(built):
         reader = PdfReader(path)
         assert b"<pdfaid:part>2</pdfaid:part>" in path.read_bytes()
         assert [round(side) for side in reader.pages[0].mediabox[2:]] == [595, 842]
-        assert path.name != "certificate.pdf" or len(reader.pages) == 2
+        assert path.name != "certificate.pdf" or len(reader.pages) == (1 if "indicator" in str(path) else 2)
 
 
 def test_a_notice_gives_each_reason_with_its_figures_and_clause(built):

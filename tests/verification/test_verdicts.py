@@ -3,9 +3,10 @@
 from datetime import date, timedelta
 
 import pytest
+from scipy import stats
 
 from benchmarks.instruments import barometer, manganin, mcleod, pneumatic
-from poverka.verification.trends import forecast
+from poverka.verification.trends import forecast, student
 from tests.support import DAY, exact
 
 
@@ -241,3 +242,7 @@ def test_a_retired_instrument_is_no_longer_due(lab):
     lab.edit("instruments/item.yaml", retired="01.07.2025")
     assert ["item" in lab.ok("due", "--as-of", day).out for day in ("2025-06-30", "2025-07-01")] == [True, False]
     lab.ok("build", "--no-pdf")
+
+
+def test_the_listed_student_factors_are_scipys():
+    assert [student(n) for n in range(1, 60)] == pytest.approx(stats.t.ppf(0.975, range(1, 60)), rel=1e-8)

@@ -111,7 +111,7 @@ class Compiled:
         subject, entries = check.subject, self.written.entries
         judged = [entries[key] for key in (judged_names(subject.tree) if subject.tree else ()) if key in entries]
         limits = [f"{_SIGNS[key]} `{formula.text}`" for key, formula in check.formulas.items() if key in _SIGNS]
-        where = check.formulas.get("where")
+        where, named = check.formulas.get("where"), subject.tree and subject.tree.inner.kind == "name"
         words = (
             *limits,
             where and _("where `{formula}`", formula=where.text),
@@ -124,7 +124,7 @@ class Compiled:
             declared_unit(self.written, check.unit),
             limits=Joined(words, "; "),
             decimals=next((entry.decimals for entry in judged if entry.unit == check.unit), None),
-            formula=self.typeset.get(subject, "") if check.kind == "tolerance" else "",
+            formula=self.typeset.get(subject, "") if check.kind == "tolerance" and not named else "",
             source=subject.type.shape or "",
             advice=check.kind == "advice",
             trend=check.kind == "tolerance" and "limit" in check.formulas,
