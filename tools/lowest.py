@@ -20,5 +20,9 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory(prefix="poverka-") as folder:
         venv.create(folder, with_pip=True)
         python = Path(folder, "Scripts" if sys.platform == "win32" else "bin", "python")
-        subprocess.run([python, "-m", "pip", "install", "--quiet", *lowest, *for_tests, "--editable", ROOT], check=True)
+        for wanted in (
+            [*for_tests, "--editable", str(ROOT)],
+            lowest,
+        ):  # in turn, because a test's tool may ask for more
+            subprocess.run([python, "-m", "pip", "install", "--quiet", *wanted], check=True)
         sys.exit(subprocess.call([python, "-m", "pytest", "--numprocesses=auto", *sys.argv[1:]], cwd=ROOT))

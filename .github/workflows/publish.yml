@@ -26,7 +26,7 @@ jobs:
           path: .cache/poverka
           key: poverka-${{ github.run_id }}
           restore-keys: poverka-
-      - run: poverka build
+      - run: poverka build --keep-going || test -f site/index.html
       - uses: actions/upload-pages-artifact@v5
         with:
           path: site

@@ -59,6 +59,7 @@ def start_lab(
     for name in ("editions", "procedures") if demo else ():
         files |= _files(BUNDLE / name, BUNDLE)
     copies = {"mkdocs.yml": "mkdocs.yml", "README.md": "docs/guide.ru.md", "GUIDE.en.md": "docs/guide.md"}
+    copies["images/desk.png"] = "docs/images/desk.png"
     files |= {
         name: (BUNDLE / original).read_bytes()
         for name, original in (copies | ({"lab.yaml": "lab.yaml"} if demo else {})).items()

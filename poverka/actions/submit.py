@@ -42,29 +42,10 @@ NO_IDENTITY = _(
     'git does not know who you are. Run `git config --global user.name "Your name"` and `git config --global '
     'user.email "your address"`, and then the command again'
 )
-_START = (
-    *(
-        ".gitattributes",
-        ".gitignore",
-        ".pre-commit-config.yaml",
-        ".gitlab-ci.yml",
-        ".github",
-        ".gitlab",
-        ".gitea",
-        ".forgejo",
-    ),
-    *(
-        ".schemas",
-        "lab.yaml",
-        "mkdocs.yml",
-        "README.md",
-        "GUIDE.en.md",
-        "requirements.txt",
-        "vendor",
-        "desk.cmd",
-        "server",
-    ),
-    *("instruments/.gitkeep", "measurements/.gitkeep"),
+_START = (  # what `init` writes
+    *(".gitattributes", ".gitignore", ".pre-commit-config.yaml", ".gitlab-ci.yml", ".github", ".gitlab", ".gitea"),
+    *(".forgejo", ".schemas", "lab.yaml", "mkdocs.yml", "README.md", "GUIDE.en.md", "images/desk.png", "vendor"),
+    *("requirements.txt", "desk.cmd", "server", "instruments/.gitkeep", "measurements/.gitkeep"),
 )
 
 

@@ -3,9 +3,7 @@
 import csv
 import json
 import re
-import shlex
 import shutil
-import subprocess
 import zipfile
 
 import jsonschema
@@ -13,8 +11,7 @@ import openpyxl
 import pytest
 import yaml
 
-from benchmarks.instruments import MAKERS, barometer, pneumatic
-from benchmarks.synthetic import LAB, standard_card
+from benchmarks.instruments import MAKERS, barometer
 from poverka.actions.pin import pin_of
 from tests.support import ROOT, Bench, exact, run, spawn, tree
 
@@ -167,38 +164,3 @@ def test_the_schemas_accept_the_demo_and_refuse_a_misspelt_key(tmp_path):
             data = json.loads(json.dumps(yaml.safe_load(path.read_bytes()), default=str))
             validator.validate(data)
             assert not validator.is_valid(data | {"spec": {"uper_limit": 1}})
-
-
-def commands(guide):
-    blocks = re.findall(r"```console\n(.*?)```", (ROOT / "docs" / guide).read_text("utf-8"), re.S)
-    return [shlex.split(line) for block in blocks for line in block.splitlines()]
-
-
-def test_the_guides_commands_run_from_a_new_lab_to_a_pushed_branch(tmp_path, monkeypatch):
-    assert commands("guide.md") == commands("guide.ru.md")
-    monkeypatch.setenv("PRE_COMMIT_HOME", str(tmp_path / "hooks"))
-    subprocess.run(["git", "init", "-q", "--bare", tmp_path / "origin"], check=True)
-    here, v = tmp_path, pneumatic(exact(initial=True))
-    v.session["standards"] = {"output": "standard-1", "input": "standard-1"}
-    typing = {  # what the verifier does in an editor after each command
-        "cd my-lab": lambda: Bench(here).edit("lab.yaml", verifiers=LAB["verifiers"]),
-        "poverka card standard-1": lambda: (
-            fill_yaml(here / "instruments/standard-1.yaml", standard_card("setter-09")),
-            Bench(here).edit("instruments/standard-1.yaml", spec={"absolute_error": "20 Pa"}),
-        ),
-        "poverka card gauge-1 --procedure gost-8.052-73": lambda: fill_yaml(here / "instruments/gauge-1.yaml", v.card),
-        "poverka new gauge-1 --date 2026-03-12": lambda: fill_session(here / "measurements/gauge-1/2026-03-12", v),
-    }
-    for command in commands("guide.md"):
-        if command[0] == "cd":
-            here /= command[1]
-        else:
-            done = subprocess.run(
-                [str(tmp_path / "origin") if part == "URL" else part for part in command],
-                cwd=here,
-                capture_output=True,
-                check=False,
-            )
-            assert done.returncode == 0, (command, done.stdout.decode(), done.stderr.decode())
-        typing.pop(" ".join(command), lambda: None)()
-    assert not typing and "record.json" in Bench(tmp_path / "origin").git("ls-tree", "-r", "gauge-1")

@@ -446,3 +446,13 @@ def test_no_screen_has_a_serious_finding_and_users_text_stays_text(lab, desk, br
                     assert (HOSTILE in page.inner_text("header")) == (running is desk)
                     assert bool(re.search("[а-я]{4}", page.locator("#pv-scheme").get_attribute("title"))) == russian
                     assert page.evaluate("document.documentElement.scrollWidth") <= 1366
+
+
+def test_where_no_points_are_given_enter_adds_a_row_and_an_empty_one_leads_on(lab, desk, browser):
+    (from_example(lab, "starter-caliper") / "readings.csv").unlink()
+    with tab(browser, desk, "sessions/item/2025-06-10") as page:
+        keys(page, "50", "50,01", "50,02", "100", "100", "100,01", "")
+        expect(box(page, "pv-on")).to_be_focused()
+        settled(page)
+    text = (lab.root / "measurements/item/2025-06-10/readings.csv").read_text("utf-8")
+    assert text.splitlines()[1:] == ["50;50,01;50,02", "100;100;100,01"]

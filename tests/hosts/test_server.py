@@ -1,5 +1,6 @@
 """The pre-receive hook of a plain git server, with real pushes."""
 
+import os
 import shutil
 import subprocess
 
@@ -7,6 +8,8 @@ import pytest
 
 from tests.hosts.stand_ins import Hosted
 from tests.support import Bench, replace_in
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="these are a Linux server's scripts")
 
 
 @pytest.fixture

@@ -69,7 +69,9 @@ class Grid {
   // Every cell that takes a reading, in the order in which they are taken.
   get order() {
     const used = this.cells.filter((row, n) => n === 0 || n < this.cells.length - 1 || row.some((cell) => cell.value));
-    return this.runs.flatMap(([way, columns]) => (way > 0 ? used : used.toReversed()).flatMap((row) => columns.map((at) => row[at])));
+    const back = used.toReversed();
+    if (this.given && used.length > 2 && used[0][0].value === used.at(-1)[0].value) back.push(back.shift());  // the return to zero
+    return this.runs.flatMap(([way, columns]) => (way > 0 ? used : back).flatMap((row) => columns.map((at) => row[at])));
   }
 
   // Where the procedure gives no points, Enter makes one more row, and Enter in an empty one goes on.
