@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeVar
 
@@ -20,6 +21,7 @@ from poverka.version import RECORD_FORMAT
 # Machines differ in the last bits of a float. Results are the same if they agree to these tolerances.
 RELATIVE, ABSOLUTE = 1e-9, 1e-12
 _WIDEST_LINE = 400
+_FIGURE = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]\d+)?)( .+)?")
 
 
 class Method(Model):
@@ -161,6 +163,14 @@ def read_record(folder: Folder) -> tuple[Record, list[Problem]]:
     return record, breaches
 
 
+def _same_figure(then: Any, now: Any) -> bool:
+    """A calibration's result serves as a standard's figure in words, with more digits than machines agree on."""
+    a, b = (_FIGURE.fullmatch(str(own)) for own in (then, now))
+    if not (a and b and a[2] == b[2] and max(len(a[1]), len(b[1])) > 10):
+        return False
+    return math.isclose(float(a[1]), float(b[1]), rel_tol=RELATIVE, abs_tol=ABSOLUTE)
+
+
 def differences(then: Any, now: Any, path: str) -> Iterator[Difference]:
     """Where two JSON values differ by more than float noise."""
     if isinstance(then, dict) and isinstance(now, dict):
@@ -172,5 +182,5 @@ def differences(then: Any, now: Any, path: str) -> Iterator[Difference]:
     elif isinstance(then, float) and isinstance(now, float):
         if not math.isclose(then, now, rel_tol=RELATIVE, abs_tol=ABSOLUTE):
             yield Difference(path, then, now)
-    elif then != now:
+    elif then != now and not ("spec." in path and _same_figure(then, now)):
         yield Difference(path, then, now)

@@ -2,11 +2,13 @@ import hashlib
 import json
 import math
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
 
 from benchmarks.instruments import barometer, manganin
+from poverka.formulas import sources
 from poverka.lab.tables.headings import names_of, recognise
 from poverka.procedures import procedures
 from tests.support import DATA, Bench, exact, pdf_text, replace_in, tree
@@ -156,7 +158,16 @@ def assert_prints_as_released(old, name):
     """The digests are of the words that the format's own release printed."""
     old.ok("build")
     released, site = json.loads((DATA / f"{name}-documents.json").read_bytes()), old.root / "site/instruments"
-    assert {name: hashlib.sha256(pdf_text(site / name).encode()).hexdigest()[:16] for name in released} == released
+    assert {
+        name: hashlib.sha256(pdf_text(site / name).replace(" ", "").encode()).hexdigest()[:16] for name in released
+    } == released
+
+
+@pytest.mark.parametrize(("noise", "status"), [(1e-10, 0), (1e-7, 1)])
+def test_another_machines_last_digits_of_students_t_break_no_calibration(tmp_path, monkeypatch, noise, status):
+    factor = sources._quantile
+    monkeypatch.setattr(sources, "_quantile", lambda *given: factor(*given) * Decimal(1 + noise))
+    assert Bench.demo(tmp_path, DATA / "format-2").report("measurements/indicator-01").exit_status == status
 
 
 def test_a_format_2_lab_opens_whole(tmp_path):

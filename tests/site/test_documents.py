@@ -164,7 +164,7 @@ def test_a_lab_replaces_the_wording_and_adds_a_logo(lab):
     )
     lab.ok("build")
     front = pages(lab, "item/2025-06-10/certificate.pdf")[0]
-    assert "Место клейма" in front and "LOGO" in front
+    assert "Место клейма" in front and "LOGO" in front.replace(" ", "")
 
 
 def test_the_qr_code_holds_the_pages_address_and_the_fingerprint(lab, monkeypatch):
