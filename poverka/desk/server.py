@@ -3,7 +3,9 @@
 import hmac
 import logging
 import secrets
+import socket
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -58,21 +60,23 @@ class Guard:
         return self.inner(environ | {"SCRIPT_NAME": f"/{secret}", "PATH_INFO": f"/{rest}"}, start)
 
 
+def _listening(port: int | None) -> socket.socket:
+    """Left to itself, waitress would on Windows share a port that another desk holds."""
+    for own in (USUAL_PORT, 0) if port is None else (port,):
+        with suppress(OSError):
+            return socket.create_server((LOOPBACK, own))
+    raise refusal("usage", "--port", _("this port is taken. Name another, or leave it out"))
+
+
 class Server:
     def __init__(self, folder: Path, port: int | None, language: str | None) -> None:
-        secret = secrets.token_urlsafe(24)
+        secret, listening = secrets.token_urlsafe(24), _listening(port)
         guard = Guard(application(Desk(folder, language)), secret)
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-        for own in (USUAL_PORT, 0) if port is None else (port,):
-            try:
-                self._server: Any = create_server(
-                    guard, host=LOOPBACK, port=own, ident="poverka", threads=6, max_request_body_size=2 * MOST_BYTES
-                )
-                break
-            except OSError:
-                if port is not None:
-                    raise refusal("usage", "--port", _("this port is taken. Name another, or leave it out")) from None
-        self.address = f"http://{LOOPBACK}:{self._server.effective_port}/{secret}/"
+        self._server = create_server(
+            guard, sockets=[listening], ident="poverka", threads=6, max_request_body_size=2 * MOST_BYTES
+        )
+        self.address = f"http://{LOOPBACK}:{listening.getsockname()[1]}/{secret}/"
 
     def run(self) -> None:
         self._server.run()

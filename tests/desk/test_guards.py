@@ -18,7 +18,7 @@ from poverka.lab.grids import runs
 from poverka.procedures.catalogue import LabCatalogue
 from poverka.verification.ledger import Ledger
 from tests.desk.running import Running
-from tests.support import DAY, exact, replace_in, tree
+from tests.support import DAY, Bench, exact, replace_in, tree
 
 KEY = f"item/{DAY}"
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
@@ -226,3 +226,35 @@ def test_todays_list_follows_each_change(lab):
     assert counts() == (0, 1, 0)
     lab.edit("instruments/digital-11.yaml", retired=date(2025, 1, 1))
     assert counts() == (0, 1, 1)
+
+
+def test_a_remark_is_met_and_the_merged_session_then_awaits_its_number(lab, desk, tmp_path):
+    def section(title):
+        return desk.ask("matters")[2].decode().partition(title)[2].partition("</section>")[0]
+
+    def send():
+        version = re.search(r'name="version" value="(\w+)"', desk.ask(f"sessions/{KEY}/documents")[2].decode())[1]
+        desk.ask(f"sessions/{KEY}/send", f"version={version}", FORM)
+        return desk.ask(f"sessions/{KEY}")[2].decode()
+
+    lab.git("init", "-q", "-b", "main")
+    lab.git("init", "-q", "--bare", "-b", "main", server := tmp_path / "server.git")
+    desk.ask("connection", urlencode({"git.server": server}), FORM)
+    assert KEY in section("Not sent yet") and "sent for review" in send()
+    assert [KEY in section(title) for title in ("Not sent yet", "In review", "not yet registered")] == [
+        False,
+        True,
+        False,
+    ]
+    desk.ask(f"sessions/{KEY}/reopen", "", FORM)
+    desk.type(KEY, fields={"note": "По замечанию"})
+    assert "updated in review" in send()
+    Bench(server).git("branch", "-f", "main", f"poverka/item-{DAY}")
+    desk.ask("sync", "", FORM)
+    assert [KEY in section(title) for title in ("Not sent yet", "In review", "not yet registered")] == [
+        False,
+        False,
+        True,
+    ]
+    assert "По замечанию" in desk.ask(f"sessions/{KEY}")[2].decode()
+    lab.ok("audit")
