@@ -106,7 +106,7 @@ def main(work: Path) -> None:
         _milliseconds(_long(root, "by", "mean(reading by point) - point", "decimals: 2", n), 5) for n in (20000, 2000)
     )
     ratio("a table with `by`, 20,000 rows / 2,000", big, small, 12, "ms")
-    steps = [_long(root, "spread", "reading + rectangular(0.01 [mm]) - point", "coverage: 2", n) for n in (2000, 200)]
+    steps = [_long(root, "spread", "rectangular(reading, 0.01 [mm]) - point", "coverage: 2", n) for n in (2000, 200)]
     ratio(
         "a table with uncertainty, 2,000 rows / 200", _milliseconds(steps[0], 9), _milliseconds(steps[1], 9), 12, "ms"
     )
