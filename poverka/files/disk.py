@@ -10,6 +10,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -54,15 +55,28 @@ def composed(name: str) -> str:
     return name if name.isascii() else unicodedata.normalize("NFC", name)
 
 
+@lru_cache(maxsize=16)
+def _spellings(folder: Path, _changed: int) -> dict[str, str]:
+    """The names that a folder spells otherwise. Kept, or each new Russian name would cost a listing of the register."""
+    return {composed(name): name for name in os.listdir(folder) if composed(name) != name}  # noqa: PTH208
+
+
+def _spelt(folder: Path, name: str) -> str:
+    if name.isascii():
+        return name
+    for likely in dict.fromkeys((name, composed(name), unicodedata.normalize("NFD", name))):
+        if os.path.lexists(folder / likely):
+            return likely
+    return _spellings(folder, folder.stat().st_mtime_ns).get(composed(name), name) if folder.is_dir() else name
+
+
 def real(root: Path, file: str) -> Path:
     """The path of a file, however this disk spells its name."""
     if file.isascii() or os.path.lexists(root / file):
         return root / file
     path = root
     for part in Path(file).parts:
-        if not (part.isascii() or os.path.lexists(path / part)) and path.is_dir():
-            part = next((other.name for other in path.iterdir() if composed(other.name) == composed(part)), part)
-        path /= part
+        path /= _spelt(path, part)
     return path
 
 
@@ -189,19 +203,19 @@ def write_all(
 ) -> None:
     """Writes all these files, or leaves all as they were."""
     before: dict[str, bytes | None] = {}
+    paths = {name: real(root, name) for name in contents}  # while the folders stand still
     try:
-        for name, data in contents.items():
-            path = real(root, name)
+        for name, path in paths.items():
             before[name] = path.read_bytes() if path.exists() else None
-            write_atomic(path, data)
+            write_atomic(path, contents[name])
             progress(len(before), len(contents))
     except BaseException:
         for name, old in before.items():
             with suppress(OSError):
                 if old is not None:
-                    write_atomic(real(root, name), old)
+                    write_atomic(paths[name], old)
                     continue
-                real(root, name).unlink(missing_ok=True)
+                paths[name].unlink(missing_ok=True)
                 for folder in Path(name).parents[:-2]:
                     (root / folder).rmdir()  # only if it is empty
         raise

@@ -1,6 +1,7 @@
 """YAML as people type it, and what may lie in a lab."""
 
 import os
+import unicodedata
 
 import pytest
 from hypothesis import given
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 import poverka
 from benchmarks.instruments import barometer, manganin
+from poverka.files import disk
 from tests.support import exact, replace_in
 
 TYPED = """\
@@ -236,3 +238,15 @@ def test_an_attachment_cannot_link_out_of_the_lab_or_into_git(lab, folder, tmp_p
 def test_a_standards_broken_card_is_one_problem(lab, folder):
     lab.edit("instruments/piston-01.yaml", serial=None)
     assert found(lab) == [("missing", "piston-01.yaml", 1, "serial")]
+
+
+def test_new_russian_names_cost_one_listing_of_their_folder(tmp_path, monkeypatch):
+    (tmp_path / "cards").mkdir()
+    half = "ё" + unicodedata.normalize("NFD", "й")  # neither composed nor decomposed
+    (tmp_path / "cards" / half).write_text("old")
+    listed, listdir = [], os.listdir
+    monkeypatch.setattr(os, "listdir", lambda folder: listed.append(folder) or listdir(folder))
+    disk.write_all(tmp_path, {f"cards/счётчик-{n}": "" for n in range(50)} | {"cards/ёй": "new"})
+    assert listed == [tmp_path / "cards"]
+    assert len(listdir(tmp_path / "cards")) == 51
+    assert (tmp_path / "cards" / half).read_text() == "new"
