@@ -39,14 +39,21 @@ def _may_fork() -> bool:
 
 
 @contextmanager
-def spread(make: Callable[[], Callable[[Task], Done]], tasks: Sequence[Task], jobs: int) -> Iterator[Iterator[Done]]:
-    """The results in order. Each process calls `make` once for its worker, and they start at once."""
+def spread(
+    make: Callable[[], Callable[[Task], Done]], tasks: Sequence[Task], jobs: int, *, lean: bool = False
+) -> Iterator[Iterator[Done]]:
+    """The results in order. Each process calls `make` once for its worker, and they start at once.
+
+    `lean` processes start empty, which takes a second, and so do not carry the caller's memory.
+    """
     if jobs == 1 or not tasks:
         yield map(make(), tasks) if tasks else iter(())
         return
     for name in ("OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):  # the processes already use every core
         os.environ.setdefault(name, "1")
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork" if _may_fork() else "spawn"), _start, (make,))
+    pool = ProcessPoolExecutor(
+        jobs, multiprocessing.get_context("fork" if not lean and _may_fork() else "spawn"), _start, (make,)
+    )
     try:
         yield pool.map(_work, tasks, chunksize=max(1, min(8, len(tasks) // (jobs * 32))))
     finally:

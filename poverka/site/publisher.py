@@ -32,6 +32,7 @@ from poverka.version import __version__
 # Below these counts of instruments, starting processes costs more than it saves.
 PARALLEL_FROM, PARALLEL_WITH_PDF_FROM = 50, 6
 BATCH = 300  # instruments for each process, which then makes way: Typst keeps what it has set
+LEAN_FROM = 1000  # instruments; the build then knows so much that its processes had better not inherit it
 PATCH_FROM, MOST_PATCHED = 100, 200  # instruments that stay, and that change
 
 
@@ -152,7 +153,7 @@ class Publisher:
         self.notes.close()  # a connection must not cross into another process
         step = BATCH * jobs if job.pdf else len(tasks) or 1
         for batch in (tasks[start : start + step] for start in range(0, len(tasks), step)):
-            with parallel.spread(partial(Maker, job), batch, jobs) as results:
+            with parallel.spread(partial(Maker, job), batch, jobs, lean=len(tasks) > LEAN_FROM) as results:
                 for (name, *_rest), (piece, rendered) in zip(batch, results, strict=True):
                     self.pieces[name], self.built.rendered, self.built.made = (
                         piece,
