@@ -6,7 +6,7 @@ import os
 import stat
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -63,6 +63,11 @@ def look(paths: Iterable[str]) -> str:
     """Of names, sizes and times: quick, and the same while nothing is written."""
     seen = [(path, own and (own.st_size, own.st_mtime_ns)) for top in paths for path, own in walked(top)]
     return hashlib.sha256(repr(seen).encode(errors="replace")).hexdigest()[:32]
+
+
+def looker() -> Callable[[Iterable[str]], str]:
+    """`look`, as a process's worker."""
+    return look
 
 
 @cache

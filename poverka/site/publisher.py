@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
-from pathlib import Path
 
 from poverka import parallel
 from poverka.audit import git
@@ -19,7 +18,7 @@ from poverka.lab.repository import Repository
 from poverka.procedures.catalogue import LabCatalogue
 from poverka.site import pieces, search, shards
 from poverka.site.cache import Notes
-from poverka.site.digests import Inputs, contents, digest, look, software
+from poverka.site.digests import Inputs, contents, digest, look, looker, software
 from poverka.site.histories import History
 from poverka.site.instruments import Maker, Task, retold
 from poverka.site.listings import Listings
@@ -32,7 +31,8 @@ from poverka.version import __version__
 # Below these counts of instruments, starting processes costs more than it saves.
 PARALLEL_FROM, PARALLEL_WITH_PDF_FROM = 50, 6
 BATCH = 300  # instruments for each process, which then makes way: Typst keeps what it has set
-LEAN_FROM = 1000  # instruments; the build then knows so much that its processes had better not inherit it
+LARGE = 1000  # instruments; past that, processes do not inherit what the build knows, and others look the site over
+MOST_LOOKING = 4
 PATCH_FROM, MOST_PATCHED = 100, 200  # instruments that stay, and that change
 
 
@@ -107,27 +107,33 @@ class Publisher:
             *map(self.inputs.edition, piece.get("editions", ())),
         )
 
-    def _look(self, site: Path, piece: Piece) -> list[str]:
-        return [
-            f"{self.mode} {piece['key']} {piece['days']}",
-            look(f"{site}/{folder}" for folder in pieces.folders_of(piece["files"])),
-        ]
+    def _folders(self, instrument: str) -> list[str]:
+        return [f"{self.output.target}/instruments/{name}" for name in sorted(self.repository.ids_of(instrument))]
+
+    def _stamp(self, piece: Piece) -> str:
+        return f"{self.mode} {piece['key']} {piece['days']}"
 
     def _reuse(self) -> list[Task]:
         """Takes the pieces that still hold, and returns the tasks of the others."""
-        job, target, today = self.job, self.output.target, str(self.job.as_of)
-        cached: dict[str, Piece] = {name: self.notes.get(f"{self.mode}/{name}") or Piece() for name in self.instruments}
-        sound = {
-            name: p
-            for name, p in cached.items()
-            if p and p["days"][0] <= today < p["days"][1] and p["key"] == self._key(name, p)
-        }
-        then = self.notes.get(f"site/{target}") or {}
-        self.kept = {
-            name: then[name]
-            for name, piece in sound.items()
-            if name in then and then[name] == self._look(target, piece)
-        }
+        job, today = self.job, str(self.job.as_of)
+        then = self.notes.get(f"site/{self.output.target}") or {}
+        there = [name for name in self.instruments if name in then]
+        jobs = (self.run.jobs or min(parallel.cores(), MOST_LOOKING)) if len(there) > LARGE else 1
+        self.notes.close()
+        with parallel.spread(looker, list(map(self._folders, there)), jobs) as looks:  # while the lab is read here
+            cached: dict[str, Piece] = {
+                name: self.notes.get(f"{self.mode}/{name}") or Piece() for name in self.instruments
+            }
+            sound = {
+                name: p
+                for name, p in cached.items()
+                if p and p["days"][0] <= today < p["days"][1] and p["key"] == self._key(name, p)
+            }
+            self.kept = {
+                name: then[name]
+                for name, seen in zip(there, looks, strict=True)
+                if name in sound and then[name] == [self._stamp(sound[name]), seen]
+            }
         if len(self.kept) < PATCH_FROM or len(cached) - len(self.kept) > MOST_PATCHED:
             self.kept = {}
         for name, piece in sound.items():
@@ -153,7 +159,7 @@ class Publisher:
         self.notes.close()  # a connection must not cross into another process
         step = BATCH * jobs if job.pdf else len(tasks) or 1
         for batch in (tasks[start : start + step] for start in range(0, len(tasks), step)):
-            with parallel.spread(partial(Maker, job), batch, jobs, lean=len(tasks) > LEAN_FROM) as results:
+            with parallel.spread(partial(Maker, job), batch, jobs, lean=len(tasks) > LARGE) as results:
                 for (name, *_rest), (piece, rendered) in zip(batch, results, strict=True):
                     self.pieces[name], self.built.rendered, self.built.made = (
                         piece,
@@ -219,7 +225,7 @@ class Publisher:
         """How the site looks now. What the cache holds of instruments that are gone goes too."""
         target, store = self.output.target, self.job.store
         looks = {
-            name: self.kept.get(name) or self._look(target, p)
+            name: self.kept.get(name) or [self._stamp(p), look(self._folders(name))]
             for name, p in self.pieces.items()
             if "key" in p and len(self.pieces) >= PATCH_FROM
         }

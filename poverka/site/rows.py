@@ -2,9 +2,9 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from itertools import zip_longest
+from itertools import count, zip_longest
 from typing import Any
 
 from poverka.documents.templates import Templates
@@ -151,11 +151,10 @@ def column(rows: Sequence[Row], facet: str) -> list[str]:
     return [row[at] for row in rows]
 
 
-def _interned(values: Iterable[str]) -> list[Any]:
+def _interned(values: Sequence[str]) -> list[Any]:
     """The different values, and for each row which is its own; that is left out where all differ."""
-    known: dict[str, int] = {}
-    picks = [known.setdefault(value, len(known)) for value in values]
-    return [list(known), picks if len(known) < len(picks) else None]
+    known = dict(zip(dict.fromkeys(values), count()))
+    return [list(known), list(map(known.__getitem__, values)) if len(known) < len(values) else None]
 
 
 def script(rows: Sequence[Row]) -> bytes:

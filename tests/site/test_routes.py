@@ -120,9 +120,8 @@ def test_every_route_gives_the_same_bytes_after_random_edits(busy, tmp_path, see
             assert tree(tmp_path / "joined") == tree(busy.root / "site"), edit.__name__
 
 
-def made(lab, day="2025-06-11"):
-
-    return build_site(lab.root, lab.root / "site", publisher.Run(False, date.fromisoformat(day), 1)).made
+def made(lab, day="2025-06-11", jobs=1):
+    return build_site(lab.root, lab.root / "site", publisher.Run(False, date.fromisoformat(day), jobs)).made
 
 
 def test_a_build_makes_only_what_changed(busy):
@@ -135,12 +134,18 @@ def test_a_build_makes_only_what_changed(busy):
     assert made(busy) == 2  # the standard, and what was verified with it
 
 
-def test_a_page_that_was_changed_in_the_site_or_the_cache_is_made_again(busy):
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_page_that_was_changed_in_the_site_or_the_cache_is_made_again(busy, monkeypatch, jobs):
+    monkeypatch.setattr(publisher, "LARGE", 0)
     made(busy)
-    good = tree(busy.root / "site")
+    good, untouched = (
+        tree(busy.root / "site"),
+        (folder := next(busy.root.glob("site/instruments/dial-*"))).stat().st_ino,
+    )
     replace_in(busy.root / "site/instruments/item/2025-06-10/index.html", "Пригодно", "Не годно")  # both: it is a link
     (busy.root / "site/instruments/ours/stray.html").touch()
-    assert made(busy) == 1 and tree(busy.root / "site") == good
+    assert made(busy, jobs=jobs) == 1 and tree(busy.root / "site") == good
+    assert folder.stat().st_ino == untouched
     (busy.root / ".cache/poverka/notes.sqlite").write_bytes(b"damaged")
     made(busy)
     assert tree(busy.root / "site") == good and made(busy) == 0
