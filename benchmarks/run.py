@@ -2,7 +2,7 @@
 
     python -m benchmarks.run WORK [publishing] [checking] [days] [largest]
 
-WORK holds the synthetic labs between runs. Without a name it runs all but `largest`, which needs 25 GB and an hour.
+WORK holds the synthetic labs between runs. Without a name it runs all but `largest`, which needs 25 GB and 90 minutes.
 """
 
 import argparse
