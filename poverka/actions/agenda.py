@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from poverka import parallel
 from poverka.files.problems import Problem, collected
+from poverka.lab.models import Settings
 from poverka.lab.repository import Repository
 from poverka.lab.sessions import Key
 from poverka.site.cache import Notes
@@ -26,12 +27,14 @@ class Matters(NamedTuple):
     problems: list[Problem]
 
 
+def _settings(repository: Repository, soon: int | None) -> Settings:
+    return repository.settings.model_copy(update={} if soon is None else {"due_soon_days": soon})
+
+
 class _Reading:
     def __init__(self, root: Path, day: date, soon: int | None) -> None:
         self.ledger, self.day = Ledger(root), day
-        self.settings = self.ledger.repository.settings.model_copy(
-            update={} if soon is None else {"due_soon_days": soon}
-        )
+        self.settings = _settings(self.ledger.repository, soon)
 
     def __call__(self, instrument: str) -> tuple[Matters, set[str]]:
         """With the standards that have been drawn on so far."""
@@ -75,7 +78,7 @@ class Agenda:
                 self._known[name] = now[name], matters
                 progress(n, len(wanted))
         inputs.keep()
-        settings = repository.settings.model_copy(update={} if soon is None else {"due_soon_days": soon})
+        settings = _settings(repository, soon)
         each = [self._known[name][1] for name in ids]
         dues = [*status.verifier_dues(day, settings), *(due for own in each for due in own.dues)]
         return Matters(

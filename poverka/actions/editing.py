@@ -17,7 +17,7 @@ from poverka.lab import formats
 from poverka.lab.cards import typed_spec
 from poverka.lab.entering import flattened, session_cells, stored, typed_texts
 from poverka.lab.grids import MOST_ROWS, Cells, TypedTable, as_csv
-from poverka.lab.sessions import ANNULLED, ATTACHMENTS, RECORD, Key, UnwrittenFolder, read_readings
+from poverka.lab.sessions import ATTACHMENTS, Key, UnwrittenFolder, read_readings
 from poverka.lab.tables import rows_of
 from poverka.lab.tables.seen import locate
 from poverka.metrology.declarations import WAIVABLE, Field, Scope
@@ -54,7 +54,7 @@ class Draft:
         repository = ledger.repository
         self.ledger, self.key, self.root, self.language = ledger, key, repository.root, repository.settings.language
         self.folder = ledger.folders(key.instrument)[key]
-        if {RECORD, ANNULLED} & {*self.folder.names}:
+        if self.folder.closed:
             raise refusal("sealed-changed", key.path, _("it is sealed or annulled, and can only be read"))
         self.card, file = repository.card(key.instrument), repository.card_file(key.instrument)
         self.procedure = procedure_of(self.card, file, repository.procedures)
@@ -190,8 +190,8 @@ class Draft:
 
 def discard(ledger: Ledger, key: Key) -> None:
     """Deletes a draft that git has never been given."""
-    root, names = ledger.repository.root, ledger.folders(key.instrument)[key].names
-    if {RECORD, ANNULLED} & {*names} or git.answer(root, "log", "-1", "--all", "--format=%H", "--", key.path):
+    root, closed = ledger.repository.root, ledger.folders(key.instrument)[key].closed
+    if closed or git.answer(root, "log", "-1", "--all", "--format=%H", "--", key.path):
         raise LabError(Problem("sealed-changed", key.path, _("it has been sealed or sent, so it is kept. Annul it")))
     disk.refuse_outside_link(root, key.path)
     shutil.rmtree(disk.wide(folder := disk.real(root, key.path)))

@@ -8,7 +8,7 @@ from poverka.files.names import unportable
 from poverka.files.problems import refusal
 from poverka.files.yamledit import with_keys
 from poverka.lab.repository import BAD_ID, Repository, is_id
-from poverka.lab.sessions import ANNULLED, RECORD, Key
+from poverka.lab.sessions import Key
 from poverka.metrology.text import _
 
 
@@ -49,7 +49,7 @@ def rename(repository: Repository, old: str, new: str) -> list[Key]:
     data = disk.read_bytes(root, file, disk.MAX_YAML_BYTES)
     text = with_keys(data, file, {("formerly",): [name for name in (*ids[1:], old) if name != new]})
     folders = [repository.folder(key) for key in repository.sessions(old) if key.instrument != new]
-    drafts = [f.key for f in folders if not ({RECORD, ANNULLED} & {*f.names} or "supersedes" in f.given)]
+    drafts = [f.key for f in folders if not (f.closed or "supersedes" in f.given)]
     with ExitStack() as undo:
         card = disk.real(root, file)
         disk.write_atomic(card, text)

@@ -124,6 +124,7 @@ class Live:
         told: dict[str | None, list[object]] = defaultdict(list)
         for problem in (own for own in outcome.problems if own.code == "missing" and not own.file.endswith(".yaml")):
             told[self._place(problem)[0]].append(problem.message)
+        lacking = list(self._lacking())
         panel = fragment(
             "verdict.html",
             outcome=outcome,
@@ -132,7 +133,7 @@ class Live:
             invalid=self._failed("process"),
             advice=[check.sentence for check in advice],
             faults=[(name, Joined((words, None if name else p.column, p.message), ": ")) for name, words, p in faults],
-            lacking=[(name, words, told[name][:1]) for name, words in dict.fromkeys(self._lacking())],
+            lacking=[(name, words, told[name][:1]) for name, words in dict.fromkeys(lacking)],
             checks=[
                 printed_check(check, language)
                 for check in (result.checks if result else ())
@@ -150,7 +151,7 @@ class Live:
             "ready": outcome.accepted,
             "faults": {name: said(problem.message) for name, _words, problem in faults if name},
             "wanted": [name for name, own in self.fields.items() if is_wanted(own, draft.scope)],
-            "lacking": [name for name, _words in self._lacking()],
+            "lacking": [name for name, _words in lacking],
             "units": {name: unit_words(own, draft.scope) for name, own in self.fields.items() if not own.choices},
             "tables": {typed.table.name: _figures(typed, result) for typed in self.tables},
         }

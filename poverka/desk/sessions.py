@@ -19,8 +19,9 @@ from poverka.desk.sending import send
 from poverka.desk.state import desk
 from poverka.documents.papers import papers, withdrawal
 from poverka.documents.press import PrintShop, document_names
+from poverka.documents.stationery import Cabinet
 from poverka.files.problems import LabError
-from poverka.lab.sessions import ANNULLED, RECORD, Key
+from poverka.lab.sessions import Key
 from poverka.metrology.text import _
 from poverka.sending.clone import Clone
 from poverka.verification.ledger import Ledger
@@ -49,7 +50,7 @@ def documents(instrument: str, session: str) -> ResponseReturnValue:
     ledger, key = _opened(instrument, session)
     outcome, sent, view, wording = ledger.outcome(key), outbox(ledger.repository), None, None
     if (result := outcome.result) and outcome.printable:
-        stationery, language = PrintShop(ledger.repository.editions).cabinet.of(outcome), result.facts.lab.language
+        stationery, language = Cabinet(ledger.repository.editions).of(outcome), result.facts.lab.language
         view, wording = (
             papers(outcome, result, stationery, language),
             stationery.wording(language, result.procedure.purpose),
@@ -96,7 +97,7 @@ def file(instrument: str, session: str, name: str) -> ResponseReturnValue:
 def submit(instrument: str, session: str) -> ResponseReturnValue:
     ledger, key = _opened(instrument, session)
     with telling_refusal():
-        if not {RECORD, ANNULLED} & {*ledger.repository.folder(key).names}:
+        if not ledger.repository.folder(key).closed:
             Draft(ledger, key).expect(request.form.get("version", ""))  # what is sent is what was seen
         if elsewhere := send([key.path]):
             return elsewhere

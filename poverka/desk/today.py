@@ -73,8 +73,8 @@ def bring_in() -> ResponseReturnValue:
 @screens.post("/send")
 def submit() -> ResponseReturnValue:
     with telling_refusal():
-        unsent = outbox(desk().ledger().repository).unsent
-        paths = [path for path in unsent if path in {*request.form.getlist("path")}]
+        unsent, ticked = outbox(desk().ledger().repository).unsent, set(request.form.getlist("path"))
+        paths = [path for path in unsent if path in ticked]
         paths += [path for path in unsent if not _key(path) and "rest" in request.form]
         if not paths:
             raise refusal("usage", "", _("tick what is to be sent"))

@@ -141,6 +141,11 @@ class Folder:
         return self._as_sealed and self._sealed_in_format_1
 
     @property
+    def closed(self) -> bool:
+        """Sealed or annulled, so no longer a draft to work on."""
+        return RECORD in self.names or ANNULLED in self.names
+
+    @property
     def inputs(self) -> list[str]:
         """The files that a seal covers."""
         own = (RECORD, *ADDED_LATER, *[FROZEN] * self._sealed_in_format_1)
