@@ -25,6 +25,7 @@ from poverka.metrology.text import _
 from poverka.verification.outcome import Outcome, Result
 from poverka.version import __version__
 
+_GIVEN = "given.json"
 _LOGOS = ("logo.svg", "logo.png", "logo.jpg")
 _ORDINARY = re.compile(r"[ -~А-яЁё№«»°]+")
 
@@ -66,6 +67,8 @@ class Press:
         self.stationery = stationery
         self.logo = next((name for name in _LOGOS if f"documents/{name}" in stationery.files), None)
         self._printable: set[str] = set()
+        # Older templates take their data from `sys.inputs`, at the price of all that Typst has kept from the last one.
+        self._by_inputs = any(b"sys" in data for name, data in stationery.files.items() if name.endswith(".typ"))
 
     @cached_property
     def folder(self) -> Path:
@@ -81,10 +84,11 @@ class Press:
         return typst.Compiler(root=str(self.folder), font_paths=[str(self.folder)], ignore_system_fonts=True)
 
     def _typeset(self, name: str, data: dict[str, Any], day: datetime) -> bytes:
+        (self.folder / _GIVEN).write_text(text := json.dumps(data), "ascii")
         pdf: bytes = self._compiler.compile(
             input=str(self.folder / f"{name}.typ"),
             format="pdf",
-            sys_inputs={"data": json.dumps(data)},
+            sys_inputs={"data": text} if self._by_inputs else ...,
             pdf_standards=["a-2b"],
             pdf_tags=False,
             timestamp=day,

@@ -1,20 +1,16 @@
 // What the three documents share. `d` is the session as poverka gives it, and `w` the wording.
+#import "constants.typ": numbered, rule, said, wording
 #import "mathml.typ": formula
-#let d = json(bytes(sys.inputs.data))
+#let given() = json("/given.json")
+#let d = given()
 #let calibrating = d.purpose == "calibration"
-#let w = yaml("wording.yaml").at(d.language) + if calibrating { yaml("calibration.yaml").at(d.language) } else { (:) }
-#let rule = 0.4pt + luma(120)
+#let w = wording(d.language, calibrating)
 
-// Users' text. A very long word may break anywhere.
-#let long = regex("\S{28,}")
-#let said(words) = if type(words) == str and not words.contains(long) { words } else {
-  show long: word => word.text.clusters().map(box).join(h(0pt))
-  words
-}
-
+// Typst reuses what it has set under equal styles, which halves a build. So no style here holds a session's own text:
+// the title has a scope of its own, and the footer reads the session for itself.
 #let sheet(title, body) = {
   let stamps = d.stamps.map(stamp => w.stamps.at(stamp))
-  set document(title: title + " " + d.number, author: d.lab.name)
+  { set document(title: title + " " + d.number, author: d.lab.name); [] }
   set text(font: "Libertinus Serif", size: 10.5pt, lang: d.language, hyphenate: false, ligatures: false, kerning: false)
   set par(leading: 0.5em, spacing: 0.8em)
   set page(
@@ -22,11 +18,14 @@
     margin: (left: 20mm, right: 14mm, top: 16mm, bottom: 22mm),
     header: text(9pt, align(right, stamps.join(" · "))),
     background: rotate(-52deg, text(64pt, fill: luma(226), align(center, stamps.join(linebreak())))),
-    footer: context text(8pt, grid(
-      columns: (1fr, auto), gutter: 1em,
-      [#title #w.number #said(d.number) #if d.fingerprint != "" [\ #w.fingerprint: #d.fingerprint]],
-      [#w.page #counter(page).display() #w.of #counter(page).final().first()],
-    )),
+    footer: context {
+      let (number, fingerprint, ..) = given()
+      text(8pt, grid(
+        columns: (1fr, auto), gutter: 1em,
+        [#title #w.number #said(number) #if fingerprint != "" [\ #w.fingerprint: #fingerprint]],
+        [#w.page #counter(page).display() #w.of #counter(page).final().first()],
+      ))
+    },
   )
   // An outline stands in for the bold face, which would add a fifth to every file.
   set strong(delta: 0)
@@ -56,7 +55,7 @@
 ))
 
 #let facts = {
-  show regex("(\w{3}\. )?№ \S{1,27}"): box
+  show numbered: box
   pairs(
     w.facts.pairs().filter(((key, _)) => d.facts.at(key).len() > 0)
       .map(((key, label)) => (label, d.facts.at(key).join(linebreak()))),

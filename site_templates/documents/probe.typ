@@ -1,2 +1,2 @@
 // Fails if no font has the text; poverka uses it to name such a character.
-#json(bytes(sys.inputs.data)).text
+#json("/given.json").text

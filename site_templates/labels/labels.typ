@@ -3,7 +3,7 @@
 #let (wide, high) = (70mm, 37mm)
 #set page(paper: "a4", margin: (x: 0mm, y: 0.4mm))
 
-#let d = json(bytes(sys.inputs.data))
+#let d = json("/given.json")
 #set document(title: d.title)
 #set text(font: "Libertinus Serif", size: 8pt, lang: d.language, hyphenate: false)
 #set par(leading: 0.35em, spacing: 0.45em)

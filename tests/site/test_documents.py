@@ -2,6 +2,7 @@
 
 import math
 import re
+from datetime import UTC, datetime
 
 import pytest
 from pypdf import PdfReader
@@ -9,7 +10,9 @@ from pypdf import PdfReader
 from benchmarks.instruments import manganin, pneumatic
 from poverka.documents import press as documents
 from poverka.documents.formulas import mathml
+from poverka.files.problems import LabError
 from poverka.procedures import procedures
+from poverka.verification.ledger import Ledger
 from tests.support import ROOT, exact, replace_in
 
 
@@ -194,3 +197,23 @@ def test_a_russian_protocol_names_modes_and_tables_in_russian(built):
         text = " ".join(pages(built, path))
         assert not re.search(r"\b(tension|compression|corrections|errors|capillary|constant|comparison)\b", text), path
     assert "растяжение −1,990588" in " ".join(pages(built, "force-02/2025-09-16/protocol.pdf"))
+
+
+def test_a_document_owes_nothing_to_those_set_before_it(built):
+    ledger = Ledger(built.root)
+    outcomes = [o for name in ledger.repository.instrument_ids for o in ledger.history(name) if o.printable]
+    shop = documents.PrintShop(ledger.repository.editions)
+    for outcome in outcomes[::-3]:  # the site's were set in another order
+        with pytest.raises(LabError):
+            shop.press(shop.cabinet.of(outcome)).render("protocol", {}, outcome.key, datetime(2020, 1, 1, tzinfo=UTC))
+        for name, pdf in shop.documents(outcome, outcome.result, None).items():
+            assert pdf == (built.root / "site/instruments" / str(outcome.key) / name).read_bytes()
+
+
+def test_a_labs_template_may_take_its_data_from_sys_inputs(lab):
+    folder = lab.root / "site_templates/documents"
+    folder.mkdir(parents=True)
+    (folder / "certificate.typ").write_text("Own #json(bytes(sys.inputs.data)).number")
+    lab.issue(manganin(exact()))
+    lab.ok("build")
+    assert pages(lab, "item/2025-06-10/certificate.pdf") == ["Own item/2025-06-10"]
