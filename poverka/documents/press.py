@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from poverka.documents.packing import packed
 from poverka.documents.papers import papers
 from poverka.documents.stationery import Cabinet, Stationery
 from poverka.documents.templates import FOLDER, broken_template, write_out
@@ -57,7 +58,7 @@ def qr_code(address: str) -> list[int]:
 
 @cache
 def _versions() -> list[str]:
-    return [__version__, version("typst"), version("segno")]
+    return [__version__, *map(version, ("typst", "segno", "deflate"))]
 
 
 class Press:
@@ -137,7 +138,7 @@ class Press:
         import typst
 
         try:
-            return self._typeset(name, data, day)
+            return packed(self._typeset(name, data, day))
         except typst.TypstError as error:
             self.refuse_unprintable(data, key)
             raise refusal("template", f"{FOLDER}/documents/{name}.typ", broken_template(error)) from None

@@ -16,7 +16,7 @@ from poverka.lab.repository import Repository
 from poverka.site.cache import Notes
 
 _SETTLED = 3 * 10**9  # ns; a disk's clock may tick this slowly, so a newer file could change again unseen
-_LIBRARIES = ("jinja2", "latex2mathml", "lxml", "mkdocs", "numpy", "openpyxl", "holidays", "segno", "typst")
+_LIBRARIES = ("deflate", "jinja2", "latex2mathml", "lxml", "mkdocs", "numpy", "openpyxl", "holidays", "segno", "typst")
 
 
 def digest(*parts: object) -> str:
