@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from poverka.files import disk
@@ -59,15 +59,16 @@ def contents(root: Path, names: Iterable[str]) -> str:
     return whole.hexdigest()[:32]
 
 
-def look(paths: Iterable[str]) -> str:
-    """Of names, sizes and times: quick, and the same while nothing is written."""
-    seen = [(path, own and (own.st_size, own.st_mtime_ns)) for top in paths for path, own in walked(top)]
+def look(folder: str, names: Iterable[str]) -> str:
+    """Of names, sizes and times in these parts of a folder: quick, and the same for links to the same files."""
+    found = (own for name in names for own in walked(f"{folder}{os.sep}{name}"))
+    seen = [(path[len(folder) :], own and (own.st_size, own.st_mtime_ns)) for path, own in found]
     return hashlib.sha256(repr(seen).encode(errors="replace")).hexdigest()[:32]
 
 
-def looker() -> Callable[[Iterable[str]], str]:
+def looker(folder: str) -> Callable[[Iterable[str]], str]:
     """`look`, as a process's worker."""
-    return look
+    return partial(look, folder)
 
 
 @cache

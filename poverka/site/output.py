@@ -1,18 +1,20 @@
 """The output folder. A site is built beside it and swapped in, so a failed build leaves the last good one."""
 
-import json
+import ctypes
 import os
 import shutil
-from collections.abc import Collection
+import sys
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from poverka.files.disk import composed, patiently, wide, write_atomic
+from poverka.files.disk import patiently, wide
 from poverka.files.problems import refusal
 from poverka.metrology.text import _
 
-MARKER, _SPENT, _MOVES = ".poverka-site", ".poverka-spent", ".moves.json"
+MARKER, _SPENT = ".poverka-site", ".poverka-spent"
+_AT_FDCWD, _RENAME_EXCHANGE = -100, 2  # of renameat2(2)
 
 
 def refuse_lab_folder(root: Path, target: Path) -> None:
@@ -35,7 +37,6 @@ class Output:
             message = _("poverka did not make this folder, so it will not empty it. Name a new or empty one")
             raise refusal("bad-output", str(target), message)
         self.staging = self.target.with_name(f".{self.target.name}.new-{os.getpid()}")
-        self.patch = self.target.with_name(f".{self.target.name}.patch")
 
     def _beside(self, kind: str) -> list[Path]:
         return sorted(
@@ -45,7 +46,6 @@ class Output:
     def begin(self) -> None:
         """Clears up after a build that was killed."""
         self.target.parent.mkdir(parents=True, exist_ok=True)
-        self._roll_back()
         for old in self._beside("old"):
             if (old / MARKER).exists() and not self.target.exists():
                 old.rename(self.target)
@@ -61,68 +61,32 @@ class Output:
         names = (f".{self.target.name}.old{f'-{n}' if n else ''}" for n in count())
         return next(path for path in map(self.target.with_name, names) if not path.exists())
 
-    def commit(self, kept: Collection[str] = ()) -> None:
-        """`kept` are the instruments' folders that the site has already, and the new one lacks."""
+    def commit(self, salvage: Callable[[Path], None] = lambda old: None) -> None:
+        """`salvage` may take from the old site before it is deleted."""
         (self.staging / MARKER).stat()  # gone if another build of this folder has started since
-        if kept:
-            return self._patch(kept)
-        old = self._free()
-        if self.target.exists():
+        if not self.target.exists():
+            return _move(self.staging, self.target)
+        _move(self.staging, old := self._free())  # under this name the next build clears up whichever is left
+        if not _exchange(old, self.target):
+            _move(old, self.staging)
             _move(self.target, old)
-        try:
-            _move(self.staging, self.target)
-        except OSError:
-            old.rename(self.target)
-            raise
-        if old.exists():
-            self._drop(old)
+            try:
+                _move(self.staging, self.target)
+            except OSError:
+                old.rename(self.target)
+                raise
+        salvage(old)
+        self._drop(old)
 
-    def _patch(self, kept: Collection[str]) -> None:
-        """Swaps only what differs. Its list is written first, so that a swap that is cut short is undone."""
-
-        def parts(site: Path) -> set[str]:
-            inner = (site / "instruments").iterdir() if (site / "instruments").is_dir() else ()
-            top = {path.name for path in site.iterdir() if not path.name.startswith(".")} - {"instruments"}
-            return top | {f"instruments/{composed(path.name)}" for path in inner}
-
-        new, there = parts(self.staging), parts(self.target)
-        moves = {
-            name: name in there
-            for name in sorted(new | there.difference(kept), key=lambda name: ("/" not in name, name))
-        }
-        (self.patch / "instruments").mkdir(parents=True)
-        write_atomic(self.patch / _MOVES, json.dumps(moves))
-        try:
-            for name, existed in moves.items():
-                if existed:
-                    _move(self.target / name, self.patch / name)
-                if name in new:
-                    _move(self.staging / name, self.target / name)
-            (self.patch / _MOVES).unlink()
-        finally:
-            self._roll_back()
-        self.abandon()
-
-    def _roll_back(self) -> None:
-        if (self.patch / _MOVES).exists() and self.target.exists():
-            for n, (name, existed) in enumerate(json.loads((self.patch / _MOVES).read_bytes()).items()):
-                if (self.patch / name).exists() or not existed:
-                    with suppress(FileNotFoundError):
-                        _move(self.target / name, self.patch / f"{n}.new")
-                    if existed:
-                        _move(self.patch / name, self.target / name)
-        if self.patch.exists():
-            self.patch.rename(old := self._free())
-            self._drop(old, hidden=False)
-
-    def _drop(self, old: Path, *, hidden: bool = True) -> None:
+    def _drop(self, old: Path) -> None:
         """Hidden entries, such as the .git of a pages branch, are kept, as MkDocs keeps them."""
-        for entry in old.iterdir() if hidden and (old / MARKER).exists() else ():
+        for entry in old.iterdir() if (old / MARKER).exists() else ():
             if entry.name.startswith(".") and not (self.target / entry.name).exists():
                 entry.rename(self.target / entry.name)
         with suppress(OSError):
-            (old / MARKER).unlink(missing_ok=True)  # so that half a site is never brought back
-        shutil.rmtree(wide(old), ignore_errors=True)
+            (old / MARKER).replace(old / _SPENT)  # so that half a site is never brought back
+        for folder in (*(entry for entry in old.iterdir() if entry.is_dir()), old):  # the mark outlasts the bulk
+            shutil.rmtree(wide(folder), ignore_errors=True)
         with suppress(OSError):
             (old / _SPENT).touch()
 
@@ -132,3 +96,9 @@ class Output:
 
 def _move(source: Path, target: Path) -> None:
     patiently(lambda: source.rename(target), source)
+
+
+def _exchange(one: Path, other: Path) -> bool:
+    """Swaps two folders in one step, where the system can."""
+    rename = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
+    return rename is not None and rename(_AT_FDCWD, bytes(one), _AT_FDCWD, bytes(other), _RENAME_EXCHANGE) == 0

@@ -74,7 +74,7 @@ def link(source: Path, target: Path, addresses: Iterable[str]) -> None:
         except OSError:
             with suppress(FileNotFoundError):
                 os.unlink(ends[1])  # noqa: PTH108
-            shutil.copyfile(*ends)
+            shutil.copy2(*ends)
 
 
 def folders_of(files: Iterable[str]) -> list[str]:

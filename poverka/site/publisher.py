@@ -16,7 +16,7 @@ from poverka.files.disk import composed
 from poverka.files.problems import Problem, distinct
 from poverka.lab.repository import Repository
 from poverka.procedures.catalogue import LabCatalogue
-from poverka.site import pieces, search, shards
+from poverka.site import pieces, search, shards, twin
 from poverka.site.cache import Notes
 from poverka.site.digests import Inputs, contents, digest, look, looker, software
 from poverka.site.histories import History
@@ -33,7 +33,7 @@ PARALLEL_FROM, PARALLEL_WITH_PDF_FROM = 50, 6
 BATCH = 300  # instruments for each process, which then makes way: Typst keeps what it has set
 LARGE = 1000  # instruments; past that, processes do not inherit what the build knows, and others look the site over
 MOST_LOOKING = 4
-PATCH_FROM, MOST_PATCHED = 100, 200  # instruments that stay, and that change
+TWIN_FROM = 100  # instruments that stay; fewer are linked
 
 
 @dataclass
@@ -87,7 +87,7 @@ class Publisher:
         lab = contents(job.root, ("lab.yaml", "procedures")), contents(job.templates, [""])
         self.common = digest(software(), lab, job.shells, job.site_url, bool(self.history.head))
         self.pieces: dict[str, Piece] = {}
-        self.kept: dict[str, list[str]] = {}  # of those that stay in the site: the key, and how their files look
+        self.kept: dict[str, list[str]] = {}  # of those that the twin has: the key, and how their files look
 
     def _changed(self, base: str) -> list[str]:
         paths = (path.split("/") for path in open_proposal(self.job.root, base).own)
@@ -108,19 +108,21 @@ class Publisher:
         )
 
     def _folders(self, instrument: str) -> list[str]:
-        return [f"{self.output.target}/instruments/{name}" for name in sorted(self.repository.ids_of(instrument))]
+        return sorted(self.repository.ids_of(instrument))
 
     def _stamp(self, piece: Piece) -> str:
         return f"{self.mode} {piece['key']} {piece['days']}"
 
     def _reuse(self) -> list[Task]:
         """Takes the pieces that still hold, and returns the tasks of the others."""
-        job, today = self.job, str(self.job.as_of)
-        then = self.notes.get(f"site/{self.output.target}") or {}
+        job, site, today = self.job, self.output.target, str(self.job.as_of)
+        whole = job.store and not self.run.shard and twin.may_lend(job.store, site)
+        then = (whole and self.notes.get(f"site/{site}")) or {}
         there = [name for name in self.instruments if name in then]
         jobs = (self.run.jobs or min(parallel.cores(), MOST_LOOKING)) if len(there) > LARGE else 1
         self.notes.close()
-        with parallel.spread(looker, list(map(self._folders, there)), jobs) as looks:  # while the lab is read here
+        looking = partial(looker, f"{job.store}/{twin.FOLDER}")
+        with parallel.spread(looking, list(map(self._folders, there)), jobs) as looks:  # while the lab is read here
             cached: dict[str, Piece] = {
                 name: self.notes.get(f"{self.mode}/{name}") or Piece() for name in self.instruments
             }
@@ -134,7 +136,7 @@ class Publisher:
                 for name, seen in zip(there, looks, strict=True)
                 if name in sound and then[name] == [self._stamp(sound[name]), seen]
             }
-        if len(self.kept) < PATCH_FROM or len(cached) - len(self.kept) > MOST_PATCHED:
+        if len(self.kept) < TWIN_FROM:
             self.kept = {}
         for name, piece in sound.items():
             if name in self.kept:
@@ -221,13 +223,21 @@ class Publisher:
             for name in piece["data"]["procedures"]
         }
 
+    def _swap(self) -> None:
+        if not (self.kept and (store := self.job.store)):
+            return self.output.commit()
+        kept = {folder for name in self.kept for folder in self._folders(name)}
+        fresh = [file for name, p in self.pieces.items() if name not in self.kept for file in p.get("files", ())]
+        twin.lend(store, self.job.out, kept)
+        self.output.commit(partial(twin.repay, store, self.output.target, kept, fresh))
+
     def _remember(self) -> None:
         """How the site looks now. What the cache holds of instruments that are gone goes too."""
         target, store = self.output.target, self.job.store
         looks = {
-            name: self.kept.get(name) or [self._stamp(p), look(self._folders(name))]
+            name: self.kept.get(name) or [self._stamp(p), look(f"{target}/{twin.FOLDER}", self._folders(name))]
             for name, p in self.pieces.items()
-            if "key" in p and len(self.pieces) >= PATCH_FROM
+            if "key" in p and len(self.pieces) >= TWIN_FROM and not self.run.shard
         }
         self.notes.put(f"site/{target}", looks or None)
         for name in {entry.name for entry in disk.entries(store, "instruments")} if store else ():
@@ -260,9 +270,7 @@ class Publisher:
                 else self._whole(procedures["data"]["titles"])
             )
             pieces.write_files(job.out, files)
-            self.output.commit(
-                [folder for name in self.kept for folder in pieces.folders_of(self.pieces[name]["files"])]
-            )
+            self._swap()
             if job.store and not run.parts:
                 self._remember()
         self.notes.save()

@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 from collections import Counter
 from datetime import date, timedelta
 from itertools import count
@@ -24,8 +26,8 @@ from tests.support import Bench, exact, replace_in, tree
 
 @pytest.fixture
 def busy(lab, monkeypatch):
-    """A small lab that is built as a large one is: in place, and trusting the disk's times at once."""
-    monkeypatch.setattr(publisher, "PATCH_FROM", 2)
+    """A small lab that is built as a large one is: from its twin, and trusting the disk's times at once."""
+    monkeypatch.setattr(publisher, "TWIN_FROM", 2)
     monkeypatch.setattr("poverka.site.digests._SETTLED", 0)
     synthetic.start_lab(lab.root, synthetic.STANDARDS)
     for number in (3, 7, 8):
@@ -138,36 +140,69 @@ def test_a_build_makes_only_what_changed(busy):
 def test_a_page_that_was_changed_in_the_site_or_the_cache_is_made_again(busy, monkeypatch, jobs):
     monkeypatch.setattr(publisher, "LARGE", 0)
     made(busy)
-    good, untouched = (
-        tree(busy.root / "site"),
-        (folder := next(busy.root.glob("site/instruments/dial-*"))).stat().st_ino,
-    )
+    name = next(busy.root.glob("site/instruments/dial-*")).name
+    good, twin = tree(busy.root / "site"), (busy.root / ".cache/poverka/pages/instruments" / name).stat().st_ino
     replace_in(busy.root / "site/instruments/item/2025-06-10/index.html", "Пригодно", "Не годно")  # both: it is a link
     (busy.root / "site/instruments/ours/stray.html").touch()
     assert made(busy, jobs=jobs) == 1 and tree(busy.root / "site") == good
-    assert folder.stat().st_ino == untouched
+    assert (busy.root / "site/instruments" / name).stat().st_ino == twin  # moved, and not linked anew
+    next(busy.root.glob("site/instruments/dial-*/*/dcc.xml")).unlink()
+    for _build in range(3):  # the old site is the next one's twin, with all that was done to it
+        made(busy, jobs=jobs)
+        assert tree(busy.root / "site") == good
     (busy.root / ".cache/poverka/notes.sqlite").write_bytes(b"damaged")
     made(busy)
     assert tree(busy.root / "site") == good and made(busy) == 0
 
 
-@pytest.mark.parametrize("moves", [1, 2, 5, 12])
-def test_a_patch_that_is_cut_short_is_undone(busy, monkeypatch, moves):
+KILLED = """
+import os, sys
+from datetime import date
+from pathlib import Path
+from poverka.site import building, publisher
+
+publisher.TWIN_FROM, left, swap = 2, int(sys.argv[1]), publisher.Publisher._swap
+
+def die(event, arguments):
+    global left
+    if event in ("os.rename", "shutil.rmtree") and not (left := left - 1):
+        os._exit(9)
+
+def swapping(self):
+    assert self.kept
+    sys.addaudithook(die)
+    swap(self)
+    os._exit(0)
+
+publisher.Publisher._swap = swapping
+building.build_site(Path.cwd(), Path("site"), publisher.Run(False, date(2025, 6, 11), 1))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux swaps two folders in one step")
+def test_a_build_killed_at_any_step_of_the_swap_leaves_one_whole_site(busy):
+    site, seen = busy.root / "site", []
     made(busy)
-    good, left, move = tree(busy.root / "site"), count(moves, -1), output._move
-    busy.issue(pneumatic(exact()), "new")
-
-    def dying(source, target):
-        if next(left) <= 0:
-            raise KeyboardInterrupt
-        move(source, target)
-
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(output, "_move", dying)
+    (site / ".git").mkdir()
+    for step in count(1):
+        old = tree(site)
+        busy.edit("instruments/item.yaml", owner=f"Владелец {step}")
+        status = subprocess.run([sys.executable, "-c", KILLED, str(step)], cwd=busy.root).returncode
+        left = tree(site)
         made(busy)
-    (busy.root / "measurements/stray").touch()
-    assert busy.run("build", "--no-pdf").status == 2
-    assert tree(busy.root / "site") == good and not list(busy.root.glob(".site.*"))
+        assert status in (0, 9) and (site / ".git").is_dir() and not list(busy.root.glob(".site.*"))
+        seen.append([old, tree(site)].index(left))
+        if status == 0:
+            break
+    assert seen == sorted(seen) and seen.count(0) > 3 and seen.count(1) > 3
+
+
+def test_a_system_that_cannot_exchange_folders_renames_them(busy, monkeypatch):
+    monkeypatch.setattr(output, "_exchange", lambda one, other: False)
+    made(busy)
+    busy.issue(pneumatic(exact()), "new")
+    assert made(busy) == 1 and made(busy) == 0
+    assert (busy.root / "site/instruments/new/index.html").exists() and not list(busy.root.glob(".site.*"))
 
 
 def test_an_old_site_that_cannot_be_deleted_stops_no_build(lab, monkeypatch):
