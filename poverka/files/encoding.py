@@ -15,6 +15,7 @@ _MARKS = (
 )
 _CONFLICT = re.compile(r"^(<{7}|>{7})( |$)", re.M)
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
+_NOT_CONTROL = bytes(code for code in range(256) if not _CONTROL.match(chr(code)))
 _GROUPED = re.compile(r"(?<=\d)\xa0(?=\d)")
 _NOT_RUSSIAN = re.compile(r"[^\x00-\x7fА-яЁё№°«»“”„–—·±µ…\xa0]")
 _BOX_DRAWING = re.compile("[\u2500-\u25a0]")  # what cp866 makes of a double-byte code page
@@ -57,7 +58,12 @@ def decode(data: bytes, file: str, *, prose: bool = False) -> str:
     except UnicodeError:
         message = _("this is not text in UTF-8, UTF-16, cp1251 or cp866. Save it as UTF-8")
         raise refusal("encoding", file, message) from None
-    text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    narrow = text.encode("latin-1", "ignore")  # bytes are searched ten times as fast, and seldom is anything found
+    if not (narrow.translate(None, _NOT_CONTROL) or b"<" * 7 in narrow or b">" * 7 in narrow):
+        return text
     for pattern, code, message in (
         (_CONFLICT, "merge-conflict", _("a merge conflict is left here. Keep one version and remove the markers")),
         (_CONTROL, "encoding", _("this is not plain text: it holds a control character. Save it again as text")),

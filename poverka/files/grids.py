@@ -77,7 +77,7 @@ def hold_to(file: str, *limits: tuple[Text, int, int]) -> None:
 
 
 def fill(grid: Grid, rows: Iterable[tuple[int, list[str]]], file: str) -> Grid:
-    cells = 0
+    cells, room = 0, disk.room.get()
     for line, row in rows:
         if any(row):
             cells += len(row)
@@ -85,8 +85,8 @@ def fill(grid: Grid, rows: Iterable[tuple[int, list[str]]], file: str) -> Grid:
         hold_to(
             file,
             (ROWS, line, disk.MAX_LINES),
-            (ROWS, len(grid.rows) - 1, disk.room.get().rows),  # under the header
+            (ROWS, len(grid.rows) - 1, room.rows),  # under the header
             (COLUMNS, len(row) if any(row[disk.MAX_COLUMNS :]) else 0, disk.MAX_COLUMNS),
-            (CELLS, cells, disk.room.get().cells),
+            (CELLS, cells, room.cells),
         )
     return grid

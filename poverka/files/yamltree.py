@@ -64,7 +64,7 @@ class Node:
 
 class _Builder:
     def __init__(self, text: str, file: str, tails: bool) -> None:
-        self.text, self.file, self.lines = text, file, _LINE_END.split(text) if tails else []
+        self.text, self.file, self.lines = text, file, _LINE_END.split(text) if tails and "#" in text else []
         self.events: Iterator[Any] = yaml.parse(text, Loader=_LOADER)
         self.anchors: dict[str, tuple[Node, int]] = {}
         self.nodes = self.aliases = 0
@@ -78,13 +78,12 @@ class _Builder:
                 raise refusal("yaml", self.file, _("a value that starts with * must be in quotes"), line)
             node, size = self.anchors[event.anchor]
             self.nodes, self.aliases = self.nodes + size, self.aliases + 1
-        for what, count, limit in (
-            (_("the depth of nesting"), depth, disk.MAX_YAML_DEPTH),
-            (_("the number of aliases"), self.aliases, disk.MAX_YAML_ALIASES),
-            (_("the number of values"), self.nodes, disk.MAX_YAML_NODES),
-        ):
-            if count > limit:
-                raise disk.too_large(self.file, what, limit)
+        if depth > disk.MAX_YAML_DEPTH:
+            raise disk.too_large(self.file, _("the depth of nesting"), disk.MAX_YAML_DEPTH)
+        if self.aliases > disk.MAX_YAML_ALIASES:
+            raise disk.too_large(self.file, _("the number of aliases"), disk.MAX_YAML_ALIASES)
+        if self.nodes > disk.MAX_YAML_NODES:
+            raise disk.too_large(self.file, _("the number of values"), disk.MAX_YAML_NODES)
         if isinstance(event, yaml.AliasEvent):
             return Node(node.value, line)
         if (event.tag and not event.tag.startswith("tag:yaml.org,2002:")) or "python" in (event.tag or ""):

@@ -1,8 +1,9 @@
 """One typed value from what a person wrote: a number with its unit, a choice, a date, a text."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date, datetime
 from typing import Any
 
@@ -17,7 +18,8 @@ MAX_TEXT = 2000
 LARGEST, SMALLEST = 1e30, 1e-30
 
 _SIGNS = str.maketrans("−–‒‐‑—", "------")
-_PLAIN = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,20})?")
+_PLAIN = re.compile(r"-?[0-9]{1,15}(?:[.,][0-9]{1,20})?")
+_PLAIN_OR_EMPTY = re.compile(f"{_PLAIN.pattern}|")
 _NUMBER = re.compile(
     r"([-+]?)\s?((?:[0-9]{1,3}(?:\s[0-9]{3})+(?![0-9])|[0-9]+)?)"
     r"(?:[.,]((?:[0-9]{3}(?:\s[0-9]{3})*\s[0-9]{1,3}(?![0-9]))|[0-9]*))?(?:[eEеЕ]([-+]?[0-9]{1,3}))?\s*(.*)",
@@ -69,7 +71,7 @@ def _as_exponent(power: re.Match[str]) -> str:
 def quantity(text: str, wanted: str = "") -> Quantity:
     """A number and the unit written after it, if any."""
     if _PLAIN.fullmatch(text):
-        return Quantity(float(text), "")
+        return Quantity(float(text.replace(",", ".")), "")
     text = text.strip()
     found = _NUMBER.fullmatch(_POWER.sub(_as_exponent, text[:200], 1).translate(_SIGNS))
     if found is None or len(text) > 200 or not (found[2] or found[3]):
@@ -133,6 +135,15 @@ class Measure:
             hint = _("Expected: {names}", names=Joined(tuple(map(float, self.choices)), "; "))
             raise BadValue("bad-value", _("“{text}” is not allowed here. {hint}", text=excerpt(text), hint=hint))
         return signed(value, self.sign, text)
+
+    def read_plain(self, texts: Sequence[str], column_unit: str) -> list[float] | None:
+        """As `read` of each, with NaN for an empty one; or None, unless all are bare figures that it would accept."""
+        if self.choices or (self.carries_unit and not column_unit) or not all(map(_PLAIN_OR_EMPTY.fullmatch, texts)):
+            return None
+        values = [float(text.replace(",", ".")) if text else math.nan for text in texts]
+        if column_unit and column_unit != self.unit:
+            values = [v if v != v else convert(v, column_unit, self.unit, difference=self.difference) for v in values]
+        return None if self.sign != "any" and any(value <= 0 for value in values) else values
 
 
 def is_dash(text: str) -> bool:

@@ -15,6 +15,27 @@ from poverka.metrology.limits import within
 from poverka.metrology.results import Budget, Calculator, Chart, Check, Equation, Sheet, Value
 
 
+def _nearest(rule: Rule, values: ArrayLike, top: ArrayLike | None, margin: float) -> tuple[int, float, float] | None:
+    """The value nearest its limit: its index in the last axis, itself and its upper limit. None if none was taken."""
+    grid = np.array(values, dtype=float, ndmin=1)
+    cells = grid.ravel().tolist()
+    if math.inf in cells or -math.inf in cells:
+        raise FloatingPointError(rule.id)
+    if all(map(math.isnan, cells)):
+        return None
+    high = np.full(grid.shape, np.inf if top is None else np.multiply(top, margin), dtype=float)
+    if rule.low is None:
+        grid = np.abs(grid)
+    if len(cells) == 1:
+        return 0, grid.item(), high.item()
+    if rule.low is None:
+        excess = grid / high if (high > 0).all() else grid - high
+    else:
+        excess = np.maximum(rule.low - grid, grid - high)
+    worst = int(np.where(np.isnan(excess), -np.inf, excess).argmax())
+    return worst % grid.shape[-1], grid.item(worst), high.item(worst)
+
+
 @dataclass
 class Findings:
     scope: Scope
@@ -63,26 +84,16 @@ class Findings:
         along which `rows` gives its line.
         A NaN is a reading not taken. `hint` is added on failure. Advice is recorded only when it applies.
         """
-        grid = np.atleast_1d(np.asarray(values, dtype=float))
-        if np.isinf(grid).any():
-            raise FloatingPointError(rule.id)
-        if np.isnan(grid).all():
+        nearest = _nearest(rule, values, rule.high if limit is None else limit, margin)
+        if nearest is None:
             return True
-        top = rule.high if limit is None else limit
-        high = np.broadcast_to(np.inf if top is None else np.multiply(top, margin), grid.shape)
-        if rule.low is None:
-            grid = np.abs(grid)
-            excess = grid / high if (high > 0).all() else grid - high
-        else:
-            excess = np.maximum(rule.low - grid, grid - high)
-        worst = int(np.where(np.isnan(excess), -np.inf, excess).argmax())
-        value, end = float(grid.flat[worst]), float(high.flat[worst])
+        index, value, end = nearest
         upper = None if math.isinf(end) else end
         passed = within(value, rule.low, upper, strict=rule.strict)
         if not (passed and rule.advice):
-            place = where(worst % grid.shape[-1]) if callable(where) else where
+            place = where(index) if callable(where) else where
             unit = unit_in(rule.unit, self.scope)
-            line = None if rows is None else int(rows.lines[worst % grid.shape[-1]])
+            line = None if rows is None else int(rows.lines[index])
             self.checks.append(
                 Check(rule, passed, value, rule.low, upper, unit, place, None if passed else hint, margin, line)
             )

@@ -114,7 +114,7 @@ class Rows:
 
     def refuse(self, bad: Mask | Sequence[bool], column: str, why: Text) -> None:
         """Stops at the first row that is `bad`."""
-        if np.any(bad):
+        if np.count_nonzero(bad):
             row = int(np.argmax(bad))
             raise Unusable(self.place(row, column), _("{value}: {why}", value=float(self[column][row]), why=why))
 
@@ -123,10 +123,9 @@ class Rows:
         self.refuse([cell == cell and not within(cell, low, high) for cell in self[column].tolist()], column, why)
 
     def refuse_repeats(self, column: str) -> None:
-        cells = self[column]
-        first = np.zeros(len(cells), dtype=bool)
-        first[np.unique(cells, return_index=True)[1]] = True
-        self.refuse(~first & ~np.isnan(cells), column, _("this point is in the table twice. Keep one row for it"))
+        first: dict[float, int] = {}
+        again = [cell == cell and first.setdefault(cell, n) != n for n, cell in enumerate(self[column].tolist())]
+        self.refuse(again, column, _("this point is in the table twice. Keep one row for it"))
 
 
 @dataclass(frozen=True)

@@ -153,14 +153,19 @@ class Sheet:
         self.columns = [column._replace(cells=listed(column.cells)) for column in columns]
         self.shows = shows  # the table of readings that this one holds in full
 
-    def records(self) -> list[dict[str, Any]]:
-        """Rows for JSON; a translated cell is given by its English id."""
-        keys = [column.key for column in self.columns]
-        cells = [
-            [cell.message if isinstance(cell, Text) else cell if present(cell) else None for cell in column.cells]
+    def by_columns(self) -> dict[str, list[Any]]:
+        """Cells for JSON; a translated one is given by its English id."""
+        return {
+            column.key: [
+                cell.message if type(cell) is Text else cell if cell == cell else None for cell in column.cells
+            ]
             for column in self.columns
-        ]
-        return [dict(zip(keys, row, strict=True)) for row in zip(*cells, strict=True)]
+        }
+
+    def records(self) -> list[dict[str, Any]]:
+        """The same by rows."""
+        columns = self.by_columns()
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 @dataclass(frozen=True)

@@ -76,15 +76,14 @@ Stored = TypeVar("Stored", Record, Freeze)
 
 
 def _steady(value: Any) -> Any:
+    """Most of a record is text, which is passed over without a call."""
     if isinstance(value, dict):
-        return {key: _steady(item) for key, item in value.items()}
-    return (
-        [_steady(item) for item in value]
-        if isinstance(value, list)
-        else f"{value:.12g}"
-        if isinstance(value, float)
-        else value
-    )
+        return {key: item if type(item) is str else _steady(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [
+            item if type(item) is str else f"{item:.12g}" if type(item) is float else _steady(item) for item in value
+        ]
+    return f"{value:.12g}" if isinstance(value, float) else value
 
 
 def fingerprint(record: dict[str, Any]) -> str:
@@ -92,7 +91,8 @@ def fingerprint(record: dict[str, Any]) -> str:
     covered = {key: value for key, value in record.items() if key not in ("fingerprint", "poverka")}
     if record["format"] == 1:
         covered["verdict"] = covered.pop("results").get("verdict")
-    return hashlib.sha256(json.dumps(_steady(covered), sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+    text = json.dumps(_steady(covered), sort_keys=True, separators=(",", ":"), check_circular=False)
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def _layout(value: Any, indent: str = "") -> str:
@@ -173,6 +173,8 @@ def _same_figure(then: Any, now: Any) -> bool:
 
 def differences(then: Any, now: Any, path: str) -> Iterator[Difference]:
     """Where two JSON values differ by more than float noise."""
+    if then == now:
+        return
     if isinstance(then, dict) and isinstance(now, dict):
         for key in dict.fromkeys([*then, *now]):
             yield from differences(then.get(key), now.get(key), f"{path}.{key}".lstrip("."))

@@ -1,7 +1,6 @@
 """A result as a seal keeps it: written down, set against a recomputation, and taken up again."""
 
 import json
-import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -37,13 +36,11 @@ def _short(cell: Any) -> Any:
     return int(rounded) if rounded.is_integer() and abs(rounded) < 1e9 else rounded
 
 
-def _by_columns(sheet: Sheet) -> dict[str, list[Any]]:
-    rows = sheet.records()
-    return {column.key: [_short(row[column.key]) for row in rows] for column in sheet.columns}
+def _tables(result: Result) -> dict[str, dict[str, list[Any]]]:
+    return {sheet.name: sheet.by_columns() for sheet in result.findings.sheets if sheet.name != "certificate"}
 
 
-def results_of(result: Result, record_format: int) -> dict[str, Any]:
-    """What a seal vouches for. From format 2 on that is every table, and all that later sessions draw on."""
+def _figures(result: Result, record_format: int) -> dict[str, Any]:
     findings = result.findings
     kept: dict[str, Any] = {
         "verdict": result.verdict,
@@ -56,13 +53,28 @@ def results_of(result: Result, record_format: int) -> dict[str, Any]:
         "certificate": [row for sheet in findings.sheets if sheet.name == "certificate" for row in sheet.records()],
     }
     if record_format > 1:
-        kept["tables"] = {sheet.name: _by_columns(sheet) for sheet in findings.sheets if sheet.name != "certificate"}
+        kept["tables"] = _tables(result)
         kept |= json.loads(json.dumps({"memory": findings.memory, "certified_spec": findings.certified_spec}))
     return kept
 
 
+def results_of(result: Result, record_format: int) -> dict[str, Any]:
+    """What a seal vouches for. From format 2 on that is every table, and all that later sessions draw on."""
+    kept = _figures(result, record_format)
+    for columns in kept.get("tables", {}).values():
+        columns |= {key: list(map(_short, cells)) for key, cells in columns.items()}
+    return kept
+
+
 def _is_number(cell: Any) -> bool:
-    return isinstance(cell, int | float) and not isinstance(cell, bool)
+    return isinstance(cell, float) or type(cell) is int
+
+
+def _column_differences(old: list[Any], new: list[Any], path: str) -> Iterator[Difference]:
+    slack = ABSOLUTE + _CELL_TOLERANCE * max((abs(cell) for cell in new if _is_number(cell)), default=0)
+    for n, (a, b) in enumerate(zip(old, new, strict=True)):
+        if a != b and not (_is_number(a) and _is_number(b) and abs(a - b) <= slack):
+            yield Difference(f"{path}[{n}]", a, _short(b))
 
 
 def _cell_differences(then: Any, now: dict[str, dict[str, list[Any]]]) -> Iterator[Difference]:
@@ -71,18 +83,13 @@ def _cell_differences(then: Any, now: dict[str, dict[str, list[Any]]]) -> Iterat
         for key, old in columns.items() if isinstance(columns, dict) else ():
             new, path = now.get(name, {}).get(key), f"results.tables.{name}.{key}"
             if not isinstance(old, list) or new is None or len(old) != len(new):
-                yield Difference(path, old, new)
+                yield Difference(path, old, new and list(map(_short, new)))
             elif old != new:
-                slack = ABSOLUTE + _CELL_TOLERANCE * max((abs(cell) for cell in new if _is_number(cell)), default=0)
-                for n, (a, b) in enumerate(zip(old, new, strict=True)):
-                    if not (
-                        math.isclose(a, b, rel_tol=0, abs_tol=slack) if _is_number(a) and _is_number(b) else a == b
-                    ):
-                        yield Difference(f"{path}[{n}]", a, b)
+                yield from _column_differences(old, new, path)
 
 
 def result_differences(record: Record, result: Result) -> list[Difference]:
-    then, now = dict(record.results), results_of(result, record.format)
+    then, now = dict(record.results), _figures(result, record.format)
     cells = list(_cell_differences(then.pop("tables", {}), now.pop("tables", {})))
     return [*differences(then, now, "results"), *cells]
 

@@ -15,8 +15,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from poverka.files.problems import LabError
+from poverka.lab.scalars import Measure
 from poverka.lab.tables import read_table
-from poverka.metrology.declarations import Scope
+from poverka.metrology.declarations import Field, Scope
 from poverka.procedures import procedures
 from tests.support import DATA, ROOT
 
@@ -287,3 +288,36 @@ def test_arbitrary_bytes_give_rows_or_a_problem(junk, at, suffix, alone):
         assert list(rows.columns) == NAMES
     except LabError as error:
         assert error.problems
+
+
+CELLS = st.sampled_from(
+    ["", "-", "0", "-0", "5", "2,5", "2.5", "1,234", "1.234", "-3", "+4", "1e3", "1.2.3", "1-2", ",", "Итого"]
+)
+
+
+@given(
+    st.sampled_from(["pressure;r1;r2;r3", "pressure, MPa;r1, kohm;r2;r3", "#;pressure;r1;r2;r3", "pressure;r1;r2;r3;"]),
+    st.lists(st.lists(CELLS | st.integers(1, 999).map(str), min_size=3, max_size=5), min_size=1, max_size=6),
+)
+def test_the_short_way_through_bare_figures_ends_where_the_long_way_does(header, rows):
+    def outcome():
+        data, advice = "\n".join([header, *map(";".join, rows)]).encode(), []
+        try:
+            found, gaps = read_table(data, "readings.csv", TABLE, Scope(), advice)
+        except LabError as error:
+            return error.problems
+        return repr([own.tolist() for own in (*found.columns.values(), found.lines)]), [g.place for g in gaps], advice
+
+    short = outcome()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("poverka.lab.tables.sheets.Sheet.bare", False)
+        patch.setattr("poverka.lab.scalars.Measure.read_plain", lambda *given: None)
+        assert outcome() == short
+
+
+@given(st.sampled_from(["", "degC", "K"]), st.lists(CELLS, min_size=1, max_size=3), st.booleans(), st.booleans())
+def test_a_column_read_at_once_is_its_cells_read_one_by_one(unit, cells, positive, carries):
+    field = Field("t", "t", "degC", sign="positive" if positive else "any", carries_unit=carries)
+    measure = Measure(field, Scope())
+    if whole := measure.read_plain(cells, unit):
+        assert repr(whole) == repr([measure.read(cell, unit) if cell else float("nan") for cell in cells])

@@ -35,7 +35,10 @@ def _read_column(
     except BadValue as bad:
         problems.append(Problem(bad.code, file, bad.message, found.header_line, column.name))
         return values
-    for row, cell in enumerate(found.cells.get(column.name, ())):
+    cells = found.cells.get(column.name, [])
+    if cells and column.kind == "number" and not doubtful and (whole := measure.read_plain(cells, unit)):
+        return whole
+    for row, cell in enumerate(cells):
         try:
             if cell == NO_STORED_VALUE:
                 raise BadValue("formula", _("this formula has no stored value. Open the file in Excel and save it"))

@@ -1,5 +1,6 @@
 """Takes the readings from the rows under a header, and names every row or cell that is something else."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise, takewhile
 
@@ -16,6 +17,7 @@ from poverka.metrology.units import find_unit
 
 _UNLIKELY, _DOUBTFUL = 1e-3, 0.05  # chances that readings are their own mean
 _LAST_ROWS = 3
+_FIGURES = re.compile(r"[-+.,]*[0-9][-+.,0-9]*")
 _REMEDY = _("Only readings belong in the table: remove the row, or write «Среднее» or «Итого» in its first cell")
 
 
@@ -32,6 +34,8 @@ class Body:
         self.wanted = {index: fields[name] for index, (name, _unit) in self.assigned.items() if name not in ASIDE}
         self.numeric = [index for index, column in self.wanted.items() if not is_textual(column)]
         self.numbering = [index for index, (name, _unit) in self.assigned.items() if name == "#"]
+        width = max(len(row) for _line, row in header.tiers)
+        self.plain_width = width if sheet.bare and list(self.wanted) == list(range(width)) else 0
 
     def refuse_row(self, line: int, why: Text) -> None:
         self.sheet.refuse("not-a-reading", _("{why}. {remedy}", why=why, remedy=_REMEDY), line)
@@ -116,6 +120,18 @@ class Body:
             return True
         return False
 
+    def is_reading(self, line: int, cells: list[str]) -> bool:
+        return (
+            not self.labelled(line, cells)
+            and (not self.strict or self.shaped(line, cells))
+            and any(at(cells, index) and not is_dash(cells[index]) for index in self.wanted)
+            and self.seen(line, cells)
+        )
+
+    def is_plain(self, cells: list[str]) -> bool:
+        """A quick yes for most rows: bare figures, each under a column that is wanted."""
+        return len(cells) == self.plain_width and _FIGURES.fullmatch("".join(cells)) is not None
+
     def look_at_notes(self, rows: list[Row]) -> None:
         """A unit in the notes may be meant for the readings beside it."""
         for index in (index for index, (name, _unit) in self.assigned.items() if name == "*"):
@@ -127,7 +143,7 @@ class Body:
     def refuse_summaries(self, rows: list[Row]) -> None:
         """Those that do not call themselves so."""
         lines, why = [line for line, _cells in rows], {}
-        for index in self.numeric:
+        for index in () if self.sheet.bare else self.numeric:
             gathering = [n for n in lines if summaries.gathers(self.sheet.look(n, index).draws_on, n, lines)]
             for line in gathering if 2 * len(gathering) <= len(lines) else ():  # else the column is all look-ups
                 address = self.sheet.grid.address(line, index)
@@ -177,26 +193,18 @@ class Body:
         numbers = [str(n + 1) for n in range(len(self.assigned))]
         if body and len(self.wanted) > 2 and [at(body[0][1], index) for index in sorted(self.assigned)] == numbers:
             self.sheet.refuse("stray-cell", _("this row numbers the columns. Remove it"), body[0][0])
-        rows = [
-            (line, cells)
-            for line, cells in body
-            if not self.labelled(line, cells)
-            and (not self.strict or self.shaped(line, cells))
-            and any(at(cells, index) and not is_dash(cells[index]) for index in self.wanted)
-            and self.seen(line, cells)
-        ]
+        rows = [(line, cells) for line, cells in body if self.is_plain(cells) or self.is_reading(line, cells)]
         if self.strict:
             self.refuse_summaries(rows)
             self.look_at_notes(body)
         found.lines = [line for line, _cells in rows]
         found.places = {column.name: index for index, column in self.wanted.items()}
         for index, column in self.wanted.items():
-            cells = [at(row, index) for _line, row in rows]
-            if self.strict and cells:
+            cells = [row[index] if index < len(row) else "" for _line, row in rows]
+            if self.strict and not all(cells):
                 self.fill_down(index, cells)
             meant = {word for value, others in column.choices.items() for word in (value, *others)}
             signs = any(isinstance(word, str) and is_dash(word) for word in meant)
-            found.cells[column.name] = ["" if is_dash(cell) and not signs else cell for cell in cells]
-            found.exact |= {
-                (column.name, n) for n in found.lines if self.sheet.anchor(n, index) in self.sheet.grid.numbers
-            }
+            found.cells[column.name] = cells if signs else [c if len(c) > 3 or not is_dash(c) else "" for c in cells]
+            if stored := self.sheet.grid.numbers:
+                found.exact |= {(column.name, n) for n in found.lines if self.sheet.anchor(n, index) in stored}

@@ -32,8 +32,9 @@ class Located:
 
 def is_units_row(cells: list[str]) -> bool:
     typed = [cell.strip("[]() ") for cell in cells if cell.strip("-–— ")]
-    named = any(find_unit(cell) for cell in typed if len(cell) < 30)
-    return not typed or (named and not any(cell.lstrip("-+−")[:1].isdigit() for cell in typed))
+    if any(cell.lstrip("-+−")[:1].isdigit() for cell in typed):
+        return False
+    return not typed or any(find_unit(cell) for cell in typed if len(cell) < 30)
 
 
 def row_fault(

@@ -12,6 +12,8 @@ _MARK = re.compile(r"\d([.,])\d")
 
 def in_doubt(found: Located, columns: Sequence[Field]) -> set[tuple[str, int]]:
     """The column and line of each cell like 2,002 whose mark the rest of the table does not show to be decimal."""
+    if not any("," in "".join(cells) for cells in found.cells.values()):
+        return set()
     like: dict[str, set[tuple[str, int]]] = {".": set(), ",": set()}
     proven, whole = {".": 0, ",": 0}, set()
     for name in (column.name for column in columns if column.kind == "number"):

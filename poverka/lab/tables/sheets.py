@@ -24,6 +24,9 @@ class Sheet:
     advice: list[Problem] = field(default_factory=list)
 
     def __post_init__(self) -> None:
+        if self.bare:
+            self.rows = [(line, list(texts)) for line, texts in self.grid.rows if any(texts)]
+            return
         cells = {
             line: [self.look(line, column).shown or text for column, text in enumerate(texts)]
             for line, texts in self.grid.rows
@@ -45,6 +48,11 @@ class Sheet:
             for line, texts in cells.items()
             if any(text and (line, column) not in self.anchors for column, text in enumerate(texts))
         ]
+
+    @property
+    def bare(self) -> bool:
+        """Whether it is text and nothing more, as a CSV file is."""
+        return not (self.grid.looks or self.grid.merges or self.grid.hidden_lines)
 
     def anchor(self, line: int, column: int) -> Position:
         return self.anchors.get((line, column), (line, column))

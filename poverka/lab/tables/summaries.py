@@ -5,6 +5,7 @@ import re
 import statistics
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from poverka.lab.scalars import BadValue, quantity
@@ -47,6 +48,7 @@ def is_only_label(text: str) -> bool:
     )
 
 
+@lru_cache(maxsize=4096)  # set points come again in every table
 def number_in(text: str) -> float | None:
     try:
         return quantity(text).value if text else None
