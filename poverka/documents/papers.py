@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import lru_cache
 from typing import Any
 
 from markupsafe import Markup, escape
@@ -39,10 +40,14 @@ def freeze(result: Result, stationery: Stationery) -> Frozen:
     return Frozen(edition=stationery.edition[0], documents=documents)
 
 
-def _entry(entry: dict[str, Any]) -> dict[str, Any]:
+@lru_cache(maxsize=1024)
+def _markup(formula: str) -> Markup:
     """A formula is markup on a page, so one from a file is let through only if it is plain MathML."""
-    formula = entry.get("formula", "")
-    return _UNSAID | entry | {"formula": Markup(formula) if _MATHML.fullmatch(formula) else escape(formula)}
+    return Markup(formula) if _MATHML.fullmatch(formula) else escape(formula)
+
+
+def _entry(entry: dict[str, Any]) -> dict[str, Any]:
+    return {**_UNSAID, **entry, "formula": _markup(entry.get("formula", ""))}
 
 
 def withdrawal(outcome: Outcome) -> object:

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import jinja2
+from jinja2.ext import Extension
+from jinja2.lexer import Token, TokenStream
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup, escape
 
@@ -17,6 +20,7 @@ from poverka.files.problems import refusal
 from poverka.metrology.text import Text, _, say
 
 FOLDER = "site_templates"
+_CALL = ("name", "lparen", "string", "rparen")
 _SPECIAL, _OF_DICT = re.compile("[<>&'\"]"), frozenset(dir(dict))
 
 
@@ -69,12 +73,27 @@ def _rows(rows: Iterable[Sequence[Any]]) -> Markup:
     return Markup("".join(map(line, rows)))
 
 
+class _Translating(Extension):
+    """Puts `_("words")` into the language once, when the template is compiled."""
+
+    def filter_stream(self, stream: TokenStream) -> Iterator[Token]:
+        tokens, translate = list(stream), self.environment.globals["_"]
+        for n in range(len(tokens) - 4, 0, -1):
+            kinds = tuple(token.type for token in tokens[n : n + 4])
+            if tokens[n].value == "_" and kinds == _CALL and tokens[n - 1].type != "dot" and callable(translate):
+                tokens[n : n + 4] = [Token(tokens[n].lineno, "string", translate(tokens[n + 2].value))]
+        return iter(tokens)
+
+
 class _Environment(jinja2.Environment):
     def getattr(self, obj: Any, attribute: str) -> Any:
         """Jinja finds a dictionary's key only after failing to find an attribute, which is slow."""
         if type(obj) is dict and attribute in obj and attribute not in _OF_DICT:
             return obj[attribute]
-        return super().getattr(obj, attribute)
+        try:
+            return getattr(obj, attribute)
+        except AttributeError:
+            return super().getattr(obj, attribute)
 
 
 class Templates:
@@ -90,6 +109,7 @@ class Templates:
             environment = (SandboxedEnvironment if isinstance(source, Mapping) else _Environment)(
                 loader=jinja2.DictLoader(source) if isinstance(source, Mapping) else jinja2.FileSystemLoader(source),
                 autoescape=True,
+                extensions=[_Translating],
                 auto_reload=False,
                 trim_blocks=True,
                 lstrip_blocks=True,
@@ -97,7 +117,12 @@ class Templates:
             )
             environment.globals["_"] = lambda message, **given: say(Text(message, tuple(given.items())), language)
             environment.globals["language"] = language
-            environment.filters.update(say=lambda thing: say(thing, language), url=quote, code=_code, rows=_rows)
+            environment.filters.update(say=partial(say, language=language), url=quote, code=_code, rows=_rows)
+            environment.policies["json.dumps_kwargs"] = {
+                "sort_keys": True,
+                "ensure_ascii": False,
+                "separators": (",", ":"),
+            }
             self._environments[language] = environment
         return self._environments[language]
 

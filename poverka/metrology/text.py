@@ -63,12 +63,22 @@ class Joined(NamedTuple):
 
 def say(thing: object, language: str) -> str:
     """Any message, number, date or list of them, in Russian or English."""
+    if isinstance(thing, str):
+        return thing
+    if isinstance(thing, Text):
+        message = catalogue(language).gettext(thing.message)
+        return message.format_map({k: say(v, language) for k, v in thing.arguments}) if thing.arguments else message
     match thing:
-        case str():
-            return thing
-        case Text():
-            message = catalogue(language).gettext(thing.message)
-            return message.format_map({k: say(v, language) for k, v in thing.arguments}) if thing.arguments else message
+        case None:
+            return ""
+        case Joined():
+            return thing.separator.join(filter(None, [say(part, language) for part in thing.parts]))
+        case Spelt():
+            return thing.ru if language == "ru" else thing.en
+        case datetime():
+            return f"{thing:%d.%m.%Y %H:%M}"
+        case date():
+            return f"{thing.day:02}.{thing.month:02}.{thing.year}"
         case Num(value, decimals, unit, limit):
             if limit is not None:
                 digits = against(value, -limit, limit, decimals)[0]
@@ -77,10 +87,6 @@ def say(thing: object, language: str) -> str:
             return f"{localise(digits, language)} {symbol(unit, language)}".rstrip()
         case Digits(digits):
             return localise(digits, language)
-        case Spelt(en, ru):
-            return ru if language == "ru" else en
-        case None:
-            return ""
         case bool():
             return say(_("yes") if thing else _("no"), language)
         case float():
@@ -89,12 +95,6 @@ def say(thing: object, language: str) -> str:
             return say(Num(value, unit=unit), language)
         case Symbol(unit):
             return symbol(unit, language)
-        case Joined(parts, separator):
-            return separator.join(filter(None, (say(part, language) for part in parts)))
-        case datetime():
-            return f"{thing:%d.%m.%Y %H:%M}"
-        case date():
-            return f"{thing:%d.%m.%Y}"
         case list() | tuple():
             if thing and all(isinstance(item, float) for item in thing):
                 return "; ".join(say(Num(item, decimals_of(thing)), language) for item in thing)

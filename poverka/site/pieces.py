@@ -32,7 +32,10 @@ def _at(folder: Path, address: str) -> str:
 
 def _make_folders(folder: Path, addresses: Iterable[str]) -> None:
     for name in sorted({address.rpartition("/")[0] for address in addresses}):
-        os.makedirs(_at(folder, name), exist_ok=True)  # noqa: PTH103
+        try:
+            os.mkdir(_at(folder, name))  # noqa: PTH102
+        except OSError:
+            os.makedirs(_at(folder, name), exist_ok=True)  # noqa: PTH103
 
 
 def manifest(files: Mapping[str, bytes]) -> Manifest:
@@ -43,10 +46,9 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> Manifest:
     """Never through a file that is there, which may be a link into the cache."""
     _make_folders(folder, files)
     for address, data in files.items():
-        path = _at(folder, address)
-        with suppress(FileNotFoundError):
+        if os.access(path := _at(folder, address), os.F_OK):
             os.unlink(path)  # noqa: PTH108
-        with open(path, "wb") as stream:  # noqa: PTH123
+        with open(path, "xb") as stream:  # noqa: PTH123
             stream.write(data)
     return manifest(files)
 

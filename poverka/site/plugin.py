@@ -32,6 +32,7 @@ from poverka.verification.ledger import Ledger
 
 _STUB = "---\nhide: [navigation, toc]\nsearch: {{exclude: true}}\ntemplate: {template}\n---\n# " + shells.TITLE
 _LAST = -100
+_SOURCE_MAPS = (".min.js.map", ".min.css.map")  # a megabyte, for debugging the theme
 
 
 @dataclass
@@ -96,10 +97,10 @@ class PoverkaPlugin(BasePlugin[PoverkaConfig]):  # type: ignore[no-untyped-call]
             palette.get("toggle", {}).setdefault("name", say(_("Light or dark"), language))
 
     def on_files(self, files: Files, /, *, config: MkDocsConfig) -> None:
-        for card in [
-            file for file in files if file.src_dir and Path(file.src_dir).resolve() == self.root / "instruments"
-        ]:
-            files.remove(card)
+        for file in list(files):
+            card = file.src_dir and Path(file.src_dir).resolve() == self.root / "instruments"
+            if card or (file.src_uri.startswith("assets/") and file.src_uri.endswith(_SOURCE_MAPS)):
+                files.remove(file)
         for address in (*shells.NAVIGATION, *shells.BY_DEPTH.values()):
             inclusion = InclusionLevel.INCLUDED if address in shells.NAVIGATION else InclusionLevel.NOT_IN_NAV
             if own := files.get_file_from_path(source := address.replace(".html", ".md")):

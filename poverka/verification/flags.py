@@ -1,7 +1,6 @@
 """Why an issued session is now in doubt. A flag is shown, and rewrites nothing."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 from typing import Any
 
 from poverka.files.problems import Problem, collected, excerpt
@@ -76,7 +75,7 @@ def _less_accurate(ledger: Ledger, outcome: Outcome, result: Result) -> Iterator
 
 def _history(ledger: Ledger, outcome: Outcome, result: Result) -> Iterator[Text]:
     earlier = recalled(ledger, result.procedure, outcome.key)
-    if any(differences([asdict(e) for e in result.facts.earlier], [asdict(e) for e in earlier], "")):
+    if any(differences([vars(e) for e in result.facts.earlier], [vars(e) for e in earlier], "")):
         facts, problems = result.facts.model_copy(update={"earlier": earlier}), list[Problem]()
         again = rejudge(outcome.folder, facts, result.procedure, problems)[1]
         if again is None or again.verdict != result.verdict:
