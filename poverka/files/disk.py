@@ -87,7 +87,7 @@ def wide(path: Path, *, windows: bool = os.name == "nt") -> Path:
     return Path("\\\\?\\" + (f"UNC{whole[1:]}" if whole.startswith("\\\\") else whole))
 
 
-def _where(root: Path, file: str) -> str:
+def where(root: Path, file: str) -> str:
     """As `wide` of `real`, at a tenth of the cost where neither changes anything."""
     path = f"{root}/{file}"
     return path if file.isascii() and len(path) < LONG_PATH and os.name != "nt" else str(wide(real(root, file)))
@@ -96,7 +96,7 @@ def _where(root: Path, file: str) -> str:
 def size_of(root: Path, file: str) -> int | None:
     """None if there is no such file."""
     try:
-        return os.stat(_where(root, file)).st_size  # noqa: PTH116
+        return os.stat(where(root, file)).st_size  # noqa: PTH116
     except OSError:
         return None
 
@@ -142,7 +142,7 @@ def _reading(file: str) -> Iterator[None]:
 def look_over(root: Path, file: str, limit: int) -> None:
     """Refuses what is not an ordinary file of the lab, within a size. The caller has looked over its folders."""
     with _reading(file):
-        status = os.lstat(_where(root, file))
+        status = os.lstat(where(root, file))
         if stat.S_ISLNK(status.st_mode):
             refuse_outside_link(root, file)
             status = real(root, file).stat()
@@ -154,7 +154,7 @@ def look_over(root: Path, file: str, limit: int) -> None:
 
 def read_bytes(root: Path, file: str, limit: int) -> bytes:
     look_over(root, file, limit)
-    with _reading(file), open(_where(root, file), "rb", buffering=0) as stream:  # noqa: PTH123
+    with _reading(file), open(where(root, file), "rb", buffering=0) as stream:  # noqa: PTH123
         data = stream.read()
     if data.startswith(_LFS):
         raise refusal("lfs-pointer", file, _("this is a Git LFS pointer, not the file. Run `git lfs pull`"), 1)
@@ -169,7 +169,7 @@ class Entry(NamedTuple):
 
 def entries(root: Path, folder: str) -> list[Entry]:
     """A folder's entries by name, without litter; none if it does not exist."""
-    with _reading(folder), suppress(FileNotFoundError), os.scandir(_where(root, folder)) as found:
+    with _reading(folder), suppress(FileNotFoundError), os.scandir(where(root, folder)) as found:
         return sorted(
             Entry(composed(entry.name), entry.is_dir(follow_symlinks=False), entry.is_symlink())
             for entry in found

@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 from poverka.files import disk
@@ -66,9 +66,17 @@ def look(folder: str, names: Iterable[str]) -> str:
     return hashlib.sha256(repr(seen).encode(errors="replace")).hexdigest()[:32]
 
 
-def looker(folder: str) -> Callable[[Iterable[str]], str]:
-    """`look`, as a process's worker."""
-    return partial(look, folder)
+def _stamp(paths: Iterable[str]) -> str:
+    """As `look`, of the lab's own files. The inode's own time cannot be set back. A "?" marks one too new to trust."""
+    started, found = time.time_ns(), (own for path in paths for own in walked(path))
+    seen = [(path, own and (own.st_size, own.st_ino, own.st_mtime_ns, own.st_ctime_ns)) for path, own in found]
+    recent = any(max(own[2:]) >= started - _SETTLED for _path, own in seen if own)
+    return "?" * recent + hashlib.sha256(repr(seen).encode(errors="replace")).hexdigest()[:32]
+
+
+def looker(folder: str) -> Callable[[tuple[list[str], list[str]]], tuple[str, str]]:
+    """A process's worker. It is given an instrument's paths in the lab, and its names in `folder`."""
+    return lambda task: (_stamp(task[0]), look(folder, task[1]))
 
 
 @cache
@@ -96,26 +104,24 @@ class Inputs:
             *(f"measurements/{name}" for name in self.repository.ids_of(instrument)),
         ]
 
-    def _look(self, instrument: str) -> tuple[str, int]:
-        """With the time of the last change. The inode's own time cannot be set back."""
-        root = self.repository.root
-        files = (found for name in self._paths(instrument) for found in walked(str(disk.wide(disk.real(root, name)))))
-        seen = [(path, own and (own.st_size, own.st_ino, own.st_mtime_ns, own.st_ctime_ns)) for path, own in files]
-        newest = max((max(own[2:]) for _path, own in seen if own), default=0)
-        return hashlib.sha256(repr(seen).encode(errors="replace")).hexdigest()[:32], newest
+    def places(self, instrument: str) -> list[str]:
+        return [disk.where(self.repository.root, name) for name in self._paths(instrument)]
 
-    def of(self, name: str) -> str:
+    def of(self, name: str, stamp: str = "") -> str:
+        """`stamp` is what a `looker` has just seen of it."""
         instrument = self.repository.current(name)
         if instrument not in self.found:
-            started, (seen, newest) = time.time_ns(), self._look(instrument)
-            then = self.known.get(instrument, ["", ""])
-            own = then[1] if then[0] == seen else contents(self.repository.root, self._paths(instrument))
-            self.found[instrument] = [seen if newest < started - _SETTLED else f"?{seen}", own]
+            stamp, then = stamp or _stamp(self.places(instrument)), self.known.get(instrument, ["", ""])
+            same = then[0] == stamp.removeprefix("?")
+            self.found[instrument] = [
+                stamp,
+                then[1] if same else contents(self.repository.root, self._paths(instrument)),
+            ]
         return f"{instrument}/{self.found[instrument][1]}"
 
     def stayed(self, instrument: str) -> bool:
         """Whether nothing was written to it while it was being built."""
-        return self.found[instrument][0].removeprefix("?") == self._look(instrument)[0]
+        return self.found[instrument][0].removeprefix("?") == _stamp(self.places(instrument)).removeprefix("?")
 
     def edition(self, name: str) -> str:
         if name not in self._editions:

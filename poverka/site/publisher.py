@@ -31,7 +31,7 @@ from poverka.version import __version__
 # Below these counts of instruments, starting processes costs more than it saves.
 PARALLEL_FROM, PARALLEL_WITH_PDF_FROM = 50, 6
 BATCH = 300  # instruments for each process, which then makes way: Typst keeps what it has set
-LARGE = 1000  # instruments; past that, processes do not inherit what the build knows, and others look the site over
+LARGE = 1000  # instruments; past that, processes do not inherit what the build knows, and others look the files over
 MOST_LOOKING = 4
 TWIN_FROM = 100  # instruments that stay; fewer are linked
 
@@ -121,21 +121,24 @@ class Publisher:
         there = [name for name in self.instruments if name in then]
         jobs = (self.run.jobs or min(parallel.cores(), MOST_LOOKING)) if len(there) > LARGE else 1
         self.notes.close()
-        looking = partial(looker, f"{job.store}/{twin.FOLDER}")
-        with parallel.spread(looking, list(map(self._folders, there)), jobs) as looks:  # while the lab is read here
+        places = [(self.inputs.places(name), self._folders(name)) for name in there]
+        with parallel.spread(partial(looker, f"{job.store}/{twin.FOLDER}"), places, jobs) as results:
             cached: dict[str, Piece] = {
                 name: self.notes.get(f"{self.mode}/{name}") or Piece() for name in self.instruments
             }
-            sound = {
-                name: p
-                for name, p in cached.items()
-                if p and p["days"][0] <= today < p["days"][1] and p["key"] == self._key(name, p)
-            }
-            self.kept = {
-                name: then[name]
-                for name, seen in zip(there, looks, strict=True)
-                if name in sound and then[name] == [self._stamp(sound[name]), seen]
-            }
+            looks = dict(zip(there, results, strict=True))
+        for name, (stamp, _seen) in looks.items():
+            self.inputs.of(name, stamp)
+        sound = {
+            name: p
+            for name, p in cached.items()
+            if p and p["days"][0] <= today < p["days"][1] and p["key"] == self._key(name, p)
+        }
+        self.kept = {
+            name: then[name]
+            for name, (_stamp, seen) in looks.items()
+            if name in sound and then[name] == [self._stamp(sound[name]), seen]
+        }
         if len(self.kept) < TWIN_FROM:
             self.kept = {}
         for name, piece in sound.items():
