@@ -1,14 +1,15 @@
 """Reading and writing bytes safely, and the limits on what is read."""
 
 import hashlib
+import io
 import ntpath
 import os
 import re
 import stat
 import time
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from contextvars import ContextVar
 from functools import lru_cache
 from pathlib import Path
@@ -130,22 +131,20 @@ def refuse_outside_link(root: Path, file: str) -> None:
         raise refusal("link", file, _("this link leads out of the lab. Put the file itself here"))
 
 
-@contextmanager
-def _reading(file: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        message = _("cannot be read ({reason}). Check that it exists and no program holds it", reason=error.strerror)
-        raise refusal("unreadable", file, message) from None
+def _unreadable(file: str, error: OSError) -> LabError:
+    message = _("cannot be read ({reason}). Check that it exists and no program holds it", reason=error.strerror)
+    return refusal("unreadable", file, message)
 
 
 def look_over(root: Path, file: str, limit: int) -> None:
     """Refuses what is not an ordinary file of the lab, within a size. The caller has looked over its folders."""
-    with _reading(file):
+    try:
         status = os.lstat(where(root, file))
         if stat.S_ISLNK(status.st_mode):
             refuse_outside_link(root, file)
             status = real(root, file).stat()
+    except OSError as error:
+        raise _unreadable(file, error) from None
     if not stat.S_ISREG(status.st_mode):
         raise refusal("unreadable", file, _("this is not an ordinary file. Replace it with one"))
     if status.st_size > limit:
@@ -154,8 +153,11 @@ def look_over(root: Path, file: str, limit: int) -> None:
 
 def read_bytes(root: Path, file: str, limit: int) -> bytes:
     look_over(root, file, limit)
-    with _reading(file), open(where(root, file), "rb", buffering=0) as stream:  # noqa: PTH123
-        data = stream.read()
+    try:
+        with io.FileIO(where(root, file)) as stream:
+            data = stream.readall()
+    except OSError as error:
+        raise _unreadable(file, error) from None
     if data.startswith(_LFS):
         raise refusal("lfs-pointer", file, _("this is a Git LFS pointer, not the file. Run `git lfs pull`"), 1)
     return data
@@ -169,13 +171,14 @@ class Entry(NamedTuple):
 
 def entries(root: Path, folder: str) -> list[Entry]:
     """A folder's entries by name, without litter; none if it does not exist."""
-    with _reading(folder), suppress(FileNotFoundError), os.scandir(where(root, folder)) as found:
-        return sorted(
-            Entry(composed(entry.name), entry.is_dir(follow_symlinks=False), entry.is_symlink())
-            for entry in found
-            if not is_litter(entry.name)
-        )
-    return []
+    try:
+        with os.scandir(where(root, folder)) as found:
+            own = (entry for entry in found if not _LITTER.fullmatch(entry.name))
+            return sorted([Entry(composed(e.name), e.is_dir(follow_symlinks=False), e.is_symlink()) for e in own])
+    except FileNotFoundError:
+        return []
+    except OSError as error:
+        raise _unreadable(folder, error) from None
 
 
 def digest(data: bytes) -> str:

@@ -22,6 +22,9 @@ class Fault:
     too_few: bool = False
 
 
+PLAIN = frozenset((Decimal, bool, str))  # the types of a cell that is filled, sound and without uncertainty
+
+
 class Undefined(ArithmeticError):
     def __init__(self, message: Text, *, too_few: bool = False) -> None:
         self.message, self.too_few = message, too_few

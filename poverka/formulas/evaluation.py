@@ -1,15 +1,16 @@
 """Evaluates a checked formula, column by column. Call it under `numbers.EXACT`."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import partial
-from itertools import repeat
+from itertools import chain, repeat
 from typing import Any
 
 from poverka.formulas import cells, reductions
 from poverka.formulas.calls import NO_BOUND, OF_UNCERTAINTY, REDUCTIONS
-from poverka.formulas.cells import Cell, Fault, Undefined, Value, estimate
+from poverka.formulas.cells import PLAIN, Cell, Fault, Undefined, Value, estimate
 from poverka.formulas.lookups import ORDERS, Lookup
 from poverka.formulas.numbers import ZERO, compare
 from poverka.formulas.syntax import Node
@@ -44,22 +45,29 @@ def across(values: Sequence[Value], function: Callable[[int | None, Sequence[Cel
     return [function(row, own) for row, own in enumerate(rows)]
 
 
+def _of_row(node: Node, function: Callable[..., Cell], row: int | None, own: Sequence[Cell]) -> Cell:
+    empty = False
+    for cell in own:
+        if type(cell) is Fault:
+            return cell
+        empty = empty or cell is None
+    return None if empty else attempt(node, row, function, *own)
+
+
 def strictly(node: Node, function: Callable[..., Cell], values: Sequence[Value]) -> Value:
     """A fault in any argument is the result; else an empty one makes it empty."""
-
-    def one(row: int | None, own: Sequence[Cell]) -> Cell:
-        empty = False
-        for cell in own:
-            if type(cell) is Fault:
-                return cell
-            empty = empty or cell is None
-        return None if empty else attempt(node, row, function, *own)
-
-    return across(values, one)
+    if list not in map(type, values):
+        return _of_row(node, function, None, values)
+    count = min(len(value) for value in values if type(value) is list)
+    columns = [value if type(value) is list else [value] * count for value in values]
+    if PLAIN.issuperset(map(type, chain(*columns))):  # as most are; one that fails is then done row by row
+        with suppress(ArithmeticError, ValueError):
+            return list(map(function, *columns))
+    return across(columns, partial(_of_row, node, function))
 
 
 def _first_fault(own: Sequence[Cell]) -> Fault | None:
-    return next((cell for cell in own if type(cell) is Fault), None)
+    return next(cell for cell in own if type(cell) is Fault) if Fault in map(type, own) else None
 
 
 def _compared(sign: str, a: Cell, b: Cell) -> bool:
@@ -93,7 +101,8 @@ def _reduction(node: Node, values: list[Value], known: Known) -> Value:
         return across(values, partial(_reduced, node, known))
     picked = evaluate(node.where, known) if node.where else True
     keys = [evaluate(name, known) for name in node.by]
-    column = across([picked, values[0], None, *keys], _chosen)
+    whole = picked is True and type(values[0]) is list
+    column = values[0] if whole else across([picked, values[0], None, *keys], _chosen)
     if not keys:
         return _reduced(node, known, None, column)
     labels = [

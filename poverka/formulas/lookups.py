@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 
 from poverka.formulas.numbers import compare, size
 
@@ -19,7 +20,7 @@ class Cell:
     unit: str | None = None  # None where it is bare
     flag: bool | None = None
 
-    @property
+    @cached_property
     def figure(self) -> Decimal | None:
         return None if self.number is None else self.number * size(self.unit or "")
 
@@ -53,7 +54,7 @@ class Lookup:
     unit: str
     rows: tuple[Row, ...]
 
-    @property
+    @cached_property
     def gives_words(self) -> bool:
         return any(row.result.number is None for row in self.rows)
 

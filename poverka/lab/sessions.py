@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -61,6 +61,7 @@ class Key(NamedTuple):
         return self.session[:10], int(self.session[11:] or 0)
 
 
+@lru_cache(maxsize=16384)  # a lab has a few thousand days, and many sessions on each
 def is_session_name(name: str) -> bool:
     found = _FOLDER.fullmatch(name)
     try:

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from poverka.formulas import numbers
-from poverka.formulas.cells import Cell, estimate
+from poverka.formulas.cells import PLAIN, Cell, estimate
 from poverka.formulas.reductions import key_of
 from poverka.metrology import results
 from poverka.metrology.declarations import Rule
@@ -85,6 +86,8 @@ class Judge:
             if picked is None:
                 lacking = True
                 self._empty(check.formulas["where"], _EMPTY, shape, row)
+            elif picked and PLAIN.issuperset(map(type, cells.values())):
+                found.append((row, cells))
             elif picked:
                 cells = {key: run.sound(cell, check.formulas[key]) for key, cell in cells.items()}
                 empty = [key for key, cell in cells.items() if cell is None]
@@ -133,7 +136,7 @@ class Judge:
             worst.high,
             worst.guard,
         )
-        value, low, high, wide_low, wide_high, width = (run.shown(figure, unit) for figure in figures)
+        value, low, high, wide_low, wide_high, width = run.all_shown(figures, unit)
         guard = None
         if "guard" in check.formulas:
             from poverka.formulas.sources import conformance
@@ -144,7 +147,7 @@ class Judge:
                 None if plain else float(conformance(worst.value, *("any" if end is None else end for end in ends)))
             )
             guard = results.Guard(width, wide_low, wide_high, chance)
-        rule = replace(rule, **_precision(rule, value, [end for end in (low, high) if end is not None]))
+        rule = _refined(rule, *_precision(value, [end for end in (low, high) if end is not None]))
         passed = not _badness(worst, sized)[0]
         return results.Check(rule, passed, value, low, high, run.unit(unit), self.where(shape, worst.row), guard=guard)
 
@@ -209,7 +212,12 @@ def _badness(own: Judged, sized: bool) -> tuple[bool, Decimal]:
     )
 
 
-def _precision(rule: Rule, value: float, ends: list[float]) -> dict[str, Any]:
+@lru_cache(maxsize=1024)
+def _refined(rule: Rule, digits: int, decimals: int) -> Rule:
+    return replace(rule, digits=digits, decimals=decimals if rule.decimals is None else rule.decimals)
+
+
+def _precision(value: float, ends: list[float]) -> tuple[int, int]:
     """Digits enough to show a value beside its limits, however near each other those are."""
     scale = (ends[1] - ends[0] if len(ends) == 2 else ends[0]) or value
     largest = max(map(abs, [*ends, value])) or 1
@@ -217,4 +225,4 @@ def _precision(rule: Rule, value: float, ends: list[float]) -> dict[str, Any]:
     if all(float(f"{end:.9g}") == end for end in ends):
         digits = max(digits, 9)
     fine = min(decimals_for(scale, 3), decimals_of([value], 14))
-    return {"digits": min(digits, 15), "decimals": max(fine, 0) if rule.decimals is None else rule.decimals}
+    return min(digits, 15), max(fine, 0)

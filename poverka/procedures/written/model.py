@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 from typing import Literal
 
 from poverka.formulas.lookups import Lookup
@@ -25,6 +26,10 @@ class Formula:
     @property
     def type(self) -> Type:
         return (self.tree and self.tree.type) or UNKNOWN
+
+    @cached_property
+    def names(self) -> set[str]:
+        return {node.key for node in self.tree.walk()} if self.tree else set()
 
 
 @dataclass(eq=False, kw_only=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from poverka.formulas import numbers
@@ -93,16 +94,16 @@ class Presenter:
 
     def column(self, entry: Entry) -> Column:
         run = self.run
-        cells = [run.shown(cell, entry.unit) for cell in run.known.values[entry.key]]
+        cells = run.all_shown(run.known.values[entry.key], entry.unit)
         limits, choices = self.limits.get(entry.key), entry.field.choices if entry.field else {}
-        named = {node.key for node in entry.formula.tree.walk()} if entry.formula and entry.formula.tree else set()
+        named = entry.formula.names if entry.formula else ()
         return Column(
             entry.name,
             entry.label,
             cells,
             run.unit(entry.unit),
             self._decimals(entry, cells),
-            limits and [run.shown(limits.get(row), entry.unit) for row in range(len(cells))],
+            limits and run.all_shown(map(limits.get, range(len(cells))), entry.unit),
             spreads=self.spreads.get(entry.key, ()),
             places=self._places(entry, cells),
             formula=self.typeset[entry.formula] if entry.formula and not entry.field else "",
@@ -124,7 +125,7 @@ class Presenter:
                 if e.formula and e.formula.tree and e.formula.tree.kind == "call"
             ]
             own = {tree.parts[0].key: name for name, tree in trees if tree.value == "expanded"}
-            return (columns[entry]._replace(uncertainty=own.get(entry.key, "")) for entry in entries)
+            return (columns[e]._replace(uncertainty=own[e.key]) if e.key in own else columns[e] for e in entries)
 
         for table in tables:
             yield Sheet(table.name, table.label, with_uncertainty(table.columns), shows=table.name)
@@ -156,10 +157,7 @@ class Presenter:
             list(part) for part in zip(*sorted(zip(xs, judged, strict=True), key=lambda pair: pair[0]), strict=True)
         )
         sized, unit = "limit" in check.formulas, check.unit
-
-        def shown(cells: Any) -> list[Any]:
-            return [run.shown(cell, unit) for cell in cells]
-
+        shown = partial(run.all_shown, unit=unit)
         entries = [run.written.entries.get(key) for key in (judged_names(tree) if sized or tree.kind == "name" else ())]
         series = []
         for entry in (entry for entry in entries if entry and entry.table == table.key):

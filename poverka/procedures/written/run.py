@@ -1,6 +1,6 @@
 """Computes every entry of a written procedure for one session."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -43,6 +43,11 @@ class Run:
         """A cell as a result: a float in its unit, a word, a bool or None."""
         figure = estimate(cell)
         return numbers.shown(figure, self.size(unit)) if type(figure) is Decimal else figure
+
+    def all_shown(self, cells: Iterable[Cell], unit: str) -> list[Any]:
+        figures = [cell if type(cell) is Decimal else estimate(cell) for cell in cells]
+        size = self.size(unit) if Decimal in map(type, figures) else numbers.ONE
+        return [numbers.shown(figure, size) if type(figure) is Decimal else figure for figure in figures]
 
     def place(self, formula: Formula, shape: str | None, row: int | None) -> Place:
         rows = self.given.tables.get(shape) if self.given and shape else None
