@@ -116,7 +116,7 @@ class Publisher:
     def _reuse(self) -> list[Task]:
         """Takes the pieces that still hold, and returns the tasks of the others."""
         job, site, today = self.job, self.output.target, str(self.job.as_of)
-        whole = job.store and not self.run.shard and twin.may_lend(job.store, site)
+        whole = job.store and not self.run.shard and twin.may_lend(job.root, job.store, site)
         then = (whole and self.notes.get(f"site/{site}")) or {}
         there = [name for name in self.instruments if name in then]
         jobs = (self.run.jobs or min(parallel.cores(), MOST_LOOKING)) if len(there) > LARGE else 1

@@ -7,21 +7,25 @@ has changed put in, and the old site's folder becomes the next twin. What a kill
 import errno
 import os
 import shutil
+import stat
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+from poverka.audit import git
 from poverka.files.disk import composed, patiently, wide
 from poverka.site import pieces
 
 FOLDER = "instruments"
 
 
-def may_lend(store: Path, site: Path) -> bool:
-    """Whether there is an old site to repay it from, on the same disk."""
+def may_lend(root: Path, store: Path, site: Path) -> bool:
+    """Whether there is an old site to repay it from, on the same disk, in which no commit has planted anything."""
     with suppress(OSError):
-        return (store / FOLDER).stat().st_dev == (site / FOLDER).stat().st_dev
+        ours, theirs = (store / FOLDER).lstat(), (site / FOLDER).lstat()
+        alike = ours.st_dev == theirs.st_dev and stat.S_ISDIR(ours.st_mode) and stat.S_ISDIR(theirs.st_mode)
+        return alike and not git.answer(root, "ls-files", "--", str(site))
     return False
 
 

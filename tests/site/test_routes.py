@@ -155,6 +155,21 @@ def test_a_page_that_was_changed_in_the_site_or_the_cache_is_made_again(busy, mo
     assert tree(busy.root / "site") == good and made(busy) == 0
 
 
+@pytest.mark.parametrize("how", ["committed", "linked"])
+def test_an_old_site_that_is_not_wholly_ours_never_becomes_the_cache(busy, tmp_path, how):
+    made(busy)
+    good, folder = tree(busy.root / "site"), busy.root / "site/instruments"
+    (folder / "item/planted.html").write_text("planted")
+    if how == "committed":
+        busy.git("add", "-f", "site/instruments/item/planted.html")
+    else:
+        (folder / "precious").mkdir()
+        folder.symlink_to(folder.rename(tmp_path / "elsewhere"))
+    made(busy)
+    assert tree(busy.root / "site") == good and not list(busy.root.glob(".cache/**/planted.html"))
+    assert how == "committed" or (tmp_path / "elsewhere/precious").exists()
+
+
 KILLED = """
 import os, sys
 from datetime import date
