@@ -1,12 +1,15 @@
 """The PDFs, read back as text."""
 
+import io
 import math
 import re
 from datetime import UTC, datetime
+from itertools import product
 
 import pytest
 from pypdf import PdfReader
 
+from benchmarks import synthetic
 from benchmarks.instruments import manganin, pneumatic
 from poverka.documents import press as documents
 from poverka.documents.formulas import mathml
@@ -199,15 +202,25 @@ def test_a_russian_protocol_names_modes_and_tables_in_russian(built):
     assert "растяжение −1,990588" in " ".join(pages(built, "force-02/2025-09-16/protocol.pdf"))
 
 
-def test_a_document_owes_nothing_to_those_set_before_it(built):
-    ledger = Ledger(built.root)
-    outcomes = [o for name in ledger.repository.instrument_ids for o in ledger.history(name) if o.printable]
+def test_a_document_owes_nothing_to_those_set_before_it(lab):
+    synthetic.start_lab(lab.root, synthetic.STANDARDS)
+    for number, year in product((1, 7, 8), range(3)):
+        synthetic.add_session(lab.root, number, year)
+    lab.ok("seal", "measurements")
+    ledger = Ledger(lab.root)
+    outcomes = list(map(ledger.outcome, ledger.repository.all_sessions()))
     shop = documents.PrintShop(ledger.repository.editions)
-    for outcome in outcomes[::-3]:  # the site's were set in another order
+    press, reused = shop.press(shop.cabinet.of(outcomes[0])), []
+    assert not press._by_inputs
+    for outcome in outcomes:
         with pytest.raises(LabError):
-            shop.press(shop.cabinet.of(outcome)).render("protocol", {}, outcome.key, datetime(2020, 1, 1, tzinfo=UTC))
-        for name, pdf in shop.documents(outcome, outcome.result, None).items():
-            assert pdf == (built.root / "site/instruments" / str(outcome.key) / name).read_bytes()
+            press.render("protocol", {}, outcome.key, datetime(2020, 1, 1, tzinfo=UTC))
+        reused.append(shop.documents(outcome, outcome.result, None))
+    press._by_inputs = True  # so Typst can reuse nothing
+    assert [shop.documents(outcome, outcome.result, None) for outcome in outcomes] == reused
+    for outcome, own in zip(outcomes, reused, strict=True):
+        for page in (page for pdf in own.values() for page in PdfReader(io.BytesIO(pdf)).pages):
+            assert re.findall("[0-9a-f]{64}", page.extract_text()) == [outcome.fingerprint]
 
 
 def test_a_labs_template_may_take_its_data_from_sys_inputs(lab):
