@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import sys
+import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -19,13 +20,14 @@ def cores() -> int:
     return min(MOST_JOBS, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 
 
-def _start(make: Callable[[], Callable[[Any], Any]]) -> None:
+def _start(make: Callable[[], Callable[[Any], Any]], scratch: str) -> None:
     def leave_with_parent() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
     threading.Thread(target=leave_with_parent, daemon=True).start()
+    tempfile.tempdir = scratch  # a forked process leaves without clearing up, so the parent does
     _worker.append(make())
 
 
@@ -51,10 +53,10 @@ def spread(
         return
     for name in ("OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):  # the processes already use every core
         os.environ.setdefault(name, "1")
-    pool = ProcessPoolExecutor(
-        jobs, multiprocessing.get_context("fork" if not lean and _may_fork() else "spawn"), _start, (make,)
-    )
-    try:
-        yield pool.map(_work, tasks, chunksize=max(1, min(8, len(tasks) // (jobs * 32))))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    context = multiprocessing.get_context("fork" if not lean and _may_fork() else "spawn")
+    with tempfile.TemporaryDirectory(prefix="poverka-", ignore_cleanup_errors=True) as scratch:
+        pool = ProcessPoolExecutor(jobs, context, _start, (make, scratch))
+        try:
+            yield pool.map(_work, tasks, chunksize=max(1, min(8, len(tasks) // (jobs * 32))))
+        finally:
+            pool.shutdown(cancel_futures=True)

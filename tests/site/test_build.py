@@ -167,6 +167,13 @@ def test_a_full_disk_leaves_the_last_good_site(small, monkeypatch):
     assert ran.status == 2 and "No space" in ran.err and tree(small.root) == before
 
 
+def test_a_parallel_build_leaves_no_temporary_files(demo, tmp_path, monkeypatch):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    assert spawn(demo.root, "poverka", "build", "--jobs", "2").returncode == 0
+    assert list(scratch.iterdir()) == []
+
+
 def test_a_killed_build_leaves_the_last_good_site_and_the_next_clears_up(demo):
     demo.ok("build", "--no-pdf")
     before = tree(demo.root / "site")
