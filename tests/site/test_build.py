@@ -97,12 +97,15 @@ def test_the_calendar_holds_each_due_date(built):
     assert "DTSTART;VALUE=DATE:20270311" in event and r"Манганиновый\, 16000" in event
 
 
-def test_clean_cached_parallel_and_plain_mkdocs_builds_give_the_same_bytes(small, tmp_path):
+def test_clean_cached_parallel_and_plain_mkdocs_builds_give_the_same_bytes(small, tmp_path, monkeypatch):
     (small.root / "mkdocs.yml").write_bytes((ROOT / "mkdocs.yml").read_bytes())
     inputs = tree(small.root)
     assert (rendered(small), rendered(small, "--out", "cached")) == (4, 0)
     clone = Bench.demo(tmp_path / "clone", small.root)
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setenv("TMPDIR", str(scratch))
     assert spawn(clone.root, "poverka", "build", "--jobs", "2").returncode == 0
+    assert list(scratch.iterdir()) == []  # the workers leave no temporary files
     plain = spawn(small.root, "mkdocs", "build", "--strict", "--site-dir", "plain")
     assert plain.returncode == 0, plain.stderr.decode()
     assert (
@@ -165,13 +168,6 @@ def test_a_full_disk_leaves_the_last_good_site(small, monkeypatch):
     monkeypatch.setattr(pieces, "write_files", full)
     ran = small.run("build", "--no-pdf")
     assert ran.status == 2 and "No space" in ran.err and tree(small.root) == before
-
-
-def test_a_parallel_build_leaves_no_temporary_files(demo, tmp_path, monkeypatch):
-    (scratch := tmp_path / "scratch").mkdir()
-    monkeypatch.setenv("TMPDIR", str(scratch))
-    assert spawn(demo.root, "poverka", "build", "--jobs", "2").returncode == 0
-    assert list(scratch.iterdir()) == []
 
 
 def test_a_killed_build_leaves_the_last_good_site_and_the_next_clears_up(demo):
