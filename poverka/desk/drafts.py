@@ -3,7 +3,6 @@
 actions/editing.py makes each change, and live.py says what the form then shows.
 """
 
-from datetime import date
 from typing import TypedDict
 
 from flask import Blueprint, abort, jsonify, redirect, request, url_for
@@ -12,9 +11,8 @@ from pydantic import BaseModel, ValidationError
 
 from poverka.actions.editing import DraftForm, discard
 from poverka.actions.outbox import remark_on
-from poverka.actions.session_plan import SessionPlan
-from poverka.actions.trials import Candidate, LabStandards
-from poverka.desk.boxes import Boxes, box_name, make_boxes, with_labels
+from poverka.desk.boxes import box_name, with_labels
+from poverka.desk.draft_boxes import draft_boxes
 from poverka.desk.live import LiveDraft
 from poverka.desk.pages import (
     SESSION_ROUTE,
@@ -30,14 +28,11 @@ from poverka.desk.state import Tone, desk
 from poverka.lab.entering import spelt_choices
 from poverka.lab.forms import unit_of
 from poverka.lab.grids import MOST_ROWS, Cells, Run, TypedTable, runs
-from poverka.lab.models import Verifier
 from poverka.lab.tables.roles import is_textual
 from poverka.metrology.declarations import Field, When, on_form
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, Symbol, _
 from poverka.metrology.units import find_unit
-from poverka.verification.outcome import KINDS
-from poverka.verification.states import VERDICT_WORDS, Verdict
 
 blueprint = Blueprint("drafts", __name__)
 
@@ -78,75 +73,17 @@ class GridLayout(TypedDict):
 def render_form(draft: DraftForm) -> str:
     """The page on which a draft is typed."""
     live = LiveDraft(draft)
-    boxes = make_boxes(draft.cells, draft.texts(desk().language), draft.scope, draft.procedure.spec)
-    _offer_standards(draft, boxes)
-    _offer_verifiers(draft, boxes)
-    _offer_kinds_and_conclusions(draft, boxes)
     return page(
         "draft.html",
         instrument_title(draft.card),
         draft=draft,
         key=draft.key,
         remark=remark_on(desk().root, draft.key),
-        boxes=boxes,
+        boxes=draft_boxes(draft),
         grids=[_grid_layout(typed, draft.procedure) for typed in live.tables],
         live=live.judgement(),
         decimal_mark="," if draft.language == "ru" else ".",
     )
-
-
-def _offer_standards(draft: DraftForm, boxes: Boxes) -> None:
-    """Make each role's boxes (an earlier stage has its own) a list of the standards that could serve in it."""
-    session = draft.folder.given
-    plan = SessionPlan(
-        draft.procedure, session.get("kind", "periodic"), dict(session.get("standards", {})), draft.scope
-    )
-    standards = LabStandards(draft.ledger)
-    for role in draft.procedure.roles:
-        candidates = sorted(standards.candidates(draft.key, plan, role), key=_usable_first)
-        options = {candidate.instrument: localised(_describe_standard(candidate)) for candidate in candidates}
-        for keys in draft.cells:
-            if keys[-2:] == ("standards", role.name):
-                boxes[box_name(keys)].offer(options)
-
-
-def _usable_first(candidate: Candidate) -> tuple[bool, bool]:
-    return not candidate.valid, candidate.accurate is False
-
-
-def _describe_standard(candidate: Candidate) -> Joined:
-    """A standard's line in the list: whether it will do, and why not or until when."""
-    title = instrument_title(candidate.card)
-    if not candidate.valid:
-        return Joined((f"✕ {title}", _("no valid certificate")), " — ")
-    if candidate.accurate is False:
-        return Joined((f"✕ {title}", _("not accurate enough")), " — ")
-    merits = []
-    if candidate.accurate:
-        merits.append(_("accurate enough"))
-    if candidate.valid_until:
-        merits.append(_("valid until {day}", day=candidate.valid_until))
-    return Joined((f"✓ {title}", Joined(tuple(merits))), " — ")
-
-
-def _offer_verifiers(draft: DraftForm, boxes: Boxes) -> None:
-    verifiers = draft.ledger.repository.settings.verifiers
-    boxes["verifier"].offer({name: _describe_verifier(person, draft.key.date) for name, person in verifiers.items()})
-
-
-def _describe_verifier(verifier: Verifier, day: date) -> str:
-    if verifier.authorised_until and verifier.authorised_until < day:
-        return localised(Joined((verifier.name, _("not authorised")), " — "))
-    return verifier.name
-
-
-def _offer_kinds_and_conclusions(draft: DraftForm, boxes: Boxes) -> None:
-    boxes["kind"].offer({kind: localised(words) for kind, words in KINDS.items()})
-    good = Verdict.CALIBRATED if draft.procedure.purpose == "calibration" else Verdict.FIT
-    boxes["conclusion"].options = {  # with no empty option: a draft that names none concludes "fit"
-        Verdict.FIT: localised(VERDICT_WORDS[good]),
-        Verdict.UNFIT: localised(VERDICT_WORDS[Verdict.UNFIT]),
-    }
 
 
 def _grid_layout(typed: TypedTable, procedure: Procedure) -> GridLayout:

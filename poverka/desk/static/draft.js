@@ -281,7 +281,7 @@ class DraftForm {
       this.showUnsaved();
       this.saver.noteChange();
     }
-    if (!location.hash) this.focusFirstGap(this.firstJudgement);
+    if (!location.hash && !this.page.querySelector("[autofocus]")) this.focusFirstGap(this.firstJudgement);
   }
 
   listen() {
@@ -305,6 +305,29 @@ class DraftForm {
     addEventListener("pageshow", (event) => {
       if (event.persisted) location.reload(); // Back has brought the page as it was, and the files may have changed
     });
+  }
+
+  // For the page's other scripts.
+
+  /** Put these texts into the boxes of these names, and save them. */
+  setBoxes(texts) {
+    for (const [name, text] of Object.entries(texts)) {
+      this.boxes.get(name).text = text;
+      this.unsaved.fields[name] = text;
+    }
+    this.saver.noteChange();
+  }
+
+  /** Save, and tell whether nothing is left unsaved. */
+  saveAll() {
+    return this.saver.saveAll();
+  }
+
+  /** Focus the first cell that still wants a reading, or else the button at the end. */
+  focusFirstReading() {
+    const shown = this.grids.filter((grid) => grid.editable && grid.table.checkVisibility());
+    const cell = shown.map((grid) => grid.firstEmptyCell()).find(Boolean);
+    (cell ?? this.nextButton).focus();
   }
 
   // Showing.
@@ -359,7 +382,7 @@ class DraftForm {
   /** Enter goes on to the next box of its group, and Shift+Enter back. */
   handleEnterInBox(event) {
     const group = event.target.closest("[data-fields]");
-    if (event.key !== "Enter" || !group || !event.target.matches("input, select")) return;
+    if (event.defaultPrevented || event.key !== "Enter" || !group || !event.target.matches("input, select")) return;
     event.preventDefault();
     const inputs = [...group.querySelectorAll("input, select, textarea")].filter((input) => input.checkVisibility());
     const index = inputs.indexOf(event.target);
@@ -442,4 +465,5 @@ class DraftForm {
   }
 }
 
-new DraftForm(byId("pv-draft")).start();
+const draftPage = new DraftForm(byId("pv-draft"));
+draftPage.start();
