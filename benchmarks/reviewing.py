@@ -21,7 +21,6 @@ from poverka.lab.approvals import Approval
 from poverka.lab.layout import RECORD
 from poverka.signatures.keys import PrivateKey
 from poverka.verification.records import fingerprinted_text
-from poverka.version import REVIEWED_RECORD_FORMAT
 
 SESSIONS = 2000
 RUNS = 3
@@ -69,7 +68,7 @@ def _make_key(file: Path) -> PrivateKey:
 def _approve_in_place(folder: Path, key: PrivateKey) -> None:
     """Gives a sealed session the record and the approval that it would have in a lab with reviewers."""
     record = json.loads((folder / RECORD).read_bytes())
-    text = fingerprinted_text(record | {"format": REVIEWED_RECORD_FORMAT, "needs_approval": True})
+    text = fingerprinted_text(record | {"needs_approval": True})
     (folder / RECORD).write_bytes(text.encode())
     approval = Approval(
         instrument=record["instrument"],

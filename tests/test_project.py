@@ -165,6 +165,7 @@ def test_a_code_that_is_only_compared_with_is_not_reported():
 # The records' schemas.
 
 FORMATS = range(1, RECORD_FORMAT + 1)
+FROZEN_LABS = sorted(DATA.glob("format-?"))
 REMOVED = object()
 
 
@@ -180,7 +181,7 @@ def stored(lab, name):
     return [json.loads(path.read_bytes()) for path in sorted(lab.glob(f"measurements/*/*/{name}"))]
 
 
-@pytest.mark.parametrize("lab", [ROOT, *(DATA / f"format-{n}" for n in FORMATS)], ids=["sample", *map(str, FORMATS)])
+@pytest.mark.parametrize("lab", [ROOT, *FROZEN_LABS], ids=["sample", *(lab.name for lab in FROZEN_LABS)])
 def test_every_record_fits_the_schema_of_its_format_and_no_other(lab):
     records = stored(lab, "record.json")
     assert records

@@ -14,8 +14,9 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args
 from pydantic.fields import FieldInfo
 
 from poverka.documents.content import Content
+from poverka.lab.legacy import rules_of
 from poverka.verification.records import Freeze, Frozen, Record, SealedResults
-from poverka.version import RECORD_FORMAT, REVIEWED_RECORD_FORMAT
+from poverka.version import RECORD_FORMAT
 from tools import shapes
 from tools.shapes import Annotation, Member
 
@@ -33,7 +34,7 @@ _ADDITIONS: dict[tuple[type, str], _Addition] = {
     (Record, "procedure"): _Addition(since=2, is_required=True),
     (Record, "abandoned"): _Addition(since=2, is_required=False),
     (Record, "frozen"): _Addition(since=2, is_required=True),
-    (Record, "needs_approval"): _Addition(since=3, is_required=True),
+    (Record, "needs_approval"): _Addition(since=3, is_required=False),
     (SealedResults, "tables"): _Addition(since=2, is_required=True),
     (SealedResults, "memory"): _Addition(since=2, is_required=True),
     (SealedResults, "certified_spec"): _Addition(since=2, is_required=True),
@@ -61,9 +62,11 @@ _SIMPLE_TYPES: dict[Annotation, Schema] = {
 def files() -> dict[str, bytes]:
     """Each schema, by its path."""
     schemas = {}
-    for record_format in range(1, REVIEWED_RECORD_FORMAT + 1):
+    for record_format in range(1, RECORD_FORMAT + 1):
         schema = _Describer(record_format).document(Record, f"record.json, format {record_format}")
         schema["properties"]["format"] = {"const": record_format}
+        if rules_of(record_format).needs_approval:
+            schema["required"].append("needs_approval")
         schemas[f"docs/schemas/record-{record_format}.json"] = _as_file(schema)
 
     schema = _Describer(RECORD_FORMAT).document(Freeze, "frozen.json")

@@ -1,7 +1,8 @@
 """Checks the seals that a change adds.
 
 A record vouches only for itself: whoever edits one can give it a new fingerprint. So a new seal is made again from
-the lab's own files, and must come out the same.
+the lab's own files, and must come out the same. It is made by today's rules whatever its format, so one that waited
+while the lab upgraded passes only if they find nothing new in it. If they do, `submit` seals it again.
 """
 
 import json
@@ -23,7 +24,6 @@ from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, Result
 from poverka.verification.records import Frozen, Method, Record
 from poverka.verification.results import result_differences
-from poverka.version import RECORD_FORMAT
 
 _SEAL_AGAIN = _("Delete record.json, and seal it again")
 _MOST_NAMED = 5  # differences
@@ -52,7 +52,7 @@ def faults_of_seal(
     draft = ledger.as_draft(outcome.key)
     result = draft.result
     is_older_revision = result is not None and record.method.revision < result.procedure.revision
-    if record.format < RECORD_FORMAT or is_older_revision:
+    if not record.rules.record_holds_documents or is_older_revision:
         message = _("an older poverka made this seal. Upgrade poverka")
         yield Problem("stale-seal", file, Joined((message, _SEAL_AGAIN), ". "))
         return

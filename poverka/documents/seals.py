@@ -10,7 +10,7 @@ from poverka.metrology.procedure import Procedure
 from poverka.verification.outcome import Result
 from poverka.verification.records import Method, Record, fingerprinted_text
 from poverka.verification.results import results_of
-from poverka.version import RECORD_FORMAT, REVIEWED_RECORD_FORMAT, __version__
+from poverka.version import RECORD_FORMAT, __version__
 
 _TO_BE_COMPUTED = ""  # the fingerprint, which keeps its place among the keys until `fingerprinted_text` fills it in
 
@@ -41,7 +41,7 @@ def record_text(
 ) -> str:
     """The text of a session's record.json. `abandoned` are seals of its branch that never reached the main line."""
     record: dict[str, object] = {
-        "format": REVIEWED_RECORD_FORMAT if needs_approval else RECORD_FORMAT,
+        "format": RECORD_FORMAT,
         "poverka": __version__,
         "instrument": folder.key.instrument,
         "session": folder.key.session,

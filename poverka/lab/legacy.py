@@ -1,12 +1,12 @@
 """How earlier formats differ from today's. No other module asks for a format's number.
 
 A sealed session is read, judged and printed for ever by the rules of the format that it was sealed in. So a rule
-that is added later must be off for older seals. Give it a field in `FormatRules`, turn it off in each earlier
-format below, and ask `folder.rules` or `record.rules` where it applies. To spare the seals of today's format
-too, see `rules_of`.
+that is added later must be off for older seals. Give it a field in `FormatRules`, turn it off in `FORMAT_3`,
+from which the earlier formats inherit, and ask `folder.rules` or `record.rules` where it applies. To spare the seals
+of today's format too, see `rules_of`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from poverka.metrology.text import Spelt, Words, _
 
@@ -28,6 +28,7 @@ class FormatRules:
     record_holds_documents: bool = True  # and names its procedure. Else `poverka freeze` adds frozen.json
     record_holds_tables: bool = True  # and all that later sessions draw on
     fingerprint_covers_results: bool = True  # else only the verdict
+    needs_approval: bool | None = None  # what every record of the format says; None if it may say either
 
     # Printing. Today's words, each with those that documents of this format have in their place.
     former_words: tuple[tuple[Words, Words], ...] = ()
@@ -35,10 +36,17 @@ class FormatRules:
 
 TODAY = FormatRules()
 
+FORMAT_3 = FormatRules(
+    needs_approval=True,
+)
+
+FORMAT_2 = replace(FORMAT_3, needs_approval=False)
+
 _POLYNOMIAL = Spelt("A0 to A3, or channel → A0 to A3", "От A0 до A3 либо канал → от A0 до A3")
 _NOT_IN_ENGLISH = "\0"  # which no text holds
 
-FORMAT_1 = FormatRules(
+FORMAT_1 = replace(
+    FORMAT_2,
     keeps_text_after_hash=False,
     reads_tables_as_seen=False,
     refuses_retired_standards=False,
@@ -61,12 +69,16 @@ FORMAT_1 = FormatRules(
     ),
 )
 
+_EARLIER_FORMATS = {1: FORMAT_1, 2: FORMAT_2, 3: FORMAT_3}
+
 
 def rules_of(record_format: object) -> FormatRules:
     """The rules for the `format` that a record gives.
 
     Every seal of today's format gets `TODAY`, as drafts do. So to spare those seals a new rule takes a new record
-    format: raise `RECORD_FORMAT` in version.py, let verification/records.py read it, and give the format that it
-    replaces its own `FormatRules` here.
+    format: raise `RECORD_FORMAT` in version.py, and give the format that it replaces its own `FormatRules` here.
     """
-    return FORMAT_1 if record_format == 1 else TODAY
+    for number, rules in _EARLIER_FORMATS.items():
+        if record_format == number:
+            return rules
+    return TODAY

@@ -21,7 +21,7 @@ from poverka.lab.settings import newer_format
 from poverka.metrology.text import Text, _
 from poverka.verification.facts import Facts
 from poverka.verification.states import Verdict
-from poverka.version import REVIEWED_RECORD_FORMAT
+from poverka.version import RECORD_FORMAT
 
 _FIRST_FORMAT = 1
 _FINGERPRINT_DIGITS = 12  # of a float; machines differ in those that follow
@@ -100,7 +100,7 @@ class Record(Model):
     procedure: Method | None = None  # this and what follows are from format 2 on
     abandoned: tuple[str, ...] = ()  # seals of its branch that never reached the main line, as id/session#fingerprint
     frozen: Frozen | None = None
-    needs_approval: bool = False  # format 3 has it, and is otherwise format 2
+    needs_approval: bool = False  # from format 3 on: it is not issued until a reviewer approves it
 
     @property
     def rules(self) -> FormatRules:
@@ -239,8 +239,8 @@ def _read(folder: Folder, name: str, model: type[_Stored]) -> tuple[_Stored, lis
 def _refuse_newer_format(content: object, file: str) -> None:
     """This comes before validation, which would take the keys of a newer format for damage."""
     record_format = content.get("format") if isinstance(content, dict) else None
-    if isinstance(record_format, int) and record_format > REVIEWED_RECORD_FORMAT:
-        raise newer_format(file, record_format, REVIEWED_RECORD_FORMAT)
+    if isinstance(record_format, int) and record_format > RECORD_FORMAT:
+        raise newer_format(file, record_format, RECORD_FORMAT)
 
 
 def _is_of_its_format(stored: Record | Freeze) -> bool:
@@ -250,7 +250,7 @@ def _is_of_its_format(stored: Record | Freeze) -> bool:
     holds_documents = rules_of(stored.format).record_holds_documents
     if isinstance(stored, Freeze):
         return holds_documents  # format 1 had no frozen.json
-    if stored.needs_approval != (stored.format == REVIEWED_RECORD_FORMAT):
+    if stored.rules.needs_approval not in (None, stored.needs_approval):
         return False
     if holds_documents:
         return stored.procedure is not None and stored.frozen is not None

@@ -1,19 +1,29 @@
 """Reading record.json: what counts as damage, and what its declared types promise."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from pydantic import TypeAdapter
 
+from poverka.lab import legacy
 from poverka.verification.records import Record, SealedResults, fingerprinted_text
 from poverka.verification.report_json import SessionJson
 from tests.fixtures.instruments import pneumatic
-from tests.support import DATA, Bench, exact
+from tests.support import DATA, Bench, exact, replace_in
 
 
 def issue_and_edit(lab, edit):
     """Seal a session, change its record, and give the record a fingerprint that matches."""
-    path = lab.issue(pneumatic(exact())) / "record.json"
+    edit_record(lab.issue(pneumatic(exact())), edit)
+
+
+def as_format_2(record):
+    record["format"] = 2
+
+
+def edit_record(folder, edit):
+    path = folder / "record.json"
     record = json.loads(path.read_bytes())
     edit(record)
     path.write_text(fingerprinted_text(record), "utf-8")
@@ -67,3 +77,29 @@ def test_frozen_documents_that_claim_an_earlier_format_are_damaged(tmp_path, num
     content = json.loads(path.read_bytes())
     path.write_text(json.dumps(content | {"format": number}), "utf-8")
     assert [problem["code"] for problem in old.report(folder).problems] == ["broken-record"]
+
+
+@pytest.mark.parametrize(("number", "needs_approval"), [(2, True), (3, False)])
+def test_formats_2_and_3_each_say_one_thing_of_approval(lab, number, needs_approval):
+    issue_and_edit(lab, lambda record: record.update(format=number, needs_approval=needs_approval))
+    assert [problem["code"] for problem in lab.report().problems] == ["broken-record"]
+
+
+def test_a_seal_that_waited_while_the_lab_upgraded_passes_the_gate(lab):
+    lab.commit()
+    issue_and_edit(lab, as_format_2)
+    assert lab.report(base="main").exit_status == 0
+
+
+def test_an_earlier_format_is_no_way_round_todays_rules(lab, monkeypatch):
+    lenient = replace(legacy.FORMAT_2, keeps_text_after_hash=False)
+    monkeypatch.setitem(legacy._EARLIER_FORMATS, 2, lenient)
+    lab.commit()
+    folder = lab.add(pneumatic(exact()))
+    replace_in(folder / "session.yaml", "verifier:", "sticker: участок #4\nverifier:")
+    with monkeypatch.context() as older_poverka:
+        older_poverka.setattr(legacy, "TODAY", lenient)
+        lab.ok("seal", folder)
+    edit_record(folder, as_format_2)
+    assert lab.report().exit_status == 0
+    assert [rejection["code"] for rejection in lab.report(base="main").rejections] == ["stale-seal"]
