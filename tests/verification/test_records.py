@@ -96,7 +96,7 @@ def test_an_earlier_format_is_no_way_round_todays_rules(lab, monkeypatch):
     monkeypatch.setitem(legacy._EARLIER_FORMATS, 2, lenient)
     lab.commit()
     folder = lab.add(pneumatic(exact()))
-    replace_in(folder / "session.yaml", "verifier:", "sticker: участок #4\nverifier:")
+    replace_in(folder / "session.yaml", "verifier:", "note: участок #4\nverifier:")
     with monkeypatch.context() as older_poverka:
         older_poverka.setattr(legacy, "TODAY", lenient)
         lab.ok("seal", folder)
