@@ -26,6 +26,7 @@ LAYERS = [
     "files",
     "git",
     "signatures",
+    "accounts",
     "lab",
     "procedures",
     "verification",

@@ -11,6 +11,7 @@ from werkzeug.exceptions import HTTPException
 
 from poverka.bundle import BUNDLE
 from poverka.desk import choices, drafts, exchange, instruments, sessions, setup, today
+from poverka.desk.access import ANY_ROLE, FORBIDDEN, allow, enforce_roles
 from poverka.desk.pages import localised, page, previous_url, sentences
 from poverka.desk.state import Desk, desk
 from poverka.desk.turns import BUSY
@@ -26,7 +27,11 @@ _MOST_FORM_PARTS = 10_000
 _ASSET_TYPES = {".css": "text/css", ".js": "text/javascript", ".woff2": "font/woff2", ".svg": "image/svg+xml"}
 _ASSET_LIFETIME = 24 * 60 * 60  # seconds in a browser's cache; each launch has other addresses anyway
 
-_STATUS_OF_CODE = {"conflict": HTTPStatus.CONFLICT, BUSY: HTTPStatus.SERVICE_UNAVAILABLE}
+_STATUS_OF_CODE = {
+    "conflict": HTTPStatus.CONFLICT,
+    FORBIDDEN: HTTPStatus.FORBIDDEN,
+    BUSY: HTTPStatus.SERVICE_UNAVAILABLE,
+}
 
 _ENDPOINTS_WITHOUT_LOCK = ("asset", "today.agenda")
 _POSTS_THAT_ONLY_READ = ("language", "exchange.export", "exchange.make_workbook")
@@ -44,6 +49,7 @@ def application(running_desk: Desk) -> Flask:
     assets = _find_assets()
 
     @app.get("/assets/<name>")
+    @allow(*ANY_ROLE)
     def asset(name: str) -> ResponseReturnValue:
         if name not in assets:
             abort(404)
@@ -51,6 +57,7 @@ def application(running_desk: Desk) -> Flask:
         return send_file(path, _ASSET_TYPES.get(path.suffix, "text/plain"), max_age=_ASSET_LIFETIME)
 
     app.add_url_rule("/language", "language", _switch_language, methods=["POST"])
+    app.before_request(enforce_roles)
     app.before_request(_lock_lab)
     app.before_request(_require_lab)
     app.teardown_request(_unlock_lab)
@@ -74,6 +81,7 @@ def _find_assets() -> dict[str, Path]:
     return assets
 
 
+@allow(*ANY_ROLE)
 def _switch_language() -> ResponseReturnValue:
     desk().chosen_language = next(language for language in LANGUAGES if language != desk().language)
     return redirect(previous_url())

@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from poverka.actions.choose import keep_mine, take_theirs
 from poverka.actions.outbox import has_been_merged
+from poverka.desk.access import Role, allow
 from poverka.desk.pages import session_url, telling_refusal
 from poverka.desk.state import Tone, desk
 from poverka.files import disk
@@ -84,6 +85,7 @@ def _content(root: Path, path: str) -> bytes:
 
 
 @blueprint.post("/choose")
+@allow(Role.VERIFIER, Role.REVIEWER, Role.OFFICE, Role.ADMINISTRATOR)
 def choose() -> ResponseReturnValue:
     """Keep this computer's version, or take the other person's."""
     root = desk().root

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from poverka.actions.editing import DraftForm, discard
 from poverka.actions.outbox import remark_on
+from poverka.desk.access import Role, allow
 from poverka.desk.boxes import box_name, with_labels
 from poverka.desk.draft_boxes import draft_boxes
 from poverka.desk.live import LiveDraft
@@ -129,6 +130,7 @@ def _open_draft(instrument: str, session: str) -> DraftForm:
 
 
 @blueprint.post(f"{SESSION_ROUTE}/typed")
+@allow(Role.VERIFIER)
 def save_typed(instrument: str, session: str) -> ResponseReturnValue:
     """Save `TypedChanges`, and answer with a `LiveJudgement` of the files as they then are."""
     try:
@@ -147,6 +149,7 @@ def save_typed(instrument: str, session: str) -> ResponseReturnValue:
 
 
 @blueprint.post(f"{SESSION_ROUTE}/tables/<table>")
+@allow(Role.VERIFIER)
 def change_table(instrument: str, session: str, table: str) -> ResponseReturnValue:
     """Make a table's file editable, delete it, or put an uploaded one in its place."""
     draft = _open_draft(instrument, session)
@@ -164,6 +167,7 @@ def change_table(instrument: str, session: str, table: str) -> ResponseReturnVal
 
 
 @blueprint.post(f"{SESSION_ROUTE}/attachments")
+@allow(Role.VERIFIER)
 def change_attachments(instrument: str, session: str) -> ResponseReturnValue:
     """Delete one attachment, or add the uploaded files."""
     draft = _open_draft(instrument, session)
@@ -179,6 +183,7 @@ def change_attachments(instrument: str, session: str) -> ResponseReturnValue:
 
 
 @blueprint.post(f"{SESSION_ROUTE}/discard")
+@allow(Role.VERIFIER)
 def delete(instrument: str, session: str) -> ResponseReturnValue:
     """Delete a whole draft, and go to its instrument."""
     ledger = desk().open_ledger()

@@ -10,6 +10,7 @@ from poverka.actions.import_register import import_register
 from poverka.actions.import_sessions import import_sessions
 from poverka.actions.print import print_issued
 from poverka.actions.register import Intake
+from poverka.desk.access import Role, allow
 from poverka.desk.pages import as_one_file, asked_day, download, page, sentences, show_pdf, telling_refusal, uploads
 from poverka.desk.state import NamedFile, Tone, desk
 from poverka.files.problems import LabError, Problem, excerpt, refusal
@@ -32,6 +33,7 @@ _LONGEST_SUFFIX = 10  # characters of an uploaded file's, as messages quote it
 
 
 @blueprint.get("/exchange")
+@allow(Role.VERIFIER, Role.OFFICE)
 def show() -> ResponseReturnValue:
     """The screen with a form for each kind of file."""
     return page("exchange.html", _("Files"), exports=_EXPORTS)
@@ -57,6 +59,7 @@ def _quotable_name(path: str) -> str:
 
 
 @blueprint.post("/import/register")
+@allow(Role.VERIFIER, Role.OFFICE)
 def take_register() -> ResponseReturnValue:
     """Show how the lab's register of instruments is understood; or, with "write", make cards of it."""
     ledger = desk().open_ledger()
@@ -118,6 +121,7 @@ def _chosen_procedures() -> dict[str, str]:
 
 
 @blueprint.post("/import/sessions")
+@allow(Role.VERIFIER)
 def take_workbook() -> ResponseReturnValue:
     """Make drafts of a day's workbook."""
     with telling_refusal():
@@ -138,6 +142,7 @@ def take_workbook() -> ResponseReturnValue:
 
 
 @blueprint.post("/import/numbers")
+@allow(Role.OFFICE)
 def take_numbers() -> ResponseReturnValue:
     """Enter a table of the state register's numbers."""
     with telling_refusal():
@@ -154,6 +159,7 @@ def take_numbers() -> ResponseReturnValue:
 
 
 @blueprint.post("/workbook")
+@allow(Role.VERIFIER)
 def make_workbook() -> ResponseReturnValue:
     """Send today's blank workbook for the ticked instruments."""
     from poverka.actions.workbook import blank_workbook  # openpyxl is slow to import
@@ -175,6 +181,7 @@ def _asked_period(ledger: Ledger) -> Selection:
 
 
 @blueprint.post("/export")
+@allow(Role.OFFICE)
 def export() -> ResponseReturnValue:
     """Make an export's files, and list them on a page from which they are saved."""
     kind = request.form.get("kind", _DEFAULT_EXPORT, type=ExportKind)  # an unknown one gives the default too
@@ -193,6 +200,7 @@ def export() -> ResponseReturnValue:
 
 
 @blueprint.get("/export/<token>")
+@allow(Role.OFFICE)
 def save_export(token: str) -> ResponseReturnValue:
     """Send the file that `export` has made."""
     file = desk().kept_files.get(token)
@@ -202,6 +210,7 @@ def save_export(token: str) -> ResponseReturnValue:
 
 
 @blueprint.get("/print")
+@allow(Role.OFFICE)
 def print_documents() -> ResponseReturnValue:
     """Show a period's issued documents, or their labels, as one PDF. Any warning comes first, on a page of its own."""
     ledger = desk().open_ledger()

@@ -10,6 +10,7 @@ from poverka.actions.card_forms import CardForm
 from poverka.actions.finding import CardSummary
 from poverka.actions.new import begin
 from poverka.audit.duplicates import loosely
+from poverka.desk.access import ANY_ROLE, Role, allow
 from poverka.desk.boxes import Boxes, changed_texts, make_boxes
 from poverka.desk.pages import (
     SESSION_ROUTE,
@@ -50,6 +51,7 @@ def _known_instrument(ledger: Ledger, instrument: str) -> str:
 
 
 @blueprint.get("/instruments")
+@allow(*ANY_ROLE)
 def find() -> ResponseReturnValue:
     """List the instruments that match a search, or go straight to the one that it names."""
     ledger = desk().open_ledger()
@@ -72,6 +74,7 @@ def _confirmed_first(procedure: Procedure) -> tuple[bool, str]:
 
 
 @blueprint.get("/instruments/<instrument>")
+@allow(*ANY_ROLE)
 def show(instrument: str) -> ResponseReturnValue:
     """An instrument's page. One whose card has a problem still has its history, and the way to mend the card."""
     ledger = desk().open_ledger()
@@ -119,6 +122,7 @@ def _card_facts(form: CardForm) -> list[tuple[str, Joined]]:
 
 
 @blueprint.route("/card", methods=["GET", "POST"])
+@allow(Role.VERIFIER, Role.OFFICE)
 def card() -> ResponseReturnValue:
     """Show a card's form, or save it. The query has the arguments of `CardForm`, and a `serial` for a new card."""
     ledger = desk().open_ledger()
@@ -186,6 +190,7 @@ def _start_draft(ledger: Ledger, instrument: str, like: SessionKey | None = None
 
 
 @blueprint.post("/instruments/<instrument>/verify")
+@allow(Role.VERIFIER)
 def verify(instrument: str) -> ResponseReturnValue:
     """Start an instrument's verification or calibration."""
     with telling_refusal():
@@ -195,6 +200,7 @@ def verify(instrument: str) -> ResponseReturnValue:
 
 
 @blueprint.route(f"{SESSION_ROUTE}/next", methods=["GET", "POST"])
+@allow(Role.VERIFIER)
 def next_of_type(instrument: str, session: str) -> ResponseReturnValue:
     """Go on from a session to the next instrument of the same type: one that has a card, or a new one like this."""
     ledger = desk().open_ledger()

@@ -13,6 +13,7 @@ from flask import Response, abort, request, send_file, url_for
 from markupsafe import Markup
 
 from poverka.bundle import BUNDLE
+from poverka.desk.access import may, may_post, may_see, person
 from poverka.desk.state import NamedFile, Tone, desk
 from poverka.documents.templates import Templates
 from poverka.files import disk
@@ -51,9 +52,12 @@ def instrument_title(card: Card) -> str:
 def fragment(template: str, /, **context: object) -> Markup:
     """Render a template by itself, as a part of a page.
 
-    It is also given `url_for`, `session_url`, and the words for `verdicts`, `states` and `statuses`.
+    It is also given `url_for`, `session_url`; the signed-in `person`, with `may`, `may_see` and `may_post`; and the
+    words for `verdicts`, `states` and `statuses`.
     """
-    return _TEMPLATES.render(template, desk().language, url_for=url_for, session_url=session_url, **LABELS, **context)
+    addresses = {"url_for": url_for, "session_url": session_url}
+    access = {"person": person(), "may": may, "may_see": may_see, "may_post": may_post}
+    return _TEMPLATES.render(template, desk().language, **addresses, **access, **LABELS, **context)
 
 
 def page(template: str, title: object, /, **context: object) -> str:

@@ -13,6 +13,7 @@ from poverka.actions.outbox import has_been_merged, outbox, remark_on
 from poverka.actions.register import Intake
 from poverka.actions.reopen import reopen
 from poverka.desk import drafts, sending
+from poverka.desk.access import ANY_ROLE, Role, allow
 from poverka.desk.pages import (
     SESSION_ROUTE,
     download,
@@ -48,6 +49,7 @@ def _open_session(instrument: str, session: str) -> tuple[Ledger, SessionKey]:
 
 
 @blueprint.get(SESSION_ROUTE)
+@allow(*ANY_ROLE)
 def show(instrument: str, session: str) -> ResponseReturnValue:
     """A draft's form; or, where nothing can be typed, the session's documents."""
     ledger, key = _open_session(instrument, session)
@@ -59,6 +61,7 @@ def show(instrument: str, session: str) -> ResponseReturnValue:
 
 
 @blueprint.get(f"{SESSION_ROUTE}/documents")
+@allow(*ANY_ROLE)
 def documents(instrument: str, session: str) -> ResponseReturnValue:
     """The certificate or notice as it is or would be issued, with what can be done next."""
     ledger, key = _open_session(instrument, session)
@@ -101,6 +104,7 @@ def _document_context(ledger: Ledger, outcome: Outcome) -> dict[str, object]:
 
 
 @blueprint.get(f"{SESSION_ROUTE}/<any(certificate, notice, protocol):name>.pdf")
+@allow(*ANY_ROLE)
 def pdf(instrument: str, session: str, name: str) -> ResponseReturnValue:
     """One of the session's documents, printed now."""
     ledger, key = _open_session(instrument, session)
@@ -117,6 +121,7 @@ def pdf(instrument: str, session: str, name: str) -> ResponseReturnValue:
 
 
 @blueprint.get(f"{SESSION_ROUTE}/files/<path:name>")
+@allow(*ANY_ROLE)
 def file(instrument: str, session: str, name: str) -> ResponseReturnValue:
     """A file of the session's folder. Only a name in its listing is read, so that none leads outside."""
     ledger, key = _open_session(instrument, session)
@@ -127,6 +132,7 @@ def file(instrument: str, session: str, name: str) -> ResponseReturnValue:
 
 
 @blueprint.post(f"{SESSION_ROUTE}/send")
+@allow(Role.VERIFIER)
 def send(instrument: str, session: str) -> ResponseReturnValue:
     """Send this one session for review."""
     _ledger, key = _open_session(instrument, session)
@@ -142,6 +148,7 @@ def send(instrument: str, session: str) -> ResponseReturnValue:
 
 
 @blueprint.post(f"{SESSION_ROUTE}/withdraw")
+@allow(Role.VERIFIER)
 def withdraw(instrument: str, session: str) -> ResponseReturnValue:
     """Take back this session's request, or its seal or annulment that is not sent yet."""
     _ledger, key = _open_session(instrument, session)
@@ -157,6 +164,7 @@ def _back_to(key: SessionKey) -> ResponseReturnValue:
 
 
 @blueprint.post(f"{SESSION_ROUTE}/correct")
+@allow(Role.VERIFIER)
 def start_correction(instrument: str, session: str) -> ResponseReturnValue:
     """Copy an issued session as a draft that will supersede it, and open that."""
     ledger, key = _open_session(instrument, session)
@@ -168,6 +176,7 @@ def start_correction(instrument: str, session: str) -> ResponseReturnValue:
 
 
 @blueprint.post(f"{SESSION_ROUTE}/annul")
+@allow(Role.VERIFIER)
 def annul_session(instrument: str, session: str) -> ResponseReturnValue:
     ledger, key = _open_session(instrument, session)
     with telling_refusal():
@@ -184,6 +193,7 @@ def annul_session(instrument: str, session: str) -> ResponseReturnValue:
 
 
 @blueprint.post(f"{SESSION_ROUTE}/reopen")
+@allow(Role.VERIFIER)
 def reopen_session(instrument: str, session: str) -> ResponseReturnValue:
     """Make a draft again of a session that is sealed but not merged."""
     ledger, key = _open_session(instrument, session)
@@ -194,6 +204,7 @@ def reopen_session(instrument: str, session: str) -> ResponseReturnValue:
 
 
 @blueprint.post(f"{SESSION_ROUTE}/number")
+@allow(Role.OFFICE)
 def enter_number(instrument: str, session: str) -> ResponseReturnValue:
     """Enter the state register's number; or, with a reason, replace the one that the session has."""
     ledger, key = _open_session(instrument, session)

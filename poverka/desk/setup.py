@@ -12,6 +12,7 @@ from poverka.actions.connection import Connection
 from poverka.actions.settings import SettingsForm
 from poverka.actions.start import start_lab
 from poverka.actions.workflows import HOSTS, Hosting
+from poverka.desk.access import Role, allow
 from poverka.desk.boxes import Box, Boxes, changed_texts, make_boxes
 from poverka.desk.pages import is_desk_path, localised, page, telling_refusal
 from poverka.desk.state import Tone, desk
@@ -27,6 +28,7 @@ _DEFAULT_HOST = "github"
 
 
 @blueprint.route("/start", methods=["GET", "POST"])
+@allow(Role.ADMINISTRATOR)
 def start() -> ResponseReturnValue:
     """Start a new lab in the desk's folder."""
     if desk().started:
@@ -71,6 +73,7 @@ def _host_box(host: str) -> Box:
 
 
 @blueprint.route("/join", methods=["GET", "POST"])
+@allow(Role.ADMINISTRATOR)
 def join() -> ResponseReturnValue:
     """Get an existing lab from its server, into the desk's empty folder."""
     typed_connection = _typed_connection()
@@ -89,6 +92,7 @@ def join() -> ResponseReturnValue:
 
 
 @blueprint.route("/settings", methods=["GET", "POST"])
+@allow(Role.ADMINISTRATOR)
 def settings() -> ResponseReturnValue:
     """Change the lab's details."""
     form = SettingsForm(desk().root)
@@ -110,6 +114,7 @@ def _settings_page(title: Text, form: SettingsForm, boxes: Boxes, problems: list
 
 
 @blueprint.route("/connection", methods=["GET", "POST"])
+@allow(Role.ADMINISTRATOR)
 def connection() -> ResponseReturnValue:
     """Tell git who the verifier is and where the server is. The query's `then` is the page to go back to."""
     typed_connection = _typed_connection()

@@ -12,6 +12,7 @@ from poverka.actions.outbox import Outbox, outbox, work_of_branch
 from poverka.actions.register import Intake
 from poverka.actions.sync import sync
 from poverka.desk import sending
+from poverka.desk.access import ANY_ROLE, Role, allow
 from poverka.desk.choices import waiting_choices
 from poverka.desk.pages import fragment, known_session, page, sentences, telling_refusal
 from poverka.desk.state import Tone, desk
@@ -42,6 +43,7 @@ class _Unregistered(NamedTuple):
 
 
 @blueprint.get("/")
+@allow(*ANY_ROLE)
 def show() -> ResponseReturnValue:
     """The page itself, which then asks for the agenda."""
     desk().open_ledger()  # so that a broken lab.yaml is reported at once
@@ -49,6 +51,7 @@ def show() -> ResponseReturnValue:
 
 
 @blueprint.get("/matters")
+@allow(*ANY_ROLE)
 def agenda() -> ResponseReturnValue:
     """The first screen's panels.
 
@@ -142,6 +145,7 @@ def _unregistered(dues: Iterable[Due]) -> list[_Unregistered]:
 
 
 @blueprint.post("/sync")
+@allow(Role.VERIFIER, Role.REVIEWER, Role.OFFICE, Role.ADMINISTRATOR)
 def bring_in() -> ResponseReturnValue:
     """Bring in what was merged on the server."""
     with telling_refusal(), sending.with_server():
@@ -160,6 +164,7 @@ def bring_in() -> ResponseReturnValue:
 
 
 @blueprint.post("/send")
+@allow(Role.VERIFIER, Role.OFFICE, Role.ADMINISTRATOR)
 def send() -> ResponseReturnValue:
     """Send for review what is ticked."""
     with telling_refusal():
@@ -172,6 +177,7 @@ def send() -> ResponseReturnValue:
 
 
 @blueprint.post("/requests")
+@allow(Role.VERIFIER, Role.OFFICE, Role.ADMINISTRATOR)
 def change_request() -> ResponseReturnValue:
     """Withdraw one of this computer's requests, or send it again."""
     branch = request.form.get("branch", "")
@@ -202,6 +208,7 @@ def _ticked_paths() -> list[str]:
 
 
 @blueprint.post("/numbers")
+@allow(Role.OFFICE)
 def enter_numbers() -> ResponseReturnValue:
     """Enter the state register's numbers. Each box is named for its session, as "instrument/2026-03-12"."""
     ledger = desk().open_ledger()

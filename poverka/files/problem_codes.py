@@ -268,6 +268,7 @@ _COMMANDS = Topic(
         "usage": _("The arguments or options are wrong, or do not go together."),
         "bad-path": _("The path does not exist, is outside the lab, or names no session that the command can take."),
         "request": _("The desk has no such page, or refuses the request."),
+        "forbidden": _("The person's roles at a shared desk do not allow it."),
         "disk": _("The desk could not read or write a file."),
         "fault": _("A fault in poverka itself, and not in the lab's files."),
         "more": _("The file has more problems than are shown."),
