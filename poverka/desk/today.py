@@ -7,34 +7,23 @@ from typing import NamedTuple
 from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from poverka.actions.agenda import InReview
-from poverka.actions.outbox import Outbox, outbox, work_of_branch
+from poverka.actions.outbox import outbox, work_of_branch
 from poverka.actions.register import Intake
 from poverka.actions.sync import sync
-from poverka.desk import sending
+from poverka.desk import sending, sending_panels
 from poverka.desk.access import ANY_ROLE, Role, allow
-from poverka.desk.choices import waiting_choices
 from poverka.desk.pages import fragment, known_session, page, sentences, telling_refusal
 from poverka.desk.state import Tone, desk
 from poverka.files.problems import Problem, refusal
-from poverka.lab.layout import MEASUREMENTS, SessionKey
+from poverka.lab.layout import SessionKey
 from poverka.metrology.text import _
-from poverka.sending.branch_reports import BranchReport, BranchState
+from poverka.sending.branch_reports import BranchState
 from poverka.sending.clone import Clone
-from poverka.verification.states import SessionState
 from poverka.verification.status import DUE_KINDS, Due, DueKind
 
 blueprint = Blueprint("today", __name__)
 
 _MOST_ROWS = 100  # in one panel
-
-
-class _BranchInReview(NamedTuple):
-    name: str
-    state: BranchState
-    remark: str | None
-    link: str | None
-    sessions: list[SessionKey]  # none if it holds only cards and settings
 
 
 class _Unregistered(NamedTuple):
@@ -63,44 +52,17 @@ def agenda() -> ResponseReturnValue:
         outgoing = outbox(repository)
 
     draft_folders = {key.path for key, _name, _state in pending.drafts}
-    unfinished = {key.path for key, _name, state in pending.drafts if state != SessionState.DRAFT}
-    ready_to_send = [path for path in outgoing.unsent if path not in unfinished]
     problems = [*outgoing.problems, *_outside_folders(pending.problems, draft_folders)]  # a draft's form has its own
     return fragment(
         "agenda.html",
         most_rows=_MOST_ROWS,
         problems=sentences(problems),
-        drafts=[(key, name, state) for key, name, state in pending.drafts if key.path not in ready_to_send],
-        draft_names={key: name for key, name, _state in pending.drafts},
-        withdrawn=desk().withdrawn,
-        unsent_sessions=_sessions_among(ready_to_send),
-        unsent_files=[path for path in ready_to_send if _as_session(path) is None],
-        branches=[_in_review(branch) for branch in outgoing.branches],
-        branch_states=sending.BRANCH_WORDS,
-        closed=_closed_work(outgoing.branches),
-        unissued=_without_request(pending.in_review, outgoing),
-        reviews_by_key={item.key: item.review for item in pending.in_review},
-        choices=waiting_choices(repository.root),
-        has_review=outgoing.has_review,
+        **sending_panels.context(pending, outgoing),
         unregistered=_unregistered(pending.dues),
         doubts=pending.doubts,
         dues=[due for due in pending.dues if due.kind != DueKind.REGISTRATION],
         due_kinds=DUE_KINDS,
     )
-
-
-def _as_session(path: str) -> SessionKey | None:
-    """The session whose folder a path is. Unlike `layout.session_at`, it takes a folder of any name."""
-    match path.split("/"):
-        case [top, instrument, session] if top == MEASUREMENTS:
-            return SessionKey(instrument, session)
-        case _:
-            return None
-
-
-def _sessions_among(paths: Iterable[str]) -> list[SessionKey]:
-    keys = [_as_session(path) for path in paths]
-    return [key for key in keys if key is not None]
 
 
 def _outside_folders(problems: Iterable[Problem], session_folders: Collection[str]) -> list[Problem]:
@@ -111,27 +73,6 @@ def _outside_folders(problems: Iterable[Problem], session_folders: Collection[st
         if "/".join(top_instrument_and_session) not in session_folders:
             outside.append(problem)
     return outside
-
-
-def _in_review(branch: BranchReport) -> _BranchInReview:
-    return _BranchInReview(branch.branch, branch.state, branch.remark, branch.link, _sessions_among(branch.folders))
-
-
-def _closed_work(branches: Iterable[BranchReport]) -> set[str]:
-    """The folders whose requests were closed, with "" for one of cards and settings. These are not sent by default."""
-    closed: set[str] = set()
-    for branch in branches:
-        if branch.state is BranchState.CLOSED:
-            closed.update(branch.folders or [""])
-    return closed
-
-
-def _without_request(in_review: Iterable[InReview], outgoing: Outbox) -> list[InReview]:
-    """The unissued sessions that no other panel has, as those that were merged with no approval."""
-    listed = set(outgoing.unsent)
-    for branch in outgoing.branches:
-        listed.update(branch.folders)
-    return [item for item in in_review if item.key.path not in listed]
 
 
 def _unregistered(dues: Iterable[Due]) -> list[_Unregistered]:
@@ -201,7 +142,7 @@ def _ticked_paths() -> list[str]:
     ticked = set(request.form.getlist("path"))
     paths = [path for path in unsent if path in ticked]
     if "rest" in request.form:
-        paths += [path for path in unsent if _as_session(path) is None]
+        paths += [path for path in unsent if sending_panels.as_session(path) is None]
     if not paths:
         raise refusal("usage", "", _("tick what is to be sent"))
     return paths

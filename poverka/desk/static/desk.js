@@ -106,6 +106,14 @@ function goBack(event) {
   }
 }
 
+/** Name the chosen files beside the button that chose them. */
+function showChosenFiles(event) {
+  const chooser = event.target.closest(".pv-file");
+  if (!chooser) return;
+  const names = Array.from(event.target.files, (file) => file.name);
+  chooser.querySelector("output").value = names.join(", ");
+}
+
 /** Sending takes a few seconds, and a second press must not do it twice. */
 function submitOnce(event) {
   const form = event.target;
@@ -117,6 +125,7 @@ function submitOnce(event) {
 applyScheme();
 addEventListener("click", askFirst);
 addEventListener("click", goBack);
+addEventListener("change", showChosenFiles);
 addEventListener("submit", submitOnce);
 addEventListener("pageshow", () => document.body.classList.remove("pv-busy"));
 addEventListener("DOMContentLoaded", () => {
