@@ -12,7 +12,7 @@ from tools import source
 
 _PO = "poverka/locale/ru/LC_MESSAGES/poverka.po"
 _MO = "poverka/locale/ru/LC_MESSAGES/poverka.mo"
-_TEMPLATES = ("site_templates/pages/*", "site_templates/parts/*", "poverka/desk/templates/*")
+_TEMPLATES = ("site_templates/pages/*", "site_templates/parts/*", "poverka/desk/templates/**/*.html")
 _CATALOGUE_DATE = datetime(2026, 1, 1, tzinfo=UTC)  # fixed, so that the files change only with the messages
 
 
