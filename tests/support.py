@@ -85,8 +85,13 @@ def spawn(folder, *arguments, **environment):
 
 
 def tree(folder):
-    """The bytes of every file under a folder, by its path."""
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    """The bytes of every file under a folder, by its path. The files of a lab's locks are left out."""
+    files = [path for path in folder.rglob("*") if path.is_file() and not is_of_lock(path)]
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def is_of_lock(path):
+    return path.parent.name == "poverka-work" and path.stem in ("writing", "building", ".gitignore")
 
 
 class Bench:

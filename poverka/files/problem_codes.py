@@ -264,7 +264,7 @@ _EXPORTS = Topic(
 _COMMANDS = Topic(
     _("Commands and the desk"),
     {
-        "busy": _("The desk is sending work or bringing it in, and cannot do this until that ends."),
+        "busy": _("Another command or the desk is changing the lab, and this cannot be done until that ends."),
         "usage": _("The arguments or options are wrong, or do not go together."),
         "bad-path": _("The path does not exist, is outside the lab, or names no session that the command can take."),
         "request": _("The desk has no such page, or refuses the request."),

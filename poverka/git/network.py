@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 from typing import IO
 
-from poverka.git.runner import command_line, not_installed
+from poverka.git.runner import command_line, full_environment, not_installed
 
 SILENCE_LIMIT = 50.0  # seconds without a byte from git
 _POLLING_PERIOD = 0.5  # seconds
@@ -45,7 +45,12 @@ def talk(root: Path, command: str, *arguments: str) -> subprocess.CompletedProce
     line = command_line(root, *give_up, command, *progress, *arguments)
     try:
         process = subprocess.Popen(
-            line, bufsize=0, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+            line,
+            bufsize=0,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            env=full_environment(),
         )
     except OSError:
         raise not_installed() from None

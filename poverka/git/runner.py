@@ -8,6 +8,8 @@ import os
 import re
 import subprocess
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from poverka.files.problems import LabError, refusal
@@ -18,9 +20,28 @@ _CREDENTIALS = re.compile(r"://[^/@ ]*@")  # as in https://user:password@host
 _LONGEST_COMPLAINT = 600  # characters
 _PATHS_IN_A_CALL = 100  # many more would not fit a command line on Windows
 
+_added_variables: ContextVar[Mapping[str, str] | None] = ContextVar("added_variables", default=None)
+
 
 def command_line(root: Path, *arguments: str) -> list[str]:
     return [*_GIT, "-C", str(root), *arguments]
+
+
+@contextmanager
+def with_environment(variables: Mapping[str, str]) -> Iterator[None]:
+    """Adds variables to the environment of every git that this thread starts in the block."""
+    earlier = _added_variables.get()
+    _added_variables.set(variables)
+    try:
+        yield
+    finally:
+        _added_variables.set(earlier)
+
+
+def full_environment(variables: Mapping[str, str] | None = None) -> dict[str, str] | None:
+    """The environment to start git in. None where it is this process's own."""
+    added = {**(_added_variables.get() or {}), **(variables or {})}
+    return {**os.environ, **added} if added else None
 
 
 def not_installed() -> LabError:
@@ -40,7 +61,7 @@ def attempt(
             input=stdin,
             capture_output=True,
             check=False,
-            env={**os.environ, **environment} if environment else None,
+            env=full_environment(environment),
         )
     except OSError:
         raise not_installed() from None
