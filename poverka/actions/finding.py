@@ -59,7 +59,7 @@ class Finder:
     """Searches a lab's cards. It keeps a summary of each in memory, and reads a card again when its file changes."""
 
     def __init__(self) -> None:
-        self._entries: dict[str, _Entry] = {}
+        self._entries: dict[str, _Entry] = {}  # only ever replaced whole, since threads share it
 
     def find(self, repository: Repository, text: str) -> Matches:
         """The cards that match a text as it is or, failing that, as it would be under the Latin keyboard layout."""
@@ -80,8 +80,8 @@ class Finder:
         address = _SITE_ADDRESS.search(text)
         if address:
             instrument = repository.current(disk.composed(unquote(address["id"])))
-            if instrument in self._entries:
-                return Matches([self._entries[instrument].summary], one_exact=True)
+            if entry := self._entries.get(instrument):
+                return Matches([entry.summary], one_exact=True)
 
         whole = loosely(text)
         words = [loosely(word) for word in text.split()]

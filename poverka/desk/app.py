@@ -5,7 +5,7 @@ from http import HTTPStatus
 from importlib.util import find_spec
 from pathlib import Path
 
-from flask import Flask, abort, g, jsonify, redirect, request, send_file, url_for
+from flask import Flask, abort, jsonify, redirect, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
@@ -14,7 +14,7 @@ from poverka.desk import choices, drafts, exchange, instruments, sessions, setup
 from poverka.desk.access import ANY_ROLE, FORBIDDEN, allow, enforce_roles
 from poverka.desk.pages import localised, page, previous_url, sentences
 from poverka.desk.state import Desk, desk
-from poverka.desk.turns import BUSY
+from poverka.desk.turns import BUSY, takes_own_turn
 from poverka.files import disk
 from poverka.files.problems import LabError, Problem
 from poverka.lab.layout import TEMPLATES
@@ -33,8 +33,6 @@ _STATUS_OF_CODE = {
     BUSY: HTTPStatus.SERVICE_UNAVAILABLE,
 }
 
-_ENDPOINTS_WITHOUT_LOCK = ("asset", "today.agenda")
-_POSTS_THAT_ONLY_READ = ("language", "exchange.export", "exchange.make_workbook")
 _ENDPOINTS_WITHOUT_LAB = ("asset", "language", "setup.start", "setup.join")
 
 
@@ -58,9 +56,9 @@ def application(running_desk: Desk) -> Flask:
 
     app.add_url_rule("/language", "language", _switch_language, methods=["POST"])
     app.before_request(enforce_roles)
-    app.before_request(_lock_lab)
+    app.before_request(running_desk.turns.begin)
     app.before_request(_require_lab)
-    app.teardown_request(_unlock_lab)
+    app.teardown_request(running_desk.turns.end)
     app.register_error_handler(Exception, _answer_error)
     return app
 
@@ -82,20 +80,10 @@ def _find_assets() -> dict[str, Path]:
 
 
 @allow(*ANY_ROLE)
+@takes_own_turn
 def _switch_language() -> ResponseReturnValue:
     desk().chosen_language = next(language for language in LANGUAGES if language != desk().language)
     return redirect(previous_url())
-
-
-def _lock_lab() -> None:
-    if request.endpoint not in _ENDPOINTS_WITHOUT_LOCK:
-        desk().turns.begin(to_write=request.method == "POST" and request.endpoint not in _POSTS_THAT_ONLY_READ)
-        g.holds_lab_lock = True
-
-
-def _unlock_lab(_error: BaseException | None) -> None:
-    if g.pop("holds_lab_lock", False):
-        desk().turns.end()
 
 
 def _require_lab() -> ResponseReturnValue | None:

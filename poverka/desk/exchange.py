@@ -13,6 +13,7 @@ from poverka.actions.register import Intake
 from poverka.desk.access import Role, allow
 from poverka.desk.pages import as_one_file, asked_day, download, page, sentences, show_pdf, telling_refusal, uploads
 from poverka.desk.state import NamedFile, Tone, desk
+from poverka.desk.turns import takes_own_turn
 from poverka.files.problems import LabError, Problem, excerpt, refusal
 from poverka.lab.imports.cards import CardTranslator
 from poverka.lab.imports.headings import LABELS
@@ -160,6 +161,7 @@ def take_numbers() -> ResponseReturnValue:
 
 @blueprint.post("/workbook")
 @allow(Role.VERIFIER)
+@takes_own_turn
 def make_workbook() -> ResponseReturnValue:
     """Send today's blank workbook for the ticked instruments."""
     from poverka.actions.workbook import blank_workbook  # openpyxl is slow to import
@@ -182,6 +184,7 @@ def _asked_period(ledger: Ledger) -> Selection:
 
 @blueprint.post("/export")
 @allow(Role.OFFICE)
+@takes_own_turn
 def export() -> ResponseReturnValue:
     """Make an export's files, and list them on a page from which they are saved."""
     kind = request.form.get("kind", _DEFAULT_EXPORT, type=ExportKind)  # an unknown one gives the default too

@@ -36,8 +36,8 @@ _CHOICE_WAITS = _("somebody else has changed it too. Choose between the two vers
 
 @contextmanager
 def with_server() -> Iterator[None]:
-    """Around all that talks to the lab's server. Other pages open meanwhile, and the block is the only writer."""
-    with desk().turns.with_server(Clone(desk().root).fetch):
+    """Around all that works with git. One such block runs at a time, and all other work goes on beside it."""
+    with desk().turns.with_server():
         yield
 
 

@@ -64,8 +64,8 @@ class Desk:
         self.chosen_language = language
         self._default_language = user_language()  # and the lab's, once that has been read
 
-        self.turns = Turns()  # one request at a time may touch the lab
-        self.agenda_lock = threading.Lock()  # but the agenda is slow and only reads, so it has a lock of its own
+        self.turns = Turns(self.root)
+        self.agenda_lock = threading.Lock()
         self.agenda = Agenda()
         self.finder = Finder()
         self.messages: list[Message] = []

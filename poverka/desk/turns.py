@@ -1,68 +1,90 @@
-"""Whose turn it is at the lab's files, so that a server which does not answer holds up no other page.
+"""Whose turn it is at the lab's files, so that one person's long work holds up nobody else.
 
-Requests take turns, one at a time. One that works with the server gives up its turn twice: while it finds out whether
-the server answers, when the others may do anything; and while it sends or brings in work, when they may only read.
+a GET                              waits for nothing: each file is only ever replaced whole
+a POST with an instrument          has that instrument to itself, and runs beside all others
+any other POST                     takes turns with its like, as those that make a card or change the settings
+a POST that `takes_own_turn`       waits for nothing, and writes only inside `Turns.reserving`
+a block `with_server`              is the only one that works with git
 """
 
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TypeVar
 
-from poverka.files.problems import LabError, refusal
+from flask import current_app, g, request
+
+from poverka.files.problems import refusal
+from poverka.lab.reservations import reserved
 from poverka.metrology.text import _
 
 BUSY = "busy"  # the problem's code
 
-# How long a request waits for sending to end, in seconds. It usually does by then.
-_READERS_PATIENCE = 1.0
-_WRITERS_PATIENCE = 5.0
+# How long a request waits, in seconds.
+_PATIENCE = 5.0  # for another's change to the same instrument
+_PATIENCE_WITH_SERVER = 45.0  # for others' sending and approving
+
+_NO_INSTRUMENT = ""  # reserved by the requests that name none
+
+View = TypeVar("View", bound=Callable[..., object])
+_views_with_own_turn: set[str] = set()
+
+
+def takes_own_turn(view: View) -> View:
+    """Mark a route that is long, frequent or only reads. It must reserve whatever it writes."""
+    _views_with_own_turn.add(_name_of(view))
+    return view
+
+
+def _name_of(view: Callable[..., object]) -> str:
+    """It is the same for a function and for a decorator's wrapper of it."""
+    return f"{view.__module__}.{view.__qualname__}"
 
 
 class Turns:
-    """The lock on one lab. A request calls `begin`, and then `end`."""
+    """The turns at one lab. Flask calls `begin` before each request, and `end` after it."""
 
-    def __init__(self) -> None:
-        self._turn = threading.Condition(threading.Lock())
-        self._is_server_in_use = False
-        self._is_read_only = False
+    def __init__(self, root: Path) -> None:
+        self._root = root
+        self._git = threading.Lock()
 
-    def begin(self, *, to_write: bool) -> None:
-        """Wait for a turn. One that is `to_write` is refused if sending goes on for long."""
-        self._turn.acquire()
-        patience = _WRITERS_PATIENCE if to_write else _READERS_PATIENCE
-        may_write = self._turn.wait_for(lambda: not self._is_read_only, patience)
-        if to_write and not may_write:
-            self._turn.release()
-            raise _busy()
+    def begin(self) -> None:
+        """Wait for the request's turn, if it needs one."""
+        view = current_app.view_functions.get(request.endpoint or "")
+        if request.method != "POST" or view is None or _name_of(view) in _views_with_own_turn:
+            return
+        request.get_data()  # first, so that a slow upload holds nobody up
+        turn = ExitStack()
+        turn.enter_context(self.reserving(_instruments_in_address() or [_NO_INSTRUMENT]))
+        g.turn = turn
 
-    def end(self) -> None:
-        self._turn.release()
+    def end(self, _error: BaseException | None = None) -> None:
+        if turn := g.pop("turn", None):
+            turn.close()
 
     @contextmanager
-    def with_server(self, reach_server: Callable[[], None]) -> Iterator[None]:
-        """For a request that has its turn: call `reach_server`, and then run the block as the lab's only writer."""
-        if self._is_server_in_use:
-            raise _busy()
-        self._is_server_in_use = True
+    def reserving(self, instruments: Iterable[str]) -> Iterator[None]:
+        """Run a block as the only writer of these instruments' cards and sessions."""
+        with reserved(self._root, instruments, _PATIENCE):
+            yield
+
+    @contextmanager
+    def with_server(self) -> Iterator[None]:
+        """Run a block as the only one that works with git.
+
+        The request gives up its turn while it waits, so what it read before the block may have changed.
+        """
+        self.end()
+        if not self._git.acquire(timeout=_PATIENCE_WITH_SERVER):
+            raise refusal(BUSY, "", _("the desk is still sending or bringing in work. Try again in a minute"))
         try:
-            with self._turn_given_up():
-                reach_server()
-            self._is_read_only = True
-            with self._turn_given_up():
+            with self.reserving(_instruments_in_address()):
                 yield
         finally:
-            self._is_server_in_use = False
-            self._is_read_only = False
-            self._turn.notify_all()
-
-    @contextmanager
-    def _turn_given_up(self) -> Iterator[None]:
-        self._turn.release()
-        try:
-            yield
-        finally:
-            self._turn.acquire()
+            self._git.release()
 
 
-def _busy() -> LabError:
-    return refusal(BUSY, "", _("the desk is still sending or bringing in work. Try again in a minute"))
+def _instruments_in_address() -> list[str]:
+    instrument = (request.view_args or {}).get("instrument")
+    return [instrument] if instrument else []

@@ -153,3 +153,13 @@ def session_of(path: str) -> SessionKey | None:
 def session_at(path: str) -> SessionKey | None:
     """The session whose folder a path is, or lies in."""
     return session_of(f"{path}/{SESSION}")
+
+
+def instrument_of(path: str) -> str | None:
+    """The id of the instrument whose card a path is, or among whose sessions it lies."""
+    top, _slash, rest = composed(path).partition("/")
+    if top == INSTRUMENTS:
+        return rest.rpartition(".")[0] or None
+    if top == MEASUREMENTS:
+        return rest.partition("/")[0] or None
+    return None

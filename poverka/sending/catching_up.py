@@ -4,7 +4,7 @@
 a file was changed on both sides, the two are merged, or ours is set aside in conflicts/.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -18,11 +18,13 @@ from poverka.lab.layout import (
     RECORD,
     SESSION,
     SessionKey,
+    instrument_of,
     is_edition,
     name_in_session,
     session_folder,
     session_of,
 )
+from poverka.lab.reservations import reserved
 from poverka.sending.branches import Branch, Branches, Version
 from poverka.sending.clone import Blobs, Clone, FileChange
 from poverka.sending.conflicts import set_aside
@@ -49,11 +51,18 @@ def follow_server(branches: Branches, branch: Branch, shared: str) -> None:
     paths = _differing(branches.files_of(shared), their_files)
     taken_by_others = _sealed_otherwise_on_main_line(clone, theirs, paths)
     paths = [path for path in paths if session_folder(path) not in taken_by_others]
+    if clone.merge_base(branch.commit, theirs) != branch.commit:
+        branches.keep_commit(branch.commit)
+    with reserved(clone.root, _instruments_of(paths)):
+        _take_their_files(clone, paths, shared, theirs)
+    branches.move(branch, theirs)
+    branches.notes.add(branch.name, Note(pushed=theirs))
+
+
+def _take_their_files(clone: Clone, paths: Sequence[str], shared: str, theirs: str) -> None:
     as_sent = clone.blobs_at(shared, paths)
     wanted = clone.blobs_at(theirs, paths)
     here = clone.blobs_now(paths)
-    if clone.merge_base(branch.commit, theirs) != branch.commit:
-        branches.keep_commit(branch.commit)
     for path, data in zip(paths, git.objects(clone.top, list(wanted.values())), strict=True):
         if wanted[path] in (here[path], as_sent[path]):
             continue
@@ -65,8 +74,6 @@ def follow_server(branches: Branches, branch: Branch, shared: str) -> None:
             clone.remove_file(path)
         else:
             disk.write_atomic(clone.root / path, data)
-    branches.move(branch, theirs)
-    branches.notes.add(branch.name, Note(pushed=theirs))
 
 
 def _differing(one: Blobs, other: Blobs) -> list[str]:
@@ -97,6 +104,17 @@ def catch_up(clone: Clone, our_work: OurWork) -> dict[str, str]:
     """
     base = clone.base()
     incoming = clone.changes_between(base, str(clone.tip))
+    with reserved(clone.root, _instruments_of(incoming)):
+        moved = _bring_in_files(clone, base, incoming, our_work)
+    git.attempt(clone.top, "update-index", "-q", "--refresh")
+    return moved
+
+
+def _instruments_of(paths: Iterable[str]) -> set[str]:
+    return set(filter(None, map(instrument_of, paths)))
+
+
+def _bring_in_files(clone: Clone, base: str, incoming: Mapping[str, FileChange], our_work: OurWork) -> dict[str, str]:
     changes = _with_rest_of_sessions(clone, base, incoming)
     here = clone.blobs_now([path for path in changes if path.isprintable()])
     only_here = [path for path, blob in here.items() if _is_only_here(path, blob, changes[path], our_work)]
@@ -219,4 +237,3 @@ def _move_to_tip(clone: Clone, to_write: Mapping[str, str | None], texts: Mappin
     for path, text in texts.items():
         disk.write_atomic(clone.root / path, text)
     clone.move_head(tip)
-    git.attempt(clone.top, "update-index", "-q", "--refresh")

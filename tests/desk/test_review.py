@@ -155,7 +155,8 @@ def type_a_note(desk):
     return desk.app.test_client().post(f"/sessions/b/{DAY}/typed", json=changes).status_code
 
 
-def test_work_goes_on_while_a_server_is_silent(tmp_path):
+def test_work_goes_on_while_a_server_is_silent(tmp_path, monkeypatch):
+    monkeypatch.setattr(turns, "_PATIENCE_WITH_SERVER", 0.01)
     lab = Team(tmp_path, reviewers=False).verifier
     verified(lab, {"b": 0.01})
     desk = Visitor(lab)
@@ -172,9 +173,7 @@ def test_work_goes_on_while_a_server_is_silent(tmp_path):
         assert "cannot be reached" in syncing.result().text
 
 
-def test_pages_open_and_typing_is_put_off_while_a_push_hangs(tmp_path, monkeypatch):
-    monkeypatch.setattr(turns, "_READERS_PATIENCE", 0.01)
-    monkeypatch.setattr(turns, "_WRITERS_PATIENCE", 0.01)
+def test_pages_open_and_typing_goes_on_while_a_push_hangs(tmp_path):
     team = Team(tmp_path, reviewers=False)
     verified(team.verifier, {"a": 0.01, "b": 0.01})
     held = tmp_path / "held"
@@ -188,8 +187,7 @@ def test_pages_open_and_typing_is_put_off_while_a_push_hangs(tmp_path, monkeypat
             time.sleep(0.05)
         try:
             assert "00b" in desk.text("/instruments/b")
-            assert type_a_note(desk) == 503  # which the page sends again
+            assert type_a_note(desk) == 200
         finally:
             held.unlink()
         assert "sent for review" in sending.result()
-    assert type_a_note(desk) == 200
