@@ -10,9 +10,10 @@ import ntpath
 import os
 import re
 import stat
+import threading
 import time
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from contextvars import ContextVar
 from functools import lru_cache
@@ -256,11 +257,25 @@ def retry_while_held(step: Callable[[], object], path: Path) -> None:
         raise PermissionError(error.errno, error.strerror, str(path)) from None
 
 
+def temporary_name() -> str:
+    """The name of a file that this thread has not finished writing."""
+    return f".poverka-{os.getpid()}-{threading.get_native_id()}.tmp"
+
+
+def is_temporary(name: str) -> bool:
+    return name.startswith(".poverka-") and name.endswith(".tmp")
+
+
+def changed_meanwhile(file: str) -> LabError:
+    """The refusal to raise when a file is no longer as it was read."""
+    return refusal("conflict", file, _("it was changed meanwhile, in another program or tab. Nothing was overwritten"))
+
+
 def write_atomic(path: Path, data: bytes | str) -> None:
     """Write the whole file, or leave what was there. Missing folders are made, and text is written as UTF-8."""
     path = extended_path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".poverka-{os.getpid()}.tmp")
+    temporary = path.with_name(temporary_name())
     try:
         with temporary.open("wb") as stream:
             stream.write(data.encode() if isinstance(data, str) else data)
@@ -306,8 +321,13 @@ def _put_back(root: Path, file: str, path: Path, earlier: bytes | None) -> None:
 
 def write_new(root: Path, contents: Mapping[str, bytes | str]) -> None:
     """Write all these files, or none if any exists or cannot be written."""
-    existing = [file for file in contents if os.path.lexists(path_on_disk(root, file))]
+    refuse_existing(root, contents)
+    write_all(root, contents)
+
+
+def refuse_existing(root: Path, files: Iterable[str]) -> None:
+    """Raise LabError if any of these files exists."""
+    existing = [file for file in files if os.path.lexists(path_on_disk(root, file))]
     if existing:
         message = _("this exists already, and poverka overwrites nothing. Move it away, or choose another name")
         raise LabError(*(Problem("exists", file, message) for file in existing))
-    write_all(root, contents)

@@ -3,8 +3,8 @@
     with writing(root):
         ...  # read, decide and write
 
-The operating system holds the lock, so it ends with its process, however that ends. Its files lie in a folder that
-hides itself from git. Readers take no lock.
+The operating system holds the lock, so it ends with its process, however that ends. Whoever takes it next first
+clears up after a writer that was killed. Its files lie in a folder that hides itself from git. Readers take no lock.
 """
 
 import json
@@ -20,16 +20,21 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple
 
+from poverka.files import disk
 from poverka.files.problems import LabError, refusal
 from poverka.git.runner import full_environment, with_environment
+from poverka.lab import recovery
+from poverka.lab.journal import Journal
 from poverka.lab.layout import WORKING_FOLDER
 from poverka.metrology.text import Text, _
 
 PATIENCE = 600.0  # seconds for which a second writer waits, unless it is given another figure
 
-# Whom to tell that a wait has begun, and for whom. The command line prints it.
-on_wait: ContextVar[Callable[[Text], None] | None] = ContextVar("on_wait", default=None)
+# Whom to tell that a wait has begun, or that a killed writer's work was cleared up. The command line prints it.
+on_notice: ContextVar[Callable[[Text], None] | None] = ContextVar("on_notice", default=None)
 
+_WRITING = "writing"
+_BUILDING = "building"
 _SILENT_WAIT = 0.3  # seconds: a shorter wait is not worth a message
 _POLL_INTERVAL = 0.02  # seconds
 _SHARED_MODE = 0o666  # a lab's folder may serve several accounts
@@ -38,22 +43,34 @@ _COMMAND_NAME = re.compile("[a-z]{3,20}")  # no option, and no language such as 
 _HOLDS_VARIABLE = "POVERKA_LOCKS"  # the tokens of the locks under which git, and so its hooks, were started
 
 
-def writing(root: Path, patience: float = PATIENCE) -> AbstractContextManager[None]:
-    """Run a block as the lab's only writer. A thread that is the writer already goes straight on.
+def writing(root: Path, patience: float = PATIENCE, *, shared: bool = False) -> AbstractContextManager[None]:
+    """Run a block as the lab's only writer. A thread that is in such a block already goes straight on.
 
-    Raises LabError, with the code "busy" and the holder's name, if another writer is still at work after `patience`
-    seconds.
+    With `shared`, only other processes are kept out: it is for the desk, whose threads agree on their turns. Raises
+    LabError, with the code "busy" and the holder's name, if another writer is still at work after `patience` seconds.
     """
-    return _lock_of(root, "writing").held(patience)
+    return _lock_of(root, _WRITING).held(patience, shared=shared)
 
 
 def building(root: Path, patience: float = PATIENCE) -> AbstractContextManager[None]:
     """Run a block as the lab's only build. A build changes only the site and its cache, so it stops no writer."""
-    return _lock_of(root, "building").held(patience)
+    return _lock_of(root, _BUILDING).held(patience, shared=False)
+
+
+def clear_up(root: Path) -> None:
+    """For a reader: clear up after a writer that was killed, if there was one. It waits for no living writer."""
+    if not Journal.all_in(root) and _holder_of(root, _WRITING) is None:
+        return
+    try:
+        with writing(root, patience=0, shared=True):
+            pass
+    except LabError as error:
+        if error.problems[0].code != "busy":
+            raise
 
 
 class _Holder(NamedTuple):
-    """Who has a lock, as noted beside it for those who wait."""
+    """Who has a lock, as noted beside it. A note that outlives its lock shows that the holder was killed."""
 
     token: str  # new at each taking
     command: str
@@ -61,53 +78,76 @@ class _Holder(NamedTuple):
     since: str  # the time of day
 
 
+def _note_file(root: Path, name: str) -> Path:
+    return root / WORKING_FOLDER / f"{name}.json"
+
+
+def _holder_of(root: Path, name: str) -> _Holder | None:
+    try:
+        return _Holder(*json.loads(_note_file(root, name).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return None
+
+
 class _Lock:
-    """One lock of one lab. Threads take turns first, and the one whose turn it is takes the file's lock."""
+    """One lock of one lab. The process holds the file's lock for as long as any of its threads is inside."""
 
     def __init__(self, root: Path, name: str) -> None:
         from filelock import FileLock  # slow to import, and most commands only read
 
         self._root = root
-        self._folder = root / WORKING_FOLDER
-        self._holder_file = self._folder / f"{name}.json"
-        self._file_lock = FileLock(self._folder / f"{name}.lock", mode=_SHARED_MODE, thread_local=False)
-        self._thread_lock = threading.Lock()
-        self._owning_thread: int | None = None
+        self._name = name
+        self._file_lock = FileLock(root / WORKING_FOLDER / f"{name}.lock", mode=_SHARED_MODE, thread_local=False)
+        self._turn = threading.Lock()  # of the one thread that shares with no other
+        self._entrance = threading.Lock()  # held while a thread comes in or goes out
+        self._threads_inside: set[int] = set()
+        self._token = ""
 
     @contextmanager
-    def held(self, patience: float) -> Iterator[None]:
-        if self._owning_thread == threading.get_ident():
+    def held(self, patience: float, *, shared: bool) -> Iterator[None]:
+        if threading.get_ident() in self._threads_inside:
             yield
             return
+        deadline = time.monotonic() + patience
         with ExitStack() as releases:
-            deadline = time.monotonic() + patience
-            self._wait_for(self._take_thread_lock, deadline)
-            releases.callback(self._release_thread_lock)
-            if not self._is_held_by_caller() and self._prepare_folder():
-                self._wait_for(self._take_file_lock, deadline)
-                releases.callback(self._file_lock.release)
-                releases.enter_context(self._holder_noted())
+            if not shared:
+                self._wait_for(lambda seconds: self._turn.acquire(timeout=seconds), deadline)
+                releases.callback(self._turn.release)
+            self._come_in(deadline)
+            releases.callback(self._go_out)
+            tokens = (full_environment() or os.environ).get(_HOLDS_VARIABLE, "")
+            releases.enter_context(with_environment({_HOLDS_VARIABLE: f"{tokens} {self._token}"}))
             yield
 
-    def _wait_for(self, take: Callable[[float], bool], deadline: float) -> None:
-        """Take a lock by the deadline, and tell of the wait if it is not a short one."""
-        if take(min(_SILENT_WAIT, _seconds_until(deadline))):
-            return
-        tell = on_wait.get()
-        if tell is not None and _seconds_until(deadline):
-            tell(_("Waiting for {holder} to finish with this lab…", holder=self._holder_words()))
-        if not take(_seconds_until(deadline)):
-            raise self._busy()
+    def _come_in(self, deadline: float) -> None:
+        # Another thread may be just coming in or going out, which is no reason to give up.
+        entrance_deadline = max(deadline, time.monotonic() + _SILENT_WAIT)
+        self._wait_for(lambda seconds: self._entrance.acquire(timeout=seconds), entrance_deadline)
+        try:
+            if not self._threads_inside and not self._is_held_by_caller() and self._prepare_folder():
+                self._take_for_process(deadline)
+            self._threads_inside.add(threading.get_ident())
+        finally:
+            self._entrance.release()
 
-    def _take_thread_lock(self, seconds: float) -> bool:
-        is_taken = self._thread_lock.acquire(timeout=seconds)
-        if is_taken:
-            self._owning_thread = threading.get_ident()
-        return is_taken
+    def _go_out(self) -> None:
+        with self._entrance:
+            self._threads_inside.remove(threading.get_ident())
+            if not self._threads_inside and self._file_lock.is_locked:
+                self._note("")
+                self._file_lock.release()
 
-    def _release_thread_lock(self) -> None:
-        self._owning_thread = None
-        self._thread_lock.release()
+    def _take_for_process(self, deadline: float) -> None:
+        self._wait_for(self._take_file_lock, deadline)
+        try:
+            was_killed = _holder_of(self._root, self._name) is not None
+            self._token = secrets.token_hex(8)
+            self._note(json.dumps(_Holder(self._token, _own_command(), os.getpid(), time.strftime("%H:%M:%S"))))
+            if self._name == _WRITING:
+                _clear_up_after_last_writer(self._root, was_killed=was_killed)
+        except BaseException:
+            self._file_lock.release()
+            raise
 
     def _take_file_lock(self, seconds: float) -> bool:
         try:
@@ -116,17 +156,28 @@ class _Lock:
             return False
         return True
 
+    def _wait_for(self, take: Callable[[float], bool], deadline: float) -> None:
+        """Take a lock by the deadline, and tell of the wait if it is not a short one."""
+        if take(min(_SILENT_WAIT, _seconds_until(deadline))):
+            return
+        if _seconds_until(deadline):
+            _tell(_("Waiting for {holder} to finish with this lab…", holder=self._holder_words()))
+        if not take(_seconds_until(deadline)):
+            message = _("{holder} is working on this lab. Try again when it has finished", holder=self._holder_words())
+            raise refusal("busy", "", message)
+
     def _prepare_folder(self) -> bool:
         """Make the lock's folder. False in a lab that may only be read, where there is no writing to keep apart."""
-        ignore_file = self._folder / ".gitignore"
+        note_file = _note_file(self._root, self._name)
+        ignore_file = note_file.with_name(".gitignore")
         try:
-            if not ignore_file.exists():
-                self._folder.mkdir(parents=True, exist_ok=True)
+            if not disk.size_of(ignore_file.parent, ignore_file.name):
+                ignore_file.parent.mkdir(parents=True, exist_ok=True)
                 ignore_file.write_bytes(b"*\n")
-            if not self._holder_file.exists():
-                self._holder_file.touch()
-                self._holder_file.chmod(_SHARED_MODE)
-            self._holder_file.open("r+b").close()
+            if not note_file.exists():
+                note_file.touch()
+                note_file.chmod(_SHARED_MODE)
+            note_file.open("r+b").close()
         except OSError:
             if _can_write_in(self._root):
                 raise
@@ -138,34 +189,16 @@ class _Lock:
         tokens = os.environ.get(_HOLDS_VARIABLE, "").split()
         if not tokens:
             return False
-        holder = self._holder()
+        holder = _holder_of(self._root, self._name)
         return holder is not None and holder.token in tokens
-
-    @contextmanager
-    def _holder_noted(self) -> Iterator[None]:
-        holder = _Holder(secrets.token_hex(8), _own_command(), os.getpid(), time.strftime("%H:%M:%S"))
-        self._note(json.dumps(holder))
-        environment = full_environment() or os.environ
-        tokens = f"{environment.get(_HOLDS_VARIABLE, '')} {holder.token}"
-        try:
-            with with_environment({_HOLDS_VARIABLE: tokens}):
-                yield
-        finally:
-            self._note("")
 
     def _note(self, text: str) -> None:
         """Write over the note in place, since emptying the file first makes some disks flush it."""
-        with suppress(OSError), self._holder_file.open("r+b") as stream:  # the lock holds without it
+        with suppress(OSError), _note_file(self._root, self._name).open("r+b") as stream:  # the lock holds without it
             stream.write(text.ljust(_NOTE_LENGTH).encode())
 
-    def _holder(self) -> _Holder | None:
-        try:
-            return _Holder(*json.loads(self._holder_file.read_bytes()))
-        except (OSError, ValueError, TypeError):
-            return None
-
     def _holder_words(self) -> Text:
-        holder = self._holder()
+        holder = _holder_of(self._root, self._name)
         if holder is None:
             return _("another poverka")
         return _(
@@ -174,10 +207,6 @@ class _Lock:
             process=str(holder.process),
             time=holder.since,
         )
-
-    def _busy(self) -> LabError:
-        message = _("{holder} is working on this lab. Try again when it has finished", holder=self._holder_words())
-        return refusal("busy", "", message)
 
 
 _locks: dict[tuple[str, str], _Lock] = {}
@@ -192,6 +221,19 @@ def _lock_of(root: Path, name: str) -> _Lock:
     return _locks[key]
 
 
+def _clear_up_after_last_writer(root: Path, *, was_killed: bool) -> None:
+    if was_killed or Journal.all_in(root):
+        recovery.remove_temporary_files(root)
+        for report in recovery.recover(root):
+            _tell(report)
+
+
+def _tell(words: Text) -> None:
+    listener = on_notice.get()
+    if listener is not None:
+        listener(words)
+
+
 def _seconds_until(deadline: float) -> float:
     return max(0.0, deadline - time.monotonic())
 
@@ -204,7 +246,7 @@ def _own_command() -> str:
 
 def _can_write_in(folder: Path) -> bool:
     """Found by trying, since Windows does not show a folder's permissions to `os.access`."""
-    trial = folder / f".poverka-{os.getpid()}.tmp"
+    trial = folder / disk.temporary_name()
     try:
         trial.touch()
         trial.unlink()

@@ -13,7 +13,7 @@ import pytest
 
 from poverka import git
 from poverka.files.problems import LabError
-from poverka.lab.lock import building, on_wait, writing
+from poverka.lab.lock import building, on_notice, writing
 
 HOLD = """
 import sys, pathlib
@@ -47,9 +47,9 @@ def test_a_second_writer_is_told_who_holds_the_lab_and_a_killed_holder_frees_it(
             told.append(words)
             holder.kill()
 
-        token = on_wait.set(kill_holder)
+        token = on_notice.set(kill_holder)
         with writing(tmp_path, patience=10):
-            on_wait.reset(token)
+            on_notice.reset(token)
         assert len(told) == 1
 
 
@@ -88,3 +88,18 @@ def test_a_lab_that_may_only_be_read_needs_no_lock(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "open", refuse)
     with writing(tmp_path), building(tmp_path):
         assert list(tmp_path.iterdir()) == []
+
+
+def test_threads_that_share_the_lock_keep_other_processes_out_until_the_last_has_left(tmp_path):
+    def another_process_gets_in():
+        command = [sys.executable, "-c", HOLD, "seal", str(tmp_path)]
+        return subprocess.run(command, input=b"", capture_output=True, check=False).returncode == 0
+
+    def write_beside():
+        with writing(tmp_path, patience=0, shared=True), writing(tmp_path, patience=0):
+            pass
+
+    with writing(tmp_path, shared=True), writing(tmp_path), ThreadPoolExecutor(1) as pool:
+        pool.submit(write_beside).result()
+        assert not another_process_gets_in()
+    assert another_process_gets_in()
