@@ -12,7 +12,7 @@ from poverka.actions.procedures import find_procedure
 from poverka.actions.versions import changed_meanwhile, version_of
 from poverka.audit.duplicates import duplicate_cards
 from poverka.files import disk
-from poverka.files.problems import LabError, Problem
+from poverka.files.problems import LabError, Problem, refusal
 from poverka.files.yamledit import Keys, dumped, nested, with_keys
 from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab import formats
@@ -138,14 +138,15 @@ class CardForm:
 
     # Saving.
 
-    def save(self, version: str, typed: Mapping[Keys, str], language: str) -> str:
+    def save(self, version: str, typed: Mapping[Keys, str], language: str, *, is_distinct: bool = False) -> str:
         """Write the card with what was typed, and return its id. Raises LabError if it would not be sound.
 
         `version` is that of the card as the verifier saw it. A new card has no use for it.
+        `is_distinct` is the verifier's word that a new card's instrument is none of those with its type and serial.
         """
         changes = self._changes(typed, language)
         if not self.instrument:
-            return self._write_new(changes)
+            return self._write_new(changes, is_distinct)
         if version != self.version:
             raise changed_meanwhile(self._file)
         self._write_changed(changes)
@@ -229,7 +230,7 @@ class CardForm:
         if changes:
             disk.write_all(repository.root, {self._file: data})
 
-    def _write_new(self, changes: Values) -> str:
+    def _write_new(self, changes: Values, is_distinct: bool) -> str:
         """Write a new card, unless the lab has one of the same instrument. Returns the id that it was given."""
         repository = self.ledger.repository
         card = self._tree.plain() or {}
@@ -241,8 +242,8 @@ class CardForm:
         instrument = InstrumentIds(repository).fresh(card)
         file = repository.card_file(instrument)
         repository.assume_written({file: data})
-        for duplicate in duplicate_cards(repository, [instrument]):
-            raise LabError(replace(duplicate, column="serial"))
+        if not is_distinct and any(duplicate_cards(repository, [instrument])):
+            raise refusal("twin-card", file, _("another card has the same type and serial"), column="serial")
         disk.write_new(repository.root, {file: data})
         return instrument
 

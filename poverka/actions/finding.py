@@ -10,6 +10,7 @@ from poverka.files.changes import Stamp, stamp_of
 from poverka.files.problems import LabError
 from poverka.files.yamltree import parse_yaml
 from poverka.lab import formats
+from poverka.lab.cards import is_unnumbered
 from poverka.lab.entering import flattened, typed_texts
 from poverka.lab.repository import Repository
 
@@ -30,6 +31,11 @@ class CardSummary(NamedTuple):
     serial: str = ""
     inventory_number: str = ""
     owner: str = ""
+
+    @property
+    def title(self) -> str:
+        """Its type and serial; or its id, if the card cannot be read."""
+        return f"{self.type} № {self.serial}" if self.serial else self.id
 
 
 _CARD_KEYS = [name for name in CardSummary._fields if name != "id"]
@@ -77,11 +83,8 @@ class Finder:
         return [entry.summary for entry in self._entries.values() if entry.loose.type == loose_type]
 
     def _match(self, repository: Repository, text: str) -> Matches:
-        address = _SITE_ADDRESS.search(text)
-        if address:
-            instrument = repository.current(disk.composed(unquote(address["id"])))
-            if entry := self._entries.get(instrument):
-                return Matches([entry.summary], one_exact=True)
+        if scanned := scanned_card(repository, text):
+            return Matches([scanned], one_exact=True)
 
         whole = loosely(text)
         words = [loosely(word) for word in text.split()]
@@ -92,7 +95,7 @@ class Finder:
                 exact.append(entry.summary)
             elif all(entry.holds(word) for word in words):
                 near.append(entry.summary)
-        return Matches(exact + near, one_exact=len(exact) == 1)
+        return Matches(exact + near, one_exact=len(exact) == 1 and _is_spelt_so(exact[0], text))
 
     def _refresh(self, repository: Repository) -> None:
         """Read the cards that are new or changed, and forget those that are gone."""
@@ -114,11 +117,35 @@ class Finder:
         remembered = self._entries.get(instrument)
         if remembered is not None and remembered.stamp.vouches_for(stamp):
             return remembered
-        summary = _read_summary(repository, instrument)
+        summary = read_summary(repository, instrument)
         return _Entry(stamp, summary, CardSummary(*map(loosely, summary)))
 
 
-def _read_summary(repository: Repository, instrument: str) -> CardSummary:
+def scanned_card(repository: Repository, text: str) -> CardSummary | None:
+    """The card whose label was scanned, under either keyboard layout. None for a text that is no such address."""
+    address = _address_in(text)
+    if address is None:
+        return None
+    instrument = repository.current(disk.composed(unquote(address["id"])))
+    return read_summary(repository, instrument) if repository.has_card(instrument) else None
+
+
+def is_address(text: str) -> bool:
+    """Whether a text is an instrument's address on a lab's site, as a label's QR code holds it."""
+    return _address_in(text) is not None
+
+
+def _address_in(text: str) -> re.Match[str] | None:
+    return _SITE_ADDRESS.search(text) or _SITE_ADDRESS.search(text.translate(_AS_LATIN))
+
+
+def _is_spelt_so(card: CardSummary, text: str) -> bool:
+    """Whether a text is a card's id or number letter for letter. «7» may not be «007», and «б/н» names none."""
+    names = [name.casefold() for name in (card.id, card.serial, card.inventory_number)]
+    return text.strip().casefold() in names and not is_unnumbered(text)
+
+
+def read_summary(repository: Repository, instrument: str) -> CardSummary:
     """Read a card's texts without checking them, so that one with a problem can still be found and mended."""
     try:
         tree = parse_yaml(repository.card_bytes(instrument), repository.card_file(instrument), [])

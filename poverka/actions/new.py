@@ -9,8 +9,8 @@ from datetime import date
 from typing import NamedTuple
 
 from poverka.actions import same_day
-from poverka.actions.session_plan import likely_verifier, plan
-from poverka.actions.trials import LabStandards
+from poverka.actions.session_plan import likely_verifier, plan, plan_like
+from poverka.actions.standards import LabStandards
 from poverka.files import disk
 from poverka.files.problems import refusal, suggestion
 from poverka.files.yamledit import dumped
@@ -71,22 +71,30 @@ def _refuse_unknown_tables(tables: Collection[str], procedure: Procedure) -> Non
             raise refusal("usage", "--table", message)
 
 
-def begin(ledger: Ledger, instrument: str, day: date, like: SessionKey | None = None) -> StartedDraft:
-    """Start a draft for the desk, with all that the day's earlier work can tell: verifier, standards and conditions.
+def begin(
+    ledger: Ledger, instrument: str, day: date, like: SessionKey | None = None, *, verifier: str = ""
+) -> StartedDraft:
+    """Start a draft for the desk, with all that earlier work can tell: verifier, kind, standards and conditions.
 
-    `like` is the session just done, whose standards serve again.
+    `like` is the session just done, from which these carry over. Without it they come from the day's latest sessions.
+    `verifier` is the id of whoever is known to do the work. A standard is put in only if it suits this instrument.
     """
-    earlier = same_day.latest_sessions(ledger, day)
+    model = ledger.repository.folder(like) if like else None
+    earlier = [model] if model and model.key.date == day else same_day.latest_sessions(ledger, day)
     session = _NewSession(ledger, instrument, day)
-    planned = session.plan
-    if like:
-        reused = ledger.repository.folder(like).given.get("standards", {})
-        planned = planned._replace(standards=planned.standards | reused)
+    planned = plan_like(ledger, instrument, day, model) if model else session.plan
     planned = LabStandards(ledger).with_standards(session.key, planned)
 
-    verifier = likely_verifier(ledger, day) or same_day.last_verifier(ledger, earlier)
+    if model:
+        verifier = verifier or same_day.last_verifier(ledger, [model])
     conditions = same_day.carried_conditions(ledger, planned.procedure, earlier)
-    entries = {"kind": planned.kind, "verifier": verifier, "standards": planned.standards, "conditions": conditions}
+    entries = {
+        "kind": planned.kind,
+        "verifier": verifier or likely_verifier(ledger, day) or same_day.last_verifier(ledger, earlier),
+        "standards": planned.standards,
+        "conditions": conditions,
+        "observations": dict(planned.scope.observations),
+    }
     known = {name: value for name, value in entries.items() if value}
 
     disk.refuse_outside_link(session.root, session.key.path)

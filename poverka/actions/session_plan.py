@@ -4,11 +4,13 @@ Blank forms, the desk's drafts, a day's workbook and its import all start from t
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
 from poverka import git
 from poverka.lab.cards import typed_spec
+from poverka.lab.fields import Reader
 from poverka.lab.models import Card
 from poverka.lab.sessions import Folder
 from poverka.metrology.declarations import Scope
@@ -50,6 +52,36 @@ def plan(ledger: Ledger, instrument: str, day: date, kind: str | None = None) ->
     return SessionPlan(procedure, kind, standards, scope)
 
 
+def plan_like(ledger: Ledger, instrument: str, day: date, model: Folder) -> SessionPlan:
+    """Plan a session after the `model` that was just done: with its kind, standards and way of working."""
+    repository = ledger.repository
+    likely_kind = plan(ledger, instrument, day).kind
+    planned = plan(ledger, instrument, day, _carried_kind(model.given.get("kind"), likely_kind))
+    if repository.card(model.key.instrument).procedure != planned.procedure.id:
+        return planned
+
+    reused = {role: repository.current(standard) for role, standard in model.given.get("standards", {}).items()}
+    standards = planned.standards | reused
+    scope = replace(planned.scope, roles=list(standards), observations=_way_of_working(model, planned.procedure))
+    return planned._replace(standards=standards, scope=scope)
+
+
+def _carried_kind(last_kind: str | None, likely_kind: str) -> str:
+    """The kind of the session just done, unless the instrument's own past rules that out.
+
+    One that was found unfit comes back from repair, and one that has been verified is never verified initially again.
+    """
+    if last_kind is None or likely_kind == "repair" or last_kind == "initial":
+        return likely_kind
+    return last_kind
+
+
+def _way_of_working(model: Folder, procedure: Procedure) -> dict[str, object]:
+    """The observations that say how the work is done, and not what was found: the choices that have a default."""
+    settings = [field for field in procedure.observations if field.kind in ("choice", "flag") and field.default]
+    return Reader("", []).group(model.tree.get("observations"), settings, whole=False)
+
+
 def _last_standards(earlier: Sequence[Folder]) -> dict[str, str]:
     """The standards of the latest session that names any, under the ids that they had then."""
     for folder in reversed(earlier):
@@ -60,10 +92,13 @@ def _last_standards(earlier: Sequence[Folder]) -> dict[str, str]:
 
 
 def _likely_kind(card: Card, earlier: Sequence[Folder], day: date) -> str:
-    """Initial at first; repair after an unfit session, unless another lab has certified it since; else periodic."""
+    """Initial at first; repair after an unfit session, unless another lab has certified it since; else periodic.
+
+    An instrument that comes with an earlier certificate, or from a register of those in service, is not at its first.
+    """
     outside_issues = [certificate.issued for certificate in card.certificates if certificate.issued <= day]
     if not earlier:
-        return "periodic" if outside_issues else "initial"
+        return "periodic" if outside_issues or card.imported else "initial"
     last = earlier[-1]
     certified_since = any(issued > last.key.date for issued in outside_issues)
     if last.given.get("conclusion") == Verdict.UNFIT and not certified_since:

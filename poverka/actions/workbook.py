@@ -11,7 +11,8 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from poverka.actions.session_plan import SessionPlan, likely_verifier, plan
-from poverka.actions.trials import LabStandards, limits_at_points
+from poverka.actions.standards import LabStandards
+from poverka.actions.trials import limits_at_points
 from poverka.files.problems import LabError, Problem, collected, distinct, refusal
 from poverka.files.workbooks import Form, FormCell, form_bytes
 from poverka.files.yamledit import Keys
@@ -195,11 +196,11 @@ class _BlankWorkbook:
         return FormCell(value, choices=list(choices.values()), text=field.kind in ("text", "readings"))
 
     def _standard_box(self, key: SessionKey, planned: SessionPlan, role_name: str) -> FormCell:
-        """It holds the planned standard, and offers those that are in date and not known to be too coarse."""
+        """It holds the planned standard, and offers those that nothing speaks against."""
         roles = {role.name: role for role in planned.procedure.roles}
         offered = []
         for candidate in self.standards.candidates(key, planned, roles[role_name]):
-            if candidate.valid and candidate.accurate is not False:
+            if candidate.is_suitable:
                 offered.append(candidate.instrument)
         return FormCell(planned.standards.get(role_name), choices=offered, text=True)
 

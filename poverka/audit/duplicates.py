@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
 from poverka.files.problems import LabError, Problem, lookalike_key, unseen_difference
+from poverka.lab.cards import is_unnumbered
 from poverka.lab.models import Card
 from poverka.lab.repository import Repository
 from poverka.metrology.text import Joined, _
@@ -89,6 +90,8 @@ def _sound_card(repository: Repository, instrument: str) -> Card | None:
 
 def _is_real_serial(serial: str) -> bool:
     """Whether it is more than a mark such as «б/н»."""
+    if is_unnumbered(serial):
+        return False
     return any(map(str.isdigit, serial)) or len(loosely(serial)) > 2
 
 

@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
 from poverka.bundle import BUNDLE
-from poverka.desk import choices, drafts, exchange, instruments, sessions, setup, today
+from poverka.desk import choices, drafts, exchange, instruments, next_instrument, sessions, setup, today
 from poverka.desk.access import ANY_ROLE, FORBIDDEN, allow, enforce_roles
 from poverka.desk.pages import localised, page, previous_url, sentences
 from poverka.desk.state import Desk, desk
@@ -41,7 +41,7 @@ def application(running_desk: Desk) -> Flask:
     app = Flask(__name__, static_folder=None, template_folder=None)
     app.extensions["desk"] = running_desk
     app.config.update(MAX_CONTENT_LENGTH=MOST_BYTES, MAX_FORM_PARTS=_MOST_FORM_PARTS)
-    for screens in (today, choices, instruments, sessions, drafts, exchange, setup):
+    for screens in (today, choices, instruments, next_instrument, sessions, drafts, exchange, setup):
         app.register_blueprint(screens.blueprint)
 
     assets = _find_assets()

@@ -4,10 +4,9 @@ from datetime import date
 
 from poverka.actions.editing import DraftForm
 from poverka.actions.session_plan import SessionPlan
-from poverka.actions.trials import Candidate, LabStandards
+from poverka.actions.standards import Candidate, LabStandards
 from poverka.desk.boxes import Boxes, box_name, make_boxes
 from poverka.desk.pages import (
-    instrument_title,
     localised,
 )
 from poverka.desk.state import desk
@@ -34,30 +33,22 @@ def _offer_standards(draft: DraftForm, boxes: Boxes) -> None:
     )
     standards = LabStandards(draft.ledger)
     for role in draft.procedure.roles:
-        candidates = sorted(standards.candidates(draft.key, plan, role), key=_usable_first)
+        candidates = standards.candidates(draft.key, plan, role)
         options = {candidate.instrument: localised(_describe_standard(candidate)) for candidate in candidates}
         for keys in draft.cells:
             if keys[-2:] == ("standards", role.name):
                 boxes[box_name(keys)].offer(options)
 
 
-def _usable_first(candidate: Candidate) -> tuple[bool, bool]:
-    return not candidate.valid, candidate.accurate is False
-
-
 def _describe_standard(candidate: Candidate) -> Joined:
-    """A standard's line in the list: whether it will do, and why not or until when."""
-    title = instrument_title(candidate.card)
-    if not candidate.valid:
-        return Joined((f"✕ {title}", _("no valid certificate")), " — ")
-    if candidate.accurate is False:
-        return Joined((f"✕ {title}", _("not accurate enough")), " — ")
-    merits = []
-    if candidate.accurate:
-        merits.append(_("accurate enough"))
-    if candidate.valid_until:
-        merits.append(_("valid until {day}", day=candidate.valid_until))
-    return Joined((f"✓ {title}", Joined(tuple(merits))), " — ")
+    """A standard's line in the list. Only one that is shown to be accurate enough, and has no objection, is ticked."""
+    if candidate.objections:
+        reasons = Joined(tuple(objection.words for objection in candidate.objections), "; ")
+        return Joined((f"✕ {candidate.title}", reasons), " — ")
+    term = _("valid until {day}", day=candidate.valid_until) if candidate.valid_until else None
+    if candidate.is_accurate:
+        return Joined((f"✓ {candidate.title}", Joined((_("accurate enough"), term))), " — ")
+    return Joined((candidate.title, term), " — ")
 
 
 def _offer_verifiers(draft: DraftForm, boxes: Boxes) -> None:

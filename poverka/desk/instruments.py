@@ -1,22 +1,18 @@
 """Finding an instrument, its page and its card, and starting its verification."""
 
-from collections.abc import Sequence
 from datetime import date
 
 from flask import Blueprint, abort, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from poverka.actions.card_forms import CardForm
-from poverka.actions.finding import CardSummary
 from poverka.actions.new import begin
-from poverka.audit.duplicates import loosely
 from poverka.desk.access import ANY_ROLE, Role, allow
 from poverka.desk.boxes import Boxes, changed_texts, make_boxes
+from poverka.desk.next_instrument import signed_in_verifier
 from poverka.desk.pages import (
-    SESSION_ROUTE,
     asked_day,
     instrument_title,
-    known_session,
     localised,
     page,
     sentences,
@@ -24,10 +20,7 @@ from poverka.desk.pages import (
     telling_refusal,
 )
 from poverka.desk.state import Tone, desk
-from poverka.files.problems import LabError, Problem, collected
-from poverka.files.yamledit import Keys
-from poverka.lab.cards import is_unnumbered
-from poverka.lab.layout import SessionKey
+from poverka.files.problems import Problem, collected
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, Text, _
 from poverka.verification.ledger import Ledger
@@ -37,7 +30,6 @@ blueprint = Blueprint("instruments", __name__)
 
 _LONGEST_SEARCH = 500  # characters
 _MOST_LISTED = 100  # matches of a search
-_MOST_SUGGESTED = 2000  # serials, for the next instrument of a type
 
 
 def _known_instrument(ledger: Ledger, instrument: str) -> str:
@@ -181,76 +173,19 @@ def _card_title(form: CardForm) -> Text:
 # Starting a session.
 
 
-def _start_draft(ledger: Ledger, instrument: str, like: SessionKey | None = None) -> ResponseReturnValue:
-    """Start a draft on the day that the form asks for, and go to it."""
-    started = begin(ledger, instrument, asked_day("day", date.today()), like)
-    if started.conditions_carried_over:
-        desk().tell(Tone.WARN, _("The conditions are those of the day's last session. Check that they still hold."))
-    return redirect(session_url(started.key))
-
-
 @blueprint.post("/instruments/<instrument>/verify")
 @allow(Role.VERIFIER)
 def verify(instrument: str) -> ResponseReturnValue:
-    """Start an instrument's verification or calibration."""
+    """Start an instrument's verification or calibration, on the day that the form asks for."""
     with telling_refusal():
         ledger = desk().open_ledger()
-        return _start_draft(ledger, _known_instrument(ledger, instrument))
+        return start_draft(ledger, _known_instrument(ledger, instrument), asked_day("day", date.today()))
     return redirect(url_for("instruments.show", instrument=instrument))
 
 
-@blueprint.route(f"{SESSION_ROUTE}/next", methods=["GET", "POST"])
-@allow(Role.VERIFIER)
-def next_of_type(instrument: str, session: str) -> ResponseReturnValue:
-    """Go on from a session to the next instrument of the same type: one that has a card, or a new one like this."""
-    ledger = desk().open_ledger()
-    key = known_session(ledger, instrument, session)
-    last_card = ledger.repository.card(instrument)
-    of_type = desk().finder.of_type(ledger.repository, last_card.type)
-
-    problems: list[object] = []
-    if request.method == "POST":
-        form = CardForm(ledger, like=instrument)
-        try:
-            following = _find_by_serial(ledger, of_type) or _save_new_card(form)
-            return _start_draft(desk().open_ledger(), following, like=key)  # anew, to see a card that was just written
-        except LabError as error:
-            boxes = make_boxes(form.cells, form.texts(desk().language))
-            problems = boxes.mark_problems(error.problems)
-
-    last_id = ledger.repository.current(instrument)
-    others = [summary for summary in of_type if summary.id != last_id]
-    defaults = {"serial": "", "owner": last_card.owner or "", "inventory_number": ""}
-    return page(
-        "next.html",
-        _("The next one of this type"),
-        key=key,
-        last_card=last_card,
-        others=others[:_MOST_SUGGESTED],
-        problems=problems,
-        typed=defaults | request.form.to_dict(),
-    )
-
-
-def _find_by_serial(ledger: Ledger, of_type: Sequence[CardSummary]) -> str | None:
-    """The instrument that the form's serial names: one of this type, or any whose label was scanned into the box."""
-    serial = request.form.get("serial", "").strip()
-    if not is_unnumbered(serial):
-        alike = [summary for summary in of_type if loosely(summary.serial) == loosely(serial)]
-        identical = [summary for summary in alike if summary.serial == serial]
-        if identical:
-            return identical[0].id
-        if alike:
-            return alike[0].id
-    may_be_address = "/" in serial or "#" in serial
-    if may_be_address:
-        matches = desk().finder.find(ledger.repository, serial)
-        if matches.one_exact:
-            return matches.cards[0].id
-    return None
-
-
-def _save_new_card(form: CardForm) -> str:
-    """Write a card with the serial, owner and inventory number that were typed. Returns its id."""
-    typed: dict[Keys, str] = {(name,): text for name, text in request.form.items()}
-    return form.save("", typed, desk().language)
+def start_draft(ledger: Ledger, instrument: str, day: date) -> ResponseReturnValue:
+    """Start a draft, and go to it."""
+    started = begin(ledger, instrument, day, verifier=signed_in_verifier())
+    if started.conditions_carried_over:
+        desk().tell(Tone.WARN, _("The conditions are those of the day's last session. Check that they still hold."))
+    return redirect(session_url(started.key))

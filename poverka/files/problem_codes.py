@@ -93,6 +93,7 @@ _SESSIONS = Topic(
     {
         "no-card": _("There is no card for the instrument."),
         "twin-card": _("Two cards or rows seem to be of one instrument, or their ids look the same."),
+        "whose-card": _("The lab has a card that may be this instrument's, and nobody has said whether it is."),
         "long-interval": _("The verification interval is unusually long."),
         "retired": _("The instrument was taken out of service before the day of the work."),
         "unknown-verifier": _("lab.yaml has no such verifier."),

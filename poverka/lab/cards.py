@@ -25,7 +25,15 @@ _INTERVAL = formats.named(formats.CARD)["interval_months"]
 # The keys of a `spec` that were measured on one instrument, and so are not copied to another of its type.
 _INDIVIDUAL_FIGURES = ("polynomial", "polynomial_date", "corrections", "capillary_area", "mass", "mass_expanded")
 # What people write for a serial that there is not, without case and punctuation.
-_NO_SERIAL = ("", "бн", "безномера", "нет", "отсутствует", "none", "na")
+_NO_SERIAL = re.compile(
+    r"""
+      (б|без|нет)? (зав|заводского|сер|серийного)? (н|ном|номера?|№|n|no)? (отсутствует|нет|неуказан|нечитается)?
+    | нд | бh | b(ez)?(n|nomera) | none | na | no(serial|number) | unknown | неизвест(ен|но)
+    """,
+    re.VERBOSE,
+)
+_SERIALS_OF_ONE_LETTER = ("б", "н", "n")  # which that pattern would take too
+_NO_SERIAL_MISTYPED = (",|y", ",/y", ",\\y", "6/н")  # «б/н» under the Latin layout, and with a six for its «б»
 
 
 def read_card(data: bytes, file: str, catalogue: Catalogue, advice: list[Problem]) -> tuple[Card, Node]:
@@ -206,4 +214,8 @@ def without_empty_keys(values: Mapping[str, Any]) -> dict[str, Any]:
 
 def is_unnumbered(serial: str) -> bool:
     """Whether a serial says that the instrument has none, as «б/н» does."""
-    return re.sub(r"[\W_]", "", serial.casefold()) in _NO_SERIAL
+    lowered = serial.strip().casefold()
+    letters = re.sub(r"[^\w№]|_", "", lowered)
+    if letters in _SERIALS_OF_ONE_LETTER:
+        return False
+    return lowered in _NO_SERIAL_MISTYPED or bool(_NO_SERIAL.fullmatch(letters))

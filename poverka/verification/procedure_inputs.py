@@ -74,11 +74,15 @@ def _work_day(
 
 
 def _figures_for_role(standards: Section[Standard], scope: Scope, role: Role) -> Figures:
-    """Read what a role asks of its standard's card, in the role's units.
+    """The figures of the standard that has a role. Raises `Missing` if none has."""
+    return figures_of(standards[role.name], role, scope)
 
-    Raises `Missing` if no standard has the role, and `Unusable` for the first figure that cannot be read.
+
+def figures_of(standard: Standard, role: Role, scope: Scope) -> Figures:
+    """Read what a role asks of a standard's card, in the role's units.
+
+    Raises `Unusable` for the first figure that cannot be read.
     """
-    standard = standards[role.name]
     spec = {}
     for figure in role.figures:
         if figure.name in standard.card.spec:

@@ -1,0 +1,101 @@
+"""Goes on from one session to the next instrument of its type, which needs no more than its serial."""
+
+from datetime import date
+
+from poverka.actions.card_forms import CardForm
+from poverka.actions.finding import Finder, is_address
+from poverka.actions.namesakes import Arrival, Decision, Namesake, find_namesakes
+from poverka.actions.new import begin
+from poverka.actions.session_plan import plan
+from poverka.files import disk
+from poverka.files.problems import refusal
+from poverka.files.yamledit import Keys
+from poverka.lab.layout import RECORD, SessionKey
+from poverka.lab.reservations import reserved
+from poverka.metrology.text import _
+from poverka.verification.ledger import Ledger
+
+
+class NextOfType:
+    """The instrument that follows the session `like`.
+
+    Its session takes that one's day, verifier, kind, standards and conditions, and never a reading or a passed
+    operation. A new card takes the type's facts and characteristics, and the owner.
+    """
+
+    def __init__(self, ledger: Ledger, finder: Finder, like: SessionKey) -> None:
+        self.ledger = ledger
+        self.finder = finder
+        self.like = like
+        self.card = ledger.repository.card(like.instrument)
+        self.owner = self.card.owner or ""
+        self.day = self._carried_day()
+
+    def _carried_day(self) -> date:
+        """The day of the session just done. One that was sealed before today is no work in hand, and gives none."""
+        record = disk.path_on_disk(self.ledger.repository.root, f"{self.like.path}/{RECORD}")
+        if record.is_file() and date.fromtimestamp(record.stat().st_mtime) < date.today():
+            return date.today()
+        return self.like.date
+
+    def namesakes(self, arrival: Arrival, day: date | None = None) -> list[Namesake]:
+        """The cards that it may already have. If there are any, `start` needs the verifier's answer."""
+        return find_namesakes(self.ledger, self.finder, self.card.type, arrival, day or self.day)
+
+    def start(self, arrival: Arrival, day: date | None = None, verifier: str = "") -> SessionKey:
+        """Start the arrival's draft, on a new card or on the one that the verifier has named.
+
+        A named card that has a draft of that day goes on with it. Raises LabError, having written nothing, while
+        the lab has namesakes and the arrival has no answer that fits them.
+        """
+        day = day or self.day
+        namesakes = self.namesakes(arrival, day)
+        chosen = _chosen_namesake(namesakes, arrival)
+        if chosen is not None:
+            return self._join(chosen, arrival, day, verifier)
+        if namesakes and arrival.answer != Decision.NEW:
+            raise refusal("whose-card", "", _("the lab has a card like this one. Say whether it is this instrument's"))
+        instrument = self._write_card(arrival)
+        return begin(self.ledger, instrument, day, self.like, verifier=verifier).key
+
+    def _join(self, namesake: Namesake, arrival: Arrival, day: date, verifier: str) -> SessionKey:
+        instrument = namesake.card.id
+        with reserved(self.ledger.repository.root, [instrument]):
+            plan(self.ledger, instrument, day)  # so that a card with a problem is refused before it is changed
+            self._update_card(namesake, arrival)
+            return namesake.draft or begin(self.ledger, instrument, day, self.like, verifier=verifier).key
+
+    def _write_card(self, arrival: Arrival) -> str:
+        if is_address(arrival.serial):
+            message = _("this is a label's address, and no serial. Type the instrument's serial")
+            raise refusal("bad-value", "", message, column="serial")
+        typed: dict[Keys, str] = {
+            ("serial",): arrival.serial,
+            ("inventory_number",): arrival.inventory_number,
+            **self._owner_cells(arrival),
+        }
+        form = CardForm(self.ledger, like=self.like.instrument)
+        return form.save("", typed, self.ledger.repository.settings.language, is_distinct=True)
+
+    def _update_card(self, namesake: Namesake, arrival: Arrival) -> None:
+        """Give a card what was typed and it lacks; and the typed owner, if the verifier says that it has moved."""
+        typed: dict[Keys, str] = {}
+        if arrival.answer == namesake.answer(Decision.MOVED):
+            typed |= self._owner_cells(arrival)
+        if arrival.inventory_number and not namesake.card.inventory_number:
+            typed[("inventory_number",)] = arrival.inventory_number
+        if typed:
+            form = CardForm(self.ledger, namesake.card.id)
+            form.save(form.version, typed, self.ledger.repository.settings.language)
+
+    def _owner_cells(self, arrival: Arrival) -> dict[Keys, str]:
+        """The typed owner, with the last card's address only if it is the same owner."""
+        address = self.card.owner_address if arrival.owner == self.owner else None
+        return {("owner",): arrival.owner, ("owner_address",): address or ""}
+
+
+def _chosen_namesake(namesakes: list[Namesake], arrival: Arrival) -> Namesake | None:
+    for namesake in namesakes:
+        if arrival.answer in (namesake.answer(Decision.SAME), namesake.answer(Decision.MOVED)):
+            return namesake
+    return None

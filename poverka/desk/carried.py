@@ -1,0 +1,39 @@
+"""What a new session takes from a card and from the session before it, in words, so that none of it passes unseen."""
+
+from poverka.actions.finding import read_summary
+from poverka.desk.access import person
+from poverka.documents.fields import LabelledValue, field_rows
+from poverka.lab.cards import typed_spec
+from poverka.lab.layout import SessionKey
+from poverka.lab.readings import read_readings
+from poverka.metrology.declarations import Scope
+from poverka.metrology.text import _
+from poverka.verification.drafts import procedure_of
+from poverka.verification.ledger import Ledger
+from poverka.verification.outcome import KINDS
+
+
+def carried_facts(ledger: Ledger, like: SessionKey) -> list[LabelledValue]:
+    """The characteristics, kind, verifier, standards and conditions that the next instrument takes after `like`."""
+    repository = ledger.repository
+    card = repository.card(like.instrument)
+    card_file = repository.card_file(like.instrument)
+    procedure = procedure_of(card, card_file, repository.procedures)
+    spec = typed_spec(card, procedure, card_file)
+    folder = repository.folder(like)
+    readings = read_readings(folder, procedure, spec, [])
+
+    facts = list(field_rows(procedure.spec, spec, Scope(spec)))
+    facts.append(LabelledValue(_("Kind of verification"), KINDS.get(folder.given.get("kind", ""))))
+    facts.append(LabelledValue(_("Verifier"), _verifier_name(ledger, folder.given.get("verifier", ""))))
+    standards = folder.given.get("standards", {})
+    for role in procedure.roles:
+        if role.name in standards:
+            facts.append(LabelledValue(role.label, read_summary(repository, standards[role.name]).title))
+    facts += field_rows(procedure.conditions, readings.conditions, readings.scope)
+    return [fact for fact in facts if fact.value]
+
+
+def _verifier_name(ledger: Ledger, last_verifier: str) -> str | None:
+    verifier = person() or ledger.repository.settings.verifiers.get(last_verifier)
+    return verifier.name if verifier else None

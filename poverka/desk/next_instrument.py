@@ -1,0 +1,85 @@
+"""The screen that goes on from a session to the next instrument of its type."""
+
+from urllib.parse import urlencode
+
+from flask import Blueprint, redirect, request
+from flask.typing import ResponseReturnValue
+
+from poverka.actions.namesakes import Arrival, Namesake
+from poverka.actions.next_instrument import NextOfType
+from poverka.desk.access import Role, allow, person
+from poverka.desk.carried import carried_facts
+from poverka.desk.pages import SESSION_ROUTE, asked_day, is_desk_path, known_session, page, session_url
+from poverka.desk.state import desk
+from poverka.files.problems import Problem, collected, refusal
+from poverka.lab.layout import SessionKey
+from poverka.metrology.text import _
+
+blueprint = Blueprint("next_instrument", __name__)
+
+
+def signed_in_verifier() -> str:
+    """The id of the verifier of any work that this request starts. Empty on one's own desk, where nobody signs in."""
+    signed_in = person()
+    return signed_in.id if signed_in else ""
+
+
+@blueprint.route(f"{SESSION_ROUTE}/next", methods=["GET", "POST"])
+@allow(Role.VERIFIER)
+def ask(instrument: str, session: str) -> ResponseReturnValue:
+    """Ask for the next serial, and whose it is if the lab has a card like it; then start its draft.
+
+    The query's `then` is a page to go to in place of the draft. It is given the draft's key as `started`.
+    """
+    ledger = desk().open_ledger()
+    following = NextOfType(ledger, desk().finder, known_session(ledger, instrument, session))
+    arrival = _typed_arrival(following)
+
+    problems: list[Problem] = []
+    namesakes: list[Namesake] = []
+    if request.method == "POST":
+        with collected(problems):
+            if not arrival.serial:
+                raise refusal("missing", "", _("Type the serial, or «б/н» if it has none"))
+            day = asked_day("day", following.day)
+            namesakes = following.namesakes(arrival, day)
+            return _go_on_from(following.start(arrival, day, signed_in_verifier()))
+
+    lines = [problem.message for problem in problems if problem.code != "whose-card"]
+    html = page(
+        "next.html",
+        _("The next one of this type"),
+        following=following,
+        last=ledger.outcome(following.like),
+        carried=carried_facts(ledger, following.like),
+        arrival=arrival,
+        asked_about=_question_about(arrival),
+        day=request.form.get("day") or following.day,
+        namesakes=namesakes,
+        problems=lines,
+    )
+    return html, 422 if lines else 200
+
+
+def _typed_arrival(following: NextOfType) -> Arrival:
+    """What the form holds. An answer counts only for the serial and owner that it was asked about."""
+    arrival = Arrival(
+        serial=request.form.get("serial", "").strip(),
+        owner=request.form.get("owner", following.owner).strip(),
+        inventory_number=request.form.get("inventory_number", "").strip(),
+    )
+    if request.form.get("asked_about") != _question_about(arrival):
+        return arrival
+    return arrival._replace(answer=request.form.get("answer", ""))
+
+
+def _question_about(arrival: Arrival) -> str:
+    return " | ".join((arrival.serial, arrival.owner, arrival.inventory_number))
+
+
+def _go_on_from(started: SessionKey) -> ResponseReturnValue:
+    then = request.args.get("then", "")
+    if not is_desk_path(then):
+        return redirect(session_url(started))
+    joint = "&" if "?" in then else "?"
+    return redirect(then + joint + urlencode({"started": str(started)}))
