@@ -4,7 +4,8 @@
     report = lab.check()
     journal = lab.tables()["journal"]
 
-It only reads a lab. Reports and tables hold plain values, and none of poverka's own types, which may change.
+It only reads a lab, but for clearing up after a command that was killed.
+Reports and tables hold plain values, and none of poverka's own types, which may change.
 """
 
 import os
@@ -15,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 from poverka.audit.check_run import CheckRun
 from poverka.files.problems import LabError
+from poverka.lab.lock import clear_up
 from poverka.lab.repository import find_root
 from poverka.locale import LANGUAGES
 from poverka.verification.ledger import Ledger
@@ -53,6 +55,7 @@ class Lab:
         """
         if language not in LANGUAGES:
             raise ValueError(f"language must be one of {LANGUAGES}")
+        clear_up(self.root)
         check_run = CheckRun(self.root, [self.root / path for path in paths], base, date.today())
         lists = check_run.as_json(language)  # this does the judging, so the status is known only after it
         return Report(**lists, exit_status=check_run.status)
@@ -66,6 +69,7 @@ class Lab:
         """
         from poverka.exports.tables import frames  # pandas is slow to import
 
+        clear_up(self.root)
         ledger = Ledger(self.root)
         return frames(ledger, Selection.everything(ledger.repository), as_of or date.today())
 

@@ -3,17 +3,19 @@
 from datetime import date
 
 from poverka.actions.notes import signed_note
+from poverka.actions.writer import writes
 from poverka.documents.pdfs import DocumentPrinter
-from poverka.files.disk import write_new
 from poverka.files.problems import refusal
 from poverka.files.yamledit import dumped
 from poverka.lab.layout import ANNULLED, SessionKey
 from poverka.lab.sessions import Folder
+from poverka.lab.transactions import create_files
 from poverka.metrology.text import Text, _
 from poverka.verification.ledger import Ledger
 from poverka.verification.next_steps import how_annulment_takes_effect
 
 
+@writes
 def annul(ledger: Ledger, key: SessionKey, reason: str, by: str | None, day: date) -> Text | None:
     """Add annulled.yaml to a session's folder, saying who withdrew it, on what day and why.
 
@@ -31,6 +33,6 @@ def annul(ledger: Ledger, key: SessionKey, reason: str, by: str | None, day: dat
     printer = DocumentPrinter(repository.editions)
     renderer = printer.renderer_for(outcome)
     renderer.refuse_unprintable([note.by, note.reason], key)
-    write_new(repository.root, {file: dumped(note.model_dump())})
+    create_files(repository.root, {file: dumped(note.model_dump())})
     folder = Folder(repository.root, key)  # with the new file
     return None if ledger.stages.is_annulled(folder) else how_annulment_takes_effect(ledger.stages, folder)

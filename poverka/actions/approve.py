@@ -12,6 +12,7 @@ from poverka import git
 from poverka.actions.review import ShownWork, fetch_requests, merge_commit, refuse_decided
 from poverka.actions.start import advice_for_sample
 from poverka.actions.sync import bring_in
+from poverka.actions.writer import writes
 from poverka.audit.check_run import CheckRun
 from poverka.files.problems import LabError, Problem, refusal
 from poverka.lab.approvals import Approval
@@ -45,6 +46,7 @@ class Approved:
     notices: list[Problem] = field(default_factory=list)
 
 
+@writes
 def approve(clone: Clone, paths: Sequence[str], key: PrivateKey, now: datetime) -> Approved:
     """Approves all the work that `paths` name, or none of it. Raises LabError for a refusal other than the gate's."""
     clone.refuse_unready()

@@ -19,6 +19,7 @@ from poverka.lab import formats
 from poverka.lab.cards import in_card_order, like_card, read_card, typed_spec
 from poverka.lab.entering import flattened, stored_value, typed_texts
 from poverka.lab.scalars import BadValue, quantity
+from poverka.lab.transactions import change_files, create_files
 from poverka.metrology.declarations import Field, Scope
 from poverka.metrology.procedure import Procedure, role_figures
 from poverka.metrology.text import _
@@ -228,7 +229,7 @@ class CardForm:
         read_card(data, self._file, repository.procedures, [])  # only to refuse what is not sound
         disk.refuse_outside_link(repository.root, self._file)
         if changes:
-            disk.write_all(repository.root, {self._file: data})
+            change_files(repository.root, {self._file: data})
 
     def _write_new(self, changes: Values, is_distinct: bool) -> str:
         """Write a new card, unless the lab has one of the same instrument. Returns the id that it was given."""
@@ -244,7 +245,7 @@ class CardForm:
         repository.assume_written({file: data})
         if not is_distinct and any(duplicate_cards(repository, [instrument])):
             raise refusal("twin-card", file, _("another card has the same type and serial"), column="serial")
-        disk.write_new(repository.root, {file: data})
+        create_files(repository.root, {file: data})
         return instrument
 
 

@@ -7,9 +7,11 @@ from typing import NamedTuple
 from poverka.actions.correct import correct
 from poverka.actions.rename import refuse_bad_id
 from poverka.actions.withdraw import Withdrawn, withdraw
+from poverka.actions.writer import writes
 from poverka.files import disk
 from poverka.files.problems import LabError, refusal, suggestion
 from poverka.lab.layout import ADDED_LATER, CONFLICTS, SessionKey, card_path, name_in_session, session_at, sessions_path
+from poverka.lab.transactions import change_files
 from poverka.metrology.text import _
 from poverka.sending.branches import Branches
 from poverka.sending.change_sets import is_at_or_under
@@ -26,6 +28,7 @@ class KeptBoth(NamedTuple):
     withdrawn: list[Withdrawn]  # the requests that held them under the old id
 
 
+@writes
 def take_theirs(root: Path, path: str) -> None:
     """Deletes the version that was set aside, unless that would give our readings to another instrument."""
     files = _our_version(root, path)
@@ -34,6 +37,7 @@ def take_theirs(root: Path, path: str) -> None:
     discard(root, files)
 
 
+@writes
 def keep_both(root: Path, path: str, new_id: str) -> KeptBoth:
     """Gives the card that was set aside a new id, and moves this computer's unissued sessions to it as drafts."""
     files = _our_version(root, path)
@@ -50,7 +54,7 @@ def keep_both(root: Path, path: str, new_id: str) -> KeptBoth:
 
     withdrawn = [withdraw(clone, name) for name in _requests_holding(clone, path, own_sessions(clone, instrument))]
     card = card_path(new_id)
-    disk.write_all(root, {card: files[path]})
+    change_files(root, {card: files[path]})
     moved = []
     for key in own_sessions(clone, instrument):
         new_key = SessionKey(new_id, key.session)
@@ -74,6 +78,7 @@ def _requests_holding(clone: Clone, card: str, sessions: list[SessionKey]) -> li
     return names
 
 
+@writes
 def keep_mine(root: Path, path: str, reason: str | None) -> str:
     """Puts the version that was set aside in the other's place, to be sent as a change to it. Returns where it is.
 
@@ -84,7 +89,7 @@ def keep_mine(root: Path, path: str, reason: str | None) -> str:
     if key and issued_among(Clone(root), [key]):
         place = _correct_with(root, key, files, reason).path
     else:
-        disk.write_all(root, files)
+        change_files(root, files)
         place = path
     discard(root, files)
     return place

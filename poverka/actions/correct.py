@@ -3,14 +3,16 @@
 from collections.abc import Mapping
 
 from poverka.actions.notes import checked_reason
-from poverka.files.disk import write_new
+from poverka.actions.writer import writes
 from poverka.files.problems import LabError, refusal
 from poverka.files.yamledit import Keys, with_keys
 from poverka.lab.layout import SessionKey
+from poverka.lab.transactions import create_files
 from poverka.metrology.text import _
 from poverka.verification.ledger import Ledger
 
 
+@writes
 def correct(ledger: Ledger, key: SessionKey, reason: str, replacing: Mapping[str, bytes] | None = None) -> SessionKey:
     """Copy a sealed session's inputs into a new draft that names it in `supersedes`, and return the draft's key.
 
@@ -24,7 +26,7 @@ def correct(ledger: Ledger, key: SessionKey, reason: str, replacing: Mapping[str
     added_keys: dict[Keys, str] = {("supersedes",): key.session, ("reason",): checked_reason(reason)}
     session_file = original.session_file
     files[session_file] = with_keys(inputs[session_file], original.file(session_file), added_keys)
-    write_new(original.root, {f"{copy.path}/{name}": data for name, data in files.items()})
+    create_files(original.root, {f"{copy.path}/{name}": data for name, data in files.items()})
     return copy
 
 

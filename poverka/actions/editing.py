@@ -12,6 +12,7 @@ from pathlib import PurePosixPath
 
 from poverka import git
 from poverka.actions.versions import changed_meanwhile, version_of
+from poverka.actions.writer import writes
 from poverka.files import disk
 from poverka.files.names import unportable
 from poverka.files.problems import excerpt, refusal
@@ -26,6 +27,7 @@ from poverka.lab.readings import read_readings
 from poverka.lab.sessions import UnwrittenFolder, is_attachment
 from poverka.lab.tables import rows_of
 from poverka.lab.tables.seen import locate
+from poverka.lab.transactions import change_files
 from poverka.metrology.declarations import WAIVABLE, Field, Scope
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, _
@@ -248,20 +250,11 @@ class DraftForm:
         return name
 
     def _write(self, changes: Changes) -> None:
-        """Write the new files, all or none, and only then remove the old."""
-        written = {}
-        removed = []
-        for name, data in changes.items():
-            file = self.folder.file(name)
+        """Write the new files and remove the old, all or none."""
+        by_path = {self.folder.file(name): data for name, data in changes.items()}
+        for file in by_path:
             disk.refuse_outside_link(self.root, file)
-            if data is None:
-                removed.append(file)
-            else:
-                written[file] = data
-        disk.write_all(self.root, written)
-        for file in removed:
-            path = disk.path_on_disk(self.root, file)
-            disk.retry_while_held(path.unlink, path)
+        change_files(self.root, by_path)
 
 
 def _earlier_stage_cells(procedure: Procedure) -> dict[Keys, Field]:
@@ -294,6 +287,7 @@ def _refuse_bad_name(name: str) -> None:
         raise refusal("bad-name", excerpt(name), _("this name cannot be kept. Rename the file"))
 
 
+@writes
 def discard(ledger: Ledger, key: SessionKey) -> None:
     """Delete a draft that git has never been given, and its instrument's folder if that is then empty."""
     root = ledger.repository.root

@@ -19,7 +19,7 @@ from poverka.metrology.text import Text, _
 from poverka.verification import state_register
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, Result
-from poverka.verification.report import left_out, objections, outcomes_of, waiting_annulment
+from poverka.verification.report import future_date, left_out, objections, outcomes_of, waiting_annulment
 from poverka.verification.selection import Selection
 
 _DEMO_WARNING = _("This is a demo lab: do not upload these files to the state register.")
@@ -38,7 +38,7 @@ class ExportKind(StrEnum):
 class Export:
     """One export of the selected sessions. `make` fills in `files`, `breaches` and `notices`.
 
-    `breaches` says why an issued session no longer holds. If there is any, there are no files.
+    `breaches` says why an issued session no longer holds, or is dated ahead. If there is any, there are no files.
     """
 
     ledger: Ledger
@@ -116,6 +116,9 @@ class Export:
     def _make_table_files(self, as_of: date) -> dict[str, bytes]:
         from poverka.exports.tables import frames, table_files  # pandas is slow to import
 
+        for key in self.selection.ordered():
+            if key.date > date.today() and (outcome := self.ledger.outcome(key)).issued and outcome.standing:
+                self.breaches += future_date(outcome, date.today())
         return table_files(frames(self.ledger, self.selection, as_of))
 
     def _issued_sessions(self) -> Iterator[tuple[Outcome, Result]]:
@@ -139,6 +142,7 @@ class Export:
             if outcome.rejected:
                 self.breaches += objections(outcome)
             if outcome.standing:
+                self.breaches += future_date(outcome, date.today())
                 yield outcome, outcome.standing
         if problems:
             raise LabError(*distinct(problems + self.breaches))

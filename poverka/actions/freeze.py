@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
+from poverka.actions.writer import writes
 from poverka.documents.seals import frozen_text
 from poverka.documents.template_sets import TemplateSet
-from poverka.files.disk import write_new
 from poverka.files.problems import Problem
 from poverka.lab.layout import FROZEN, SessionKey
+from poverka.lab.transactions import create_files
 from poverka.verification.ledger import Ledger
 from poverka.verification.report import outcomes_of
 from poverka.verification.selection import Selection
@@ -19,6 +20,7 @@ class Freezing(NamedTuple):
     faults: list[Problem]  # what keeps the other sessions from being frozen
 
 
+@writes
 def freeze(ledger: Ledger, selection: Selection) -> Freezing:
     """Write a frozen.json beside each selected seal that holds no documents, and keep today's templates with it."""
     repository = ledger.repository
@@ -30,7 +32,7 @@ def freeze(ledger: Ledger, selection: Selection) -> Freezing:
         if outcome.accepted and outcome.record and outcome.result:
             text = frozen_text(outcome.record, outcome.result, template_set)
             new_editions = repository.editions.lacking(template_set.edition.files)
-            write_new(repository.root, {**new_editions, outcome.folder.file(FROZEN): text})
+            create_files(repository.root, {**new_editions, outcome.folder.file(FROZEN): text})
             freezing.frozen.append(outcome.key)
         elif not outcome.withdrawn:
             freezing.faults.extend(outcome.breaches + outcome.problems)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from poverka.actions.instrument_ids import InstrumentIds, has_no_serial
 from poverka.actions.procedures import find_procedure
+from poverka.actions.writer import writes
 from poverka.files import disk
 from poverka.files.names import unportable
 from poverka.files.problems import LabError, Problem, abridged, collected, excerpt
@@ -23,6 +24,7 @@ from poverka.lab.imports.registers import Column, read_register
 from poverka.lab.layout import is_id
 from poverka.lab.models import Card
 from poverka.lab.repository import BAD_ID, Repository
+from poverka.lab.transactions import change_files
 from poverka.metrology.text import Text, _
 from poverka.verification.ledger import Ledger
 
@@ -44,6 +46,7 @@ class ImportedRegister:
     unchanged: list[str] = field(default_factory=list)
 
 
+@writes
 def import_register(
     ledger: Ledger,
     data: bytes,
@@ -90,7 +93,9 @@ def import_register(
     report.problems = abridged(report.problems)
     report.advice = abridged(report.advice)
     if not (report.problems or dry_run):
-        disk.write_all(ledger.repository.root, cards.texts, lambda done, total: show_progress(_WRITING, done, total))
+        change_files(
+            ledger.repository.root, cards.texts, progress=lambda done, total: show_progress(_WRITING, done, total)
+        )
     return report
 
 

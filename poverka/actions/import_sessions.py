@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 from poverka.actions.instrument_ids import InstrumentIds
 from poverka.actions.rename import refuse_bad_id
 from poverka.actions.session_plan import plan
+from poverka.actions.writer import writes
 from poverka.audit.copied_readings import CopiedReadings
 from poverka.audit.duplicates import loosely
 from poverka.files import disk
@@ -51,6 +52,7 @@ from poverka.lab.repository import Repository
 from poverka.lab.scalars import BadValue
 from poverka.lab.sessions import UnwrittenFolder, is_attachment
 from poverka.lab.tables.sheets import Sheet
+from poverka.lab.transactions import change_files
 from poverka.metrology.declarations import Scope
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import _
@@ -93,6 +95,7 @@ class _Entry:
         return self.row.instrument.problem(code, message)
 
 
+@writes
 def import_sessions(
     ledger: Ledger, data: bytes, file: str, *, replacing: bool = False, dry_run: bool = False
 ) -> ImportedSessions:
@@ -158,9 +161,7 @@ class _Changes:
     whole_sessions: dict[str, bytes] = field(default_factory=dict)
 
     def write(self, root: Path) -> None:
-        disk.write_all(root, self.new_cards | self.to_write)
-        for path in self.to_delete:
-            disk.path_on_disk(root, path).unlink()
+        change_files(root, {**self.new_cards, **self.to_write, **dict.fromkeys(self.to_delete)})
 
 
 class _Importer:

@@ -11,11 +11,13 @@ from typing import NamedTuple
 from poverka.actions import same_day
 from poverka.actions.session_plan import likely_verifier, plan, plan_like
 from poverka.actions.standards import LabStandards
+from poverka.actions.writer import writes
 from poverka.files import disk
 from poverka.files.problems import refusal, suggestion
 from poverka.files.yamledit import dumped
 from poverka.lab.forms import session_form, table_form
 from poverka.lab.layout import SESSION, SessionKey
+from poverka.lab.transactions import create_files
 from poverka.metrology.declarations import on_form
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import _
@@ -38,10 +40,11 @@ class _NewSession:
     def write(self, files: Mapping[str, bytes | str]) -> list[str]:
         """Write all these files into its folder, or none. Returns their paths."""
         by_path = {f"{self.key.path}/{name}": contents for name, contents in files.items()}
-        disk.write_new(self.root, by_path)
+        create_files(self.root, by_path)
         return list(by_path)
 
 
+@writes
 def new_session(
     ledger: Ledger, instrument: str, day: date, kind: str | None, tables: Collection[str], *, xlsx: bool
 ) -> list[str]:
@@ -71,6 +74,7 @@ def _refuse_unknown_tables(tables: Collection[str], procedure: Procedure) -> Non
             raise refusal("usage", "--table", message)
 
 
+@writes
 def begin(
     ledger: Ledger, instrument: str, day: date, like: SessionKey | None = None, *, verifier: str = ""
 ) -> StartedDraft:

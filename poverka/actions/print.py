@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import TypedDict
 
 from poverka.documents.papers import stamps_of
@@ -16,7 +17,7 @@ from poverka.lab.repository import Repository
 from poverka.metrology.text import Joined, Text, _, say
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, Result
-from poverka.verification.report import left_out, objections, outcomes_of, waiting_annulment
+from poverka.verification.report import future_date, left_out, objections, outcomes_of, waiting_annulment
 from poverka.verification.selection import Selection
 from poverka.verification.states import STAGE_WORDS
 
@@ -93,6 +94,7 @@ def print_issued(
             else:
                 printed.notices.append(left_out(outcome))
             continue
+        problems += future_date(outcome, date.today())
         for name, pdf in printer.documents(outcome, result, settings.site_url, protocol=protocols).items():
             joined.add(pdf, bookmark=f"{outcome.number} ({name})")
         if outcome.issued:

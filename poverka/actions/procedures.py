@@ -1,11 +1,12 @@
 """Finds a procedure that the user names, and starts one of the lab's own."""
 
-from poverka.files.disk import write_new
+from poverka.actions.writer import writes
 from poverka.files.encoding import decode
 from poverka.files.names import unportable
 from poverka.files.problems import refusal, suggestion
 from poverka.lab.layout import is_id, procedure_path
 from poverka.lab.repository import BAD_ID
+from poverka.lab.transactions import create_files
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import _
 from poverka.procedures.catalogue import LIBRARY, LabCatalogue
@@ -19,13 +20,14 @@ def find_procedure(catalogue: LabCatalogue, id: str) -> Procedure:
     return catalogue[id]
 
 
+@writes
 def new_procedure(ledger: Ledger, id: str, like: str | None) -> str:
     """Write a new procedure's file, as a copy of the procedure `like` or of the blank one, and return its path."""
     if not is_id(id) or any(unportable([id])):
         raise refusal("bad-id", id, BAD_ID)
     source = _source_to_copy(ledger, like)
     file = _file_for(ledger.procedures, id)
-    write_new(ledger.repository.root, {file: decode(source, file, prose=True)})
+    create_files(ledger.repository.root, {file: decode(source, file, prose=True)})
     return file
 
 

@@ -14,7 +14,9 @@ from poverka.files.problems import LabError, Problem, excerpt, refusal
 from poverka.files.yamledit import dumped
 from poverka.lab import scalars
 from poverka.lab.layout import REGISTRATION, SessionKey
+from poverka.lab.lock import writing
 from poverka.lab.models import Annulment, Renumbering
+from poverka.lab.transactions import change_files
 from poverka.metrology.text import Text, _
 from poverka.verification import state_register
 from poverka.verification.ledger import Ledger
@@ -169,16 +171,17 @@ class Intake:
         if self.problems:
             raise LabError(*self.problems)
         root = self.ledger.repository.root
-        new_files = {}
+        files = {}
+        new_files = []
         for key in dict.fromkeys([*self._renumberings, *self.numbers]):
             file = f"{key.path}/{REGISTRATION}"
             renumberings = self._renumberings.get(key) or self.ledger.outcome(key).renumberings
-            text = _registration_text(self.numbers.get(key), renumberings)
-            if renumberings:  # so the file is there already
-                disk.write_atomic(disk.path_on_disk(root, file), text)
-            else:
-                new_files[file] = text
-        disk.write_new(root, new_files)
+            files[file] = _registration_text(self.numbers.get(key), renumberings)
+            if not renumberings:  # else the file is there already
+                new_files.append(file)
+        with writing(root):
+            disk.refuse_existing(root, new_files)
+            change_files(root, files)
         return list(self.numbers)
 
     def _repeated_numbers(self) -> Iterator[Problem]:

@@ -1,17 +1,17 @@
 """Gives a card a new id. What was issued keeps its folder and its address; plain drafts move along."""
 
-from contextlib import ExitStack, suppress
-from pathlib import Path
-
+from poverka.actions.writer import writes
 from poverka.files import disk
 from poverka.files.names import unportable
 from poverka.files.problems import refusal
 from poverka.files.yamledit import with_keys
-from poverka.lab.layout import SessionKey, card_path, is_id, sessions_path
+from poverka.lab.layout import SessionKey, card_path, is_id
 from poverka.lab.repository import BAD_ID, Repository
+from poverka.lab.transactions import change_files
 from poverka.metrology.text import _
 
 
+@writes
 def rename(repository: Repository, old: str, new: str) -> list[SessionKey]:
     """Give a card a new id, and list its earlier ones under `formerly`. If any step fails, all are undone.
 
@@ -26,20 +26,13 @@ def rename(repository: Repository, old: str, new: str) -> list[SessionKey]:
 
     root = repository.root
     file = repository.card_file(old)
-    old_card = disk.read_bytes(root, file, disk.MAX_YAML_BYTES)
+    old_card = repository.card_bytes(old)
     new_card = with_keys(old_card, file, {("formerly",): _former_ids(repository, old, new)})
     drafts = _drafts_to_move(repository, old, new)
-    with ExitStack() as undo:
-        card = disk.path_on_disk(root, file)
-        disk.write_atomic(card, new_card)
-        undo.callback(disk.write_atomic, card, old_card)
-        _move(card, root / card_path(new), undo)
-        for key in drafts:
-            new_key = SessionKey(new, key.session)
-            _move(disk.path_on_disk(root, key.path), disk.path_on_disk(root, new_key.path), undo)
-        undo.pop_all()  # all went well
-    with suppress(OSError):
-        disk.path_on_disk(root, sessions_path(old)).rmdir()  # only if it is empty
+    moves = {file: card_path(new)}
+    for key in drafts:
+        moves[key.path] = SessionKey(new, key.session).path
+    change_files(root, {file: new_card}, moves=moves)
     return drafts
 
 
@@ -85,9 +78,3 @@ def _drafts_to_move(repository: Repository, old: str, new: str) -> list[SessionK
         if not folder.closed and "supersedes" not in folder.given:
             drafts.append(key)
     return drafts
-
-
-def _move(source: Path, target: Path, undo: ExitStack) -> None:
-    target.parent.mkdir(exist_ok=True)
-    source.rename(target)
-    undo.callback(target.rename, source)

@@ -1,5 +1,6 @@
 """Takes the seal off a session that is not issued yet, so that a reviewer's remark can be met."""
 
+from poverka.actions.writer import writes
 from poverka.files.problems import refusal
 from poverka.lab.layout import SessionKey
 from poverka.metrology.text import _
@@ -8,6 +9,7 @@ from poverka.sending.unissued_seals import issued_among, unseal
 from poverka.verification.ledger import Ledger
 
 
+@writes
 def reopen(clone: Clone, key: SessionKey) -> None:
     """Makes a session a draft again. Raises LabError if the main line has ever had its seal.
 

@@ -3,6 +3,7 @@
 from poverka.actions.approve import settings_on_main_line
 from poverka.actions.notes import checked_reason
 from poverka.actions.review import ShownWork, fetch_requests, refuse_decided
+from poverka.actions.writer import writes
 from poverka.lab.layout import APPROVAL_FILES, name_in_session
 from poverka.metrology.text import _, one_line
 from poverka.sending.clone import Blobs, Clone
@@ -11,6 +12,7 @@ from poverka.sending.publishing import push_refusal
 from poverka.verification.requests import RETURNS_PREFIX, return_message
 
 
+@writes
 def return_request(clone: Clone, path: str, reason: str) -> OpenRequest:
     """Returns the whole request that a path names. An approval that it has, and that is not merged, is taken off."""
     remark = checked_reason(reason)

@@ -12,6 +12,7 @@ from poverka.actions.notes import checked_reason
 from poverka.actions.start import sample_files_in
 from poverka.actions.submit import start_main_line
 from poverka.actions.sync import bring_in
+from poverka.actions.writer import writes
 from poverka.documents.pdfs import PdfRenderer
 from poverka.documents.template_sets import TemplateSet
 from poverka.files import disk
@@ -23,6 +24,7 @@ from poverka.lab.layout import ANNULLED, APPROVAL, MEASUREMENTS, RECORD, REVIEWE
 from poverka.lab.repository import BAD_ID
 from poverka.lab.reviewer_list import Chain, ReviewerList
 from poverka.lab.scalars import BadValue, words
+from poverka.lab.transactions import change_files
 from poverka.metrology.text import Text, _, one_line
 from poverka.sending.branches import Branches
 from poverka.sending.clone import Blobs, Clone
@@ -147,6 +149,7 @@ def _issued_and_not_merged(root: Path) -> dict[str, str]:
     return digests
 
 
+@writes
 def _change_list(root: Path, change: _Change, key: PrivateKey, subject: Text) -> ListChanged:
     """Makes the next list from the main line's, and publishes it.
 
@@ -158,7 +161,7 @@ def _change_list(root: Path, change: _Change, key: PrivateKey, subject: Text) ->
         files = _signed_files(
             change(Reviewers(root, None)), key, attributes.read_bytes() if attributes.exists() else b""
         )
-        disk.write_all(root, files)
+        change_files(root, files)
         return ListChanged(None, [])
 
     clone = Clone(root)

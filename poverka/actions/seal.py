@@ -1,14 +1,17 @@
 """Seals sessions: writes the record.json that issues their documents.
 
-All are judged and test-printed before any is written. A run that is cut short is finished by the next.
+All are judged and test-printed before any is written, and the seals stand only if the files are then still as they
+were judged. A run that is cut short is undone by the next command.
 """
 
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
 from poverka import git
+from poverka.actions.writer import writes
 from poverka.audit.abandoned_seals import abandoned_on_this_branch
 from poverka.audit.copied_readings import CopiedReadings
 from poverka.audit.duplicates import card_notices
@@ -20,14 +23,15 @@ from poverka.documents.template_sets import TemplateSet
 from poverka.exports.arshin import Batch
 from poverka.files import disk
 from poverka.files.problems import LabError, Problem, collected, distinct, refusal
-from poverka.lab.layout import RECORD, SessionKey
+from poverka.lab.layout import APPROVAL_FILES, RECORD, SessionKey
+from poverka.lab.transactions import Transaction, sealing
 from poverka.metrology.text import _
-from poverka.sending.unissued_seals import remove_approvals
 from poverka.verification import state_register
 from poverka.verification.certificates import sessions_behind_standards
+from poverka.verification.freshness import refuse_changed
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, Result
-from poverka.verification.report import objections
+from poverka.verification.report import future_date, objections
 from poverka.verification.selection import Selection
 
 AcceptedDraft = tuple[Outcome, Result]  # an accepted session that is not sealed yet, and its result
@@ -44,11 +48,15 @@ class Sealing:
     unsendable: list[Problem] = field(default_factory=list)  # what the state register will not take
 
 
-def seal(ledger: Ledger, selection: Selection, day: date, in_review: Collection[str] = ()) -> Sealing:
+@writes
+def seal(
+    ledger: Ledger, selection: Selection, day: date, in_review: Collection[str] = (), within: Transaction | None = None
+) -> Sealing:
     """Seals the selected sessions on `day`: all of them, or none if any is not accepted.
 
     `in_review` names the seals on branches in review, which a new seal of the same session gives up.
-    Raises LabError for input problems.
+    `within` is the caller's transaction, if the seals are to fall with that.
+    Raises LabError for input problems, and if a file changes meanwhile.
     """
     ledger, outcomes = _judge_as_if_sealed(ledger, selection)
     problems = _input_problems(ledger, selection, outcomes)
@@ -56,14 +64,15 @@ def seal(ledger: Ledger, selection: Selection, day: date, in_review: Collection[
         raise refusal("bad-path", "", _("there is no session to seal here; an annulled or superseded one cannot be"))
 
     drafts = _accepted_drafts(outcomes)
+    problems += _unreadable_inputs(drafts)
     template_set = TemplateSet.of_today(ledger.repository.root)
     problems += _printing_problems(template_set, drafts)
     if problems:
         raise LabError(*distinct(problems))
-    if reasons := list(_objections(ledger, outcomes, drafts)):
+    if reasons := list(_objections(ledger, outcomes, drafts, day)):
         return Sealing(objections=reasons)
 
-    write_seals(ledger, drafts, template_set, day, in_review)
+    write_seals(ledger, drafts, template_set, day, in_review, within)
     return Sealing(
         sealed=[outcome.key for outcome, _result in drafts],
         already=[outcome.key for outcome in outcomes if outcome.sealed],
@@ -99,6 +108,15 @@ def _input_problems(ledger: Ledger, selection: Selection, outcomes: Sequence[Out
     return problems
 
 
+def _unreadable_inputs(drafts: Sequence[AcceptedDraft]) -> list[Problem]:
+    """Reads the files that judging did not, such as attachments, so that any later change to them is noticed."""
+    problems: list[Problem] = []
+    for outcome, _result in drafts:
+        with collected(problems):
+            _digests = outcome.folder.digests
+    return problems
+
+
 def _printing_problems(template_set: TemplateSet, drafts: Sequence[AcceptedDraft]) -> list[Problem]:
     """A character that no font has, or a template that fails. A frozen document cannot be mended later.
 
@@ -119,23 +137,28 @@ def _printing_problems(template_set: TemplateSet, drafts: Sequence[AcceptedDraft
     return problems
 
 
-def _objections(ledger: Ledger, outcomes: Sequence[Outcome], drafts: Sequence[AcceptedDraft]) -> Iterator[Problem]:
+def _objections(
+    ledger: Ledger, outcomes: Sequence[Outcome], drafts: Sequence[AcceptedDraft], today: date
+) -> Iterator[Problem]:
     for outcome in outcomes:
         if outcome.rejected:
             yield from objections(outcome)
     for outcome, result in drafts:
+        yield from future_date(outcome, today)
         yield from faults_of_basis(ledger, result)
         if outcome.doubts:
             message = _("mend or annul {sessions} first", sessions=list(map(str, outcome.doubts)))
             yield Problem("doubt", outcome.key.path, message)
 
 
+@writes
 def write_seals(
     ledger: Ledger,
     drafts: Sequence[AcceptedDraft],
     template_set: TemplateSet,
     day: date,
     in_review: Collection[str] = (),
+    within: Transaction | None = None,
 ) -> None:
     """Writes the drafts' records without judging them: the editions first, and then each record whole."""
     root = ledger.repository.root
@@ -151,11 +174,19 @@ def write_seals(
         records[outcome.folder.file(RECORD)] = record_text(
             outcome.folder, result, template_set, abandoned, needs_approval=needs_approval
         )
-    files: dict[str, bytes | str] = {**ledger.repository.editions.lacking(editions), **records}
-    for outcome, _result in drafts:
-        remove_approvals(root, outcome.key)  # of a seal that was deleted by hand
-    disk.write_new(root, files)
-    _undo_if_git_ignores_any(root, list(files), drafts)
+    new_files: dict[str, bytes | str] = {**ledger.repository.editions.lacking(editions), **records}
+    outcomes = [outcome for outcome, _result in drafts]
+    old_approvals = []  # of seals that were deleted by hand
+    for outcome in outcomes:
+        old_approvals += map(outcome.folder.file, APPROVAL_FILES)
+
+    def confirm() -> None:
+        refuse_changed(ledger, outcomes)
+        _refuse_ignored(root, list(new_files), outcomes)
+
+    disk.refuse_existing(root, new_files)
+    with nullcontext(within) if within else sealing(root) as transaction:
+        transaction.change({**dict.fromkeys(old_approvals), **new_files}, confirm)
 
 
 def _with_day_of_issue(result: Result, day: date) -> Result:
@@ -185,16 +216,14 @@ def _bases_first(ledger: Ledger, drafts: Sequence[AcceptedDraft]) -> list[Accept
     return ordered
 
 
-def _undo_if_git_ignores_any(root: Path, written: Sequence[str], drafts: Sequence[AcceptedDraft]) -> None:
-    """Removes what was written, and raises LabError, if git would leave a file of these seals out of a commit."""
+def _refuse_ignored(root: Path, written: Sequence[str], drafts: Sequence[Outcome]) -> None:
+    """Raises LabError if git would leave a file of these seals out of a commit."""
     needed = list(written)
-    for outcome, _result in drafts:
-        needed += map(outcome.folder.file, outcome.folder.inputs)
+    for draft in drafts:
+        needed += map(draft.folder.file, draft.folder.inputs)
     ignored = git.ignored(root, needed)
     if not ignored:
         return
-    for file in written:
-        disk.path_on_disk(root, file).unlink()
     message = _(
         "git ignores this file, so the seal would be broken on every other computer. Rename the file, or change "
         "the rule that `git check-ignore -v` shows for it"

@@ -13,6 +13,7 @@ from poverka.lab import formats
 from poverka.lab.entering import flattened, stored_value, typed_texts
 from poverka.lab.layout import LAB_FILE
 from poverka.lab.settings import read_settings
+from poverka.lab.transactions import change_files
 from poverka.metrology.declarations import Field
 
 # The plain keys that the form asks for. The others are left to the file.
@@ -78,7 +79,7 @@ class SettingsForm:
         data = with_keys(self._data, LAB_FILE, values).encode()
         read_settings(data)  # only to refuse what is not sound
         disk.refuse_outside_link(self.root, LAB_FILE)
-        disk.write_all(self.root, {LAB_FILE: data})
+        change_files(self.root, {LAB_FILE: data})
 
 
 def _free_verifier_id(taken: list[str]) -> str:

@@ -14,11 +14,13 @@ from poverka import git
 from poverka.actions.seal import Sealing, seal
 from poverka.actions.start import advice_for_sample, sample_files_in
 from poverka.actions.sync import Synced, sync
+from poverka.actions.writer import writes
 from poverka.audit.abandoned_seals import seals_made_in
 from poverka.audit.check_run import CheckRun, UncommittedWork
 from poverka.audit.new_seals import faults_of_seal
 from poverka.documents.template_sets import TemplateSet
 from poverka.files.problems import LabError, Problem, distinct, refusal
+from poverka.lab import transactions
 from poverka.lab.layout import INSTRUMENTS, LAB_FILE, MEASUREMENTS, REVIEWERS_FILES, SessionKey
 from poverka.lab.repository import Repository
 from poverka.metrology.text import _, one_line
@@ -80,6 +82,7 @@ class Submission:
         return 1 if SendingState.REJECTED in states else 0
 
 
+@writes
 def submit(root: Path, paths: Sequence[str], day: date, *, together: bool = False) -> Submission:
     """Sends the work that `paths` name from the lab's root; with none, all that is not sent yet.
 
@@ -96,17 +99,16 @@ def submit(root: Path, paths: Sequence[str], day: date, *, together: bool = Fals
 
     plan = Plan(branches, [synced.moved.get(path, path) for path in paths], together=together)
     committed = []
-    with SealUndo(clone) as undo:
-        prepared = _seal_and_gate(plan, undo, day)
+    sent = []
+    with transactions.sealing(root) as transaction:
+        prepared = _seal_and_gate(plan, SealUndo(transaction), day)
         if prepared.gate and branches.in_use:
             committed = delivery.commit_to_branches(plan, prepared.gate, language)
+        elif prepared.gate:
+            sent = delivery.commit_here(plan, language)
 
-    if prepared.gate is None:
-        sent = []
-    elif branches.in_use:
+    if committed:
         sent = delivery.push(branches, committed)
-    else:
-        sent = delivery.commit_here(plan, language)
     notices = distinct([*synced.problems, *synced.notices, *prepared.notices])
     notices += advice_for_sample(Reviewers(root, clone.tip))
     return Submission(synced, prepared.held_back + sent, prepared.resealed, notices, first_push)
@@ -233,7 +235,7 @@ def _seal_drafts(plan: Plan, undo: SealUndo, day: date) -> Sealing:
     if not drafts:
         return Sealing()
     undo.expect_seals(drafts)
-    sealing = seal(plan.ledger, Selection(drafts), day, _seals_in_review(plan, drafts))
+    sealing = seal(plan.ledger, Selection(drafts), day, _seals_in_review(plan, drafts), undo.transaction)
     if sealing.sealed:
         plan.read_again()
     return sealing
@@ -254,6 +256,7 @@ def _run_gate(plan: Plan, day: date) -> GateRun:
     files: set[str] = set()
     for change_set in plan.change_sets:
         files.update(plan.files_of(change_set))
+    plan.clone.pin(plan.changes.files)  # as they were before they were read, so only what passes is committed
     # A withdrawn draft is left unsealed, and the gate must not take it for sealed as the plan does.
     ledger = Ledger(root, as_merged=True) if plan.ledger.sealing else plan.ledger
     unsent = UncommittedWork(ledger, files, other_sessions=plan.changes.sessions.keys() - plan.keys)

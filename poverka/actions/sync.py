@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from poverka import git
+from poverka.actions.writer import writes
 from poverka.files.disk import composed
 from poverka.files.problems import Problem
 from poverka.git.main_line import local_ref
@@ -33,6 +34,7 @@ class Synced:
     moved: dict[str, str] = field(default_factory=dict)  # the new folders of sessions whose names others had taken
 
 
+@writes
 def sync(clone: Clone) -> tuple[Synced, Branches]:
     """Fetches, takes what reviewers and the main line have added, and closes the branches that are done with.
 
@@ -43,6 +45,7 @@ def sync(clone: Clone) -> tuple[Synced, Branches]:
     return bring_in(clone)
 
 
+@writes
 def bring_in(clone: Clone) -> tuple[Synced, Branches]:
     """As `sync`, from what was last fetched."""
     synced = Synced()

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from poverka import git
 from poverka.actions.sync import sync
+from poverka.actions.writer import writes
 from poverka.files import disk
 from poverka.files.problems import refusal
 from poverka.lab.layout import ANNULLED, RECORD, SessionKey, name_in_session, session_at, session_of
@@ -24,6 +25,7 @@ class Withdrawn:
     annulments: list[SessionKey]  # those whose annulment is taken back
 
 
+@writes
 def withdraw(clone: Clone, path: str) -> Withdrawn:
     """Withdraws the whole request that a path or a branch's name stands for, or one seal or annulment not yet sent.
 

@@ -17,7 +17,7 @@ from typing import Annotated
 
 import typer
 
-from poverka.cli import console, usage
+from poverka.cli import console, locking, usage
 from poverka.cli.exit_status import ExitStatus
 from poverka.files.problems import LabError
 from poverka.locale import LANGUAGES, user_language
@@ -147,7 +147,7 @@ def _application(commands: Sequence[str]) -> typer.Typer:
     for name in commands:
         module = _import_command(name)
         add_command = app.command(name, cls=usage.Command, help=console.tr(module.HELP))
-        add_command(module.command)
+        add_command(locking.in_turn(name, module.command))
     return app
 
 

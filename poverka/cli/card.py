@@ -5,8 +5,8 @@ from typing import Annotated
 from poverka.actions.procedures import find_procedure
 from poverka.actions.rename import refuse_bad_id
 from poverka.cli import console, options
-from poverka.files.disk import write_new
 from poverka.lab.forms import card_form
+from poverka.lab.transactions import create_files
 from poverka.metrology.text import _
 
 HELP = _("Write a blank card for an instrument or a standard.")
@@ -25,5 +25,5 @@ def command(
     file = repository.card_file(id)
     chosen = None if procedure is None else find_procedure(ledger.procedures, procedure)
     form = card_form(chosen, ledger.procedures, repository.settings.language)
-    write_new(repository.root, {file: form})
+    create_files(repository.root, {file: form})
     console.out(_("Fill in: {files}", files=file))

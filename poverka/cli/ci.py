@@ -6,8 +6,8 @@ from typing import Annotated
 from poverka.actions.workflows import Hosting, host_of, workflows
 from poverka.cli import console, options
 from poverka.cli.init import HOST, MOST_SHARDS, PUBLISH, SHARDS, Ci
-from poverka.files.disk import write_all
 from poverka.lab.repository import find_root
+from poverka.lab.transactions import change_files
 from poverka.metrology.text import _
 
 HELP = _("Write the lab's CI files anew, in place of those that it has.")
@@ -21,5 +21,5 @@ def command(
     root = find_root(Path.cwd())
     chosen = host or host_of(root) or Ci.github
     files = workflows(Hosting(host=str(chosen), publish=publish, shards=shards), root)
-    write_all(root, files)
+    change_files(root, files)
     console.out(_("Written: {files}. Review the change with `git diff`, and commit it.", files=list(files)))

@@ -17,6 +17,7 @@ from poverka.desk.turns import Turns
 from poverka.files.changes import Stamp, stamp_of
 from poverka.files.problems import LabError
 from poverka.lab.layout import INSTRUMENTS, LAB_FILE, SessionKey
+from poverka.lab.lock import clear_up
 from poverka.lab.repository import Repository, find_root
 from poverka.locale import user_language
 from poverka.verification.ledger import Ledger
@@ -61,6 +62,7 @@ class Desk:
             self.root = find_root(folder)
         except LabError:  # the first screen offers to start one
             self.root = Path(os.path.realpath(folder))
+        clear_up(self.root)
         self.chosen_language = language
         self._default_language = user_language()  # and the lab's, once that has been read
 
@@ -88,6 +90,7 @@ class Desk:
 
         Only the list of cards is kept between requests, so that a keystroke costs the same in any archive.
         """
+        clear_up(self.root)
         ledger = Ledger(self.root)
         self._default_language = ledger.repository.settings.language
         with suppress(OSError):  # then it lists the cards itself, and meets the error where it matters

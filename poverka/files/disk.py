@@ -266,11 +266,6 @@ def is_temporary(name: str) -> bool:
     return name.startswith(".poverka-") and name.endswith(".tmp")
 
 
-def changed_meanwhile(file: str) -> LabError:
-    """The refusal to raise when a file is no longer as it was read."""
-    return refusal("conflict", file, _("it was changed meanwhile, in another program or tab. Nothing was overwritten"))
-
-
 def write_atomic(path: Path, data: bytes | str) -> None:
     """Write the whole file, or leave what was there. Missing folders are made, and text is written as UTF-8."""
     path = extended_path(path)

@@ -158,6 +158,7 @@ _GATE = Topic(
         "sealed-restored": _("A commit of the branch changes a sealed file, though a later one restores it."),
         "stale-seal": _("A new seal or frozen.json is not what today's files and today's poverka would give."),
         "unsealed": _("The session is a draft, and the lab merges only sealed ones."),
+        "changed-while-sealing": _("A file changed between its check and its seal or commit."),
         "future-date": _("The session is dated more than a day ahead."),
         "revived": _("The change would make a superseded session stand again."),
         "clash": _("A session that was merged meanwhile has the same number, or corrects the same session."),

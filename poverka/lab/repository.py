@@ -68,17 +68,17 @@ class Repository:
         self.root = root
         self.procedures = procedures
         self.advice: dict[str, list[Problem]] = {"": []}  # on each card that has been read, and under "" on lab.yaml
-        data = disk.read_bytes(root, LAB_FILE, disk.MAX_YAML_BYTES)
-        self.settings = read_settings(data, unknown_keys, self.advice[""])
+        self.settings_bytes = disk.read_bytes(root, LAB_FILE, disk.MAX_YAML_BYTES)
+        self.settings = read_settings(self.settings_bytes, unknown_keys, self.advice[""])
         disk.refuse_outside_link(root, INSTRUMENTS)
         disk.refuse_outside_link(root, MEASUREMENTS)
         self.editions = Editions(root)
 
         # What `suppose` was given.
-        self._unwritten_cards: dict[str, bytes] = {}  # by path
         self._unwritten_sessions: dict[SessionKey, dict[str, bytes]] = {}
 
         # What has been read so far.
+        self._card_files: dict[str, bytes] = {}  # by path; with those that are assumed to be written
         self._card_ids: list[str] | None = None
         self._former_ids: dict[str, list[str]] = {}
         self._cards: dict[str, tuple[Card, Node] | list[Problem]] = {}
@@ -179,7 +179,9 @@ class Repository:
 
     def card_bytes(self, instrument: str) -> bytes:
         file = self.card_file(instrument)
-        return self._unwritten_cards.get(file) or disk.read_bytes(self.root, file, disk.MAX_YAML_BYTES)
+        if file not in self._card_files:
+            self._card_files[file] = disk.read_bytes(self.root, file, disk.MAX_YAML_BYTES)
+        return self._card_files[file]
 
     def no_card(self, instrument: str) -> Text:
         """The message for an id that has no card."""
@@ -291,7 +293,7 @@ class Repository:
     def _suppose_card(self, path: str, data: bytes) -> None:
         name = path.split("/")[1]
         instrument = name.rpartition(".")[0]
-        self._unwritten_cards[path] = data
+        self._card_files[path] = data
         self._card_listing.by_id.setdefault(instrument, [name])
         self._cards.pop(instrument, None)
         self._card_ids = None

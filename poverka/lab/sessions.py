@@ -64,7 +64,7 @@ class Folder:
         self.problems: list[Problem] = []
         self.advice: list[Problem] = []
         self._as_sealed = as_sealed
-        self._contents: dict[str, bytes] = {}
+        self.files_read: dict[str, bytes] = {}  # by name, but for attachments
         self._json: dict[str, Any] = {}
 
         self.names: list[str] = []  # attachments too, as "attachments/…"
@@ -130,11 +130,11 @@ class Folder:
 
     def read(self, name: str) -> bytes:
         """The content of one of its files. Attachments may be large, so they alone are not kept."""
-        if name in self._contents:
-            return self._contents[name]
+        if name in self.files_read:
+            return self.files_read[name]
         data = disk.read_bytes(self.root, self.file(name), _size_limit(name))
         if not is_attachment(name):
-            self._contents[name] = data
+            self.files_read[name] = data
         return data
 
     def json(self, name: str) -> Any:

@@ -12,9 +12,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from poverka.files import disk
+from poverka.files.problems import refusal
 from poverka.lab import recovery
 from poverka.lab.journal import Entry, Journal, Move, Step, Write, content_of, put
 from poverka.lab.lock import writing
+from poverka.metrology.text import _
 
 Contents = Mapping[str, bytes | str | None]  # by path. Text is written as UTF-8, and None removes a file
 Progress = Callable[[int, int], None]  # is given the number of steps taken, and the number of all
@@ -109,7 +111,8 @@ def _take(root: Path, step: Step) -> None:
     elif content_of(root, step.file) == step.before:
         put(root, step.file, step.after)
     else:
-        raise disk.changed_meanwhile(step.file)
+        message = _("another program has just written this file, so nothing was changed. Try again")
+        raise refusal("conflict", step.file, message)
 
 
 def _writes(root: Path, contents: Contents) -> list[Write]:

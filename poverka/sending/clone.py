@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 from poverka import git
 from poverka.files import disk
-from poverka.files.problems import refusal
+from poverka.files.problems import LabError, refusal
 from poverka.git import main_line
 from poverka.lab.layout import LAB_FILE, LAB_FOLDERS, REVIEWERS_FILES
 from poverka.metrology.text import _
+from poverka.verification.freshness import changed_while_sealing
 
 LAB_PATHS = (LAB_FILE, *REVIEWERS_FILES, *LAB_FOLDERS)  # all that is sent for review
 Blobs = dict[str, str | None]  # the hash of each file's content by its path; None for a file that is absent
@@ -62,6 +63,7 @@ class Clone:
         self.refs: dict[str, str] = {}  # the commit of each, by its whole name
         self.head: str | None = None  # None before the first commit
         self.main = ""  # the main line's name
+        self._pinned: Blobs = {}
         self.refresh()
 
     def text(self, *arguments: str, stdin: str = "", environment: Mapping[str, str] | None = None) -> str:
@@ -221,8 +223,19 @@ class Clone:
         return self._hash_files(paths)
 
     def store_files(self, paths: Collection[str]) -> Blobs:
-        """As `blobs_now`, but the contents go into git's store, so that a commit can hold them."""
-        return self._hash_files(paths, "-w")
+        """As `blobs_now`, but the contents go into git's store, so that a commit can hold them.
+
+        Raises LabError for a file that has changed since it was pinned.
+        """
+        blobs = self._hash_files(paths, "-w")
+        changed = [path for path, blob in blobs.items() if self._pinned.get(path, blob) != blob]
+        if changed:
+            raise LabError(*map(changed_while_sealing, changed))
+        return blobs
+
+    def pin(self, files: Blobs) -> None:
+        """From now on, lets these files into a commit only with these contents."""
+        self._pinned = files
 
     def store(self, data: bytes) -> str:
         """Puts these very bytes into git's store, and returns their blob."""

@@ -2,15 +2,14 @@
 
 from collections.abc import Collection, Iterable
 from pathlib import Path
-from typing import Self
 
 from poverka import git
 from poverka.files import disk
 from poverka.git.main_line import main_refs
 from poverka.lab.layout import ANNULMENT_APPROVAL, APPROVAL_FILES, RECORD, SessionKey
+from poverka.lab.transactions import Transaction
 from poverka.sending.clone import Clone
 from poverka.verification.outcome import Outcome
-from poverka.verification.requests import Requests
 
 
 def record_path(root: Path, key: SessionKey) -> Path:
@@ -49,35 +48,23 @@ def issued_among(clone: Clone, keys: Collection[SessionKey]) -> set[SessionKey]:
 class SealUndo:
     """Remembers the seals that one `submit` makes or removes, so that work which does not go is left as it was.
 
-    As a context manager, it puts back those that no request holds yet if the block is interrupted. In a lab with no
-    reviewers, they would count as issued.
+    It writes through a transaction. If `submit` is interrupted or killed, that takes off the seals which no branch
+    holds yet: in a lab with no reviewers, they would count as issued.
     """
 
-    def __init__(self, clone: Clone) -> None:
-        self._clone = clone
-        self._root = clone.root
+    def __init__(self, transaction: Transaction) -> None:
+        self.transaction = transaction
         self._earlier_records: dict[SessionKey, bytes | None] = {}  # None where there is none to put back
         self.removed: list[SessionKey] = []
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, error_type: type[BaseException] | None, *_details: object) -> None:
-        if error_type is None:
-            return
-        in_requests = Requests(self._root).files_sent(str(self._clone.tip))
-        for key in list(self._earlier_records):
-            if f"{key.path}/{RECORD}" not in in_requests:
-                self.restore(key)
 
     def has_touched(self, key: SessionKey) -> bool:
         return key in self._earlier_records
 
     def remove_seal(self, outcome: Outcome) -> None:
-        """Makes a session a draft again. A seal that was broken is never put back."""
+        """Makes a session a draft again. A seal that was broken is not put back by `restore`."""
         self._earlier_records[outcome.key] = None if outcome.breaches else outcome.folder.read(RECORD)
         self.removed.append(outcome.key)
-        unseal(self._root, outcome.key)
+        self.transaction.change(dict.fromkeys(map(outcome.folder.file, (*APPROVAL_FILES, RECORD))))
 
     def expect_seals(self, drafts: Iterable[SessionKey]) -> None:
         """To be called before these drafts are sealed."""
@@ -86,10 +73,5 @@ class SealUndo:
 
     def restore(self, key: SessionKey) -> None:
         """Puts a session's record.json back as it was before this submission."""
-        if not self.has_touched(key):
-            return
-        earlier = self._earlier_records.pop(key)
-        if earlier is None:
-            record_path(self._root, key).unlink(missing_ok=True)
-        else:
-            disk.write_atomic(record_path(self._root, key), earlier)
+        if self.has_touched(key):
+            self.transaction.change({f"{key.path}/{RECORD}": self._earlier_records.pop(key)})

@@ -45,6 +45,20 @@ def dated_ahead(outcome: Outcome, today: date) -> bool:
     return outcome.key.date > today + DAY
 
 
+def future_date(outcome: Outcome, today: date) -> Iterator[Problem]:
+    """The objection to sealing, printing or exporting a session that is dated in the future, if it is."""
+    if not dated_ahead(outcome, today):
+        return
+    if outcome.issued and outcome.sealed:
+        message = _(
+            "it was issued with a date more than a day ahead. Check this computer's clock. If that is right, annul "
+            "the session, and enter the work under its true date"
+        )
+    else:
+        message = _("the session is dated more than a day ahead. Correct the folder's name")
+    yield Problem("future-date", outcome.key.path, message)
+
+
 def advice_on(ledger: Ledger, outcome: Outcome, today: date) -> list[Check]:
     """The advice on a session that does not come from its procedure, each as a failed check.
 

@@ -5,10 +5,12 @@ That is `poverka.actions.build` for poverka's own command, and `poverka.site.plu
 """
 
 import tempfile
+from contextlib import ExitStack
 from datetime import date
 from pathlib import Path
 
 from poverka.documents.templates import merge_templates
+from poverka.lab import lock
 from poverka.site.build.cache import BuildCache, open_cache_folder
 from poverka.site.build.instrument_cache import store_name
 from poverka.site.build.output import Output
@@ -30,13 +32,20 @@ class Build:
         self.run = run
         self.output = Output(root, out)
         self._serving = serving
-        self._scratch = tempfile.TemporaryDirectory(prefix="poverka-")
-        self.templates = Path(self._scratch.name)  # the packaged ones, with the lab's own laid over them
-        merge_templates(root, self.templates)
-        is_preview = bool(run.base)  # of work that is not reviewed yet, which must not get into the cache
-        self._cache = BuildCache(None if is_preview else open_cache_folder(root))
-        self._theme_cache = ThemeCache(root, self.templates, self._cache)
-        self.output.begin()
+        with ExitStack() as resources:
+            resources.enter_context(lock.building(root))
+            with lock.writing(root, shared=True):
+                pass  # a change that was under way has now ended, and one that was killed is cleared up
+            scratch = resources.enter_context(tempfile.TemporaryDirectory(prefix="poverka-"))
+            self.templates = Path(scratch)  # the packaged ones, with the lab's own laid over them
+            merge_templates(root, self.templates)
+            is_preview = bool(run.base)  # of work that is not reviewed yet, which must not get into the cache
+            self._cache = BuildCache(None if is_preview else open_cache_folder(root))
+            resources.callback(self._cache.close)
+            self._theme_cache = ThemeCache(root, self.templates, self._cache)
+            self.output.begin()
+            resources.callback(self.output.abandon)
+            self._resources = resources.pop_all()
 
     def restore_theme(self) -> Theme | None:
         """Put the cached theme into the new site, and return it. None if MkDocs has to make it."""
@@ -66,7 +75,5 @@ class Build:
         return Publisher(job, self.run, self.output, self._cache).publish()
 
     def close(self) -> None:
-        """Delete the temporary folders, and the new site if it was not published."""
-        self.output.abandon()
-        self._cache.close()
-        self._scratch.cleanup()
+        """Delete the temporary folders, and the new site if it was not published. The next build may then begin."""
+        self._resources.close()
