@@ -19,6 +19,7 @@ from poverka.formulas.known import Coverage, Known
 from poverka.formulas.numbers import ONE, ZERO, compare, to_whole
 from poverka.formulas.tree import Node
 from poverka.formulas.uncertainty import Source, Uncertain, as_uncertain
+from poverka.metrology import student
 from poverka.metrology.text import _
 
 # The standard uncertainty is the stated width over the root of this.
@@ -138,9 +139,7 @@ def coverage_probability(figure: Figure, coverage: Coverage) -> float:
     freedom = _whole_freedom(figure)
     if freedom is None:
         return 2 * NormalDist().cdf(k) - 1
-    from scipy.special import stdtr
-
-    return float(2 * stdtr(float(freedom), k) - 1)
+    return student.coverage_probability(k, freedom)
 
 
 def _whole_freedom(figure: Figure) -> int | None:
@@ -154,12 +153,12 @@ def _whole_freedom(figure: Figure) -> int | None:
 @lru_cache(maxsize=4096)
 def _quantile(probability: float, freedom: int | None) -> Decimal:
     """The two-sided quantile of Student's t, or of the normal distribution, to twelve digits."""
-    one_sided = (1 + probability) / 2
-    if freedom is None:
-        return Decimal(f"{NormalDist().inv_cdf(one_sided):.12g}")
-    from scipy.special import stdtrit
-
-    return Decimal(f"{stdtrit(float(freedom), one_sided):.12g}")
+    k = (
+        NormalDist().inv_cdf((1 + probability) / 2)
+        if freedom is None
+        else student.coverage_factor(probability, freedom)
+    )
+    return Decimal(f"{k:.12g}")
 
 
 def conformance(y: Figure, low: Figure | str | None, high: Figure | str | None) -> Decimal:

@@ -7,9 +7,9 @@ import json
 from collections.abc import Iterator
 from typing import TypeGuard
 
-from poverka.lab.legacy import rules_of
+from poverka.lab.legacy import FITTED_BY_LAPACK, rules_of
 from poverka.metrology.results import Check
-from poverka.verification.differences import ABSOLUTE_TOLERANCE, Difference, differences
+from poverka.verification.differences import FLOAT_NOISE, Difference, Tolerance, differences
 from poverka.verification.outcome import Result
 from poverka.verification.records import Cell, Columns, Record, SealedCheck, SealedResults
 
@@ -19,6 +19,11 @@ CERTIFICATE_TABLE = "certificate"  # the table on the back of the certificate, w
 # within a share of its column's largest, and not of itself.
 _CELL_DIGITS = 9
 _CELL_TOLERANCE = 1e-7
+
+# What seals before format 4 may have from their libraries. SciPy 1.14 gives Student's t to about 5 parts in 10¹¹, and a
+# guard band magnifies that. The noise of each coefficient of a fit is a share of the largest, and not of itself.
+_SCIPY_TOLERANCE = 1e-8
+_LAPACK_TOLERANCE = 1e-10
 
 
 def results_of(result: Result, record_format: int) -> SealedResults:
@@ -36,7 +41,30 @@ def result_differences(record: Record, result: Result) -> list[Difference]:
     computed = _unrounded_results(result, record.format)
     sealed_tables = sealed.pop("tables", {})
     computed_tables = computed.pop("tables", {})
-    return [*differences(sealed, computed, "results"), *_table_differences(sealed_tables, computed_tables)]
+    tolerance = tolerance_of(record, result)
+    in_tables = _table_differences(sealed_tables, computed_tables, tolerance.absolute)
+    return [*differences(sealed, computed, "results", tolerance), *in_tables]
+
+
+def tolerance_of(record: Record, result: Result) -> Tolerance:
+    """How far a seal's figures may be from those of `result`, its recomputation."""
+    if record.rules.figures_are_reproducible:
+        return FLOAT_NOISE
+    if result.procedure.id in FITTED_BY_LAPACK:
+        noise = _LAPACK_TOLERANCE * _largest_in(result.findings.memory)  # which has the coefficients
+        return FLOAT_NOISE._replace(absolute=max(noise, FLOAT_NOISE.absolute))
+    if result.findings.budgets:
+        return FLOAT_NOISE._replace(relative=_SCIPY_TOLERANCE)
+    return FLOAT_NOISE
+
+
+def _largest_in(value: object) -> float:
+    """The size of the largest number in a JSON value."""
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, list | tuple):
+        return max(map(_largest_in, value), default=0)
+    return abs(value) if _is_number(value) else 0
 
 
 def _unrounded_results(result: Result, record_format: int) -> SealedResults:
@@ -83,7 +111,9 @@ def _rounded(cell: Cell) -> Cell:
     return rounded
 
 
-def _table_differences(sealed_tables: object, computed_tables: dict[str, Columns]) -> Iterator[Difference]:
+def _table_differences(
+    sealed_tables: object, computed_tables: dict[str, Columns], noise: float
+) -> Iterator[Difference]:
     """Compare each sealed column. A table or a column that a later poverka adds changes nothing that was sealed.
 
     The sealed tables may be any JSON, since a record can have been edited.
@@ -95,21 +125,22 @@ def _table_differences(sealed_tables: object, computed_tables: dict[str, Columns
             continue
         computed_columns = computed_tables.get(name, {})
         for key, sealed_cells in sealed_columns.items():
-            yield from _column_differences(sealed_cells, computed_columns.get(key), f"results.tables.{name}.{key}")
+            path = f"results.tables.{name}.{key}"
+            yield from _column_differences(sealed_cells, computed_columns.get(key), path, noise)
 
 
-def _column_differences(sealed: object, computed: list[Cell] | None, path: str) -> Iterator[Difference]:
+def _column_differences(sealed: object, computed: list[Cell] | None, path: str, noise: float) -> Iterator[Difference]:
     if computed is None:
         yield Difference(path, sealed, None)
     elif not isinstance(sealed, list) or len(sealed) != len(computed):
         yield Difference(path, sealed, _rounded_column(computed))
     elif sealed != computed:
-        yield from _cell_differences(sealed, computed, path)
+        yield from _cell_differences(sealed, computed, path, noise)
 
 
-def _cell_differences(sealed: list[object], computed: list[Cell], path: str) -> Iterator[Difference]:
+def _cell_differences(sealed: list[object], computed: list[Cell], path: str, noise: float) -> Iterator[Difference]:
     largest = max((abs(cell) for cell in computed if _is_number(cell)), default=0)
-    tolerance = ABSOLUTE_TOLERANCE + _CELL_TOLERANCE * largest
+    tolerance = noise + _CELL_TOLERANCE * largest
     for row, (then, now) in enumerate(zip(sealed, computed, strict=True)):
         is_close = _is_number(then) and _is_number(now) and abs(then - now) <= tolerance
         if then != now and not is_close:
