@@ -6,10 +6,11 @@ while the lab upgraded passes only if they find nothing new in it. If they do, `
 """
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 
+from poverka.documents.formula_meaning import show_the_same
 from poverka.documents.papers import freeze
 from poverka.documents.seals import method_of
 from poverka.documents.template_sets import TemplateSet
@@ -21,11 +22,13 @@ from poverka.verification.certificates import certifying_session, sessions_behin
 from poverka.verification.differences import Difference, differences
 from poverka.verification.facts import Facts, Replaced, Standard
 from poverka.verification.ledger import Ledger
+from poverka.verification.newer_versions import is_newer
 from poverka.verification.outcome import Outcome, Result
 from poverka.verification.records import Frozen, Method, Record
-from poverka.verification.results import result_differences
+from poverka.verification.results import result_differences, tolerance_of
 
 _SEAL_AGAIN = _("Delete record.json, and seal it again")
+_UPGRADE = _("A newer poverka made this seal. Upgrade poverka, and check it again")
 _MOST_NAMED = 5  # differences
 
 
@@ -69,8 +72,10 @@ def faults_of_seal(
     result = replace(result, facts=_allowing_for_time(ledger, outcome, record.facts, result.facts, today))
     sealed = _as_json(record.facts, record.method, record.frozen)
     remade = _as_json(result.facts, method_of(result.procedure), freeze(result, template_set))
-    if changes := [*differences(sealed, remade, ""), *result_differences(record, result)]:
-        yield Problem("stale-seal", file, Joined((_files_disagree(changes), _SEAL_AGAIN), ". "))
+    changes = _beyond_spelling(differences(sealed, remade, "", tolerance_of(record, result)))
+    if changes := [*changes, *result_differences(record, result)]:
+        remedy = _UPGRADE if is_newer(record.poverka) else _SEAL_AGAIN
+        yield Problem("stale-seal", file, Joined((_files_disagree(changes), remedy), ". "))
 
 
 def _faults_of_approval_flag(ledger: Ledger, outcome: Outcome, record: Record) -> Iterator[Problem]:
@@ -90,7 +95,7 @@ def faults_of_freeze(outcome: Outcome, template_set: TemplateSet) -> Iterator[Pr
     if not (outcome.result and outcome.frozen):
         return
     remade = freeze(outcome.result, template_set)
-    if changes := list(differences(outcome.frozen.model_dump(), remade.model_dump(), "")):
+    if changes := _beyond_spelling(differences(_what_is_said(outcome.frozen), _what_is_said(remade), "")):
         message = _(
             "this is not what the session prints today: {changes}. Delete it, and run `poverka freeze` again",
             changes=_named(changes),
@@ -117,9 +122,24 @@ def _as_json(facts: Facts, method: Method, frozen: Frozen | None) -> object:
     parts = {
         "facts": facts.model_dump(mode="json"),
         "procedure": method.model_dump(),
-        "frozen": frozen.model_dump() if frozen else None,
+        "frozen": _what_is_said(frozen) if frozen else None,
     }
     return json.loads(json.dumps(parts))
+
+
+def _what_is_said(frozen: Frozen) -> dict[str, object]:
+    """The documents, without the libraries that set them: another computer may honestly have had others."""
+    return frozen.model_dump(exclude={"printed_with"})
+
+
+def _beyond_spelling(changes: Iterable[Difference]) -> list[Difference]:
+    return [change for change in changes if not _is_one_formula(change)]
+
+
+def _is_one_formula(change: Difference) -> bool:
+    path, then, now = change
+    is_formula = path.removeprefix("frozen.").startswith("documents.") and path.endswith("].formula")
+    return is_formula and isinstance(then, str) and isinstance(now, str) and show_the_same(then, now)
 
 
 def _named(changes: Sequence[Difference]) -> Joined:

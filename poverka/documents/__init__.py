@@ -6,4 +6,6 @@ seals.py          the text of a seal, which holds it
 papers.py         adds what may change after sealing: the register's number, the stamps
 template_sets.py  the templates, wording and fonts that a document is printed with
 pdfs.py           prints it, by Typst
+
+formulas.py spells a formula as MathML, and formula_meaning.py tells whether two spellings show the same.
 """

@@ -83,12 +83,18 @@ def qr_code(address: str) -> list[int]:
 
 
 @cache
+def printing_libraries() -> dict[str, str]:
+    """The version of each library that sets a document: its pages, its QR code and its formulas."""
+    return {name: version(name) for name in ("typst", "segno", "latex2mathml")}
+
+
 def _versions() -> list[str]:
     """The versions of all the software that a PDF's bytes depend on.
 
     Only these count, so that the upgrade of another library does not have a whole archive printed again.
     """
-    return [__version__, version("typst"), version("segno")]
+    libraries = printing_libraries()
+    return [__version__, libraries["typst"], libraries["segno"]]
 
 
 class PdfRenderer:
@@ -114,6 +120,7 @@ class PdfRenderer:
             return {**paper, "address": address, "logo": self.logo, "qr": qr_code(address)}
 
         def render(template: str) -> bytes:
+            self.template_set.require_wording(paper["language"], paper["purpose"])
             return self.render(template, data(), outcome.key, outcome.key.date)
 
         jobs = {}

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from poverka.documents.papers import freeze
+from poverka.documents.pdfs import printing_libraries
 from poverka.documents.template_sets import TemplateSet
 from poverka.lab import editions
 from poverka.lab.sessions import Folder
@@ -55,7 +56,7 @@ def record_text(
     record["inputs"] = folder.digests
     record["facts"] = result.facts.model_dump(mode="json", exclude_none=True)
     record["results"] = results_of(result, RECORD_FORMAT)
-    record["frozen"] = freeze(result, template_set).model_dump()
+    record["frozen"] = _frozen_part(result, template_set)
     return fingerprinted_text(record)
 
 
@@ -66,6 +67,10 @@ def frozen_text(record: Record, result: Result, template_set: TemplateSet) -> st
             "format": RECORD_FORMAT,
             "fingerprint": _TO_BE_COMPUTED,
             "record": record.fingerprint,
-            "frozen": freeze(result, template_set).model_dump(),
+            "frozen": _frozen_part(result, template_set),
         }
     )
+
+
+def _frozen_part(result: Result, template_set: TemplateSet) -> dict[str, object]:
+    return freeze(result, template_set).model_dump() | {"printed_with": printing_libraries()}

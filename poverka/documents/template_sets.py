@@ -13,11 +13,15 @@ from typing import Any, NamedTuple
 import yaml
 from markupsafe import Markup
 
+from poverka.bundle import BUNDLE
 from poverka.documents.charts import svg_context
 from poverka.documents.content import PlottedChart
 from poverka.documents.templates import Templates, broken_template, template_files
+from poverka.files.problems import refusal
 from poverka.lab import editions
 from poverka.lab.editions import Editions
+from poverka.lab.layout import TEMPLATES
+from poverka.metrology.text import _
 from poverka.verification.outcome import Outcome
 
 CHART = "parts/chart.svg"
@@ -45,6 +49,7 @@ class TemplateSet:
         parts = {name: data.decode(errors="replace") for name, data in self.files.items() if name.startswith("parts/")}
         self._chart_templates = Templates(parts)
         self._wordings: dict[tuple[str, str], Wording] = {}
+        self._parsed: dict[str, dict[str, Wording]] = {}
 
     @classmethod
     def of_today(cls, root: Path) -> "TemplateSet":
@@ -59,7 +64,10 @@ class TemplateSet:
         return Edition(*editions.bundled(self.files))
 
     def wording(self, language: str, purpose: str) -> Wording:
-        """The documents' legal wording. That of a calibration is laid over that of a verification."""
+        """The documents' legal wording. That of a calibration is laid over that of a verification.
+
+        A set may be worded only in the language of its documents. Pages and labels in another get poverka's own words.
+        """
         if (language, purpose) not in self._wordings:
             wording = self._read_wording(_WORDING, language)
             if purpose == "calibration":
@@ -71,12 +79,39 @@ class TemplateSet:
         """A chart as SVG."""
         return self._chart_templates.render(CHART, language, **svg_context(plotted))
 
+    def require_wording(self, language: str, purpose: str) -> None:
+        """Raise LabError unless the set has words of its own for such a document."""
+        names = (_WORDING, _CALIBRATION_WORDING) if purpose == "calibration" else (_WORDING,)
+        for name in names:
+            if language not in self._sections(name):
+                message = _(
+                    "it has no part `{language}`, and a document is to be printed in that language. Add the part, or "
+                    "delete the lab's copy",
+                    language=language,
+                )
+                raise refusal("template", f"{TEMPLATES}/{name}", message)
+
     def _read_wording(self, name: str, language: str) -> Wording:
-        try:
-            by_language = yaml.load(self.files[name], _TEXT_LOADER)
-            return dict(by_language[language])
-        except (yaml.YAMLError, KeyError, TypeError, ValueError) as error:
-            raise broken_template(name, error) from None
+        sections = self._sections(name)
+        if language in sections:
+            return dict(sections[language])
+        packaged = _parse_wording(name, (BUNDLE / TEMPLATES / name).read_bytes())
+        own = next(iter(sections.values()), {})  # for the keys that a lab has added for its own templates
+        return own | packaged[language]
+
+    def _sections(self, name: str) -> dict[str, Wording]:
+        if name not in self._parsed:
+            self._parsed[name] = _parse_wording(name, self.files.get(name, b""))
+        return self._parsed[name]
+
+
+def _parse_wording(name: str, data: bytes) -> dict[str, Wording]:
+    """A file of wording, by language. What else is at its top, such as an anchor's value, is passed over."""
+    try:
+        parts = dict(yaml.load(data, _TEXT_LOADER))
+    except (yaml.YAMLError, TypeError, ValueError) as error:
+        raise broken_template(name, error) from None
+    return {language: words for language, words in parts.items() if isinstance(words, dict)}
 
 
 def _chart_template_names(files: Mapping[str, bytes]) -> set[str]:

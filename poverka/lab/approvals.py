@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pydantic import ValidationError, field_validator
 
-from poverka.lab.keys import Model
+from poverka.lab.keys import Model, has_only_unknown_keys
 from poverka.lab.layout import ANNULMENT_APPROVAL, APPROVAL, SIGNATURE_SUFFIX, SessionKey
 from poverka.lab.sessions import Folder
 from poverka.signatures import sshsig
@@ -63,6 +63,15 @@ def signed_file_in(folder: Folder, name: str) -> SignedFile | None:
     if not any(file in folder.names for file in names):
         return None
     return SignedFile._make(folder.read(file) if file in folder.names else b"" for file in names)
+
+
+def has_newer_keys(text: bytes) -> bool:
+    """Whether a file would be an approval but for keys that this poverka does not have."""
+    try:
+        Approval.model_validate_json(text)
+    except ValidationError as error:
+        return has_only_unknown_keys(error)
+    return False
 
 
 def parse_approval(text: bytes) -> Approval | None:

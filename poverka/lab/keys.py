@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from poverka.metrology.declarations import Field, FieldKind, When
 from poverka.metrology.text import Text
@@ -22,6 +22,11 @@ class Model(BaseModel):
     """The base of every typed model: frozen, with no unknown attribute and no infinite number."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, allow_inf_nan=False)
+
+
+def has_only_unknown_keys(error: ValidationError) -> bool:
+    """Whether what a model has refused would be sound but for keys that it does not have."""
+    return all(fault["type"] == "extra_forbidden" for fault in error.errors())
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ what the session's procedure declares.
 import json
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -213,5 +214,13 @@ def _read_added_file(data: bytes, file: str, fields: Sequence[Field]) -> dict[st
     scope = Scope(spec=tree.plain() if isinstance(tree.value, dict) else {})
     values = reader.group(tree, fields, scoping=lambda _values: scope)
     if reader.problems:
-        raise LabError(*reader.problems)
+        raise LabError(*map(_with_advice_to_upgrade, reader.problems))
     return values
+
+
+def _with_advice_to_upgrade(problem: Problem) -> Problem:
+    """poverka writes these files itself, so an unknown key is likelier a newer poverka's than a slip."""
+    if problem.code != "unknown-key":
+        return problem
+    advice = _("If a newer poverka wrote this file, leave it as it is, and upgrade poverka")
+    return replace(problem, message=Joined((problem.message, advice), ". "))

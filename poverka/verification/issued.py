@@ -24,6 +24,7 @@ from poverka.verification.difference_words import figure_name
 from poverka.verification.differences import Difference
 from poverka.verification.facts import Facts
 from poverka.verification.judging import judge
+from poverka.verification.newer_versions import is_newer, sealed_by_newer
 from poverka.verification.outcome import Outcome, Result
 from poverka.verification.records import Frozen, Method, Record, read_frozen, read_record
 from poverka.verification.results import result_differences
@@ -71,11 +72,21 @@ def recompute(folder: Folder, editions: Editions) -> Outcome:
             procedure = _sealed_procedure(editions, record.method, folder.file(RECORD))
             _add_result(outcome, record, procedure)
     except LabError as error:
+        if any(problem.code == "newer-format" for problem in error.problems):
+            outcome.problems.clear()  # its session.yaml may have newer keys too
         outcome.problems += error.problems
         return outcome
+    if is_newer(record.poverka) and _is_intact_but_fails(outcome):
+        return Outcome(folder, problems=[sealed_by_newer(folder.file(RECORD), record.poverka)])
     if outcome.breaches:
         outcome.problems = []  # whatever else is wrong follows from the breach
     return outcome
+
+
+def _is_intact_but_fails(outcome: Outcome) -> bool:
+    """Whether a session's files are as they were sealed, and yet cannot be read or give another result."""
+    is_intact = all(breach.code == "seal-result" for breach in outcome.breaches)
+    return is_intact and bool(outcome.problems or outcome.breaches)
 
 
 def _lost_editions(editions: Editions, record: Record, frozen: Frozen | None) -> list[Problem]:

@@ -12,14 +12,15 @@ from pydantic import Field, TypeAdapter, ValidationError, ValidatorFunctionWrapH
 from typing_extensions import TypedDict  # before Python 3.12, pydantic takes no other
 
 from poverka.files.disk import composed
-from poverka.files.problems import Problem, excerpt, refusal
-from poverka.lab.keys import Model
+from poverka.files.problems import LabError, Problem, excerpt, refusal
+from poverka.lab.keys import Model, has_only_unknown_keys
 from poverka.lab.layout import FROZEN, RECORD, SessionKey
 from poverka.lab.legacy import FormatRules, rules_of
 from poverka.lab.sessions import Folder
 from poverka.lab.settings import newer_format
 from poverka.metrology.text import Text, _
 from poverka.verification.facts import Facts
+from poverka.verification.newer_versions import WRITTEN_BY_NEWER, is_newer, sealed_by_newer
 from poverka.verification.states import Verdict
 from poverka.version import RECORD_FORMAT
 
@@ -84,6 +85,7 @@ class Frozen(Model):
 
     edition: str
     documents: dict[str, Any]  # its shape is known to `poverka.documents`
+    printed_with: dict[str, str] | None = None  # from format 4 on: the version of each library that set them
 
 
 class Record(Model):
@@ -223,12 +225,12 @@ def _read(folder: Folder, name: str, model: type[_Stored]) -> tuple[_Stored, lis
     try:
         content = folder.json(name)
         _refuse_newer_format(content, file)
-        stored = model.model_validate(content)
+        stored = _validated(content, model, file)
         if not _is_of_its_format(stored):
             raise ValueError("format")
         is_intact = fingerprint(content) == stored.fingerprint
-    except (ValueError, ValidationError, RecursionError) as error:
-        message = _("this record is damaged ({reason}). Restore it from git", reason=excerpt(error))
+    except (ValueError, RecursionError) as error:
+        message = _("this record is damaged ({reason}). Restore it from git", reason=_kind_of_damage(error))
         line = error.lineno if isinstance(error, json.JSONDecodeError) else None
         raise refusal("broken-record", file, message, line) from None
     if is_intact:
@@ -241,6 +243,26 @@ def _refuse_newer_format(content: object, file: str) -> None:
     record_format = content.get("format") if isinstance(content, dict) else None
     if isinstance(record_format, int) and record_format > RECORD_FORMAT:
         raise newer_format(file, record_format, RECORD_FORMAT)
+
+
+def _validated(content: Any, model: type[_Stored], file: str) -> _Stored:
+    """A file as its model. One that does not fit is no damaged one, if it shows that a later poverka wrote it."""
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        if isinstance(content, dict) and is_newer(content.get("poverka")):
+            raise LabError(sealed_by_newer(file, content["poverka"])) from None
+        if has_only_unknown_keys(error) and fingerprint(content) == content["fingerprint"]:
+            raise refusal("newer-format", file, WRITTEN_BY_NEWER) from None
+        raise
+
+
+def _kind_of_damage(error: Exception) -> Text:
+    if isinstance(error, json.JSONDecodeError):
+        return _("it is not JSON")
+    if isinstance(error, ValidationError) and (place := error.errors()[0]["loc"]):
+        return _("{key} is missing, unknown or of the wrong kind", key=excerpt(".".join(map(str, place))))
+    return _("it does not have the form of a record")
 
 
 def _is_of_its_format(stored: Record | Freeze) -> bool:

@@ -16,7 +16,7 @@ from poverka.files import disk
 from poverka.files.problems import LabError, Problem
 from poverka.git.main_line import main_commit
 from poverka.git.trees import CommitTree
-from poverka.lab.approvals import Approval, SignedFile, parse_approval, signed_file_in
+from poverka.lab.approvals import Approval, SignedFile, has_newer_keys, parse_approval, signed_file_in
 from poverka.lab.layout import ANNULLED, ANNULMENT_APPROVAL, APPROVAL, MEASUREMENTS, RECORD, SIGNATURE_SUFFIX
 from poverka.lab.models import Settings
 from poverka.lab.sessions import Folder
@@ -30,6 +30,10 @@ from poverka.verification.states import Stage
 SELF_APPROVAL = _(
     "its reviewer is its verifier, which needs `self_approval: true` in lab.yaml on the main line. Have another "
     "reviewer approve it"
+)
+_NEWER_APPROVAL = _(
+    "this approval has keys that this poverka does not know. If a newer one wrote it, upgrade poverka. If it was "
+    "made by hand, sign it again without them"
 )
 _NOT_AN_APPROVAL = _(
     "this is signed, but is not an approval. It must be JSON with just these keys: instrument, session, fingerprint, "
@@ -167,7 +171,7 @@ class Stages:
         if key is None:
             return Reading(fault=_("the approval does not match its signature. Restore both files from git"))
         if approval is None:
-            return Reading(fault=_NOT_AN_APPROVAL)
+            return Reading(fault=_NEWER_APPROVAL if has_newer_keys(file.text) else _NOT_AN_APPROVAL)
         fault = _fault_of_content(approval, folder, name) or self._fault_of_signer(approval, key, folder, name)
         return Reading(fault=fault) if fault else Reading(approval)
 

@@ -59,6 +59,7 @@ FORGERIES = {
     "no signature": (without("approval.json.sig"), "does not match its signature"),
     "only a signature": (without("approval.json"), "does not match its signature"),
     "another namespace": (lambda lab: lab.sign(lab.write_approval(A, "head"), "head", "git"), "does not match"),
+    "with newer keys": (lambda lab: lab.approve_by_hand(A, "head", witness="deputy"), "upgrade poverka"),
     "not an approval": (lambda lab: lab.approve_by_hand(A, "head", at="some day"), "is not an approval"),
     "another session's": (another_sessions, "approves other work"),
     "an earlier seal's": (lambda lab: lab.approve_by_hand(A, "head", fingerprint="0" * 64), "approves other work"),

@@ -103,3 +103,48 @@ def test_an_earlier_format_is_no_way_round_todays_rules(lab, monkeypatch):
     edit_record(folder, as_format_2)
     assert lab.report().exit_status == 0
     assert [rejection["code"] for rejection in lab.report(base="main").rejections] == ["stale-seal"]
+
+
+def add_newer_keys(record):
+    record["witness"] = {"name": "deputy"}
+    record["facts"]["card"]["kept_at"] = "shelf 3"
+
+
+@pytest.mark.parametrize(
+    "edits",
+    [
+        [add_newer_keys],
+        [lambda record: record.update(format=5, facts=[], results=None)],
+        [lambda record: record.update(poverka="0.10.0", inputs=[])],
+        [lambda record: record.update(poverka="1.0"), lambda record: record["results"].update(valid_until=None)],
+    ],
+    ids=["new keys", "new format", "new shape", "new results"],
+)
+def test_a_record_from_a_newer_poverka_says_to_upgrade(lab, edits):
+    folder = lab.issue(pneumatic(exact()))
+    for edit in edits:
+        edit_record(folder, edit)
+    report = lab.report()
+    (problem,) = report.problems
+    assert (problem["code"], report.exit_status) == ("newer-format", 2)
+    assert "Upgrade poverka" in problem["message"]
+
+
+def test_a_newer_poverkas_seal_stands_if_it_computes_and_is_broken_if_its_files_change(lab):
+    folder = lab.issue(pneumatic(exact()))
+    edit_record(folder, lambda record: record.update(poverka="1.0"))
+    assert lab.report().exit_status == 0
+    replace_in(folder / "session.yaml", "verifier:", "witness: deputy\nverifier:")
+    assert [breach["code"] for breach in lab.session(folder)["breaches"]] == ["seal-input"]
+
+
+def test_a_key_that_was_typed_into_a_record_is_damage_and_is_named(lab):
+    replace_in(lab.issue(pneumatic(exact())) / "record.json", '"session":', '"witness": 1, "session":')
+    (problem,) = lab.report().problems
+    assert "damaged (witness is missing, unknown or of the wrong kind)" in problem["message"]
+
+
+def test_an_unknown_key_in_a_file_that_poverka_adds_suggests_an_upgrade(lab):
+    (lab.issue(pneumatic(exact())) / "registration.yaml").write_text("number: '123456'\nportal: 2\n")
+    (problem,) = lab.report().problems
+    assert "upgrade poverka" in problem["message"]
