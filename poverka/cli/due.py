@@ -3,7 +3,8 @@
 from datetime import date
 from typing import Annotated
 
-from poverka.actions.agenda import Agenda, Doubt, OpenItems
+from poverka.actions.agenda import Agenda
+from poverka.actions.open_items import Doubt, OpenItems
 from poverka.cli import console, options
 from poverka.files.problems import LabError, distinct
 from poverka.metrology.text import Joined, _

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from poverka.actions.agenda import InReview, OpenItems
+from poverka.actions.open_items import InReview, OpenItems
 from poverka.actions.outbox import Outbox
 from poverka.desk import sending
 from poverka.desk.choices import waiting_choices
