@@ -2,17 +2,19 @@
 
 import multiprocessing
 import os
+import signal
 import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 MOST_JOBS = 61  # all that Windows allows a pool
 _LARGEST_CHUNK = 8  # tasks sent to a process at once
 _CHUNKS_PER_JOB = 32  # so many that the processes finish at about the same time
+_NICENESS = 5
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -57,6 +59,30 @@ def spread(
             yield pool.map(_do_task, tasks, chunksize=chunk_size)
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+class Worker(Generic[Task, Result]):
+    """One process that does tasks for as long as this one lives, and gives way to it where the system allows.
+
+    It starts at once. `make` is as for `spread`.
+    """
+
+    def __init__(self, make: Callable[[], Callable[[Task], Result]]) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._pool = ProcessPoolExecutor(1, context, initializer=_start_worker, initargs=(make, tempfile.gettempdir()))
+        self._pool.submit(_give_way)
+
+    def do(self, task: Task) -> Result:
+        """Wait for a task's result. Raises what the task does, or BrokenProcessPool if the process has ended."""
+        result: Result = self._pool.submit(_do_task, task).result()
+        return result
+
+
+def _give_way() -> None:
+    """Lower this process's priority, and leave Ctrl+C to its parent."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
 
 
 def _may_fork() -> bool:

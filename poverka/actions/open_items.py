@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 from poverka.files.problems import LabError, Problem
 from poverka.lab.layout import SessionKey
-from poverka.lab.models import Settings
+from poverka.lab.models import Card, Settings
 from poverka.lab.repository import Repository
+from poverka.metrology.text import Spelt, say
 from poverka.verification import status
 from poverka.verification.flags import flags
 from poverka.verification.ledger import Ledger
+from poverka.verification.loops import named_standards
 from poverka.verification.outcome import Outcome
 from poverka.verification.stages import ReviewState
 from poverka.verification.states import Validity
@@ -42,7 +44,7 @@ class Doubt(NamedTuple):
     """An issued session that is flagged, as when its standard has since failed."""
 
     key: SessionKey
-    reasons: list[object]
+    reasons: list[Spelt]
 
 
 class OpenItems(NamedTuple):
@@ -56,7 +58,18 @@ class OpenItems(NamedTuple):
     valid_by_draft: list[status.Due]  # the instruments that are not among `dues` only because a draft counts
 
 
+class Judged(NamedTuple):
+    """One instrument's open items, and what they rest on besides its own files. It is kept on disk as JSON."""
+
+    items: OpenItems
+    standards: list[str]  # the ids of the instruments that its sessions draw on
+    first_day: date  # the items are the same on each day from this one
+    next_change: date  # and before this one
+    is_all_sealed: bool  # and sound: then lab.yaml's people, and editions that come later, are nothing to it
+
+
 def settings_with(repository: Repository, soon: int | None) -> Settings:
+    """The lab's settings, with `soon` as the days ahead that count as soon, if it is given."""
     if soon is None:
         return repository.settings
     return repository.settings.model_copy(update={"due_soon_days": soon})
@@ -70,31 +83,41 @@ class InstrumentReader:
         self._day = day
         self._settings = settings_with(self._ledger.repository, soon)
 
-    def __call__(self, instrument: str) -> tuple[OpenItems, set[str]]:
-        """An instrument's open items, and the ids of the standards that this process has drawn on so far."""
-        ledger = self._ledger
-        history = ledger.history(instrument)
-        problems = ledger.problems(instrument)
-        name, dues = self._name_and_dues(instrument, history)
-        items = OpenItems(
+    def __call__(self, instrument: str) -> Judged:
+        with self._ledger.noting_standards() as noted:
+            history = self._ledger.history(instrument)
+            card = self._card(instrument)
+            items = self._items(instrument, card, history)
+        self._ledger.forget(instrument)  # or a large lab would fill the memory
+
+        named = _standards_used(history)
+        standards = noted | named | set(map(self._ledger.repository.current, named))
+        next_change = date.max
+        if card is not None:
+            next_change = status.next_change(card, history, items.dues, self._day, self._settings)
+        is_all_sealed = not items.problems and all(outcome.sealed and not outcome.breaches for outcome in history)
+        return Judged(items, sorted(standards), self._day, next_change, is_all_sealed)
+
+    def _card(self, instrument: str) -> Card | None:
+        try:
+            return self._ledger.repository.card(instrument)
+        except LabError:  # it is among the instrument's problems
+            return None
+
+    def _items(self, instrument: str, card: Card | None, history: list[Outcome]) -> OpenItems:
+        name = instrument
+        dues = []
+        if card is not None:
+            name = f"{card.type}, № {card.serial}"
+            dues = list(status.instrument_dues(instrument, card, history, self._day, self._settings))
+        return OpenItems(
             dues=dues,
             drafts=_drafts(history, name),
-            doubts=_doubts(ledger, history),
-            problems=problems,
+            doubts=_doubts(self._ledger, history),
+            problems=self._ledger.problems(instrument),
             in_review=_in_review(history, name),
             valid_by_draft=[due for due in dues if due.rests_on and due.state in NEEDING_NOTHING],
         )
-        standards = _standards_used(history)
-        ledger.forget(instrument)  # or a large lab would fill the memory
-        return items, standards | ledger.standards
-
-    def _name_and_dues(self, instrument: str, history: list[Outcome]) -> tuple[str, list[status.Due]]:
-        try:
-            card = self._ledger.repository.card(instrument)
-        except LabError:  # it is among the instrument's problems
-            return instrument, []
-        dues = list(status.instrument_dues(instrument, card, history, self._day, self._settings))
-        return f"{card.type}, № {card.serial}", dues
 
 
 def _drafts(history: Sequence[Outcome], instrument_name: str) -> list[OpenDraft]:
@@ -110,15 +133,21 @@ def _in_review(history: Sequence[Outcome], instrument_name: str) -> list[InRevie
 def _doubts(ledger: Ledger, history: Sequence[Outcome]) -> list[Doubt]:
     doubts = []
     for outcome in history:
-        reasons = [flag.detail for flag in flags(ledger, outcome)]
+        reasons = [_in_both_languages(flag.detail) for flag in flags(ledger, outcome)]
         if reasons:
             doubts.append(Doubt(outcome.key, reasons))
     return doubts
 
 
+def _in_both_languages(words: object) -> Spelt:
+    return Spelt(say(words, "en"), say(words, "ru"))
+
+
 def _standards_used(history: Sequence[Outcome]) -> set[str]:
+    """The ledger may have judged these sessions for another instrument's sake, and then notes nothing again."""
     used: set[str] = set()
     for outcome in history:
+        used.update(named_standards(outcome.folder))
         if outcome.result:
             used.update(standard.instrument for _role, standard, _day in outcome.result.standards)
     return used

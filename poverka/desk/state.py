@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from flask import current_app
 
-from poverka.actions.agenda import Agenda
+from poverka.actions.open_items import OpenItems
+from poverka.desk.agenda_keeper import AgendaKeeper
 from poverka.actions.finding import Finder
 from poverka.desk.turns import Turns
 from poverka.files.changes import Stamp, stamp_of
@@ -67,8 +68,7 @@ class Desk:
         self._default_language = user_language()  # and the lab's, once that has been read
 
         self.turns = Turns(self.root)
-        self.agenda_lock = threading.Lock()
-        self.agenda = Agenda()
+        self._agenda = AgendaKeeper(self.root)
         self.finder = Finder()
         self.messages: list[Message] = []
         self.kept_files: dict[str, NamedFile] = {}  # by token
@@ -96,6 +96,10 @@ class Desk:
         with suppress(OSError):  # then it lists the cards itself, and meets the error where it matters
             self._lend_card_listing(ledger.repository)
         return ledger
+
+    def open_items(self) -> OpenItems:
+        """What the lab has to attend to, as its files are now. It takes about a second in a large lab."""
+        return self._agenda.read()
 
     def _lend_card_listing(self, repository: Repository) -> None:
         """Spare a repository the listing of instruments/, where it is certain that no card has come or gone."""

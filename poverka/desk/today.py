@@ -1,7 +1,7 @@
 """The first screen: what is due, unfinished, unsent, in review, unregistered or in doubt; and its buttons."""
 
 from collections.abc import Collection, Iterable
-from datetime import date
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 from flask import Blueprint, redirect, request, url_for
@@ -44,12 +44,13 @@ def show() -> ResponseReturnValue:
 def agenda() -> ResponseReturnValue:
     """The first screen's panels.
 
-    They come apart from their page and without the lab's lock, because a large archive's first reading takes a while.
+    They come apart from their page, because a large archive's first reading takes a while.
     """
-    with desk().agenda_lock:
-        repository = desk().open_ledger().repository
-        pending = desk().agenda.read(repository, date.today())
+    repository = desk().open_ledger().repository
+    with ThreadPoolExecutor(1) as background:  # each looks at every file of the lab
+        reading = background.submit(desk().open_items)
         outgoing = outbox(repository)
+        pending = reading.result()
 
     draft_folders = {key.path for key, _name, _state in pending.drafts}
     problems = [*outgoing.problems, *_outside_folders(pending.problems, draft_folders)]  # a draft's form has its own

@@ -8,6 +8,7 @@ method that takes an instrument's id takes a former one too.
 """
 
 import os
+import re
 from collections.abc import Mapping
 from datetime import date
 from functools import cached_property
@@ -31,6 +32,7 @@ from poverka.metrology.text import Joined, Text, _
 
 BAD_ID = _("an id is letters, digits, -, _ and . only, up to 100 of them. Rename it")
 
+_MAY_SAY_FORMERLY = re.compile(rb"formerly|\0|\\")  # as it is, in UTF-16, or with escapes
 _LIKE_A_PROCEDURE = (".yaml", ".yml", ".yaml.txt")  # the endings of a file that was surely meant to be one
 
 
@@ -134,7 +136,10 @@ class Repository:
         if instrument not in self._card_listing.by_id:
             return []
         try:
-            tree = parse_yaml(self.card_bytes(instrument), self.card_file(instrument), [])
+            data = self.card_bytes(instrument)
+            if not _MAY_SAY_FORMERLY.search(data):  # nearly every card, and each is asked
+                return []
+            tree = parse_yaml(data, self.card_file(instrument), [])
         except LabError:  # reading the card reports it
             return []
         names = tree.get("formerly").plain()

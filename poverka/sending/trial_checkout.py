@@ -1,14 +1,24 @@
-"""A commit's files in a temporary repository, where the gate can judge them without touching the user's work."""
+"""A commit's files in a repository apart, where the gate can judge them without touching the user's work.
 
+Writing out a large lab takes most of a minute. So that one is kept, inside the clone's .git, and each use changes
+only the files that differ. It can be deleted at any time.
+"""
+
+import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from poverka import git
+from poverka.files.problems import LabError
+from poverka.lab import lock
 from poverka.sending.clone import Clone
 
 MAIN = "main"
+KEPT_FROM = 500_000  # bytes of git's index, which is about 4,000 files
+
+_KEPT_FOLDER = "poverka-trial"
 
 
 @contextmanager
@@ -17,13 +27,44 @@ def trial_checkout(clone: Clone, commit: str) -> Iterator[Path]:
 
     It borrows the clone's objects, so only the files themselves are copied.
     """
-    objects = clone.top / clone.text("rev-parse", "--git-path", "objects")
-    object_format = clone.text("rev-parse", "--show-object-format")
-    with tempfile.TemporaryDirectory(prefix="poverka-", ignore_cleanup_errors=True) as folder:
-        top = Path(folder).resolve()
-        git.run(top, "init", "--quiet", "--template=", f"--object-format={object_format}")
-        (top / ".git/objects/info/alternates").write_bytes(f"{objects.resolve().as_posix()}\n".encode())
-        git.run(top, "update-ref", f"refs/heads/{MAIN}", str(clone.tip))
-        git.run(top, "update-ref", "--no-deref", "HEAD", commit)
-        git.run(top, "read-tree", "--reset", "-u", commit)
+    folder = _kept_folder(clone) if _is_large(clone) else _temporary_folder()
+    with folder as top:
+        try:
+            _check_out(clone, commit, top)
+        except LabError:  # an earlier use was killed, or git has since dropped the commit that it had
+            shutil.rmtree(top, ignore_errors=True)
+            _check_out(clone, commit, top)
         yield top / clone.prefix
+
+
+def _is_large(clone: Clone) -> bool:
+    index = _git_path(clone, "index")
+    return index.exists() and index.stat().st_size >= KEPT_FROM
+
+
+def _git_path(clone: Clone, name: str) -> Path:
+    return (clone.top / clone.text("rev-parse", "--git-path", name)).resolve()
+
+
+@contextmanager
+def _kept_folder(clone: Clone) -> Iterator[Path]:
+    with lock.trying_out(clone.root):
+        yield _git_path(clone, _KEPT_FOLDER)
+
+
+@contextmanager
+def _temporary_folder() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="poverka-", ignore_cleanup_errors=True) as folder:
+        yield Path(folder).resolve()
+
+
+def _check_out(clone: Clone, commit: str, top: Path) -> None:
+    """Make a folder hold just the commit's files, whatever it held."""
+    object_format = clone.text("rev-parse", "--show-object-format")
+    top.mkdir(exist_ok=True)
+    git.run(top, "init", "--quiet", "--template=", f"--object-format={object_format}")
+    (top / ".git/objects/info/alternates").write_bytes(f"{_git_path(clone, 'objects').as_posix()}\n".encode())
+    git.run(top, "update-ref", f"refs/heads/{MAIN}", str(clone.tip))
+    git.run(top, "update-ref", "--no-deref", "HEAD", commit)
+    git.run(top, "read-tree", "--reset", "-u", commit)
+    git.run(top, "clean", "-ffdxq")

@@ -4,7 +4,8 @@ A session is judged once, when it is first asked for, with only the sessions tha
 does that, and the ledger adds the session's place among the others: its annulment, its number and its corrections.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -108,6 +109,17 @@ class Ledger:
     def note_standard(self, instrument: str) -> None:
         """Note that other instruments draw on this one, so that `forget` keeps it."""
         self.standards.add(self.repository.current(instrument))
+
+    @contextmanager
+    def noting_standards(self) -> Iterator[set[str]]:
+        """Gather the instruments that are noted as standards within a block, even those that were before it."""
+        noted_before = self.standards
+        noted_here: set[str] = set()
+        self.standards = noted_here
+        try:
+            yield noted_here
+        finally:
+            self.standards = noted_before | noted_here
 
     def forget(self, instrument: str) -> None:
         """Free the memory that an instrument's sessions take, unless others draw on it."""

@@ -41,11 +41,19 @@ class StageDigests:
 
     def of(self, instrument: str) -> str:
         """The digest for one instrument's sessions, under all its ids."""
+        facts = self._facts_of(instrument)
+        present = set(self._repository.sessions(instrument)) if facts else set()
+        return _digest([self._shared, sorted((key, fact) for key, fact in facts if key in present)])
+
+    def of_present_or_not(self, instrument: str) -> str:
+        """As `of`, but sessions that the working tree lacks count too. It lists no folder, and so is much quicker."""
+        return _digest([self._shared, sorted(self._facts_of(instrument))])
+
+    def _facts_of(self, instrument: str) -> set[tuple[SessionKey, str]]:
         facts: set[tuple[SessionKey, str]] = set()
         for name in self._repository.ids_of(instrument):
             facts.update(self._facts.get(name, ()))
-        present = set(self._repository.sessions(instrument)) if facts else set()
-        return _digest([self._shared, sorted((key, fact) for key, fact in facts if key in present)])
+        return facts
 
     def of_all(self, instruments: Iterable[str]) -> str:
         return _digest([self.of(instrument) for instrument in instruments])
