@@ -57,6 +57,11 @@ def building(root: Path, patience: float = PATIENCE) -> AbstractContextManager[N
     return _lock_of(root, _BUILDING).held(patience, shared=False)
 
 
+def trying_out(root: Path) -> AbstractContextManager[None]:
+    """Run a block as the only user of the checkout in which requests are tried."""
+    return _lock_of(root, "trying-out").held(PATIENCE, shared=False)
+
+
 def clear_up(root: Path) -> None:
     """For a reader: clear up after a writer that was killed, if there was one. It waits for no living writer."""
     if not Journal.all_in(root) and _holder_of(root, _WRITING) is None:

@@ -7,7 +7,8 @@ only the files that differ. It can be deleted at any time.
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from poverka import git
@@ -62,9 +63,12 @@ def _check_out(clone: Clone, commit: str, top: Path) -> None:
     """Make a folder hold just the commit's files, whatever it held."""
     object_format = clone.text("rev-parse", "--show-object-format")
     top.mkdir(exist_ok=True)
+    # Else git would pass over a damaged repository here, and take the clone's own, which lies above it.
+    only_here = {"GIT_DIR": str(top / ".git"), "GIT_WORK_TREE": str(top)}
+    run_here = partial(git.run, top, environment=only_here)
     git.run(top, "init", "--quiet", "--template=", f"--object-format={object_format}")
     (top / ".git/objects/info/alternates").write_bytes(f"{_git_path(clone, 'objects').as_posix()}\n".encode())
-    git.run(top, "update-ref", f"refs/heads/{MAIN}", str(clone.tip))
-    git.run(top, "update-ref", "--no-deref", "HEAD", commit)
-    git.run(top, "read-tree", "--reset", "-u", commit)
-    git.run(top, "clean", "-ffdxq")
+    run_here("update-ref", f"refs/heads/{MAIN}", str(clone.tip))
+    run_here("update-ref", "--no-deref", "HEAD", commit)
+    run_here("read-tree", "--reset", "-u", commit)
+    run_here("clean", "-ffdxq")
