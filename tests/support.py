@@ -85,9 +85,13 @@ def spawn(folder, *arguments, **environment):
 
 
 def tree(folder):
-    """The bytes of every file under a folder, by its path. The files of a lab's locks are left out."""
-    files = [path for path in folder.rglob("*") if path.is_file() and not is_of_lock(path)]
+    """The bytes of every file under a folder, by its path. A lab's locks and its agenda's memory are left out."""
+    files = [path for path in folder.rglob("*") if path.is_file() and not is_of_lock(path) and not is_of_agenda(path)]
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def is_of_agenda(path):
+    return path.match(".cache/poverka/agenda.json.z") or path.match(".cache/poverka/.gitignore")
 
 
 def is_of_lock(path):

@@ -41,7 +41,7 @@ class Agenda:
 
         unknown = [name for name in repository.instrument_ids if name not in judged]
         jobs = parallel.cores() if len(unknown) >= PARALLEL_FROM else 1
-        newly_judged = {}
+        newly_judged: dict[str, Judged] = {}
         with parallel.spread(partial(InstrumentReader, repository.root, day, soon), unknown, jobs) as results:
             for instrument, result in zip(unknown, results, strict=True):
                 progress(len(newly_judged), len(unknown))

@@ -2,7 +2,6 @@
 
 import os
 import secrets
-import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from enum import StrEnum
@@ -11,9 +10,9 @@ from typing import NamedTuple
 
 from flask import current_app
 
+from poverka.actions.finding import Finder
 from poverka.actions.open_items import OpenItems
 from poverka.desk.agenda_keeper import AgendaKeeper
-from poverka.actions.finding import Finder
 from poverka.desk.turns import Turns
 from poverka.files.changes import Stamp, stamp_of
 from poverka.files.problems import LabError
