@@ -4,7 +4,7 @@ import getpass
 from datetime import date
 from pathlib import Path
 
-from poverka import git
+from poverka.actions.actor import actor_name
 from poverka.files.problems import refusal
 from poverka.lab.models import Annulment
 from poverka.lab.scalars import BadValue, words
@@ -25,7 +25,8 @@ def checked_reason(reason: str) -> str:
 def signed_note(root: Path, reason: str, by: str | None, day: date) -> Annulment:
     """The record of who annulled a session or replaced its number, on what day and why.
 
-    Without `by` it is in the name of git's user, or else the system's. The name is checked as a reason is.
+    Without `by` it is in the name of whoever is signed in, or of git's user, or else the system's.
+    The name is checked as a reason is.
     """
-    author = by or git.answer(root, "config", "user.name") or getpass.getuser()
+    author = by or actor_name(root) or getpass.getuser()
     return Annulment(date=day, by=checked_reason(author), reason=checked_reason(reason))

@@ -10,13 +10,26 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
 from poverka.bundle import BUNDLE
-from poverka.desk import choices, drafts, exchange, instruments, next_instrument, sessions, setup, today
-from poverka.desk.access import ANY_ROLE, FORBIDDEN, allow, enforce_roles
+from poverka.desk import (
+    account,
+    admission,
+    choices,
+    drafts,
+    exchange,
+    instruments,
+    next_instrument,
+    people,
+    sessions,
+    setup,
+    signing_in,
+    today,
+)
+from poverka.desk.access import FORBIDDEN, allow_visitors, enforce_roles, may_see
 from poverka.desk.pages import localised, page, previous_url, sentences
-from poverka.desk.state import Desk, desk
+from poverka.desk.state import Desk, desk, sharing
 from poverka.desk.turns import BUSY, takes_own_turn
 from poverka.files import disk
-from poverka.files.problems import LabError, Problem
+from poverka.files.problems import LabError, Problem, refusal
 from poverka.lab.layout import TEMPLATES
 from poverka.locale import LANGUAGES
 from poverka.metrology.text import _
@@ -34,20 +47,23 @@ _STATUS_OF_CODE = {
 }
 
 _ENDPOINTS_WITHOUT_LAB = ("asset", "language", "setup.start", "setup.join")
+_BLUEPRINTS_WITHOUT_LAB = ("signing_in", "account", "people")
 
 
 def application(running_desk: Desk) -> Flask:
-    """The desk's application. It admits any request: server.py puts the guard before it."""
+    """The desk's application. server.py puts a guard before it, which checks where a request comes from."""
     app = Flask(__name__, static_folder=None, template_folder=None)
     app.extensions["desk"] = running_desk
     app.config.update(MAX_CONTENT_LENGTH=MOST_BYTES, MAX_FORM_PARTS=_MOST_FORM_PARTS)
     for screens in (today, choices, instruments, next_instrument, sessions, drafts, exchange, setup):
         app.register_blueprint(screens.blueprint)
+    if running_desk.sharing:
+        _share(app)
 
     assets = _find_assets()
 
     @app.get("/assets/<name>")
-    @allow(*ANY_ROLE)
+    @allow_visitors
     def asset(name: str) -> ResponseReturnValue:
         if name not in assets:
             abort(404)
@@ -61,6 +77,20 @@ def application(running_desk: Desk) -> Flask:
     app.teardown_request(running_desk.turns.end)
     app.register_error_handler(Exception, _answer_error)
     return app
+
+
+def _share(app: Flask) -> None:
+    """Add the screens of a shared desk. Its check of the sign-in comes before every other."""
+    for screens in (signing_in, account, people):
+        app.register_blueprint(screens.blueprint)
+    app.before_request(admission.admit)
+    app.teardown_request(admission.leave)
+    app.url_defaults(_mark_asset_with_launch)
+
+
+def _mark_asset_with_launch(endpoint: str, values: dict[str, object]) -> None:
+    if endpoint == "asset":
+        values["launch"] = sharing().launch
 
 
 def _find_assets() -> dict[str, Path]:
@@ -79,17 +109,24 @@ def _find_assets() -> dict[str, Path]:
     return assets
 
 
-@allow(*ANY_ROLE)
+@allow_visitors
 @takes_own_turn
 def _switch_language() -> ResponseReturnValue:
-    desk().chosen_language = next(language for language in LANGUAGES if language != desk().language)
-    return redirect(previous_url())
+    other = next(language for language in LANGUAGES if language != desk().language)
+    response = redirect(previous_url())
+    if desk().sharing:
+        admission.remember_language(response, other)
+    else:
+        desk().chosen_language = other
+    return response
 
 
 def _require_lab() -> ResponseReturnValue | None:
     """Until the folder holds a lab, every screen leads to starting one."""
-    if desk().started or request.endpoint in _ENDPOINTS_WITHOUT_LAB:
+    if desk().started or request.endpoint in _ENDPOINTS_WITHOUT_LAB or request.blueprint in _BLUEPRINTS_WITHOUT_LAB:
         return None
+    if not may_see("setup.start"):
+        raise refusal("no-lab", "", _("the lab is not started yet. An administrator does that first"))
     return redirect(url_for("setup.start"))
 
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 from flask import Response, abort, request, send_file, url_for
 from markupsafe import Markup
@@ -69,6 +69,7 @@ def page(template: str, title: object, /, **context: object) -> str:
         settings=_lab_settings(),
         messages=desk().take_messages(),
         root=desk().root,
+        is_shared=desk().sharing is not None,
         screen=request.blueprint,
         **context,
     )
@@ -102,7 +103,14 @@ def session_url(key: SessionKey, endpoint: str = "sessions.show", **arguments: A
 
 def is_desk_path(path: str) -> bool:
     """Whether a path is one of this desk's, and so is safe to send the browser to."""
-    return path.startswith(f"{request.script_root}/")
+    names_another_host = path.startswith(("//", "/\\")) or not path.isprintable()  # a browser drops tabs
+    return path.startswith(f"{request.script_root}/") and not names_another_host
+
+
+def current_url() -> str:
+    """The path and query of this request."""
+    path = quote(request.script_root + request.path)
+    return f"{path}?{request.query_string.decode('latin-1')}".rstrip("?")
 
 
 def previous_url() -> str:

@@ -1,95 +1,39 @@
-"""The desk's server, and the guard through which every request passes.
+"""The desk's two servers: one's own, on this computer alone, and the lab's, over TLS. Both are uvicorn."""
 
-It listens on this computer alone. But any page in the verifier's browser can send requests there, so the guard
-admits only those that come from the desk's own pages.
-"""
-
-import hmac
-import logging
+import asyncio
+import errno
 import secrets
 import socket
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+import sys
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
-from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+from typing import Any, NamedTuple, cast
+from wsgiref.types import WSGIApplication
 
-from waitress.server import create_server
+import uvicorn
+from a2wsgi import WSGIMiddleware
 
+from poverka.accounts.certificates import Certificate, GivenCertificate, OwnCertificate, covers
+from poverka.accounts.folder import AccountsFolder, usual_path
+from poverka.accounts.names import EVERY_ADDRESS, LOOPBACK, as_browser_sends
+from poverka.accounts.store import Accounts, utc_now
 from poverka.desk.app import MOST_BYTES, application
+from poverka.desk.guard import OwnGuard, SharedGuard
+from poverka.desk.receiving import WholeRequests
+from poverka.desk.sharing import Sharing
+from poverka.desk.signing_in import ONE_TIME_PATH
 from poverka.desk.state import Desk
-from poverka.files.problems import refusal
-from poverka.locale import LANGUAGES
-from poverka.metrology.text import _, say
+from poverka.files.problems import LabError, refusal
+from poverka.metrology.text import _
 
-LOOPBACK = "127.0.0.1"
 USUAL_PORT = 8750  # a browser keeps unsent keystrokes by port, so the desk comes back on the same one where it can
 
 _ANY_FREE_PORT = 0
 _SECRET_BYTES = 24
-_THREADS = 6
-_REFUSED = _("This address is not that of the running desk. Open the desk again with its launcher.")
-
-# Every response has these, unless it sets one itself.
-_SECURITY_HEADERS = {
-    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
-    "font-src 'self'; connect-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
-    "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "same-origin",
-    "Cross-Origin-Resource-Policy": "same-origin",
-    "Cache-Control": "no-store",
-}
-
-
-class Guard:
-    """A WSGI application that passes on to `inner` only the requests that hold this launch's secret.
-
-    The secret is the first part of every path. A cookie would be sent to every other port of this computer too.
-    """
-
-    def __init__(self, inner: WSGIApplication, secret: str) -> None:
-        self.inner = inner
-        self.secret = secret
-
-    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        def start_with_headers(status: str, headers: list[tuple[str, str]], *error: Any) -> Callable[[bytes], object]:
-            all_headers = _SECURITY_HEADERS | dict(headers)
-            return start_response(status, list(all_headers.items()), *error)
-
-        secret, _slash, path = environ.get("PATH_INFO", "")[1:].partition("/")
-        has_secret = hmac.compare_digest(secret.encode(), self.secret.encode())
-        if not (has_secret and _is_addressed_here(environ) and not _is_from_another_site(environ)):
-            start_with_headers("403 Forbidden", [("Content-Type", "text/plain; charset=utf-8")])
-            in_each_language = [say(_REFUSED, language) for language in LANGUAGES]
-            return ["\n".join(in_each_language).encode()]
-        return self.inner(environ | {"SCRIPT_NAME": f"/{secret}", "PATH_INFO": f"/{path}"}, start_with_headers)
-
-
-def _is_addressed_here(environ: WSGIEnvironment) -> bool:
-    """Whether a request names this computer, and not some other host whose name was made to lead here."""
-    port = environ["SERVER_PORT"]
-    return environ.get("HTTP_HOST") in (f"{LOOPBACK}:{port}", f"localhost:{port}")
-
-
-def _is_from_another_site(environ: WSGIEnvironment) -> bool:
-    """Whether another site's page made a request. Following a plain link from one does not count."""
-    origin = environ.get("HTTP_ORIGIN")
-    if origin is not None and origin != f"http://{environ['HTTP_HOST']}":
-        return True
-    follows_link = environ["REQUEST_METHOD"] == "GET" and environ.get("HTTP_SEC_FETCH_MODE") == "navigate"
-    return environ.get("HTTP_SEC_FETCH_SITE") in ("cross-site", "same-site") and not follows_link
-
-
-def _listen(port: int | None) -> socket.socket:
-    """Open a socket on the port that is asked for; or on the usual one, and failing that on any.
-
-    Left to itself, waitress would on Windows share a port that another desk holds.
-    """
-    ports = [USUAL_PORT, _ANY_FREE_PORT] if port is None else [port]
-    for candidate in ports:
-        with suppress(OSError):  # it is taken
-            return socket.create_server((LOOPBACK, candidate))
-    raise refusal("usage", "--port", _("this port is taken. Name another, or leave it out"))
+_THREADS = 48  # most only wait: for an instrument, for git, or for a slow browser
+_KEEP_ALIVE = 120  # seconds; a keystroke should not wait for a new TLS connection
+_SHUTDOWN_PATIENCE = 3  # seconds
+_CERTIFICATE_CHECKED_EVERY = 30  # seconds
 
 
 class Server:
@@ -97,19 +41,119 @@ class Server:
 
     def __init__(self, folder: Path, port: int | None, language: str | None) -> None:
         secret = secrets.token_urlsafe(_SECRET_BYTES)
-        listening = _listen(port)
-        _host, bound_port = listening.getsockname()
-        self.address = f"http://{LOOPBACK}:{bound_port}/{secret}/"
-
-        logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # it warns whenever a request has to wait
-        self._server = create_server(
-            Guard(application(Desk(folder, language)), secret),
-            sockets=[listening],
-            ident="poverka",
-            threads=_THREADS,
-            max_request_body_size=2 * MOST_BYTES,  # above the desk's own limit, which is explained in words
-        )
+        self._socket = _listen(LOOPBACK, [USUAL_PORT, _ANY_FREE_PORT] if port is None else [port])
+        self.address = f"http://{LOOPBACK}:{_port_of(self._socket)}/{secret}/"
+        self._config = _configured(OwnGuard(application(Desk(folder, language)), secret))
 
     def run(self) -> None:
         """Answer requests until the process is interrupted."""
-        self._server.run()
+        uvicorn.Server(self._config).run([self._socket])
+
+
+class ShareOptions(NamedTuple):
+    """How a desk is shared. Each may be None, for the usual way."""
+
+    host: str | None = None
+    certificate: Path | None = None
+    certificate_key: Path | None = None
+    accounts: Path | None = None
+
+
+class SharedServer:
+    """The lab's desk. It never moves to another port by itself, since everyone has its address."""
+
+    def __init__(self, folder: Path, port: int | None, language: str | None, options: ShareOptions) -> None:
+        host = EVERY_ADDRESS if options.host is None else options.host
+        desk = Desk(folder, language)
+        self.folder = AccountsFolder(options.accounts or usual_path(desk.root), desk.root)
+        self.folder.claim()
+        accounts = Accounts(self.folder)
+        self._socket = _listen(host, [USUAL_PORT if port is None else port])
+        self.certificate = _certificate(self.folder, host, options)
+        self.sharing = desk.sharing = Sharing(accounts, self.certificate.root)
+        self._last_complaint = ""
+        self._config = _configured(
+            SharedGuard(application(desk), lambda name: covers(self.certificate, name)),
+            ssl_certfile=self.certificate.file,
+            ssl_keyfile=self.certificate.key_file,
+            callback_notify=self._renew_certificate,
+            timeout_notify=_CERTIFICATE_CHECKED_EVERY,
+        )
+
+    @property
+    def addresses(self) -> list[str]:
+        """Where a browser finds it, the likeliest first."""
+        addresses = []
+        for name in self.certificate.names:
+            if not name.startswith("*"):
+                host = f"[{name}]" if ":" in name else name
+                addresses.append(f"https://{host}:{_port_of(self._socket)}/")
+        return addresses
+
+    def one_time_address(self) -> str:
+        """A new address at which an administrator can be made, once."""
+        return f"{self.addresses[0].rstrip('/')}{ONE_TIME_PATH}/{self.sharing.one_time.issue()}"
+
+    def run(self) -> None:
+        """Answer requests until the process is interrupted."""
+        uvicorn.Server(self._config).run([self._socket])
+
+    async def _renew_certificate(self) -> None:
+        """Show new connections a new certificate, if one is due. After a failure the old one goes on serving."""
+        assert self._config.ssl
+        try:
+            if await asyncio.to_thread(self.certificate.refresh):
+                self._config.ssl.load_cert_chain(self.certificate.file, self.certificate.key_file)
+        except (LabError, OSError) as error:
+            if str(error) != self._last_complaint:
+                print(error, file=sys.stderr)
+            self._last_complaint = str(error)
+
+
+def _certificate(folder: AccountsFolder, host: str, options: ShareOptions) -> Certificate:
+    if options.certificate and options.certificate_key:
+        return GivenCertificate(options.certificate, options.certificate_key, host, utc_now)
+    return OwnCertificate(folder, host, utc_now)
+
+
+def _configured(guarded: WSGIApplication, **tls: Any) -> uvicorn.Config:
+    in_threads = WSGIMiddleware(cast(Any, guarded), workers=_THREADS)  # a2wsgi has its own names for WSGI's types
+    return uvicorn.Config(
+        WholeRequests(in_threads, MOST_BYTES),
+        interface="asgi3",
+        http="h11",
+        loop="asyncio",
+        ws="none",
+        lifespan="off",
+        proxy_headers=False,  # or a request could name any address as its own
+        server_header=False,
+        log_config=None,
+        log_level="error",
+        access_log=False,  # a path may hold a secret
+        timeout_keep_alive=_KEEP_ALIVE,
+        timeout_graceful_shutdown=_SHUTDOWN_PATIENCE,
+        **tls,
+    )
+
+
+def _listen(host: str, ports: Sequence[int]) -> socket.socket:
+    """Open a socket on the first of these ports that is free. On Windows too, no other program can then share it."""
+    not_here = refusal("usage", "--host", _("this is no name or address of this computer"))
+    if as_browser_sends(host) is None:
+        raise not_here
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for port in ports:
+        try:
+            listening = socket.create_server((host, port), family=family)
+        except OSError as error:
+            if error.errno not in (errno.EADDRINUSE, errno.EACCES):
+                raise not_here from None
+        else:
+            listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each answer's body waits 40 ms
+            return listening
+    raise refusal("usage", "--port", _("port {port} is taken, or is not open to you. Name another", port=ports[0]))
+
+
+def _port_of(listening: socket.socket) -> int:
+    port: int = listening.getsockname()[1]
+    return port

@@ -4,15 +4,17 @@ import os
 import secrets
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 
-from flask import current_app
+from flask import current_app, g, has_app_context
 
 from poverka.actions.finding import Finder
 from poverka.actions.open_items import OpenItems
 from poverka.desk.agenda_keeper import AgendaKeeper
+from poverka.desk.sharing import Sharing
 from poverka.desk.turns import Turns
 from poverka.files.changes import Stamp, stamp_of
 from poverka.files.problems import LabError
@@ -49,6 +51,15 @@ class NamedFile(NamedTuple):
     data: bytes
 
 
+@dataclass
+class _Personal:
+    """What a desk keeps for one person between their requests."""
+
+    messages: list[Message] = field(default_factory=list)
+    kept_files: dict[str, NamedFile] = field(default_factory=dict)
+    withdrawn: set[SessionKey] = field(default_factory=set)
+
+
 class _CardListing(NamedTuple):
     stamp: Stamp  # of instruments/, taken before it was listed
     repository: Repository  # which is asked for nothing but its list of cards
@@ -63,15 +74,15 @@ class Desk:
         except LabError:  # the first screen offers to start one
             self.root = Path(os.path.realpath(folder))
         clear_up(self.root)
-        self.chosen_language = language
+        self.sharing: Sharing | None = None  # a shared desk is given it before its application is made
+        self.chosen_language = language  # on a shared desk, for those who have chosen none
         self._default_language = user_language()  # and the lab's, once that has been read
 
         self.turns = Turns(self.root)
         self._agenda = AgendaKeeper(self.root)
         self.finder = Finder()
-        self.messages: list[Message] = []
-        self.kept_files: dict[str, NamedFile] = {}  # by token
-        self.withdrawn: set[SessionKey] = set()  # here, and not sent since
+        self._own = _Personal()
+        self._by_person: dict[str, _Personal] = {}
         self._card_listing: _CardListing | None = None
 
     @property
@@ -81,8 +92,32 @@ class Desk:
 
     @property
     def language(self) -> str:
-        """That of the screens."""
-        return self.chosen_language or self._default_language
+        """That of the screens, for the person who is asking."""
+        personal: str | None = g.get("language") if has_app_context() else None
+        return personal or self.chosen_language or self._default_language
+
+    @property
+    def messages(self) -> list[Message]:
+        """Those that wait for the person's next page."""
+        return self._personal.messages
+
+    @property
+    def kept_files(self) -> dict[str, NamedFile]:
+        """The person's, by token."""
+        return self._personal.kept_files
+
+    @property
+    def withdrawn(self) -> set[SessionKey]:
+        """What the person has withdrawn here, and not sent since."""
+        return self._personal.withdrawn
+
+    @property
+    def _personal(self) -> _Personal:
+        if self.sharing is None:
+            return self._own
+        if "person" not in g:  # nothing is kept for a visitor
+            return _Personal()
+        return self._by_person.setdefault(g.person.id, _Personal())
 
     def open_ledger(self) -> Ledger:
         """Read the lab as it is now, and take up its language.
@@ -117,8 +152,9 @@ class Desk:
 
     def take_messages(self) -> list[Message]:
         """Hand over the waiting messages, so that each is shown once."""
-        messages = self.messages
-        self.messages = []
+        personal = self._personal
+        messages = personal.messages
+        personal.messages = []
         return messages
 
     def keep_file(self, file: NamedFile) -> str:
@@ -134,3 +170,10 @@ def desk() -> Desk:
     """The desk that is answering this request."""
     running: Desk = current_app.extensions["desk"]
     return running
+
+
+def sharing() -> Sharing:
+    """The accounts of the desk that is answering, in code that only a shared desk runs."""
+    shared = desk().sharing
+    assert shared, "one's own desk has no accounts"
+    return shared

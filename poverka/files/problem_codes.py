@@ -271,6 +271,8 @@ _COMMANDS = Topic(
         "bad-path": _("The path does not exist, is outside the lab, or names no session that the command can take."),
         "request": _("The desk has no such page, or refuses the request."),
         "forbidden": _("The person's roles at a shared desk do not allow it."),
+        "wrong-password": _("The login or the password is wrong, or a temporary password is out of date."),
+        "too-many-guesses": _("After several wrong passwords, the next try must wait."),
         "disk": _("The desk could not read or write a file."),
         "fault": _("A fault in poverka itself, and not in the lab's files."),
         "more": _("The file has more problems than are shown."),

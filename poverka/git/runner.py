@@ -31,7 +31,7 @@ def command_line(root: Path, *arguments: str) -> list[str]:
 def with_environment(variables: Mapping[str, str]) -> Iterator[None]:
     """Adds variables to the environment of every git that this thread starts in the block."""
     earlier = _added_variables.get()
-    _added_variables.set(variables)
+    _added_variables.set({**(earlier or {}), **variables})
     try:
         yield
     finally:

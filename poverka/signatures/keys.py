@@ -87,13 +87,20 @@ class PublicKey:
 
 
 class PrivateKey:
-    """A key that can sign. It is only ever in memory, and its repr shows nothing of it."""
+    """A key that can sign. It leaves memory only encrypted, and its repr shows nothing of it."""
 
     def __init__(self, key: "SSHPrivateKeyTypes") -> None:
         from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 
         self._key = key
         self.public = PublicKey.parse(key.public_key().public_bytes(Encoding.OpenSSH, PublicFormat.OpenSSH).decode())
+
+    @classmethod
+    def generate(cls) -> "PrivateKey":
+        """A new Ed25519 key."""
+        from cryptography.hazmat.primitives.asymmetric import ed25519
+
+        return cls(ed25519.Ed25519PrivateKey.generate())
 
     @classmethod
     def parse(cls, data: bytes, passphrase: str | None = None) -> "PrivateKey":
@@ -116,6 +123,13 @@ class PrivateKey:
                 raise WrongPassphrase from None
             raise
         return cls(key)
+
+    def encrypted(self, passphrase: str, rounds: int) -> bytes:
+        """The file that `ssh-keygen -a ROUNDS` would write of it, under a passphrase."""
+        from cryptography.hazmat.primitives.serialization import Encoding, PrivateFormat
+
+        encryption = PrivateFormat.OpenSSH.encryption_builder().kdf_rounds(rounds).build(passphrase.encode())
+        return self._key.private_bytes(Encoding.PEM, PrivateFormat.OpenSSH, encryption)
 
     def sign(self, message: bytes) -> bytes:
         """A signature in SSH's encoding: the method's name, and the value."""

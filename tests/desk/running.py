@@ -79,7 +79,7 @@ def tab(browser, desk, path="", **options):
     faults = []
 
     def note_foreign_request(request):
-        if not request.url.startswith("http://127.0.0.1:"):
+        if not request.url.startswith(("http://127.0.0.1:", "https://127.0.0.1:")):
             faults.append(request.url)
 
     def note_broken_policy(line):

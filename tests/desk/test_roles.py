@@ -3,10 +3,11 @@
 from poverka.desk.access import rule_of
 from poverka.desk.app import application
 from poverka.desk.state import Desk
+from tests.desk.signed_in import SharedDesk
 
 
-def test_every_route_says_whom_it_serves(tmp_path):
-    app = application(Desk(tmp_path, "en"))
+def test_every_route_says_whom_it_serves(lab):
+    app = SharedDesk(lab.root).app
     assert [endpoint for endpoint, view in app.view_functions.items() if rule_of(view) is None] == []
 
 

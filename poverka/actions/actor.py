@@ -1,0 +1,46 @@
+"""In whose name an action is done.
+
+At a shared desk it is the person who is signed in. Anywhere else nobody is named, and git's own settings say who it is.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+
+from poverka import git
+from poverka.accounts.people import Person
+from poverka.git.runner import with_environment
+
+_MAIL_DOMAIN = "desk.invalid"  # git wants an address, and no letter to this one can reach a stranger
+
+_actor: ContextVar[Person | None] = ContextVar("actor", default=None)
+
+
+@contextmanager
+def acting_as(person: Person) -> Iterator[None]:
+    """Do the block's work, and make its commits, in a person's name. Other threads are not affected."""
+    email = f"{person.id}@{_MAIL_DOMAIN}"
+    identity = {
+        "GIT_AUTHOR_NAME": person.name,
+        "GIT_AUTHOR_EMAIL": email,
+        "GIT_COMMITTER_NAME": person.name,
+        "GIT_COMMITTER_EMAIL": email,
+    }
+    earlier = _actor.get()
+    _actor.set(person)
+    try:
+        with with_environment(identity):
+            yield
+    finally:
+        _actor.set(earlier)
+
+
+def actor() -> Person | None:
+    return _actor.get()
+
+
+def actor_name(root: Path) -> str | None:
+    """The name of the person who acts, or else that of git's user."""
+    person = actor()
+    return person.name if person else git.answer(root, "config", "user.name")
