@@ -13,9 +13,9 @@ from poverka.accounts.store import Account
 from poverka.actions.actor import acting_as
 from poverka.desk.access import client_address, rule_of
 from poverka.desk.cookies import Cookie
+from poverka.desk.late_form import LateForm
 from poverka.desk.pages import current_url, localised, page, previous_url
 from poverka.desk.state import sharing
-from poverka.desk.unsent import UnsentForm
 from poverka.locale import LANGUAGES
 from poverka.metrology.text import _
 
@@ -74,7 +74,7 @@ def remember_language(response: Response, language: str) -> None:
         Cookie.LANGUAGE.write(response, language)
 
 
-def sign_in_page(then: str, unsent: UnsentForm | None, fault: object = None) -> str:
+def sign_in_page(then: str, unsent: LateForm | None, fault: object = None) -> str:
     """The form to sign in with. It leads to `then`, or offers to send again a form that came too late."""
     return page(
         "sign_in.html",
@@ -114,7 +114,7 @@ def _ask_to_sign_in() -> ResponseReturnValue:
         words = localised(_("You are no longer signed in. Sign in again, and what you typed will be saved."))
         return jsonify(refused=[words], sign_in=url_for("signing_in.sign_in")), HTTPStatus.UNAUTHORIZED
     if request.method == "POST":
-        return sign_in_page(previous_url(), UnsentForm.of_request()), HTTPStatus.UNAUTHORIZED
+        return sign_in_page(previous_url(), LateForm.of_request()), HTTPStatus.UNAUTHORIZED
     return redirect(url_for("signing_in.sign_in", then=None if request.path == "/" else current_url()))
 
 

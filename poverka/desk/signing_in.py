@@ -12,11 +12,11 @@ from poverka.actions.people import TypedPerson, make_administrator
 from poverka.desk.access import allow_visitors, client_address
 from poverka.desk.admission import current_sign_in, sign_in_browser, sign_in_page
 from poverka.desk.cookies import Cookie
+from poverka.desk.late_form import LateForm
 from poverka.desk.pages import is_desk_path, page
 from poverka.desk.person_form import form_context, typed_new_password, typed_person, without_account
 from poverka.desk.state import desk, sharing
 from poverka.desk.turns import takes_own_turn
-from poverka.desk.unsent import UnsentForm
 from poverka.files.problems import LabError, Problem, collected
 from poverka.metrology.text import _
 
@@ -34,7 +34,7 @@ def sign_in() -> ResponseReturnValue:
     """Ask for a login and a password. `then` is the page to go on to."""
     asked = request.values.get("then", "")
     then = asked if is_desk_path(asked) else url_for("today.show")
-    unsent = UnsentForm.parse(request.form.get("unsent", ""))
+    unsent = LateForm.parse(request.form.get("unsent", ""))
     if request.method != "POST":
         return sign_in_page(then, unsent)
 

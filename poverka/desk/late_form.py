@@ -6,12 +6,12 @@ from pydantic import BaseModel, ValidationError
 from poverka.desk.pages import current_url, is_desk_path
 
 
-class UnsentForm(BaseModel):
+class LateForm(BaseModel):
     address: str
     fields: list[tuple[str, str]]
 
     @classmethod
-    def of_request(cls) -> "UnsentForm | None":
+    def of_request(cls) -> "LateForm | None":
         """This request's form. None if it holds a password, which no page may repeat, or a file, which none can."""
         has_file = any(upload.filename for _name, upload in request.files.items(multi=True))
         has_password = any("password" in name and value for name, value in request.form.items())
@@ -20,7 +20,7 @@ class UnsentForm(BaseModel):
         return cls(address=current_url(), fields=list(request.form.items(multi=True)))
 
     @classmethod
-    def parse(cls, text: str) -> "UnsentForm | None":
+    def parse(cls, text: str) -> "LateForm | None":
         """From the sign-in page's hidden box. None unless it is a form for this desk."""
         try:
             form = cls.model_validate_json(text)
