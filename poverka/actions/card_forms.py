@@ -9,18 +9,19 @@ from dataclasses import replace
 
 from poverka.actions.instrument_ids import InstrumentIds
 from poverka.actions.procedures import find_procedure
+from poverka.actions.standard_figures import scope_of_any_instrument, stored_figure
 from poverka.actions.versions import changed_meanwhile, version_of
-from poverka.audit.duplicates import duplicate_cards
 from poverka.files import disk
-from poverka.files.problems import LabError, Problem, refusal
+from poverka.files.problems import LabError, Problem, collected
 from poverka.files.yamledit import Keys, dumped, nested, with_keys
 from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab import formats
-from poverka.lab.cards import in_card_order, like_card, read_card, typed_spec
+from poverka.lab.cards import ENDS_BEFORE_ISSUE, in_card_order, like_card, read_card, typed_spec
 from poverka.lab.entering import flattened, stored_value, typed_texts
-from poverka.lab.scalars import BadValue, quantity
+from poverka.lab.fields import Reader
+from poverka.lab.scalars import BadValue
 from poverka.lab.transactions import change_files, create_files
-from poverka.metrology.declarations import Field, Scope
+from poverka.metrology.declarations import Field, Role, Scope
 from poverka.metrology.procedure import Procedure, role_figures
 from poverka.metrology.text import _
 from poverka.verification.ledger import Ledger
@@ -51,11 +52,14 @@ class CardForm:
         self.version = version_of({"": self._data})
 
         self.procedure = self._chosen_procedure(procedure)
-        self.figures = self._figures_as_standard(serves)
+        self.role, self._role_scope = self._served_role(serves)
+        self.figures = self._figures_as_standard()
         written = self._tree.get("certificates").value
         self.certificates: list[Node] = list(written) if isinstance(written, list) else []
         self.certificates.append(Node({}))  # the form always has blank cells for one more
+        self.blank_certificate = ("certificates", str(len(self.certificates) - 1))
         self.cells = self._plain_cells() | self._spec_cells() | self._certificate_cells()
+        self.cells |= self._stray_cells()
 
     # What the form has.
 
@@ -76,12 +80,11 @@ class CardForm:
         """What the instrument's own procedure asks of its card."""
         return {field.name: field for field in self.procedure.spec} if self.procedure else {}
 
-    def _figures_as_standard(self, serves: str) -> dict[str, Field]:
+    def _figures_as_standard(self) -> dict[str, Field]:
         """The figures that the card gives as a standard: those of the role that it `serves`, and any that it has."""
         procedure_spec = self._procedure_spec
-        figures = self._figures_of_role(serves) if serves else {}
-        written = self._tree.get("spec").plain()
-        written_names = list(written) if isinstance(written, dict) else []
+        figures = {figure.name: figure for figure in self.role.figures} if self.role else {}
+        written_names = _names_in(self._tree.get("spec"))
         others = [name for name in written_names if name not in procedure_spec and name not in figures]
         if others:
             of_any_role = role_figures(self.ledger.procedures.readable().values())
@@ -90,12 +93,15 @@ class CardForm:
                     figures[name] = replace(of_any_role[name], required=False, unit="")
         return {name: field for name, field in figures.items() if name not in procedure_spec}
 
-    def _figures_of_role(self, serves: str) -> dict[str, Field]:
-        procedure_id, _slash, role_name = serves.partition("/")
-        for role in find_procedure(self.ledger.procedures, procedure_id).roles:
-            if role.name == role_name:
-                return {figure.name: figure for figure in role.figures}
-        return {}
+    def _served_role(self, serves: str) -> tuple[Role | None, Scope]:
+        """The role that "procedure/role" names, and what is known of the units in which it reads its figures."""
+        if serves:
+            procedure_id, _slash, role_name = serves.partition("/")
+            procedure = find_procedure(self.ledger.procedures, procedure_id)
+            for role in procedure.roles:
+                if role.name == role_name:
+                    return role, scope_of_any_instrument(procedure)
+        return None, Scope()
 
     def _plain_cells(self) -> dict[Keys, Field]:
         cells = dict(flattened([field for field in formats.CARD if field.name not in _NOT_PLAIN]))
@@ -120,6 +126,15 @@ class CardForm:
             cells.update(flattened(optional, "certificates", str(index)))
         return cells
 
+    def _stray_cells(self) -> dict[Keys, Field]:
+        """A cell for each key that was mistyped in the file, so that it can be emptied here."""
+        written = [(name,) for name in _names_in(self._tree) if name not in formats.CARD_KEYS]
+        if self.procedure or not self._tree.get("procedure").value:  # else nothing tells a typo from that one's keys
+            known = self._procedure_spec | self.figures
+            written += [("spec", name) for name in _names_in(self._tree.get("spec")) if name not in known]
+        label = _("An entry that poverka does not know")
+        return {keys: Field(keys[-1], label, kind="text", required=False) for keys in written}
+
     @property
     def scope(self) -> Scope | None:
         """What the card's units depend on. None until it is written and sound."""
@@ -139,22 +154,23 @@ class CardForm:
 
     # Saving.
 
-    def save(self, version: str, typed: Mapping[Keys, str], language: str, *, is_distinct: bool = False) -> str:
-        """Write the card with what was typed, and return its id. Raises LabError if it would not be sound.
+    def save(self, version: str, typed: Mapping[Keys, str], language: str) -> str:
+        """Write the card with what was typed, and return its id. Raises LabError with all that is not sound in it.
 
-        `version` is that of the card as the verifier saw it. A new card has no use for it.
-        `is_distinct` is the verifier's word that a new card's instrument is none of those with its type and serial.
+        `version` is that of the card as the verifier saw it. A new card has no use for it; whether the lab has one of
+        the same instrument is for namesakes.py to ask first.
         """
-        changes = self._changes(typed, language)
-        if not self.instrument:
-            return self._write_new(changes, is_distinct)
-        if version != self.version:
+        if self.instrument and version != self.version:
             raise changed_meanwhile(self._file)
-        self._write_changed(changes)
+        problems: list[Problem] = []
+        changes = self._changes(typed, language, problems)
+        if not self.instrument:
+            return self._write_new(changes, problems)
+        self._write_changed(changes, problems)
         return self.instrument
 
-    def _changes(self, typed: Mapping[Keys, str], language: str) -> Values:
-        """What to store for the cells whose text differs from what was shown."""
+    def _changes(self, typed: Mapping[Keys, str], language: str, problems: list[Problem]) -> Values:
+        """What to store for the cells whose text differs from what was shown. What is wrong is added to `problems`."""
         shown = self.texts(language)
         texts = {}
         values: Values = {}
@@ -165,39 +181,20 @@ class CardForm:
             if texts[keys] != shown_text.strip():
                 changes[keys] = values[keys]
 
-        problems: list[Problem] = []
         for name, figure in self.figures.items():
-            if ("spec", name) in changes:
-                changes["spec", name] = self._with_unit(changes["spec", name], figure, f"spec.{name}", problems)
+            keys = ("spec", name)
+            try:
+                if keys in changes:
+                    changes[keys] = stored_figure(changes[keys], figure, self._role_scope, earlier=shown[keys])
+            except BadValue as bad:
+                problems.append(Problem(bad.code, self._file, bad.message, column=f"spec.{name}"))
         problems += self._missing_figures(texts)
-        if problems:
-            raise LabError(*problems)
 
-        changes = self._with_whole_certificates(changes, values)
+        changes = self._with_whole_certificates(changes, self._filled_certificates(values, problems))
         if self.procedure and self.procedure.id != self._tree.get("procedure").plain():
             changes[("procedure",)] = self.procedure.id
             changes[("method",)] = None
         return changes
-
-    def _with_unit(self, value: object, field: Field, column: str, problems: list[Problem]) -> object:
-        """A standard's figure, or each cell of a table of them, with its unit written after a bare number.
-
-        Procedures ask for one figure in different units, so it is kept with its own. Where the unit depends on the
-        instrument that is verified, a problem is added at `column`.
-        """
-        if field.kind == "table" and isinstance(value, list):
-            return [self._row_with_units(row, field, column, problems) for row in value]
-        if field.kind != "number" or not field.unit or value is None or not _is_bare_number(value):
-            return value
-        if not isinstance(field.unit, str):
-            problems.append(Problem("wrong-unit", self._file, _("write its unit after the number"), column=column))
-        return f"{value} {field.unit}"
-
-    def _row_with_units(self, row: list[object], table: Field, column: str, problems: list[Problem]) -> list[object]:
-        cells = list(row)  # any beyond the declared ones stay, for the card's reader to refuse
-        for index, field in enumerate(table.fields[: len(row)]):
-            cells[index] = self._with_unit(row[index], field, column, problems)
-        return cells
 
     def _missing_figures(self, texts: Mapping[Keys, str]) -> list[Problem]:
         """A problem for each figure that the standard's role requires, and whose cell is empty."""
@@ -208,49 +205,72 @@ class CardForm:
                 problems.append(Problem("missing", self._file, message, column=f"spec.{name}"))
         return problems
 
-    def _with_whole_certificates(self, changes: Values, values: Values) -> Values:
-        """The changes, with the whole list of certificates in place of any changed cells of it."""
-        others = {keys: value for keys, value in changes.items() if keys[0] != "certificates"}
-        if len(others) == len(changes):
-            return changes
+    def _filled_certificates(self, values: Values, problems: list[Problem]) -> list[dict[str, object]]:
+        """The certificates that have anything in their cells. Each is checked here, where its cells are known."""
         certificates = []
         for index in range(len(self.certificates)):
             cells = {field.name: values["certificates", str(index), field.name] for field in _CERTIFICATE_FIELDS}
             filled = {name: value for name, value in cells.items() if value is not None}
             if filled:
                 certificates.append(filled)
-        others[("certificates",)] = certificates or None
-        return others
+                problems += self._certificate_problems(filled, f"certificates.{index}")
+        return certificates
 
-    def _write_changed(self, changes: Values) -> None:
+    def _certificate_problems(self, certificate: Mapping[str, object], path: str) -> list[Problem]:
+        reader = Reader(self._file, [])
+        dates = reader.group(Node.of(certificate), _CERTIFICATE_FIELDS, path)
+        if not reader.problems and dates["valid_until"] < dates["issued"]:
+            return [Problem("bad-date", self._file, ENDS_BEFORE_ISSUE, column=f"{path}.valid_until")]
+        return reader.problems
+
+    def _with_whole_certificates(self, changes: Values, certificates: list[dict[str, object]]) -> Values:
+        """The changes, with the whole list of certificates in place of any changed cells of it."""
+        others = {keys: value for keys, value in changes.items() if keys[0] != "certificates"}
+        if len(others) == len(changes):
+            return changes
+        return others | {("certificates",): certificates or None}
+
+    def _refuse_unsound(self, data: bytes, known: list[Problem]) -> None:
+        """Raise LabError with the `known` problems, and with those that the card's reader finds in other cells."""
+        found: list[Problem] = []
+        with collected(found):
+            read_card(data, self._file, self.ledger.repository.procedures, [])
+        known_places = {_place_of(problem) for problem in known}
+        problems = [problem for problem in found if _place_of(problem) not in known_places] + known
+        if problems:
+            raise LabError(*problems)
+
+    def _write_changed(self, changes: Values, problems: list[Problem]) -> None:
         """Change these keys in the card's file, and leave its comments and all else as they are."""
-        repository = self.ledger.repository
+        root = self.ledger.repository.root
         data = with_keys(self._data, self._file, changes).encode()
-        read_card(data, self._file, repository.procedures, [])  # only to refuse what is not sound
-        disk.refuse_outside_link(repository.root, self._file)
+        self._refuse_unsound(data, problems)
+        disk.refuse_outside_link(root, self._file)
         if changes:
-            change_files(repository.root, {self._file: data})
+            change_files(root, {self._file: data})
 
-    def _write_new(self, changes: Values, is_distinct: bool) -> str:
-        """Write a new card, unless the lab has one of the same instrument. Returns the id that it was given."""
+    def _write_new(self, changes: Values, problems: list[Problem]) -> str:
+        """Write a new card. Returns the id that it was given."""
         repository = self.ledger.repository
         card = self._tree.plain() or {}
         for keys, value in changes.items():
             card = nested(keys, value, card) or {}
         data = dumped(in_card_order(card)).encode()
-        read_card(data, self._file, repository.procedures, [])  # only to refuse what is not sound
+        self._refuse_unsound(data, problems)
 
         instrument = InstrumentIds(repository).fresh(card)
         file = repository.card_file(instrument)
-        repository.assume_written({file: data})
-        if not is_distinct and any(duplicate_cards(repository, [instrument])):
-            raise refusal("twin-card", file, _("another card has the same type and serial"), column="serial")
         create_files(repository.root, {file: data})
+        repository.assume_written({file: data})  # so that its first session can be planned with the same ledger
         return instrument
 
 
-def _is_bare_number(value: object) -> bool:
-    try:
-        return not quantity(str(value)).unit
-    except BadValue:
-        return False
+def _names_in(node: Node) -> list[str]:
+    entries = node.plain()
+    return list(entries) if isinstance(entries, dict) else []
+
+
+def _place_of(problem: Problem) -> str | None:
+    """Its key. The card's reader does not say which certificate it means, so all of those are one place."""
+    column = problem.column
+    return "certificates" if column and column.startswith("certificates") else column

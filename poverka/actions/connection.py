@@ -33,6 +33,15 @@ class Connection(NamedTuple):
             server = _ADDRESS_WITH_LOGIN.sub(r"\g<scheme>", _setting(folder, "remote.origin.url"))
         return cls(_setting(folder, "user.name"), _setting(folder, "user.email"), server)
 
+    def for_verifier(self, verifier: str, name: str) -> "Connection":
+        """These settings, with what they lack taken from a verifier.
+
+        git commits nothing without an e-mail, which a lab with no server has no use for. The domain is one that
+        RFC 2606 keeps from ever existing.
+        """
+        email = self.email or ("" if self.server else f"{verifier}@desk.invalid")
+        return self._replace(name=self.name or name, email=email)
+
     def refuse_unsafe(self) -> None:
         """Refuse what git would misread.
 

@@ -95,7 +95,7 @@ class Finder:
                 exact.append(entry.summary)
             elif all(entry.holds(word) for word in words):
                 near.append(entry.summary)
-        return Matches(exact + near, one_exact=len(exact) == 1 and _is_spelt_so(exact[0], text))
+        return Matches(exact + near, one_exact=len(exact) == 1 and not is_unnumbered(text))
 
     def _refresh(self, repository: Repository) -> None:
         """Read the cards that are new or changed, and forget those that are gone."""
@@ -137,12 +137,6 @@ def is_address(text: str) -> bool:
 
 def _address_in(text: str) -> re.Match[str] | None:
     return _SITE_ADDRESS.search(text) or _SITE_ADDRESS.search(text.translate(_AS_LATIN))
-
-
-def _is_spelt_so(card: CardSummary, text: str) -> bool:
-    """Whether a text is a card's id or number letter for letter. «7» may not be «007», and «б/н» names none."""
-    names = [name.casefold() for name in (card.id, card.serial, card.inventory_number)]
-    return text.strip().casefold() in names and not is_unnumbered(text)
 
 
 def read_summary(repository: Repository, instrument: str) -> CardSummary:

@@ -4,14 +4,20 @@ A serial does not name an instrument: makers use one twice, people spell it in s
 card is ever taken for the arrival's by its serial alone. The verifier is shown whose it is, and says whether it is.
 """
 
+from collections.abc import Sequence
 from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
 
+from poverka.actions.card_forms import CardForm
 from poverka.actions.finding import CardSummary, Finder, scanned_card
 from poverka.audit.duplicates import loosely
+from poverka.files.problems import refusal
+from poverka.files.yamledit import Keys
 from poverka.lab.cards import is_unnumbered
 from poverka.lab.layout import SessionKey
+from poverka.lab.reservations import reserved
+from poverka.metrology.text import _
 from poverka.verification.ledger import Ledger
 
 
@@ -30,6 +36,11 @@ class Arrival(NamedTuple):
     owner: str = ""
     inventory_number: str = ""
     answer: str = ""  # empty until asked; then Decision.NEW, or a `Namesake.answer`
+
+    @property
+    def as_asked(self) -> str:
+        """What a question is about. Its answer holds only while this is the same."""
+        return " | ".join((self.serial, self.owner, self.inventory_number))
 
 
 class Namesake(NamedTuple):
@@ -61,6 +72,29 @@ def find_namesakes(ledger: Ledger, finder: Finder, instrument_type: str, arrival
             if namesake.last_day != day:  # else it is another of today's batch
                 namesakes.append(namesake)
     return sorted(namesakes, key=lambda namesake: (not namesake.is_likely, namesake.has_other_owner))
+
+
+def chosen_namesake(namesakes: Sequence[Namesake], arrival: Arrival) -> Namesake | None:
+    """The card that the verifier has named. None if it needs a new one; LabError while that has not been said."""
+    for namesake in namesakes:
+        if arrival.answer in (namesake.answer(Decision.SAME), namesake.answer(Decision.MOVED)):
+            return namesake
+    if namesakes and arrival.answer != Decision.NEW:
+        raise refusal("whose-card", "", _("the lab has a card like this one. Say whether it is this instrument's"))
+    return None
+
+
+def update_card(ledger: Ledger, namesake: Namesake, arrival: Arrival, owner_address: str) -> None:
+    """Give the chosen card the typed inventory number if it has none, and the typed owner if it has moved to them."""
+    typed: dict[Keys, str] = {}
+    if arrival.answer == namesake.answer(Decision.MOVED):
+        typed = {("owner",): arrival.owner, ("owner_address",): owner_address}
+    if arrival.inventory_number and not namesake.card.inventory_number:
+        typed[("inventory_number",)] = arrival.inventory_number
+    if typed:
+        with reserved(ledger.repository.root, [namesake.card.id]):
+            form = CardForm(ledger, namesake.card.id)
+            form.save(form.version, typed, ledger.repository.settings.language)
 
 
 def _shares_a_number(card: CardSummary, arrival: Arrival) -> bool:

@@ -4,7 +4,7 @@ from datetime import date
 
 from poverka.actions.card_forms import CardForm
 from poverka.actions.finding import Finder, is_address
-from poverka.actions.namesakes import Arrival, Decision, Namesake, find_namesakes
+from poverka.actions.namesakes import Arrival, Namesake, chosen_namesake, find_namesakes, update_card
 from poverka.actions.new import begin
 from poverka.actions.session_plan import plan
 from poverka.files import disk
@@ -49,21 +49,15 @@ class NextOfType:
         the lab has namesakes and the arrival has no answer that fits them.
         """
         day = day or self.day
-        namesakes = self.namesakes(arrival, day)
-        chosen = _chosen_namesake(namesakes, arrival)
-        if chosen is not None:
-            return self._join(chosen, arrival, day, verifier)
-        if namesakes and arrival.answer != Decision.NEW:
-            raise refusal("whose-card", "", _("the lab has a card like this one. Say whether it is this instrument's"))
-        instrument = self._write_card(arrival)
-        return begin(self.ledger, instrument, day, self.like, verifier=verifier).key
+        chosen = chosen_namesake(self.namesakes(arrival, day), arrival)
+        if chosen is None:
+            return begin(self.ledger, self._write_card(arrival), day, self.like, verifier=verifier).key
 
-    def _join(self, namesake: Namesake, arrival: Arrival, day: date, verifier: str) -> SessionKey:
-        instrument = namesake.card.id
+        instrument = chosen.card.id
         with reserved(self.ledger.repository.root, [instrument]):
             plan(self.ledger, instrument, day)  # so that a card with a problem is refused before it is changed
-            self._update_card(namesake, arrival)
-            return namesake.draft or begin(self.ledger, instrument, day, self.like, verifier=verifier).key
+            update_card(self.ledger, chosen, arrival, self._address_of(arrival.owner))
+            return chosen.draft or begin(self.ledger, instrument, day, self.like, verifier=verifier).key
 
     def _write_card(self, arrival: Arrival) -> str:
         if is_address(arrival.serial):
@@ -72,30 +66,12 @@ class NextOfType:
         typed: dict[Keys, str] = {
             ("serial",): arrival.serial,
             ("inventory_number",): arrival.inventory_number,
-            **self._owner_cells(arrival),
+            ("owner",): arrival.owner,
+            ("owner_address",): self._address_of(arrival.owner),
         }
         form = CardForm(self.ledger, like=self.like.instrument)
-        return form.save("", typed, self.ledger.repository.settings.language, is_distinct=True)
+        return form.save("", typed, self.ledger.repository.settings.language)
 
-    def _update_card(self, namesake: Namesake, arrival: Arrival) -> None:
-        """Give a card what was typed and it lacks; and the typed owner, if the verifier says that it has moved."""
-        typed: dict[Keys, str] = {}
-        if arrival.answer == namesake.answer(Decision.MOVED):
-            typed |= self._owner_cells(arrival)
-        if arrival.inventory_number and not namesake.card.inventory_number:
-            typed[("inventory_number",)] = arrival.inventory_number
-        if typed:
-            form = CardForm(self.ledger, namesake.card.id)
-            form.save(form.version, typed, self.ledger.repository.settings.language)
-
-    def _owner_cells(self, arrival: Arrival) -> dict[Keys, str]:
-        """The typed owner, with the last card's address only if it is the same owner."""
-        address = self.card.owner_address if arrival.owner == self.owner else None
-        return {("owner",): arrival.owner, ("owner_address",): address or ""}
-
-
-def _chosen_namesake(namesakes: list[Namesake], arrival: Arrival) -> Namesake | None:
-    for namesake in namesakes:
-        if arrival.answer in (namesake.answer(Decision.SAME), namesake.answer(Decision.MOVED)):
-            return namesake
-    return None
+    def _address_of(self, owner: str) -> str:
+        """The last card's, if it is of the same owner."""
+        return (self.card.owner_address or "") if owner == self.owner else ""

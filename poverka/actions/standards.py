@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
-from enum import Enum, auto
+from enum import StrEnum, auto
 from typing import NamedTuple
 
 from poverka.actions.finding import read_summary
@@ -42,7 +42,7 @@ _IMPORTED_LINE = re.compile(rb"^imported: true\r?$", re.MULTILINE)
 _PROCEDURE_LINE = re.compile(rb"^procedure: (?!null\b)[a-z0-9]", re.MULTILINE)
 
 
-class Remedy(Enum):
+class Remedy(StrEnum):
     """What would remove an objection."""
 
     NONE = auto()  # only another standard
@@ -167,7 +167,7 @@ class _RoleFitting:
             *self._range_objections(standard),
         ]
         if not all(check.passed for check in accuracy_checks):
-            objections.append(Objection(_("not accurate enough")))
+            objections.append(self._inaccuracy(instrument))
         valid_until = standard.certificate.valid_until if standard.certificate else None
         return Candidate(instrument, title, objections, valid_until, bool(accuracy_checks) and not objections)
 
@@ -179,6 +179,13 @@ class _RoleFitting:
         without_it = _accuracy_checks(run_trial(self.ledger, self.key, self.plan, self._others))
         settled = [(check.rule, check.value) for check in without_it]
         return [check for check in checks if (check.rule, check.value) not in settled]
+
+    def _inaccuracy(self, instrument: str) -> Objection:
+        """A procedure may judge the sum of several standards' errors, and then no one of them is at fault."""
+        alone = _accuracy_checks(run_trial(self.ledger, self.key, self.plan, {self.role.name: instrument}))
+        if all(check.passed for check in alone):
+            return Objection(_("not accurate enough together with the other standards that are chosen"))
+        return Objection(_("not accurate enough"))
 
     def _certificate_objections(self, instrument: str, standard: Standard) -> Iterator[Objection]:
         day = self.key.date
@@ -205,7 +212,12 @@ class _RoleFitting:
             figures_of(standard, self.role, self.plan.scope)  # a trial may stop before it reads them
         except Unusable as fault:
             slips.append(Problem("standard-figure", "", fault.message, column=f"spec.{fault.place.column}"))
-        if slips:
+        if not slips:
+            return
+        written = standard.card.spec.get((slips[0].column or "").removeprefix("spec."))
+        if _is_a_sound_quantity(written):
+            yield Objection(_("it is for another quantity: its card gives {figure}", figure=written))
+        else:
             yield Objection(self._slip_words(slips[0]), Remedy.MEND)
 
     def _range_objections(self, standard: Standard) -> Iterator[Objection]:
@@ -237,6 +249,15 @@ def _without(standards: Mapping[str, str], role: Role) -> dict[str, str]:
 def _accuracy_checks(trial: Trial) -> list[Check]:
     checks = trial.result.checks if trial.result else []
     return [check for check in checks if check.rule.id == "reference"]
+
+
+def _is_a_sound_quantity(written: object) -> bool:
+    """Whether a figure has a size and a unit, so that a role can refuse it only for the kind of that unit."""
+    try:
+        figure = quantity(str(written))
+    except BadValue:
+        return False
+    return figure.value > 0 and figure.unit not in ("", "%")
 
 
 def _gives_figures_of_a_standard(card: Card) -> bool:

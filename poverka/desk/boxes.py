@@ -9,8 +9,6 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from flask import request
-
 from poverka.desk.pages import localised
 from poverka.desk.state import desk
 from poverka.files.problems import Problem
@@ -19,7 +17,7 @@ from poverka.lab.entering import spelt_choices, stored_value
 from poverka.lab.forms import unit_of
 from poverka.metrology.declarations import Field, Scope, When, on_form
 from poverka.metrology.results import bounds
-from poverka.metrology.text import Joined, Symbol, _
+from poverka.metrology.text import Joined, Symbol, Text, _
 from poverka.metrology.units import UNITS
 
 _DATE_HINTS = {"date": _("dd.mm.yyyy"), "datetime": _("dd.mm.yyyy hh:mm")}
@@ -44,6 +42,7 @@ class Box:
     options: dict[str, str] = field(default_factory=dict)  # each value's words, if it is a list to choose from
     fault: str = ""  # what is wrong with its text
     reason: str = ""  # of a failed operation
+    is_fixed: bool = False  # there is nothing to choose, so its option is shown as plain text
 
     def offer(self, options: Mapping[str, str]) -> None:
         """Make it a list of these options and an empty one. What it holds stays among them, whatever that is."""
@@ -77,6 +76,9 @@ class Boxes(dict[str, Box]):
                         section.folded.append(box)
         return section
 
+    def named(self, names: Iterable[str]) -> list[Box]:
+        return [self[name] for name in names]
+
     def names_outside(self, *groups: str) -> list[str]:
         """The names of the boxes that lie under none of these."""
         return [name for name in self if not any(_is_within(name, group) for group in groups)]
@@ -87,11 +89,22 @@ class Boxes(dict[str, Box]):
         for problem in problems:
             name = box_name_for(problem, self)
             if name:
-                self[name].fault = localised(problem.message)
-                lines.append(Joined((self[name].label, problem.message), ": "))
+                self[name].fault = localised(_words_at_a_box(problem))
+                lines.append(Joined((self[name].label, self[name].fault), ": "))
             else:
-                lines.append(problem.placed)
+                lines.append(problem.message)
         return lines
+
+
+def _words_at_a_box(problem: Problem) -> object:
+    """A problem's message for one who sees its box, and not its file."""
+    if problem.code == "missing":
+        return _("fill it in")
+    if problem.code == "unknown-key":
+        return _("move what it says to the right box, and leave this one empty")
+    if isinstance(problem.message, Text) and "pattern" in dict(problem.message.arguments):
+        return _("this is not of the form that is needed. Copy it whole from where it is given")
+    return problem.message
 
 
 def box_name(keys: Keys) -> str:
@@ -131,17 +144,6 @@ def make_boxes(
         box.hint = with_labels(box.hint, fields)
         boxes[box.name] = box
     return boxes
-
-
-def changed_texts(cells: Mapping[Keys, Field], texts: Mapping[Keys, str]) -> dict[Keys, str]:
-    """What this request's form holds in the boxes that differ from how they were shown."""
-    changed = {}
-    for keys, declared in cells.items():
-        shown = _make_box(keys, declared, texts[keys], None)
-        sent = request.form.get(shown.name, shown.text)
-        if sent != shown.text:
-            changed[keys] = sent
-    return changed
 
 
 def _make_box(keys: Keys, declared: Field, text: str, scope: Scope | None) -> Box:

@@ -12,6 +12,7 @@ from markupsafe import Markup
 
 from poverka.actions.editing import DraftForm
 from poverka.desk.boxes import box_name, box_name_for, is_wanted, unit_words
+from poverka.desk.draft_boxes import at_standards_box
 from poverka.desk.figures import TableFigures, table_figures
 from poverka.desk.pages import fragment, localised
 from poverka.desk.state import desk
@@ -82,7 +83,8 @@ class LiveDraft:
         self._so_far = self._outcome.so_far
         self._checks = list(self._so_far.checks) if self._so_far else []
 
-        placed = [_PlacedProblem(self._place(problem), problem) for problem in self._outcome.problems]
+        problems = [at_standards_box(draft, problem) for problem in self._outcome.problems]
+        placed = [_PlacedProblem(self._place(problem), problem) for problem in problems]
         self._faults = [fault for fault in placed if fault.problem.code not in _LACKING]
         self._gaps = [gap for gap in placed if gap.problem.code in _LACKING]
 

@@ -7,21 +7,16 @@ from flask.typing import ResponseReturnValue
 
 from poverka.actions.namesakes import Arrival, Namesake
 from poverka.actions.next_instrument import NextOfType
-from poverka.desk.access import Role, allow, person
+from poverka.desk.access import Role, allow
 from poverka.desk.carried import carried_facts
 from poverka.desk.pages import SESSION_ROUTE, asked_day, is_desk_path, known_session, page, session_url
+from poverka.desk.starting import answered, signed_in_verifier
 from poverka.desk.state import desk
 from poverka.files.problems import Problem, collected, refusal
 from poverka.lab.layout import SessionKey
 from poverka.metrology.text import _
 
 blueprint = Blueprint("next_instrument", __name__)
-
-
-def signed_in_verifier() -> str:
-    """The id of the verifier of any work that this request starts. Empty on one's own desk, where nobody signs in."""
-    signed_in = person()
-    return signed_in.id if signed_in else ""
 
 
 @blueprint.route(f"{SESSION_ROUTE}/next", methods=["GET", "POST"])
@@ -53,7 +48,6 @@ def ask(instrument: str, session: str) -> ResponseReturnValue:
         last=ledger.outcome(following.like),
         carried=carried_facts(ledger, following.like),
         arrival=arrival,
-        asked_about=_question_about(arrival),
         day=request.form.get("day") or following.day,
         namesakes=namesakes,
         problems=lines,
@@ -62,19 +56,12 @@ def ask(instrument: str, session: str) -> ResponseReturnValue:
 
 
 def _typed_arrival(following: NextOfType) -> Arrival:
-    """What the form holds. An answer counts only for the serial and owner that it was asked about."""
     arrival = Arrival(
         serial=request.form.get("serial", "").strip(),
         owner=request.form.get("owner", following.owner).strip(),
         inventory_number=request.form.get("inventory_number", "").strip(),
     )
-    if request.form.get("asked_about") != _question_about(arrival):
-        return arrival
-    return arrival._replace(answer=request.form.get("answer", ""))
-
-
-def _question_about(arrival: Arrival) -> str:
-    return " | ".join((arrival.serial, arrival.owner, arrival.inventory_number))
+    return answered(arrival)
 
 
 def _go_on_from(started: SessionKey) -> ResponseReturnValue:

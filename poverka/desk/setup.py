@@ -4,6 +4,7 @@ Each screen is one form. It is shown, and once it is sent it either leads on or 
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
@@ -12,14 +13,17 @@ from poverka.actions.connection import Connection
 from poverka.actions.settings import SettingsForm
 from poverka.actions.start import start_lab
 from poverka.actions.workflows import HOSTS, Hosting
-from poverka.desk.access import Role, allow
-from poverka.desk.boxes import Box, Boxes, changed_texts, make_boxes
+from poverka.desk.access import Role, allow, may_see
+from poverka.desk.boxes import Box, Boxes, box_name, make_boxes
+from poverka.desk.edits import FormEdit
+from poverka.desk.instruments import confirmed_first
 from poverka.desk.pages import is_desk_path, localised, page, telling_refusal
 from poverka.desk.state import Tone, desk
-from poverka.files.problems import Problem, collected, refusal
+from poverka.files.problems import LabError, Problem, collected
 from poverka.files.yamledit import Keys
 from poverka.lab.layout import LAB_FILE
-from poverka.metrology.text import Text, _
+from poverka.metrology.text import Joined, _
+from poverka.procedures.catalogue import LabCatalogue
 
 blueprint = Blueprint("setup", __name__)
 
@@ -35,7 +39,7 @@ def start() -> ResponseReturnValue:
         return redirect(url_for("today.show"))
     form = SettingsForm(None)
     texts = form.texts(desk().language)
-    typed = changed_texts(form.cells, texts)
+    typed = FormEdit(form.cells, texts, ("verifiers", form.new_verifier)).typed
     typed_connection = _typed_connection()
     host = request.form.get("host", _DEFAULT_HOST)
 
@@ -43,27 +47,59 @@ def start() -> ResponseReturnValue:
     if request.method == "POST":
         with collected(problems):
             _start_lab(form, typed, typed_connection, host)
-            return redirect(url_for("instruments.find"))
+            return redirect(_first_instrument_url())
 
     boxes = make_boxes(form.cells, texts | typed)
-    boxes.update(_connection_boxes(typed_connection))
+    boxes.update(_connection_boxes(typed_connection, is_needed=False))
     boxes["host"] = _host_box(host)
-    return _settings_page(_("Start a lab"), form, boxes, problems)
+    verifier = f"verifiers.{form.new_verifier}"
+    _name_people(boxes, verifier)
+    html = page(
+        "start.html",
+        _("Start a lab"),
+        boxes=boxes,
+        needed=["name", "accreditation", "mark", "head.name", f"{verifier}.name", f"{verifier}.authorised_until"],
+        procedures=sorted(LabCatalogue().readable().values(), key=confirmed_first),
+        procedure=request.form.get("procedure", ""),
+        problems=boxes.mark_problems(problems),
+    )
+    return html, 422 if problems else 200
+
+
+def _name_people(boxes: Boxes, verifier: str) -> None:
+    """Say whose each box is, since the first screen has no heading over each person's."""
+    for group, whose in (("head", _("Head of the lab")), (verifier, _("Verifier"))):
+        for box in boxes.section([group], always_shown=(), fold=False).shown:
+            box.label = localised(Joined((whose, box.label), ": "))
 
 
 def _start_lab(form: SettingsForm, typed: Mapping[Keys, str], typed_connection: Connection, host: str) -> None:
     typed_connection.refuse_unsafe()
     details = form.values(typed, desk().language)
-    if details["verifiers", form.new_verifier, "name"] is None:
-        message = _("a lab needs a verifier. Fill it in")
-        raise refusal("missing", LAB_FILE, message, column=f"verifiers.{form.new_verifier}.name")
+    _refuse_empty(form, details)
+    start_lab(desk().root, Hosting(host if host in HOSTS else _DEFAULT_HOST), details=details)
+    if not (desk().root / ".git").exists():
+        desk().tell(Tone.WARN, _("The lab is started, but nothing can be issued until the program Git is installed."))
+        return
 
-    hosting = Hosting(host if host in HOSTS else _DEFAULT_HOST)
-    warnings = start_lab(desk().root, hosting, details=details)
-    tone = Tone.WARN if warnings else Tone.GOOD
-    desk().tell(tone, _("The lab is started. Add its standards, then an instrument."), warnings)
+    desk().tell(Tone.GOOD, _("The lab is started."))
+    verifier_name = str(details["verifiers", form.new_verifier, "name"])
     with telling_refusal():  # the lab exists by now, so this form must not come back
-        typed_connection.apply(desk().root)
+        typed_connection.for_verifier(form.new_verifier, verifier_name).apply(desk().root)
+
+
+def _refuse_empty(form: SettingsForm, details: Mapping[Keys, object]) -> None:
+    """Name all the needed boxes that are empty at once. A lab's file may lack verifiers, but a new lab needs one."""
+    empty = [keys for keys, field in form.cells.items() if field.required is True and details[keys] is None]
+    if empty:
+        raise LabError(*[Problem("missing", LAB_FILE, _("fill it in"), column=box_name(keys)) for keys in empty])
+
+
+def _first_instrument_url() -> str:
+    procedure = request.form.get("procedure")
+    if procedure and may_see("instruments.card"):
+        return url_for("instruments.card", procedure=procedure)
+    return url_for("instruments.find")
 
 
 def _host_box(host: str) -> Box:
@@ -87,8 +123,18 @@ def join() -> ResponseReturnValue:
     boxes = _connection_boxes(typed_connection)
     boxes["git.server"].hint = ""
     boxes["git.server"].wanted = True
-    lines = boxes.mark_problems(problems)
+    lines = boxes.mark_problems(map(_without_words_of_git, problems))
     return page("connection.html", _("Get the lab from its server"), boxes=boxes, problems=lines)
+
+
+def _without_words_of_git(problem: Problem) -> Problem:
+    """What git says of a server is in English, and is a command's to show."""
+    if problem.code not in ("git", "no-base"):
+        return problem
+    message = _(
+        "the server did not give the lab. Check the address and your access to it, and that this folder is empty"
+    )
+    return replace(problem, message=message, column="git.server")
 
 
 @blueprint.route("/settings", methods=["GET", "POST"])
@@ -97,19 +143,17 @@ def settings() -> ResponseReturnValue:
     """Change the lab's details."""
     form = SettingsForm(desk().root)
     texts = form.texts(desk().language)
-    typed = changed_texts(form.cells, texts)
+    edit = FormEdit(form.cells, texts, ("verifiers", form.new_verifier))
     problems: list[Problem] = []
     if request.method == "POST":
         with collected(problems):
-            form.save(request.form.get("version", ""), typed, desk().language)
+            form.save(edit.version_to_save(form.version), edit.typed, desk().language)
             desk().tell(Tone.GOOD, _("The lab's details are saved."))
             return redirect(url_for("today.show"))
-    return _settings_page(_("The lab"), form, make_boxes(form.cells, texts | typed), problems)
 
-
-def _settings_page(title: Text, form: SettingsForm, boxes: Boxes, problems: list[Problem]) -> ResponseReturnValue:
+    boxes = make_boxes(form.cells, texts | edit.typed)
     lines = boxes.mark_problems(problems)
-    html = page("settings.html", title, form=form, boxes=boxes, problems=lines)
+    html = page("settings.html", _("The lab"), form=form, boxes=boxes, shown=edit.now.model_dump_json(), problems=lines)
     return html, 422 if problems else 200
 
 
@@ -139,9 +183,9 @@ def _typed_connection() -> Connection:
     )
 
 
-def _connection_boxes(shown: Connection) -> Boxes:
-    name = Box("git.name", localised(_("Your name, as the history will show it")), shown.name, wanted=True)
-    email = Box("git.email", localised(_("Your e-mail")), shown.email, wanted=True)
+def _connection_boxes(shown: Connection, *, is_needed: bool = True) -> Boxes:
+    name = Box("git.name", localised(_("Your name, as the history will show it")), shown.name, wanted=is_needed)
+    email = Box("git.email", localised(_("Your e-mail")), shown.email, wanted=is_needed)
     server = Box("git.server", localised(_("Address of the lab's repository on its server")), shown.server)
     server.hint = localised(_("Leave it empty to work on this computer alone"))
     return Boxes({box.name: box for box in (name, email, server)})

@@ -20,6 +20,7 @@ from poverka.metrology.text import Text, _
 
 LONGEST_INTERVAL = 600  # months
 USUAL_INTERVAL = 72  # months; few instruments but household meters go longer
+ENDS_BEFORE_ISSUE = _("the certificate ends before it was issued. Correct the dates")
 
 _INTERVAL = formats.named(formats.CARD)["interval_months"]
 # The keys of a `spec` that were measured on one instrument, and so are not copied to another of its type.
@@ -118,8 +119,7 @@ def _check_certificate_dates(values: Mapping[str, Any], tree: Node, reader: Read
         issued = certificate.get("issued")
         valid_until = certificate.get("valid_until")
         if issued and valid_until and valid_until < issued:
-            message = _("the certificate ends before it was issued. Correct the dates")
-            reader.complain("bad-date", message, node.get("valid_until"), "certificates.valid_until")
+            reader.complain("bad-date", ENDS_BEFORE_ISSUE, node.get("valid_until"), "certificates.valid_until")
 
 
 def long_interval(months: int) -> Text:

@@ -156,8 +156,8 @@ def test_an_instrument_that_has_been_in_service_is_periodic(bench, card, kind):
     assert session_of(bench, begin(Ledger(bench.root), "new", DAY).key)["kind"] == kind
 
 
-def test_a_search_leads_straight_to_a_card_only_by_its_very_serial(bench):
-    add_gauge(bench, "other", serial="070")
+def test_a_search_for_no_serial_leads_straight_to_no_card(bench):
     add_gauge(bench, "unnumbered", serial="б/н")
     repository = Ledger(bench.root).repository
-    assert [Finder().find(repository, text).one_exact for text in ("070", "70", "б/н")] == [True, False, False]
+    matches = Finder().find(repository, "б/н")
+    assert (matches.cards[0].id, matches.one_exact) == ("unnumbered", False)

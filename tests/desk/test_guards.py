@@ -176,7 +176,7 @@ def test_an_empty_folder_gets_the_lab_from_its_server(lab, tmp_path):
 def test_a_second_card_of_one_instrument_and_a_taken_port_are_refused(lab, desk):
     status, page = desk.post("card?like=item", {"serial": "1"})
     assert status == 422
-    assert "same type and serial" in page
+    assert "Is it an instrument that the lab knows?" in page
     assert "--port" in lab.run("desk", "--no-browser", "--port", desk.port).err
 
 

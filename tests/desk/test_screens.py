@@ -92,6 +92,8 @@ def test_from_an_empty_folder_to_a_pushed_branch_by_keyboard_alone(browser, tmp_
     with Running(folder, environment=nobody) as desk, tab(browser, desk) as page:
         enter(page, name="Lab (sample)", mark="AAA", head__name="Head")
         enter(page, **{"verifiers.verifier-1.name": "Verifier", "verifiers.verifier-1.authorised_until": "31.12.2099"})
+        reach(page, "summary")
+        page.keyboard.press("Enter")
         enter(page, git__name="Verifier", git__email="v@example.invalid", git__server=str(tmp_path / "server.git"))
         press(page, "main button")
 
@@ -109,8 +111,8 @@ def test_from_an_empty_folder_to_a_pushed_branch_by_keyboard_alone(browser, tmp_
         press(page, "main button")
         expect(page.locator("[role=alert]")).to_contain_text("write its unit")
         page.keyboard.press("End")
-        with page.expect_navigation():
-            keys(page, " MPa")
+        page.keyboard.type(" MPa")
+        press(page, "main button")
 
         press(page, "nav >> text=Instruments")
         reach(page, "[name=procedure]")
@@ -127,11 +129,11 @@ def test_from_an_empty_folder_to_a_pushed_branch_by_keyboard_alone(browser, tmp_
             interval_months="12",
         )
         enter(page, spec__unit="MPa", spec__upper_limit="1,6", spec__accuracy_class="1.5")
-        press(page, "main button")
         press(page, "text=Start a verification")
 
         expect(box(page, "conditions.temperature")).to_be_focused()
-        keys(page, "21,5", "55", "100", "p", "p", "p")
+        keys(page, "21,5", "55", "100")
+        page.keyboard.press("Space")
         keys(page, "0", "0,41", "0.81", "1,21", "1,6", "1,6", "1,215", "0,815", "0,415", "0")
         expect(page.locator("[data-verdict=fit]")).to_be_visible()
         expect(box(page, "pv-on")).to_be_focused()
@@ -193,6 +195,7 @@ def retype(lab, desk, browser, folder):
         page.evaluate("document.querySelectorAll('details').forEach((fold) => { fold.open = true; })")
         for name in page.locator("select[name^='standards.']").evaluate_all("all => all.map((select) => select.name)"):
             fields.setdefault(name, "")
+        assert box(page, "verifier").input_value() == fields.pop("verifier")  # the lab's only one
         for name, text in fields.items():
             if box(page, name).evaluate("input => input.tagName") == "SELECT":
                 box(page, name).select_option({"true": "True", "false": "False", "yes": "True"}.get(text, text))

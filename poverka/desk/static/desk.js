@@ -2,7 +2,6 @@
 //
 // A template asks for a behaviour with an attribute:
 //   data-focus        a form whose first box takes the focus
-//   data-keep         a form whose boxes are kept in this browser until it is saved
 //   data-load=URL     an element that is filled from this address once the page is shown
 //   data-ask=WORDS    a button that asks first
 //   data-back         a link that goes back in the browser's history, if it can
@@ -50,31 +49,6 @@ function focusFirstBox() {
   if (namedPart) {
     // The browser's own jump to that part comes later, and takes the focus away.
     addEventListener("load", () => setTimeout(() => reveal(first), 0));
-  }
-}
-
-// A card's form, which is saved only as a whole.
-
-/** Keep what is typed into a form in this browser, and bring it back unless the card has changed since. */
-function keepTyping(form) {
-  const storageKey = `card ${document.body.dataset.lab} ${location.search}`;
-  const kept = JSON.parse(localStorage.getItem(storageKey) ?? "{}");
-  if (kept.version === form.elements.version.value) {
-    for (const input of form.querySelectorAll(BOX_INPUTS)) {
-      input.value = kept[input.name] ?? input.value;
-    }
-  }
-  form.addEventListener("input", () => {
-    const typed = Object.fromEntries(new FormData(form));
-    localStorage.setItem(storageKey, JSON.stringify(typed));
-  });
-  form.addEventListener("submit", () => sessionStorage.setItem("saving", storageKey));
-}
-
-/** Once a card is saved, the server leads to an address with `saved` in it. Its copy here is then of no use. */
-function forgetSavedForm() {
-  if (new URLSearchParams(location.search).has("saved")) {
-    localStorage.removeItem(sessionStorage.getItem("saving"));
   }
 }
 
@@ -130,8 +104,6 @@ addEventListener("submit", submitOnce);
 addEventListener("pageshow", () => document.body.classList.remove("pv-busy"));
 addEventListener("DOMContentLoaded", () => {
   document.getElementById("pv-scheme").addEventListener("click", switchScheme);
-  forgetSavedForm();
-  document.querySelectorAll("form[data-keep]").forEach(keepTyping);
   focusFirstBox();
   document.querySelectorAll("[data-load]").forEach(loadPart);
 });
