@@ -10,7 +10,9 @@ from pathlib import Path
 
 from poverka import git
 from poverka.accounts.people import Person
+from poverka.files.problems import refusal
 from poverka.git.runner import with_environment
+from poverka.metrology.text import _
 
 _MAIL_DOMAIN = "desk.invalid"  # git wants an address, and no letter to this one can reach a stranger
 
@@ -44,3 +46,20 @@ def actor_name(root: Path) -> str | None:
     """The name of the person who acts, or else that of git's user."""
     person = actor()
     return person.name if person else git.answer(root, "config", "user.name")
+
+
+def verifier_to_write(named: str | None, file: str) -> str | None:
+    """The verifier's id for a session's file that is being written, where a form or a workbook has `named` one.
+
+    Whoever is signed in is the verifier, and can put nobody else's name to the work.
+    """
+    person = actor()
+    if person is None:
+        return named
+    if named not in (None, person.id):
+        message = _(
+            "this names another verifier, and you are signed in as {name}. Put your name, or leave the work to them",
+            name=person.name,
+        )
+        raise refusal("bad-value", file, message, column="verifier")
+    return person.id

@@ -11,6 +11,7 @@ from functools import cached_property
 from pathlib import PurePosixPath
 
 from poverka import git
+from poverka.actions.actor import verifier_to_write
 from poverka.actions.versions import changed_meanwhile, version_of
 from poverka.actions.writer import writes
 from poverka.files import disk
@@ -37,6 +38,7 @@ from poverka.verification.ledger import Ledger
 # Files of a session's folder by name, each with its new contents, or with None if it is to be removed.
 Changes = dict[str, bytes | None]
 
+_VERIFIER = ("verifier",)
 _LONGEST_ATTACHMENT_NAME = 200  # bytes
 _DEVIATION_LABELS = {
     "conditions": _("Conditions"),
@@ -161,6 +163,8 @@ class DraftForm:
             raise changed_meanwhile(self._card_file)
         name = self.folder.session_file
         values = {keys: stored_value(text, self.cells[keys]) for keys, text in fields.items()}
+        if _VERIFIER in values:
+            values[_VERIFIER] = verifier_to_write(fields[_VERIFIER].strip() or None, self.folder.file(name))
         return with_keys(self._files.get(name, b""), self.folder.file(name), values).encode()
 
     def _table_changes(self, table: str, rows: Cells, *, overwrite: bool) -> Changes:

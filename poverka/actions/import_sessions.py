@@ -16,6 +16,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from poverka.actions.actor import verifier_to_write
 from poverka.actions.instrument_ids import InstrumentIds
 from poverka.actions.rename import refuse_bad_id
 from poverka.actions.session_plan import plan
@@ -538,7 +539,8 @@ class _Drafter:
         entry.session_cells = session.cells
 
         values = session.values
-        verifier = self._verifier_named(values.get(("verifier",)))
+        typed = values.get(("verifier",))
+        verifier = verifier_to_write(self._verifier_named(typed) or typed, "")
         if verifier is not None:
             values[("verifier",)] = verifier
 

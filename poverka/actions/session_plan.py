@@ -9,6 +9,7 @@ from datetime import date
 from typing import NamedTuple
 
 from poverka import git
+from poverka.actions.actor import actor
 from poverka.lab.cards import typed_spec
 from poverka.lab.fields import Reader
 from poverka.lab.models import Card
@@ -107,7 +108,9 @@ def _likely_kind(card: Card, earlier: Sequence[Folder], day: date) -> str:
 
 
 def likely_verifier(ledger: Ledger, day: date) -> str:
-    """The id of the only verifier who is authorised on a day, or of the one whose name git has. Else empty."""
+    """The id of whoever is signed in, of the only verifier who is authorised on a day, or of git's user. Else empty."""
+    if signed_in := actor():
+        return signed_in.id
     verifiers = ledger.repository.settings.verifiers
     likely = []
     for name, person in verifiers.items():
