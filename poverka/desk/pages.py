@@ -110,7 +110,8 @@ def is_desk_path(path: str) -> bool:
 def current_url() -> str:
     """The path and query of this request."""
     path = quote(request.script_root + request.path)
-    return f"{path}?{request.query_string.decode('latin-1')}".rstrip("?")
+    query = quote(request.query_string, safe="%&=+/")
+    return f"{path}?{query}".rstrip("?")
 
 
 def previous_url() -> str:
