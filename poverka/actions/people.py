@@ -14,8 +14,10 @@ from poverka.files.problems import refusal
 from poverka.files.yamledit import Keys, with_keys
 from poverka.lab import scalars
 from poverka.lab.layout import LAB_FILE, REVIEWERS, is_id
+from poverka.lab.lock import writing
 from poverka.lab.models import Verifier
 from poverka.lab.settings import read_settings
+from poverka.lab.transactions import change_files
 from poverka.metrology.text import _, say
 
 
@@ -55,7 +57,7 @@ def make_administrator(root: Path, accounts: Accounts, typed: TypedPerson, passw
 def people_of_lab(root: Path) -> dict[str, TypedPerson]:
     """The verifiers and reviewers whom the lab's own files name, by id, as a form would show them."""
     people = {}
-    for login, verifier in verifiers_of(root).items():
+    for login, verifier in _verifiers_of(root).items():
         until = say(verifier.authorised_until, "ru")
         people[login] = TypedPerson(login, verifier.name, frozenset({Role.VERIFIER}), verifier.title or "", until)
     if (root / REVIEWERS).exists():
@@ -65,15 +67,14 @@ def people_of_lab(root: Path) -> dict[str, TypedPerson]:
     return people
 
 
-def verifiers_of(root: Path) -> dict[str, Verifier]:
+def _verifiers_of(root: Path) -> dict[str, Verifier]:
     """lab.yaml's verifiers; none while the folder holds no lab."""
-    data = _settings_data(root)
-    return read_settings(data).verifiers if data else {}
-
-
-def _settings_data(root: Path) -> bytes | None:
     if not (root / LAB_FILE).exists():
-        return None
+        return {}
+    return read_settings(_settings_data(root)).verifiers
+
+
+def _settings_data(root: Path) -> bytes:
     return disk.read_bytes(root, LAB_FILE, disk.MAX_YAML_BYTES)
 
 
@@ -133,17 +134,18 @@ def _words(typed: str, box: str) -> str:
 @contextmanager
 def _among_verifiers(root: Path, person: Person, typed: TypedPerson) -> Iterator[None]:
     """Put a verifier into lab.yaml once the block has dealt with their account. A refusal by either changes nothing."""
-    data = _settings_data(root)
-    if data is None or Role.VERIFIER not in person.roles:
+    if Role.VERIFIER not in person.roles or not (root / LAB_FILE).exists():
         yield
         return
-    changes = _verifier_changes(read_settings(data).verifiers.get(person.id), person, typed)
-    changed = with_keys(data, LAB_FILE, changes).encode()
-    read_settings(changed)  # only to refuse what is not sound
-    disk.refuse_outside_link(root, LAB_FILE)
-    yield
-    if changes:
-        disk.write_all(root, {LAB_FILE: changed})
+    with writing(root):
+        data = _settings_data(root)
+        changes = _verifier_changes(read_settings(data).verifiers.get(person.id), person, typed)
+        changed = with_keys(data, LAB_FILE, changes).encode()
+        read_settings(changed)  # only to refuse what is not sound
+        disk.refuse_outside_link(root, LAB_FILE)
+        yield
+        if changes:
+            change_files(root, {LAB_FILE: changed})
 
 
 def _verifier_changes(listed: Verifier | None, person: Person, typed: TypedPerson) -> dict[Keys, object]:

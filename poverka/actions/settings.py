@@ -22,9 +22,12 @@ _HEAD_NAME = ("head", "name")
 
 
 class SettingsForm:
-    """The form of lab.yaml. Without a `root` it is that of a lab which is not started yet."""
+    """The form of lab.yaml. Without a `root` it is that of a lab which is not started yet.
 
-    def __init__(self, root: Path | None) -> None:
+    `new_verifier` is the id for the verifier whom it adds, where that is known.
+    """
+
+    def __init__(self, root: Path | None, new_verifier: str = "") -> None:
         self.root = root
         self._data = disk.read_bytes(root or STARTER / "common", LAB_FILE, disk.MAX_YAML_BYTES)
         self._tree = parse_yaml(self._data, LAB_FILE, []) if root else Node.of({"language": "ru"})
@@ -32,7 +35,7 @@ class SettingsForm:
 
         written = self._tree.get("verifiers").plain()
         existing = list(written) if isinstance(written, dict) else []
-        self.new_verifier = _free_verifier_id(existing)  # the form always has blank cells for one more
+        self.new_verifier = new_verifier or _free_verifier_id(existing)  # it always has blank cells for one more
         self.verifiers = [*existing, self.new_verifier]
         self.cells = self._make_cells()
 

@@ -13,7 +13,7 @@ from poverka.actions.connection import Connection
 from poverka.actions.settings import SettingsForm
 from poverka.actions.start import start_lab
 from poverka.actions.workflows import HOSTS, Hosting
-from poverka.desk.access import Role, allow, may_see
+from poverka.desk.access import Role, allow, may, may_see, person
 from poverka.desk.boxes import Box, Boxes, box_name, make_boxes
 from poverka.desk.edits import FormEdit
 from poverka.desk.instruments import confirmed_first
@@ -37,9 +37,11 @@ def start() -> ResponseReturnValue:
     """Start a new lab in the desk's folder."""
     if desk().started:
         return redirect(url_for("today.show"))
-    form = SettingsForm(None)
+    founder = person() if may(Role.VERIFIER) else None  # a signed-in verifier is the lab's first
+    form = SettingsForm(None, founder.id if founder else "")
     texts = form.texts(desk().language)
-    typed = FormEdit(form.cells, texts, ("verifiers", form.new_verifier)).typed
+    typed: dict[Keys, str] = {("verifiers", founder.id, "name"): founder.name} if founder else {}
+    typed |= FormEdit(form.cells, texts, ("verifiers", form.new_verifier)).typed
     typed_connection = _typed_connection()
     host = request.form.get("host", _DEFAULT_HOST)
 
@@ -83,9 +85,11 @@ def _start_lab(form: SettingsForm, typed: Mapping[Keys, str], typed_connection: 
         return
 
     desk().tell(Tone.GOOD, _("The lab is started."))
-    verifier_name = str(details["verifiers", form.new_verifier, "name"])
+    if person() is None:
+        verifier_name = str(details["verifiers", form.new_verifier, "name"])
+        typed_connection = typed_connection.for_verifier(form.new_verifier, verifier_name)
     with telling_refusal():  # the lab exists by now, so this form must not come back
-        typed_connection.for_verifier(form.new_verifier, verifier_name).apply(desk().root)
+        typed_connection.apply(desk().root)
 
 
 def _refuse_empty(form: SettingsForm, details: Mapping[Keys, object]) -> None:
@@ -170,12 +174,15 @@ def connection() -> ResponseReturnValue:
             return redirect(way_back if is_desk_path(way_back) else url_for("today.show"))
     boxes = _connection_boxes(typed_connection)
     lines = boxes.mark_problems(problems)
-    return page("connection.html", _("You and the server"), boxes=boxes, problems=lines)
+    title = _("The lab's server") if person() else _("You and the server")
+    return page("connection.html", title, boxes=boxes, problems=lines)
 
 
 def _typed_connection() -> Connection:
-    """What the form holds; or, until it is sent, what git has now."""
+    """What the form holds; or, until it is sent, what git has now. A shared desk asks only for the server."""
     current = Connection.of(desk().root)
+    if person():
+        return Connection(server=request.form.get("git.server", current.server).strip())
     return Connection(
         name=request.form.get("git.name", current.name).strip(),
         email=request.form.get("git.email", current.email).strip(),
@@ -188,4 +195,5 @@ def _connection_boxes(shown: Connection, *, is_needed: bool = True) -> Boxes:
     email = Box("git.email", localised(_("Your e-mail")), shown.email, wanted=is_needed)
     server = Box("git.server", localised(_("Address of the lab's repository on its server")), shown.server)
     server.hint = localised(_("Leave it empty to work on this computer alone"))
-    return Boxes({box.name: box for box in (name, email, server)})
+    asked = [server] if person() else [name, email, server]
+    return Boxes({box.name: box for box in asked})

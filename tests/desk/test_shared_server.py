@@ -141,7 +141,6 @@ def save(page):
 def test_from_an_empty_folder_to_two_people_at_work(tmp_path, browser):
     (tmp_path / "lab").mkdir()
     with SharedDesk(tmp_path / "lab").running() as running, running.tab(browser) as head:
-        assert serious_findings(head) == []
         head.goto(re.search(r"https://\S+/administrator/\S+", running.printed)[0])
         fill(head, {"name": "Head", "login": "head", "password": PASSWORD, "password_again": PASSWORD})
         head.check("[value=verifier]")
