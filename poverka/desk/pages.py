@@ -14,21 +14,23 @@ from markupsafe import Markup
 
 from poverka.bundle import BUNDLE
 from poverka.desk.access import may, may_post, may_see, person
+from poverka.desk.problem_lines import lines_of
 from poverka.desk.state import NamedFile, Tone, desk
+from poverka.desk.wording import say_at_desk
 from poverka.documents.templates import Templates
 from poverka.files import disk
-from poverka.files.problems import LabError, Problem, abridged, refusal
+from poverka.files.problems import LabError, Problem, refusal
 from poverka.lab import scalars
 from poverka.lab.layout import TEMPLATES, SessionKey, is_session_name
 from poverka.lab.models import Card, Settings
-from poverka.metrology.text import _, say
+from poverka.metrology.text import _
 from poverka.site.pages.labels import LABELS
 from poverka.verification.ledger import Ledger
 
 SESSION_ROUTE = "/sessions/<instrument>/<session>"
 
 # The desk's templates and the site's packaged ones. A lab's own are never run here.
-_TEMPLATES = Templates((Path(__file__).with_name("templates"), BUNDLE / TEMPLATES))
+_TEMPLATES = Templates((Path(__file__).with_name("templates"), BUNDLE / TEMPLATES), say_at_desk)
 _PHOTO_TYPES = {b"\xff\xd8\xff": "image/jpeg", b"\x89PNG\r\n\x1a\n": "image/png"}  # by a file's first bytes
 
 
@@ -37,12 +39,12 @@ _PHOTO_TYPES = {b"\xff\xd8\xff": "image/jpeg", b"\x89PNG\r\n\x1a\n": "image/png"
 
 def localised(words: object) -> str:
     """Any message, number or date as text, in the desk's language."""
-    return say(words, desk().language)
+    return say_at_desk(words, desk().language)
 
 
 def sentences(problems: Iterable[Problem]) -> list[object]:
-    """Problems as lines to list, each with its place."""
-    return [problem.placed for problem in abridged(problems)]
+    """Problems as lines to list, each with its place and its buttons."""
+    return lines_of(problems)
 
 
 def instrument_title(card: Card) -> str:

@@ -8,6 +8,7 @@ from flask import request
 from poverka.accounts import passwords
 from poverka.accounts.people import Role
 from poverka.actions.people import TypedPerson, people_of_lab
+from poverka.desk.problem_lines import lines_of
 from poverka.desk.state import desk, sharing
 from poverka.files.problems import LabError, Problem, refusal
 from poverka.metrology.text import Text, _
@@ -65,5 +66,5 @@ def form_context(problems: Sequence[Problem]) -> dict[str, object]:
         "role_words": ROLE_WORDS,
         "shortest_password": passwords.SHORTEST,
         "faults": {problem.column: problem.message for problem in problems},
-        "problems": [problem.placed if problem.file else problem.message for problem in problems],
+        "problems": lines_of(problems),
     }

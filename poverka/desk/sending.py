@@ -92,6 +92,6 @@ def take_back(path: str) -> None:
 def _tell_outcome(sent: Sent) -> None:
     lines = in_desks_words(sent.reasons)
     if not lines and sent.branch and not sent.opened:
-        lines = [_("Its pull request is not opened yet. Open it on the server.")]
+        lines = [_("Its request for review is not opened yet. Open it on the server.")]
     words = Joined((sent.title, SENDING_STATE_WORDS[sent.state]), ": ")
     desk().tell(_TONES.get(sent.state, Tone.GOOD), words, lines, sent.link)

@@ -107,7 +107,7 @@ def _first_instrument_url() -> str:
 
 
 def _host_box(host: str) -> Box:
-    plain_server = localised(_("A plain git server"))
+    plain_server = localised(_("A server with no web pages"))
     options = {name: _HOST_NAMES.get(name, plain_server) for name in HOSTS}
     return Box("host", localised(_("Kind of server")), host, options=options)
 
@@ -193,7 +193,7 @@ def _typed_connection() -> Connection:
 def _connection_boxes(shown: Connection, *, is_needed: bool = True) -> Boxes:
     name = Box("git.name", localised(_("Your name, as the history will show it")), shown.name, wanted=is_needed)
     email = Box("git.email", localised(_("Your e-mail")), shown.email, wanted=is_needed)
-    server = Box("git.server", localised(_("Address of the lab's repository on its server")), shown.server)
+    server = Box("git.server", localised(_("The lab's address on its server")), shown.server)
     server.hint = localised(_("Leave it empty to work on this computer alone"))
     asked = [server] if person() else [name, email, server]
     return Boxes({box.name: box for box in asked})

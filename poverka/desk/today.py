@@ -89,13 +89,13 @@ def _unregistered(dues: Iterable[Due]) -> list[_Unregistered]:
 @blueprint.post("/sync")
 @allow(Role.VERIFIER, Role.REVIEWER, Role.OFFICE, Role.ADMINISTRATOR)
 def bring_in() -> ResponseReturnValue:
-    """Bring in what was merged on the server."""
+    """Bring in others' work on the server."""
     with telling_refusal(), sending.with_server():
         clone = Clone(desk().root)
         synced, _branches = sync(clone)
         if clone.remote:
             waiting = sum(branch.state == BranchState.IN_REVIEW for branch in synced.branches)
-            words = _("Commits brought in: {commits}; in review: {waiting}.", commits=synced.commits, waiting=waiting)
+            words = _("Changes brought in: {commits}; in review: {waiting}.", commits=synced.commits, waiting=waiting)
         else:
             words = _("This lab has no server, so there is nothing to bring in.")
         tone = Tone.BAD if synced.problems else Tone.GOOD

@@ -11,8 +11,7 @@ Beside its context, every template has these:
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from urllib.parse import quote
 
@@ -32,6 +31,7 @@ _LONGEST_REASON = 300  # characters of a library's message
 
 # One folder, several that are searched in turn, or the templates' texts by their names.
 TemplateSource = Path | tuple[Path, ...] | Mapping[str, str]
+Speaker = Callable[[object, str], str]  # puts a thing into a language
 
 
 def template_files(root: Path, *folders: str) -> dict[str, bytes]:
@@ -76,16 +76,20 @@ def broken_template(name: str, error: Exception, line: int | None = None) -> Lab
 
 
 class Templates:
-    """Renders Jinja templates in any language. Those that are given as text run in a sandbox."""
+    """Renders Jinja templates in any language. Those that are given as text run in a sandbox.
 
-    def __init__(self, source: TemplateSource) -> None:
+    `speak` is what their filter `say` does.
+    """
+
+    def __init__(self, source: TemplateSource, speak: Speaker = say) -> None:
         self.source = source
+        self._speak = speak
         self._environments: dict[str, jinja2.Environment] = {}
 
     def render(self, name: str, language: str, /, **context: object) -> Markup:
         """Render a template. If it fails, the `LabError` names the file at fault, which may be one that it includes."""
         if language not in self._environments:
-            self._environments[language] = _environment(self.source, language)
+            self._environments[language] = _environment(self.source, language, self._speak)
         try:
             template = self._environments[language].get_template(name)
             return Markup(template.render(context))
@@ -95,9 +99,12 @@ class Templates:
             raise broken_template(file, error, getattr(error, "lineno", None)) from None
 
 
-def _environment(source: TemplateSource, language: str) -> jinja2.Environment:
+def _environment(source: TemplateSource, language: str, speak: Speaker) -> jinja2.Environment:
     def translate(message: str, **arguments: object) -> str:
         return say(Text(message, tuple(arguments.items())), language)
+
+    def say_filter(thing: object) -> str:
+        return speak(thing, language)
 
     environment_class: type[jinja2.Environment]
     loader: jinja2.BaseLoader
@@ -117,7 +124,7 @@ def _environment(source: TemplateSource, language: str) -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
     )
     environment.globals.update(_=translate, language=language)
-    environment.filters.update(say=partial(say, language=language), url=quote, code=_with_code, rows=_table_body)
+    environment.filters.update(say=say_filter, url=quote, code=_with_code, rows=_table_body)
     environment.policies["json.dumps_kwargs"] = {"sort_keys": True, "ensure_ascii": False, "separators": (",", ":")}
     return environment
 

@@ -25,6 +25,7 @@ PROCEDURES = "procedures"
 EDITIONS = "editions"
 TEMPLATES = "site_templates"
 CONFLICTS = "conflicts"  # this computer's versions of what somebody else changed too; never in git
+SET_ASIDE = "set-aside"  # damaged and stray files that the desk took out of the lab; never in git
 WORKING_FOLDER = ".cache/poverka-work"  # the locks, and the journal of a change; never in git
 
 SIGNATURE_SUFFIX = ".sig"

@@ -114,7 +114,7 @@ def test_a_half_typed_or_mistyped_draft_is_answered_as_check_judges_it(lab, name
 INPUTS = ["reason", "number", "day", "serial", "since", "until", "kind", "step", "remove", "path", "instrument"]
 INPUTS += ["token"]
 # These show nothing here: the lab is started, nothing was exported, and the made-up name is no file's.
-NEVER_SHOWN = {"setup.start", "setup.join", "exchange.save_export", "sessions.file", "asset"}
+NEVER_SHOWN = {"mending.put_back_file", "setup.start", "setup.join", "exchange.save_export", "sessions.file", "asset"}
 
 
 def addresses_of(rule):

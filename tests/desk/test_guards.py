@@ -159,7 +159,7 @@ def test_what_is_sent_or_saved_is_what_was_seen(lab, desk):
 def test_an_address_is_never_an_option_or_a_program(lab, desk, server):
     lab.commit()
     _status, page = desk.post("connection", {"git.server": server})
-    assert "not a repository" in page
+    assert "not the address of a lab" in page
     assert lab.git("remote") == ""
 
 

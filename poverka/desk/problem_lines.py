@@ -1,0 +1,213 @@
+"""A problem as a line on a screen: its place in the trade's words, and the buttons that lead to mending it."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import PurePosixPath
+from typing import NamedTuple
+
+from flask import url_for
+
+from poverka.actions.outbox import has_been_merged
+from poverka.actions.put_back import is_lock_of_git
+from poverka.desk.access import may_see
+from poverka.desk.state import desk
+from poverka.desk.wording import label_of_key, session_words
+from poverka.files.problems import LabError, Problem, abridged
+from poverka.files.yamltree import parse_yaml
+from poverka.lab import formats, layout
+from poverka.lab.layout import SessionKey
+from poverka.lab.repository import Repository
+from poverka.metrology.declarations import Field, Table
+from poverka.metrology.procedure import Procedure
+from poverka.metrology.text import Joined, _
+
+# No form mends these: the file cannot be read, or does not belong where it is.
+_CODES_OF_DAMAGE = ("yaml", "encoding", "merge-conflict", "unknown-file", "bad-folder", "seal-edition", "reviewers")
+_CODES_OF_A_BROKEN_SEAL = ("broken-record", "seal-record", "seal-input", "bad-approval", "sealed-changed")
+
+_SESSION_FILES = {
+    layout.ANNULLED: _("annulment"),
+    layout.REGISTRATION: _("the register's number"),
+    **dict.fromkeys((layout.RECORD, layout.FROZEN), _("its sealed record")),
+    **dict.fromkeys(layout.APPROVAL_FILES, _("approval")),
+}
+
+
+class Button(NamedTuple):
+    label: object
+    url: str
+
+
+class Line(Joined):
+    """Words to list, which form.html's `bullets` shows with their buttons."""
+
+    buttons: list[Button]
+
+
+def lines_of(problems: Iterable[Problem]) -> list[object]:
+    """Problems as lines to list."""
+    places = _Places()
+    lines: list[object] = []
+    for problem in abridged(problems):
+        line = Line((places.words_for(problem), problem.message), ": ")
+        line.buttons = places.buttons_for(problem)
+        lines.append(line)
+    return lines
+
+
+class _Places:
+    """Tells what the lab's paths stand for. Where a file cannot be read, it falls back on ids."""
+
+    def __init__(self) -> None:
+        self._repository: Repository | None = None
+        with suppress(LabError, OSError):  # it may be the very problem that is being told
+            self._repository = desk().open_ledger().repository
+
+    def words_for(self, problem: Problem) -> object:
+        file = problem.file
+        if problem.code in ("unknown-file", "bad-folder"):  # it is somebody's own file, known only by its name
+            return file
+        if key := layout.session_at(file):
+            return self._in_session(problem, key)
+        if layout.is_inside(file, layout.INSTRUMENTS):
+            return self._on_card(problem, layout.instrument_of(file) or "")
+        if layout.is_inside(file, layout.MEASUREMENTS):
+            return self._title(layout.instrument_of(file) or "")
+        if file == layout.LAB_FILE:
+            return Joined((_("The lab"), _label(problem, formats.LAB)))
+        if file in layout.REVIEWERS_FILES:
+            return _("The list of reviewers")
+        if layout.is_edition(file):
+            return _("The forms that sealed documents were printed with")
+        if file.startswith("--") or problem.code in ("git", "push"):  # an option, or one of git's own names
+            return None
+        return Joined((file, _row(problem), _column(problem)))  # a file that the person chose, or a procedure's
+
+    def buttons_for(self, problem: Problem) -> list[Button]:
+        buttons = []
+        if screen := self._screen_of(problem):
+            buttons.append(Button(_("Open"), screen))
+        if self._is_damage(problem) and may_see("mending.put_back_file"):
+            buttons.append(Button(_("Put it right"), url_for("mending.put_back_file", file=problem.file)))
+        return buttons
+
+    # Words.
+
+    def _on_card(self, problem: Problem, instrument: str) -> Joined:
+        procedure = self._procedure(instrument)
+        fields = _with_section(formats.CARD, "spec", procedure.spec if procedure else ())
+        return Joined((self._title(instrument), _label(problem, fields)))
+
+    def _in_session(self, problem: Problem, key: SessionKey) -> Joined:
+        session = session_words(key, self._title(key.instrument))
+        name = problem.file.removeprefix(key.path).lstrip("/")
+        procedure = self._procedure(key.instrument)
+        if name in ("", layout.SESSION):
+            return Joined((session, _label(problem, _session_fields(procedure))))
+        if name in _SESSION_FILES:
+            return Joined((session, _SESSION_FILES[name]))
+        table = _table_named(procedure, name)
+        if table is None:
+            return Joined((session, PurePosixPath(name).name, _row(problem), _column(problem)))
+        return Joined((session, table.title, _row(problem), _column(problem, table.columns)))
+
+    def _title(self, instrument: str) -> str:
+        texts = self._card_texts(instrument)
+        return f"{texts['type']} № {texts['serial']}" if {"type", "serial"} <= texts.keys() else instrument
+
+    def _procedure(self, instrument: str) -> Procedure | None:
+        if self._repository is None:
+            return None
+        try:
+            return self._repository.procedures.get(self._card_texts(instrument).get("procedure", ""))
+        except LabError:
+            return None
+
+    def _card_texts(self, instrument: str) -> dict[str, str]:
+        """A card's plain keys, unchecked, since the problem may be with the card."""
+        if self._repository is None or not self._repository.has_card(instrument):
+            return {}
+        try:
+            keys = parse_yaml(self._repository.card_bytes(instrument), instrument, []).plain()
+        except LabError:
+            return {}
+        if not isinstance(keys, dict):
+            return {}
+        return {name: text for name, text in keys.items() if isinstance(text, str)}
+
+    # Buttons.
+
+    def _screen_of(self, problem: Problem) -> str | None:
+        """The address of the screen on which a problem's file is seen and changed."""
+        if self._repository is None:
+            return None
+        if problem.file == layout.LAB_FILE:
+            return url_for("setup.settings") if may_see("setup.settings") else None
+        if problem.code == "push":
+            return url_for("setup.connection") if may_see("setup.connection") else None
+        instrument = layout.instrument_of(problem.file)
+        if instrument is None or not self._repository.has_card(instrument):
+            return None
+        key = layout.session_at(problem.file)
+        if key in self._repository.sessions(instrument):
+            return url_for("sessions.show", instrument=key.instrument, session=key.session)
+        return url_for("instruments.show", instrument=instrument)
+
+    def _is_damage(self, problem: Problem) -> bool:
+        """An unissued session is mended on its own screen, and has no recorded version to go back to."""
+        if problem.code in _CODES_OF_A_BROKEN_SEAL:
+            key = layout.session_of(problem.file)
+            return key is not None and has_been_merged(desk().root, key)
+        if problem.code == "git":
+            return is_lock_of_git(problem.file)
+        if self._repository is None and problem.file == layout.LAB_FILE:  # its screen cannot open
+            return True
+        is_labs_own = problem.file in layout.REVIEWERS_FILES or layout.is_inside(problem.file, *layout.DATA_FOLDERS)
+        return problem.code in _CODES_OF_DAMAGE and is_labs_own
+
+
+def _with_section(fields: tuple[Field, ...], section: str, members: Iterable[Field]) -> tuple[Field, ...]:
+    """A file's fields, with what a procedure declares under one of them."""
+    by_name = formats.named(fields)
+    by_name[section] = replace(by_name[section], fields=tuple(members))
+    return tuple(by_name.values())
+
+
+def _session_fields(procedure: Procedure | None) -> tuple[Field, ...]:
+    if procedure is None:
+        return formats.SESSION
+    sections = {
+        "standards": [Field(role.name, role.label) for role in procedure.roles],
+        "conditions": procedure.conditions,
+        "operations": formats.operations(procedure.operations),
+        "observations": procedure.observations,
+    }
+    fields = formats.SESSION
+    for section, members in sections.items():
+        fields = _with_section(fields, section, members)
+    return fields
+
+
+def _table_named(procedure: Procedure | None, file_name: str) -> Table | None:
+    for table in procedure.tables if procedure else ():
+        if file_name.rpartition(".")[0].lower() == table.name.lower():
+            return table
+    return None
+
+
+def _label(problem: Problem, fields: tuple[Field, ...]) -> object:
+    """The label of the box that a problem is about. A key that has none is somebody's slip, and is shown as typed."""
+    if not problem.column:
+        return None
+    return label_of_key(problem.column, fields) or problem.column
+
+
+def _row(problem: Problem) -> object:
+    return _("row {number}", number=problem.line) if problem.line else None
+
+
+def _column(problem: Problem, columns: tuple[Field, ...] = ()) -> object:
+    if not problem.column:
+        return None
+    return _("column “{name}”", name=problem.label or _label(problem, columns))
