@@ -1,11 +1,11 @@
 """Prints many issued documents as one PDF, and a sheet of labels for their instruments."""
 
-import io
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import TypedDict
 
+from poverka.documents.joined_pdf import JoinedPdf
 from poverka.documents.papers import stamps_of
 from poverka.documents.pdfs import DocumentPrinter, PdfRenderer, page_address, qr_code
 from poverka.documents.template_sets import TemplateSet
@@ -40,26 +40,6 @@ class _Label(TypedDict):
     lines: list[str]
 
 
-class _JoinedPdf:
-    """Documents in one file. Each starts on a sheet of its own, so that the whole can be printed on both sides."""
-
-    def __init__(self) -> None:
-        from pypdf import PdfWriter
-
-        self._writer = PdfWriter()
-
-    def add(self, pdf: bytes, bookmark: str) -> None:
-        self._writer.append(io.BytesIO(pdf), bookmark, import_outline=False)
-        if len(self._writer.pages) % 2:
-            self._writer.add_blank_page()
-
-    def finish(self) -> bytes:
-        self._writer.compress_identical_objects()
-        file = io.BytesIO()
-        self._writer.write(file)
-        return file.getvalue()
-
-
 def print_issued(
     ledger: Ledger,
     selection: Selection,
@@ -78,7 +58,7 @@ def print_issued(
     repository = ledger.repository
     settings = repository.settings
     printer = DocumentPrinter(repository.editions)
-    joined = _JoinedPdf()
+    joined = JoinedPdf()
     printed = Printed()
     labels = []
     problems: list[Problem] = []

@@ -6,6 +6,7 @@ seals.py          the text of a seal, which holds it
 papers.py         adds what may change after sealing: the register's number, the stamps
 template_sets.py  the templates, wording and fonts that a document is printed with
 pdfs.py           prints it, by Typst
+joined_pdf.py     joins many for the printer
 
 formulas.py spells a formula as MathML, and formula_meaning.py tells whether two spellings show the same.
 """

@@ -85,6 +85,22 @@ def test_verapdf_takes_every_document_for_pdf_a(built):
     assert [line.split()[0] for line in ran.stdout.splitlines()] == ["PASS"] * len(paths)
 
 
+@pytest.mark.slow
+def test_the_joined_file_is_pdf_a_as_its_documents_are(built, tmp_path):
+    for out in ("first", "second"):
+        built.ok(
+            "print", "measurements/manganin-01", "measurements/indicator-01", "--protocols", "--out", tmp_path / out
+        )
+    joined = tmp_path / "first/documents.pdf"
+    assert joined.read_bytes() == (tmp_path / "second/documents.pdf").read_bytes()
+    reader = PdfReader(joined, strict=True)
+    assert b"<pdfaid:part>2</pdfaid:part>" in reader.root_object["/Metadata"].get_data()
+    assert (reader.pdf_header, "/ID" in reader.trailer, "/Info" in reader.trailer) == ("%PDF-1.7", True, False)
+    if shutil.which("verapdf"):
+        ran = subprocess.run(["verapdf", "--format", "text", joined], capture_output=True, text=True)
+        assert ran.stdout.split()[::2] == ["PASS", "2b"]
+
+
 def test_a_notice_gives_each_reason_with_its_figures_and_clause(built):
     (text,) = pages(built, "pneumatic-01/2026-11-03/notice.pdf")
     assert "1,36 %, норма ≤ 1 % (ГОСТ 8.052-73, п. 5.6.7)" in text
