@@ -1,7 +1,8 @@
 """Where this poverka came from, as a line of requirements.txt.
 
 A lab's CI must install the same poverka that its verifiers use. It is on no package index, so a name would not do: the
-line gives a git address with a commit, the address of an archive, or a wheel that the lab keeps in vendor/.
+line gives a git address with a commit, the address of an archive, or a wheel that the lab keeps in vendor/. The
+exact versions of its libraries follow, from libraries.py.
 """
 
 import ipaddress
@@ -14,7 +15,10 @@ from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 from poverka import git
+from poverka.actions.libraries import with_libraries
+from poverka.files.encoding import decode
 from poverka.metrology.text import Text, _
+from poverka.version import __version__
 
 REQUIREMENTS = "requirements.txt"
 VENDOR = "vendor"
@@ -23,6 +27,9 @@ _URL = re.compile(r"[\w+]+:/[^\s\[\]]*")  # such as git+https://host/poverka.git
 _ABSOLUTE_PATH = re.compile(r"(poverka @ )?(/|[A-Za-z]:)")  # /srv/poverka or C:\poverka
 _CREDENTIALS = re.compile(r"^(?P<scheme>https?://)[^/@]*@")  # https://user:password@
 _SHORT_SSH_ADDRESS = re.compile(r"^(?P<user_and_host>[\w.-]+@[\w.-]+):(?!//)/?")  # git@host:
+_VERSION_IN_REQUIREMENT = re.compile(r"poverka(?:-|==)(?P<version>\d[\w.]*)")  # a wheel's name, or poverka==1.0
+_VERSION_IN_COMMENT = re.compile(r"# poverka (?P<version>\d[\w.]*):")  # the line that `poverka init` writes
+_PINNED_COMMIT = re.compile(r"@[0-9a-f]{40}")
 _INTERNAL_DOMAINS = (".local", ".lan", ".internal", ".corp", ".home.arpa")
 
 
@@ -101,3 +108,55 @@ def _shareable(url: str) -> str:
     """A URL in a form that pip takes, and without a password or a token."""
     without_credentials = _CREDENTIALS.sub(r"\g<scheme>", url)
     return _SHORT_SSH_ADDRESS.sub(r"ssh://\g<user_and_host>/", without_credentials)
+
+
+# A lab's requirements.txt.
+
+
+def new_requirements(pin: Pin) -> str:
+    """The file for a new lab."""
+    return with_libraries(f"# poverka {__version__}: what this lab's CI installs.\n{pin.requirement}\n")
+
+
+def read_requirements(root: Path) -> str:
+    """A lab's file; empty if it has none. Raises LabError if it is not text."""
+    file = root / REQUIREMENTS
+    return decode(file.read_bytes(), REQUIREMENTS) if file.is_file() else ""
+
+
+def renewed_requirements(root: Path) -> dict[str, str]:
+    """A lab's file with today's libraries, by its path. Nothing if it pins another poverka, which may need others."""
+    requirements = read_requirements(root)
+    requirement = poverkas_line(requirements)
+    if requirement is None or pins_another_poverka(requirement, requirements):
+        return {}
+    return {REQUIREMENTS: with_libraries(requirements)}
+
+
+def poverkas_line(requirements: str) -> str | None:
+    for line in requirements.splitlines():
+        if "poverka" in line and not line.startswith("#"):
+            return line.strip()
+    return None
+
+
+def pins_another_poverka(requirement: str, requirements: str) -> bool:
+    """Whether a lab's poverka is not the one that is running. `requirement` is its line of the file."""
+    return _pins_another_version(requirement, requirements) or _pins_another_commit(requirement)
+
+
+def _pins_another_version(requirement: str, requirements: str) -> bool:
+    pinned = _VERSION_IN_REQUIREMENT.search(requirement) or _VERSION_IN_COMMENT.search(requirements)
+    return pinned is not None and pinned["version"] != __version__
+
+
+def _pins_another_commit(requirement: str) -> bool:
+    """Whether both the lab's poverka and this one come from git, and from different commits."""
+    installed = installed_pin()
+    if installed is None:
+        return False
+    pinned_commit = _PINNED_COMMIT.search(requirement)
+    installed_commit = _PINNED_COMMIT.search(installed.requirement)
+    if pinned_commit is None or installed_commit is None:
+        return False
+    return pinned_commit.group() != installed_commit.group()

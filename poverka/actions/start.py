@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from poverka import git
-from poverka.actions.pin import REQUIREMENTS, VENDOR, Pin, installed_pin
+from poverka.actions.pin import REQUIREMENTS, VENDOR, Pin, installed_pin, new_requirements
 from poverka.actions.workflows import STARTER, STARTER_SETTINGS, TEMPLATE_SUFFIX, Hosting, name_in_lab, workflows
 from poverka.bundle import BUNDLE
 from poverka.files.disk import is_litter, write_new
@@ -19,7 +19,6 @@ from poverka.metrology.text import Text, _
 from poverka.procedures.catalogue import LabCatalogue
 from poverka.signatures.keys import PublicKey
 from poverka.verification.reviewers import Reviewers
-from poverka.version import __version__
 
 # What every lab gets from poverka's own bundle: the name in the lab, and the name there.
 _FROM_BUNDLE = {
@@ -147,7 +146,7 @@ def _pin_files(pin: Pin) -> Files:
     files: Files = {}
     if pin.wheel:
         files[f"{VENDOR}/{pin.wheel.name}"] = pin.wheel.read_bytes()
-    files[REQUIREMENTS] = f"# poverka {__version__}: what this lab's CI installs.\n{pin.requirement}\n"
+    files[REQUIREMENTS] = new_requirements(pin)
     return files
 
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
+from poverka.actions.pin import renewed_requirements
 from poverka.actions.workflows import Hosting, host_of, workflows
 from poverka.cli import console, options
 from poverka.cli.init import HOST, MOST_SHARDS, PUBLISH, SHARDS, Ci
@@ -21,5 +22,6 @@ def command(
     root = find_root(Path.cwd())
     chosen = host or host_of(root) or Ci.github
     files = workflows(Hosting(host=str(chosen), publish=publish, shards=shards), root)
+    files |= renewed_requirements(root)
     change_files(root, files)
     console.out(_("Written: {files}. Review the change with `git diff`, and commit it.", files=list(files)))

@@ -307,7 +307,7 @@ def test_the_real_pre_commit_stops_a_real_commit(branch, tmp_path, monkeypatch, 
         (hook,) = yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_bytes())
         write_yaml(
             branch.root / ".pre-commit-config.yaml",
-            {"repos": [{"repo": "local", "hooks": [hook | {"language": "system"}]}]},
+            {"repos": [{"repo": "local", "hooks": [hook | {"language": "system", "additional_dependencies": []}]}]},
         )
         subprocess.run(["pre-commit", "validate-manifest", ROOT / ".pre-commit-hooks.yaml"], check=True)
     subprocess.run(["pre-commit", "install"], cwd=branch.root, check=True, capture_output=True)
