@@ -56,7 +56,8 @@ def _seal_and_check(work: Path, *, sealer: Path, checker: Path) -> None:
 
 def _documents(python: Path, lab: Path, out: Path) -> dict[str, bytes]:
     """The DCC and the PDFs of each session, by path."""
-    _poverka(python, lab, "build", "--no-cache", "--jobs", "1", "--out", str(out))
+    shutil.rmtree(lab / ".cache", ignore_errors=True)
+    _poverka(python, lab, "build", "--jobs", "1", "--out", str(out))
     paths = [*out.glob("instruments/*/*/*.pdf"), *out.glob("instruments/*/*/dcc.xml")]
     return {path.relative_to(out).as_posix(): path.read_bytes() for path in paths}
 

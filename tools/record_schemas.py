@@ -15,6 +15,7 @@ from pydantic.fields import FieldInfo
 
 from poverka.documents.content import Content
 from poverka.lab.legacy import rules_of
+from poverka.lab.models import Card
 from poverka.verification.records import Freeze, Frozen, Record, SealedResults
 from poverka.version import RECORD_FORMAT
 from tools import shapes
@@ -35,6 +36,7 @@ _ADDITIONS: dict[tuple[type, str], _Addition] = {
     (Record, "abandoned"): _Addition(since=2, is_required=False),
     (Record, "frozen"): _Addition(since=2, is_required=True),
     (Record, "needs_approval"): _Addition(since=3, is_required=False),
+    (Card, "certified_values"): _Addition(since=4, is_required=False),
     (Frozen, "printed_with"): _Addition(since=4, is_required=False),
     (SealedResults, "tables"): _Addition(since=2, is_required=True),
     (SealedResults, "memory"): _Addition(since=2, is_required=True),

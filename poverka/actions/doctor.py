@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from poverka import git
-from poverka.actions.pin import REQUIREMENTS, Pin, installed_pin
+from poverka.actions.libraries import installed_otherwise, pinned_versions
+from poverka.actions.pin import Pin, pins_another_poverka, poverkas_line, read_requirements
 from poverka.actions.workflows import HOSTS, PUBLISHING_WORKFLOW, STARTER_SETTINGS, host_of, main_branch_in_yaml
 from poverka.files.problems import LabError
 from poverka.git.main_line import local_ref
@@ -32,6 +33,7 @@ from poverka.lab.settings import read_settings
 from poverka.metrology.text import Text, _
 from poverka.sending.clone import NO_IDENTITY, Clone
 from poverka.sending.hosts import Host
+from poverka.verification.deadline_doubts import deadline_doubts
 from poverka.verification.ledger import Ledger
 from poverka.version import __version__
 
@@ -40,9 +42,6 @@ WINDOWS_PATH = 260  # characters
 _GROWTH_IN_THE_SITE = len(".site.new-000000/files/")  # of the path of a session's file, while the site is built
 
 _GIT_VERSION = re.compile(r"(?P<major>\d+)\.(?P<minor>\d+)")
-_VERSION_IN_REQUIREMENT = re.compile(r"poverka(?:-|==)(?P<version>\d[\w.]*)")  # a wheel's name, or poverka==1.0
-_VERSION_IN_COMMENT = re.compile(r"# poverka (?P<version>\d[\w.]*):")  # the line that `poverka init` writes
-_PINNED_COMMIT = re.compile(r"@[0-9a-f]{40}")
 _SERVERS_HEAD = re.compile(r"^ref: refs/heads/(?P<branch>\S+)\tHEAD$", re.M)  # as `ls-remote --symref` prints it
 _SERVERS_BRANCH = re.compile(r"^\w+\trefs/heads/(\S+)$", re.M)
 _SIGN_OF_CURRENT_GATE = b"judge()"  # a shell function that older workflows for GitHub and GitLab lack
@@ -73,6 +72,7 @@ def examine(root: Path, today: date) -> list[Finding]:
         return findings + _findings_of(error, LAB_FILE)
     settings_findings = list(_check_settings(repository, today))
     findings += settings_findings or [Finding(LAB_FILE, Level.OK)]
+    findings += [Finding(_("Deadlines"), Level.ADVICE, doubt) for doubt in deadline_doubts(repository.settings, today)]
     findings += _check_review(root)
     findings += _check_archive(repository)
     return findings
@@ -186,11 +186,14 @@ def _check_hook(clone: Clone) -> Finding:
 
 def _check_installation(root: Path) -> list[Finding]:
     """The poverka that CI installs and, if there is one, the files by which CI runs it."""
-    file = root / REQUIREMENTS
-    requirements = file.read_text("utf-8", "replace") if file.is_file() else ""
-    for line in requirements.splitlines():
-        if "poverka" in line and not line.startswith("#"):
-            return [_check_pin(root, line.strip(), requirements), _check_workflows(root)]
+    try:
+        requirements = read_requirements(root)
+    except LabError as error:
+        return _findings_of(error, _("Pinned version"))
+    if requirement := poverkas_line(requirements):
+        pin = _check_pin(root, requirement, requirements)
+        libraries = [] if pin.level is Level.MEND else [_check_libraries(requirements)]
+        return [pin, *libraries, _check_workflows(root)]
     message = _(
         "requirements.txt does not name poverka, so CI cannot install it. Put its wheel in vendor/, and name "
         "that file there"
@@ -203,7 +206,7 @@ def _check_pin(root: Path, requirement: str, requirements: str) -> Finding:
     topic = _("Pinned version")
     if requirement.startswith("./") and not (root / requirement).is_file():
         return Finding(topic, Level.MEND, _("{file} is missing. Restore it from git", file=requirement))
-    if _pins_another_version(requirement, requirements) or _pins_another_commit(requirement):
+    if pins_another_poverka(requirement, requirements):
         message = _(
             "the lab pins another poverka than this {version}, and its gate may refuse what this one seals. Run "
             "`python -m pip install -r requirements.txt`",
@@ -216,21 +219,19 @@ def _check_pin(root: Path, requirement: str, requirements: str) -> Finding:
     return Finding(topic, Level.OK, __version__)
 
 
-def _pins_another_version(requirement: str, requirements: str) -> bool:
-    pinned = _VERSION_IN_REQUIREMENT.search(requirement) or _VERSION_IN_COMMENT.search(requirements)
-    return pinned is not None and pinned["version"] != __version__
-
-
-def _pins_another_commit(requirement: str) -> bool:
-    """Whether both the lab's poverka and this one come from git, and from different commits."""
-    installed = installed_pin()
-    if installed is None:
-        return False
-    pinned_commit = _PINNED_COMMIT.search(requirement)
-    installed_commit = _PINNED_COMMIT.search(installed.requirement)
-    if pinned_commit is None or installed_commit is None:
-        return False
-    return pinned_commit.group() != installed_commit.group()
+def _check_libraries(requirements: str) -> Finding:
+    topic = _("Libraries")
+    if not pinned_versions(requirements):
+        message = _("requirements.txt gives no exact versions, so each install may get others. Run `poverka ci`")
+        return Finding(topic, Level.ADVICE, message)
+    if others := installed_otherwise(requirements):
+        message = _(
+            "this computer has other versions than the lab pins: {libraries}. Run "
+            "`python -m pip install -r requirements.txt`",
+            libraries=others,
+        )
+        return Finding(topic, Level.ADVICE, message)
+    return Finding(topic, Level.OK)
 
 
 def _check_workflows(root: Path) -> Finding:

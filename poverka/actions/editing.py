@@ -12,6 +12,7 @@ from pathlib import PurePosixPath
 
 from poverka import git
 from poverka.actions.actor import verifier_to_write
+from poverka.actions.other_means import other_means_cells
 from poverka.actions.versions import changed_meanwhile, version_of
 from poverka.actions.writer import writes
 from poverka.files import disk
@@ -81,6 +82,7 @@ class DraftForm:
     def cells(self) -> dict[Keys, Field]:
         """Every single value that may be typed into session.yaml, by its keys there."""
         cells = session_cells(self.procedure) | _earlier_stage_cells(self.procedure)
+        cells |= other_means_cells(self.procedure, self.folder.given.get("standards", {}))
         settings = self.ledger.repository.settings
         if settings.allow_deviations or settings.demo or self.folder.given.get("deviations"):
             reasons = [Field(name, _DEVIATION_LABELS[name], kind="text") for name in WAIVABLE]

@@ -13,9 +13,10 @@ from poverka.files import disk
 from poverka.files.problems import LabError, Problem, excerpt, refusal
 from poverka.files.yamledit import dumped
 from poverka.lab import scalars
+from poverka.lab.cards import is_unnumbered
 from poverka.lab.layout import REGISTRATION, SessionKey
 from poverka.lab.lock import writing
-from poverka.lab.models import Annulment, Renumbering
+from poverka.lab.models import Annulment, Card, Renumbering
 from poverka.lab.transactions import change_files
 from poverka.metrology.text import Text, _
 from poverka.verification import state_register
@@ -144,8 +145,8 @@ class Intake:
                 continue
             if comparable(self._registry_number(result)) != comparable(row.registry_number):
                 continue
-            serial = comparable(result.facts.card.serial)
-            if serial == rows_serial:
+            serial = comparable(_number_as_sent(result.facts.card))
+            if rows_serial in (serial, comparable(result.facts.card.serial)):
                 exact.append(outcome)
             if serial.lstrip("0") == rows_serial:
                 but_for_zeros.append(outcome)
@@ -192,6 +193,11 @@ class Intake:
             if others:
                 yield self._origins[key].problem(_already_numbered(others[0], number))
             others.append(key)
+
+
+def _number_as_sent(card: Card) -> str:
+    """The number by which the register knows an instrument: its serial, or else its inventory number."""
+    return card.inventory_number if card.inventory_number and is_unnumbered(card.serial) else card.serial
 
 
 def _why_not_for(outcome: Outcome, number: TypedNumber, typed: str) -> Text | None:

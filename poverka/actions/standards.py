@@ -76,7 +76,7 @@ class LabStandards:
 
     def __init__(self, ledger: Ledger) -> None:
         self.ledger = ledger
-        self._instruments = [name for name in ledger.repository.card_ids if self._is_standard(name)]
+        self.instruments = [name for name in ledger.repository.card_ids if self._is_standard(name)]
 
     def _is_standard(self, instrument: str) -> bool:
         repository = self.ledger.repository
@@ -90,7 +90,7 @@ class LabStandards:
 
     def candidates(self, key: SessionKey, plan: SessionPlan, role: Role) -> list[Candidate]:
         """The lab's standards, and whatever the plan has in this role. Those with the fewest objections come first."""
-        instruments = list(self._instruments)
+        instruments = list(self.instruments)
         planned = self.ledger.repository.current(plan.standards.get(role.name, ""))
         if self.ledger.repository.has_card(planned) and planned not in instruments:
             instruments.append(planned)

@@ -88,6 +88,8 @@ def _belongs_in_row(keys: Keys, field: Field, planned: SessionPlan) -> bool:
     """Whether a key of session.yaml gets a box in the session's own row."""
     if keys[0] in ("verifier", "conditions"):  # they are on the sheet of the day
         return False
+    if keys[0] in ("uses_calibration", "other_method"):  # few labs need them, and those may add the columns
+        return False
     if keys[0] == "operations" and isinstance(field.required, When):
         # A built-in procedure may come to need it through an observation, which is not made yet.
         is_built_in = not planned.procedure.source

@@ -7,10 +7,11 @@ from poverka.actions.agenda import Agenda
 from poverka.actions.open_items import Doubt, OpenItems
 from poverka.cli import console, options
 from poverka.files.problems import LabError, distinct
-from poverka.metrology.text import Joined, _
+from poverka.metrology.text import Joined, Text, _
+from poverka.verification.deadline_doubts import deadline_doubts
 from poverka.verification.outcome import PURPOSES
 from poverka.verification.states import VALIDITY_WORDS
-from poverka.verification.status import DUE_KINDS, RESTS_ON_WORDS, Due
+from poverka.verification.status import DUE_KINDS, RESTS_ON_WORDS, Due, DueKind
 
 HELP = _("List what has expired or soon will, and what is not yet in the state register.")
 
@@ -26,24 +27,28 @@ def command(
     day = options.day(as_of, "--as-of")
     with console.progress(_("Checking")) as progress:
         items = Agenda().read(ledger.repository, day, days, progress)
+    deadlines = [due.until for due in items.dues if due.kind == DueKind.REGISTRATION and due.until]
+    notices = deadline_doubts(ledger.repository.settings, day, deadlines)
     if format is options.Plain.json:
-        _print_json(items, day)
+        _print_json(items, day, notices)
     else:
         _print_dues(items.dues, day)
         _print_valid_by_draft(items.valid_by_draft)
         _print_doubts(items.doubts)
+        _print_notices(notices)
     if items.problems:
         raise LabError(*distinct(items.problems))
 
 
-def _print_json(items: OpenItems, day: date) -> None:
+def _print_json(items: OpenItems, day: date, notices: list[Text]) -> None:
     dues = [_due_as_json(due) for due in items.dues]
     valid_by_draft = [_due_as_json(due) for due in items.valid_by_draft]
     flagged = []
     for doubt in items.doubts:
         reasons = [console.tr(reason) for reason in doubt.reasons]
         flagged.append({**doubt.key._asdict(), "flags": reasons})
-    console.out_json({"as_of": str(day), "due": dues, "flagged": flagged, "valid_by_draft": valid_by_draft})
+    report = {"as_of": str(day), "due": dues, "flagged": flagged, "valid_by_draft": valid_by_draft}
+    console.out_json({**report, "notices": [console.tr(notice) for notice in notices]})
 
 
 def _due_as_json(due: Due) -> dict[str, object]:
@@ -77,3 +82,9 @@ def _print_doubts(doubts: list[Doubt]) -> None:
     console.out(_("In doubt:"))
     for doubt in doubts:
         console.out(Joined((str(doubt.key), *doubt.reasons), " "))
+
+
+def _print_notices(notices: list[Text]) -> None:
+    for notice in notices:
+        console.out()
+        console.out(notice)

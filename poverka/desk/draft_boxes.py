@@ -4,6 +4,8 @@ from datetime import date
 from typing import NamedTuple
 
 from poverka.actions.editing import DraftForm
+from poverka.actions.finding import read_summary
+from poverka.actions.other_means import other_means_cells
 from poverka.actions.standards import Candidate, LabStandards
 from poverka.actions.take_standard import plan_of
 from poverka.desk.boxes import Box, Boxes, box_name, make_boxes
@@ -63,6 +65,7 @@ def _offer_standards(draft: DraftForm, boxes: DraftBoxes) -> None:
             if keys[-2:] == ("standards", role.name):
                 boxes[box_name(keys)].offer(options)
         boxes.roles.append(_role_choice(role, candidates, boxes[f"standards.{role.name}"]))
+    _offer_other_means(draft, standards, boxes)
 
 
 def _role_choice(role: Role, candidates: list[Candidate], box: Box) -> RoleChoice:
@@ -80,6 +83,15 @@ def at_standards_box(draft: DraftForm, problem: Problem) -> Problem:
             message = _("its card needs mending. The reason and the way there are under this list")
             return draft.folder.problem("standard-figure", message, "standards", role)
     return problem
+
+
+def _offer_other_means(draft: DraftForm, standards: LabStandards, boxes: Boxes) -> None:
+    """Any of the lab's standards may serve beyond the procedure's roles, where nothing is asked of its figures."""
+    repository = draft.ledger.repository
+    titles = {name: read_summary(repository, name).title for name in standards.instruments}
+    titles.pop(draft.key.instrument, None)
+    for keys in other_means_cells(draft.procedure, draft.folder.given.get("standards", {})):
+        boxes[box_name(keys)].offer(titles)
 
 
 def _describe_standard(candidate: Candidate) -> Joined:

@@ -8,6 +8,7 @@ from poverka.lab.models import Certificate
 from poverka.metrology.text import Joined, Text, _, say
 from poverka.verification.facts import Standard
 from poverka.verification.outcome import Result
+from poverka.verification.state_register import OTHER_METHODS
 
 
 def front_of(result: Result, language: str) -> Front:
@@ -30,7 +31,7 @@ def front_of(result: Result, language: str) -> Front:
         owner=lines(card.owner),
         kind=lines(result.kind),
         scope=lines(result.findings.reduced_scope or _("in full")),
-        procedure=lines(result.procedure.full_title),
+        procedure=lines(result.procedure.full_title, *_further_methods(result)),
         standards=_standards(result, language),
         conditions=lines(*[Joined(condition, ": ") for condition in conditions]),
         sticker=lines(session.sticker),
@@ -63,6 +64,17 @@ def cited(certificate: Certificate) -> object:
     if certificate.valid_until is None:
         return _("calibration certificate {number} of {day}", number=certificate.number, day=certificate.issued)
     return _("certificate {number}, valid until {day}", number=certificate.number, day=certificate.valid_until)
+
+
+def _further_methods(result: Result) -> list[Text]:
+    """How a verification was done, where that is not by measuring with standards alone."""
+    session = result.session
+    methods = []
+    if session.uses_calibration:
+        methods.append(_("with the use of the results of a calibration"))
+    if session.other_method:
+        methods.append(OTHER_METHODS[session.other_method].words)
+    return methods
 
 
 def _standards(result: Result, language: str) -> list[str]:

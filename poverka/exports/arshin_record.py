@@ -32,6 +32,7 @@ _OWNER = Form(512)
 _INSTRUMENT_NAME = Form(380)  # which leaves room for the type after it
 _NUMBER = Form(32, cyrillic=True)
 _LATIN_NUMBER = Form(32)
+_MATERIAL_NUMBER = Form(128, cyrillic=True)
 _YEAR = Form(4, pattern=r"[12]\d{3}")
 _MARK = Form(3, cyrillic=True, pattern="[А-Я]{1,3}")
 
@@ -92,13 +93,17 @@ class RecordWriter:
 
     def _add_ordinary_instrument(self, element: _Element, card: Source) -> None:
         self._add_type(element, card)
-        if card.value("inventory_number") and is_unnumbered(self.result.facts.card.serial):
-            _add(element, "inventoryNum", self.checker.from_source(card, "inventory_number", _SHORT_TEXT))
-        else:
-            _add(element, "manufactureNum", self.checker.from_source(card, "serial", _SHORT_TEXT))
+        self._add_serial(element, card)
         if card.value("manufacture_year"):
             _add(element, "manufactureYear", self.checker.from_source(card, "manufacture_year", _YEAR))
         _add(element, "modification", self._modification(card))
+
+    def _add_serial(self, element: _Element, card: Source) -> None:
+        """The serial; or the inventory number of an instrument that has none, as «б/н» says."""
+        if card.value("inventory_number") and is_unnumbered(card.value("serial")):
+            _add(element, "inventoryNum", self.checker.from_source(card, "inventory_number", _SHORT_TEXT))
+        else:
+            _add(element, "manufactureNum", self.checker.from_source(card, "serial", _SHORT_TEXT))
 
     def _add_type(self, element: _Element, card: Source) -> None:
         """The type's registry number; or its name, where the card says why it has no number."""
@@ -146,7 +151,7 @@ class RecordWriter:
             _add(record, "validDate", result.valid_until)
         is_initial = state_register.counts_as_initial(result.session, day, self.settings)
         _add(record, "type", _INITIAL if is_initial else _PERIODIC)
-        _add(record, "calibration", False)
+        _add(record, "calibration", bool(result.session.uses_calibration))
 
         periodic_today = state_register.repair_is_periodic(result.session, day, self.settings)
         if periodic_today != bool(result.facts.counts_as_periodic):
@@ -184,32 +189,55 @@ class RecordWriter:
     # The standards.
 
     def _add_standards(self, means: _Element) -> None:
-        """Each standard once, in a group for its kind."""
+        """Each standard once, in a group for its kind, and then the session's further method."""
         cards = {}
         for _role, standard, _day in self.result.standards:
             cards[standard.instrument] = self._card(standard.instrument, standard.card)
-        # The register requires at least one. With none this text is empty, which is reported.
-        self.checker.from_session(self.folder, "standards", next(iter(cards), None), _SHORT_TEXT)
+        method = self.result.session.other_method
+        # The register requires a standard or a method. With neither this text is empty, which is reported.
+        self.checker.from_session(self.folder, "standards", next(iter(cards), method), _SHORT_TEXT)
 
         groups: dict[StandardKind, _Element] = {}
         for card in cards.values():
             kind = self._standard_kind(card)
             if kind not in groups:
                 groups[kind] = _add(means, kind)
-            if kind == StandardKind.INSTRUMENT:
-                instrument = _add(groups[kind], "mi")
-                _add(instrument, "typeNum", self.checker.from_source(card, "registry_number", _NUMBER))
-                _add(instrument, "manufactureNum", self.checker.from_source(card, "serial", _SHORT_TEXT))
-            else:
-                _add(groups[kind], "number", self._standard_number(card))
+            self._add_standard(groups[kind], kind, card)
+        if method:
+            _add(means, "oMethod", state_register.OTHER_METHODS[method].code)
+
+    def _add_standard(self, group: _Element, kind: StandardKind, card: Source) -> None:
+        if kind == StandardKind.INSTRUMENT:
+            instrument = _add(group, "mi")
+            _add(instrument, "typeNum", self.checker.from_source(card, "registry_number", _NUMBER))
+            self._add_serial(instrument, card)
+        elif kind == StandardKind.REFERENCE_MATERIAL:
+            self._add_reference_material(_add(group, "se"), card)
+        elif kind == StandardKind.REAGENT:
+            _add(group, "number", self.checker.from_source(card, "standard_number", _LATIN_NUMBER))
+        else:
+            _add(group, "number", self._standard_number(card))
+
+    def _add_reference_material(self, element: _Element, card: Source) -> None:
+        """Its card's serial is the number of its lot."""
+        _add(element, "typeNum", self.checker.from_source(card, "registry_number", _MATERIAL_NUMBER))
+        _add(element, "manufactureYear", self.checker.from_source(card, "manufacture_year", _YEAR))
+        if not is_unnumbered(card.value("serial")):
+            _add(element, "manufactureNum", self.checker.from_source(card, "serial", _SHORT_TEXT))
+        if card.value("certified_values"):
+            _add(element, "metroChars", self.checker.from_source(card, "certified_values", _LONG_TEXT))
 
     def _standard_kind(self, card: Source) -> StandardKind:
         """The kind that a card gives, or else that its number shows. If neither does, that is a problem."""
         if card.value("standard_kind"):
             return StandardKind(card.value("standard_kind"))
+        if state_register.is_reference_material(card.value("standard_number"), card.value("registry_number")):
+            return StandardKind.REFERENCE_MATERIAL
         if kind := state_register.standard_kind_of(card.value("standard_number")):
             return kind
-        message = _("the number does not show what kind of standard this is. Set it: npe, uve, mieta or mis")
+        message = _(
+            "the number does not show what kind of standard this is. Set it: npe, uve, mieta, mis, ses or reagent"
+        )
         line = card.tree.get("standard_number").line
         self.checker.problems.append(Problem("arshin", card.file, message, line, "standard_kind"))
         return StandardKind.ATTESTED  # so that the number is checked too

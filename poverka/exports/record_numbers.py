@@ -46,6 +46,7 @@ _COLUMNS = (
         kind="text",
         headings=(
             "record",
+            "vri_id",
             "№ записи",
             "№ свидетельства",
             "№ документа",

@@ -69,5 +69,5 @@ def operations(declared: Iterable[Operation]) -> list[Field]:
 def closing_keys(procedure: Procedure) -> tuple[str, ...]:
     """The optional keys that a form for session.yaml ends with. They differ for a calibration."""
     if procedure.purpose == "verification":
-        return ("sticker", "note")
+        return ("sticker", "uses_calibration", "other_method", "note")
     return ("received", "location", "note")

@@ -46,6 +46,7 @@ class Key:
     choices: Mapping[Any, tuple[str, ...]] = dataclasses.field(default_factory=dict)
     fields: tuple[Field, ...] = ()
     pattern: str = ""
+    may_be_endless: bool = False
     written_before: str = ""
 
     def field(self, name: str = "", *, has_default: bool = True) -> Field:
@@ -60,6 +61,7 @@ class Key:
             choices=self.choices,
             fields=self.fields,
             pattern=self.pattern,
+            may_be_endless=self.may_be_endless,
         )
 
 

@@ -13,7 +13,7 @@ from typing import Annotated, Any, Literal
 import pydantic
 
 from poverka.lab.keys import CardKey, InRegister, Key, Model, fields_of, group_of, one_of
-from poverka.lab.russia import Arshin, Fsa, FsaEmployee
+from poverka.lab.russia import MEANS_CHOICES, METHOD_CHOICES, Arshin, Fsa, FsaEmployee
 from poverka.metrology.declarations import When
 from poverka.metrology.text import _
 
@@ -30,7 +30,9 @@ class Person(Model):
     name: Annotated[str, Key(_("Name of the person"))]
     title: Annotated[str | None, Key(_("Job title"))] = None
     # Every verifier has it, and the head does not.
-    authorised_until: Annotated[datetime.date | None, Key(_("Authorised until"), "date", required=True)] = None
+    authorised_until: Annotated[
+        datetime.date | None, Key(_("Authorised until"), "date", required=True, may_be_endless=True)
+    ] = None
 
 
 class Verifier(FsaEmployee, Person):
@@ -309,9 +311,10 @@ class Card(Model):
         ),
     ] = None
     standard_kind: Annotated[
-        Literal["npe", "uve", "mieta", "mis"] | None,
-        CardKey(_("Kind of means in the state register"), "choice", choices=one_of("npe", "uve", "mieta", "mis")),
+        Literal["npe", "uve", "mieta", "mis", "ses", "reagent"] | None,
+        CardKey(_("Kind of means in the state register"), "choice", choices=MEANS_CHOICES),
     ] = None
+    certified_values: Annotated[str | None, CardKey(_("Certified values of a reference material"))] = None
     scheme: Annotated[
         Scheme | None,
         CardKey(
@@ -366,6 +369,11 @@ class Session(Model):
     received: Annotated[datetime.date | None, Key(_("Date on which the item was received"), "date")] = None
     location: Annotated[str | None, Key(_("Where the work was done, if not in the lab"))] = None
     sticker: Annotated[str | None, Key(_("Number of the sticker"), pattern="[0-9]{11}")] = None
+    uses_calibration: Annotated[bool | None, Key(_("Verified by the results of a calibration"), "flag")] = None
+    other_method: Annotated[
+        Literal["simulation", "self-verification", "calculation", "reference-procedure"] | None,
+        Key(_("Further method of verification"), "choice", choices=METHOD_CHOICES),
+    ] = None
     note: Annotated[str | None, Key(_("Note"))] = None
 
     @property

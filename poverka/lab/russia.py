@@ -1,4 +1,4 @@
-"""The part of lab.yaml that only a Russian lab needs, and its checks.
+"""The part of lab.yaml that only a Russian lab needs, and its checks; and the register's choices in other files.
 
 It serves two state systems: the register of verifications (Аршин), and the reports to the accreditation service
 (ФСА). models.py puts these models into `Settings`, and settings.py calls the checks while it reads the file.
@@ -18,6 +18,22 @@ from poverka.metrology.text import Text, _
 
 _DEADLINE_KEYS = ("deadline_days", "standard_deadline_days")
 _LAST_UNCHECKED_SNILS = 1_001_998  # numbers up to 001-001-998 were issued without check digits
+
+# A card's `standard_kind` and a session's `other_method`, each value with its name in the register's XSD.
+MEANS_CHOICES = {
+    "npe": ("государственный первичный эталон",),
+    "uve": ("эталон единицы величины",),
+    "mieta": ("СИ, применяемое в качестве эталона",),
+    "mis": ("средство измерений",),
+    "ses": ("стандартный образец",),
+    "reagent": ("вещество (материал)",),
+}
+METHOD_CHOICES = {
+    "simulation": ("поверка имитационным методом",),
+    "self-verification": ("самоповерка",),
+    "calculation": ("поверка расчётным методом",),
+    "reference-procedure": ("поверка с использованием первичной референтной методики измерений",),
+}
 
 # Working days: one number, or several that each hold from a day on.
 Deadline = int | dict[datetime.date, int]
@@ -54,6 +70,14 @@ class Arshin(Model):
         if not begun:
             return Arshin().days_to_send(day, standard=standard)
         return deadline[max(begun)]
+
+    def has_deadline_from(self, day: datetime.date) -> bool:
+        """Whether lab.yaml gives a deadline that begins on this day or later."""
+        starts: list[datetime.date] = []
+        for deadline in (self.deadline_days, self.standard_deadline_days):
+            if isinstance(deadline, dict):
+                starts += deadline
+        return any(start >= day for start in starts)
 
 
 class Fsa(Model):

@@ -23,6 +23,7 @@ MAX_TEXT = 2000  # characters
 LARGEST = 1e30  # of a reading's size
 SMALLEST = 1e-30
 YEARS = range(1900, 3000)
+_NO_END = ("9999-12-31", "31.12.9999")
 
 # The values of a field, each with its other spellings.
 Choices = Mapping[Any, Sequence[str]]
@@ -98,7 +99,7 @@ def scalar(text: str, field: Field, scope: Scope) -> Any:
         case "flag":
             return choice(text, FLAGS)
         case "date":
-            return day(text)
+            return date.max if field.may_be_endless and text.strip() in _NO_END else day(text)
         case "datetime":
             return _moment(text, timed=True)
         case "quantity":
@@ -380,9 +381,7 @@ def _moment(text: str, *, timed: bool) -> datetime:
     match = _MOMENT.fullmatch(" ".join(text.split()))
     if match and (match["hour"] or not timed):
         with suppress(ValueError):  # there is no such day or time, which is refused below
-            moment = _datetime_of(match)
-            if moment.year in YEARS:
-                return moment
+            return _in_usual_years(_datetime_of(match), text)
 
     example = "2026-03-12 10:30, 12.03.2026 10:30" if timed else "2026-03-12, 12.03.2026"
     message = _(
@@ -391,6 +390,18 @@ def _moment(text: str, *, timed: bool) -> datetime:
         example=example,
     )
     raise BadValue("bad-date", message)
+
+
+def _in_usual_years(moment: datetime, text: str) -> datetime:
+    if moment.year not in YEARS:
+        message = _(
+            "the year of “{text}” is not from {first} to {last}. Correct it",
+            text=excerpt(text),
+            first=str(YEARS[0]),
+            last=str(YEARS[-1]),
+        )
+        raise BadValue("bad-date", message)
+    return moment
 
 
 def _datetime_of(match: re.Match[str]) -> datetime:

@@ -1,9 +1,13 @@
 """Calendar arithmetic: verification intervals in months, and deadlines in working days."""
 
 import calendar
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 from functools import cache
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from holidays import HolidayBase
 
 DAY = timedelta(days=1)
 _CALENDAR_YEARS = 3
@@ -49,10 +53,29 @@ def public_calendar(country: str, year: int) -> tuple[frozenset[date], frozenset
 
     Both are empty for a country that is not known.
     """
+    days_off = _days_off(country, range(year, year + _CALENDAR_YEARS))
+    if days_off is None:
+        return frozenset(), frozenset()
+    return frozenset(days_off), frozenset(days_off.weekend_workdays)
+
+
+def knows_country(country: str) -> bool:
+    """Whether `public_calendar` has a country's holidays."""
+    return _days_off(country, years=()) is not None
+
+
+def knows_moved_days(country: str, year: int) -> bool:
+    """Whether `public_calendar` has the days off that a country moves by each year's decree, if it moves any."""
+    days_off = _days_off(country, years=())
+    if days_off is None:
+        return False
+    return not days_off.has_substituted_holidays or year <= max(getattr(days_off, "special_public_holidays", [0]))
+
+
+def _days_off(country: str, years: Iterable[int]) -> "HolidayBase | None":
     import holidays
 
     try:
-        days_off = holidays.country_holidays(country, years=range(year, year + _CALENDAR_YEARS), expand=False)
+        return holidays.country_holidays(country, years=years, expand=False)
     except NotImplementedError:
-        return frozenset(), frozenset()
-    return frozenset(days_off), frozenset(days_off.weekend_workdays)
+        return None

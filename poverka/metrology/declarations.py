@@ -205,6 +205,7 @@ class Field:
         digits: A value that was typed with up to so many significant digits is printed in full.
         default: What holds if it is left out, as the procedure writes it. Forms show this as a hint.
         stroke: The stroke on which a column is read. A column that has none is read with the rising one.
+        may_be_endless: It is a last day, for which 9999-12-31 means that there is none.
     """
 
     name: str
@@ -224,6 +225,7 @@ class Field:
     digits: int = 8
     default: str = ""
     stroke: Stroke | None = None
+    may_be_endless: bool = False
 
     @cached_property
     def rule(self) -> Rule | None:

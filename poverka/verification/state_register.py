@@ -13,9 +13,12 @@ from typing import NamedTuple
 from poverka.lab.models import Card, Session, Settings
 from poverka.metrology.dates import add_working_days, public_calendar
 from poverka.metrology.procedure import Procedure
+from poverka.metrology.text import Text, _
 from poverka.metrology.units import fold
 
 # Which results are sent, and by when.
+
+DEADLINES_LAPSE = date(2027, 1, 1)  # as is reported of Приказ № 2510, which sets them. We have not seen its text
 
 
 def takes_results_of(procedure: Procedure) -> bool:
@@ -24,12 +27,17 @@ def takes_results_of(procedure: Procedure) -> bool:
 
 
 def last_day_to_send(card: Card, day: date, settings: Settings) -> date:
-    """The deadline for sending a verification that was done on a day.
+    """The deadline for sending a verification that was done on a day."""
+    return last_day_for(day, settings, standard=counts_as_standard(card))
+
+
+def last_day_for(day: date, settings: Settings, *, standard: bool) -> date:
+    """The deadline for sending a day's verification of a standard, or of another instrument.
 
     It is counted in working days, and a standard has fewer of them. The lab's own holidays and working days are laid
     over the public calendar.
     """
-    term = settings.arshin.days_to_send(day, standard=counts_as_standard(card))
+    term = settings.arshin.days_to_send(day, standard=standard)
     public_holidays, worked_weekend_days = public_calendar(settings.country, day.year)
     holidays = public_holidays.union(settings.holidays)
     working_days = worked_weekend_days.difference(settings.holidays).union(settings.working_days)
@@ -53,6 +61,21 @@ def counts_as_initial(session: Session, day: date, settings: Settings) -> bool:
     return session.initial and not repair_is_periodic(session, day, settings)
 
 
+class OtherMethod(NamedTuple):
+    """One of the register's further methods of verification."""
+
+    code: int
+    words: Text
+
+
+OTHER_METHODS = {  # by a session's `other_method`
+    "simulation": OtherMethod(1, _("verification by simulation")),
+    "self-verification": OtherMethod(2, _("self-verification")),
+    "calculation": OtherMethod(3, _("verification by calculation")),
+    "reference-procedure": OtherMethod(4, _("verification by a primary reference measurement procedure")),
+}
+
+
 # Standards.
 
 
@@ -63,6 +86,8 @@ class StandardKind(StrEnum):
     ATTESTED = "uve"
     VERIFIED = "mieta"  # an instrument that was verified as a standard
     INSTRUMENT = "mis"  # an ordinary instrument, with no number as a standard
+    REFERENCE_MATERIAL = "ses"
+    REAGENT = "reagent"  # a substance or a material that has a number in the register
 
 
 _STANDARD_NUMBERS = {
@@ -86,6 +111,11 @@ def standard_kind_of(standard_number: str | None) -> StandardKind | None:
         if form.fullmatch(in_cyrillic(standard_number)):
             return kind
     return None
+
+
+def is_reference_material(standard_number: str | None, registry_number: str | None) -> bool:
+    """Whether a card's numbers show a reference material: it has only that of its type, as ГСО 10525-2014."""
+    return not standard_number and in_cyrillic(registry_number or "").upper().startswith("ГСО")
 
 
 def may_be_latin(standard_number: str) -> bool:
@@ -113,6 +143,8 @@ _NUMBER = re.compile(
         (?P<letter> [СCИ] ) -       # the Cyrillic С, or the Latin C that is typed for it
         (?P<mark> \w+ ) /
         (?P<day> \d\d-\d\d-\d{4} ) /
+    |
+        (?: https?:// \S+ / )? 1-   # as in the address of the record's page on the portal
     )?
     (?P<record> [0-9]{1,20} )
     """,
@@ -144,7 +176,7 @@ class TypedNumber(NamedTuple):
 
 
 def parse_number(text: str) -> TypedNumber | None:
-    """Read a record number, or a document's whole number, whatever spaces it holds. None if it is neither."""
+    """Read a record number, a document's whole number or the record's address, whatever spaces it holds."""
     match = _NUMBER.fullmatch("".join(text.split()))
     if match is None:
         return None
@@ -153,7 +185,7 @@ def parse_number(text: str) -> TypedNumber | None:
 
 def record_part_of(text: str) -> str:
     """What stands in the record number's place in a text, whether or not the rest of it is sound."""
-    return text.strip().rpartition("/")[2]
+    return text.strip().rpartition("/")[2].removeprefix("1-")
 
 
 def comparable(text: str | None) -> str:

@@ -172,8 +172,9 @@ def next_change(card: Card, history: Sequence[Outcome], dues: Sequence[Due], as_
 
 
 def verifier_dues(as_of: date, settings: Settings) -> Iterator[Due]:
-    """The term of each verifier's authority."""
+    """The term of each verifier's authority, where it has one."""
     for verifier, person in settings.verifiers.items():
-        if until := person.authorised_until:
+        until = person.authorised_until
+        if until and until != date.max:
             state = _validity_of_term(until, as_of, settings)
             yield Due(DueKind.VERIFIER, verifier, person.name, state=state, until=until)

@@ -264,3 +264,74 @@ def test_deadlines_count_public_holidays_the_labs_own_days_and_dated_terms(lab):
     assert deadline(arshin={"deadline_days": {"2020-01-01": 9, "31.10.2025": 1, "2027-01-01": 5}}) == "2025-11-03"
     lab.edit("lab.yaml", arshin={"deadline_days": {"soon": 1}})
     assert lab.run("due").status == 2
+
+
+def add_means(lab, name, **keys):
+    """A card with a valid passport, and no number as a standard unless `keys` give one."""
+    lab.standard(name)
+    lab.edit(f"instruments/{name}.yaml", **({"standard_number": None, "spec": None} | keys))
+
+
+def test_every_kind_of_means_is_sent_as_the_schema_has_it_and_is_printed(lab):
+    add_means(lab, "meter", registry_number="79841-20", serial="б/н", inventory_number="0417")
+    add_means(lab, "gas", registry_number="ГСО 10525-2014", manufacture_year=2024, serial="007", certified_values="5 %")
+    add_means(lab, "oil", standard_kind="ses", registry_number="МСО 0123:2000", manufacture_year=2023, serial="б/н")
+    add_means(lab, "water", standard_kind="вещество (материал)", standard_number="12")
+    verification = stickered()
+    verification.session["standards"] |= {name: name for name in ("meter", "gas", "oil", "water")}
+    verification.session |= {"uses_calibration": "да", "other_method": "поверка расчетным методом"}
+    folder = lab.issue(verification)
+
+    (record,), _warnings = export(lab, "--schema", shared(XSD))
+    assert [(part.tag, part.text) for part in record.find("means/mis/mi")] == [
+        ("typeNum", "79841-20"),
+        ("inventoryNum", "0417"),
+    ]
+    assert [[part.text for part in material] for material in record.find("means/ses")] == [
+        ["ГСО 10525-2014", "2024", "007", "5 %"],
+        ["МСО 0123:2000", "2023"],
+    ]
+    assert [record.findtext(path) for path in ("means/reagent/number", "means/oMethod", "calibration")] == [
+        "12",
+        "3",
+        "true",
+    ]
+    front = json.loads((folder / "record.json").read_bytes())["frozen"]["documents"]["facts"]
+    assert front["procedure"][1:] == ["с использованием результатов калибровки", "поверка расчётным методом"]
+    assert any("ГСО 10525-2014" in line for line in front["standards"])
+
+
+def test_a_reference_material_without_its_year_is_named_and_nothing_is_sent(lab):
+    add_means(lab, "gas", registry_number="ГСО 10525-2014")
+    verification = stickered()
+    verification.session["standards"]["gas"] = "gas"
+    lab.issue(verification)
+    ran = lab.run("export", "arshin", "--out", "out")
+    assert (ran.status, (lab.root / "out").exists()) == (2, False)
+    assert "instruments/gas.yaml" in ran.err and "manufacture_year" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("typed", "number"),
+    [
+        ("1-123456789", "123456789"),
+        ("https://portal.example/fundmetrology/cm/results/1-123456789", "123456789"),
+        ("2-123456789", None),
+        ("1-1-123456789", None),
+        ("1-", None),
+    ],
+)
+def test_a_number_may_be_spelt_as_in_the_portals_address(lab, typed, number):
+    folder = lab.issue(stickered())
+    status = lab.run("register", folder, typed).status
+    assert status == (0 if number else 2)
+    if number:
+        assert lab.session(folder)["number"] == f"С-ААА/10-06-2025/{number}"
+
+
+def test_a_table_of_numbers_finds_an_unnumbered_instrument_by_its_inventory_number(lab):
+    folder = lab.issue(stickered(card={"serial": "б/н", "inventory_number": "417", "registry_number": "1234-56"}))
+    table = "registry_number;serial;date;vri_id\n1234-56;417;10.06.2025;1-123456789\n"
+    (lab.root / "numbers.csv").write_text(table, "utf-8")
+    lab.ok("register", "numbers.csv")
+    assert lab.session(folder)["number"].endswith("/123456789")

@@ -12,6 +12,12 @@ from poverka.verification.status import DUE_KINDS, RESTS_ON_WORDS, Due
 LINE_OCTETS = 75
 _UID_LENGTH = 32
 _RESERVED = re.compile(r"[\\;,]")  # in a text, these follow a backslash
+# A calendar must have a component. Where nothing is due it gets this one, which shows nowhere.
+_UTC = (
+    "BEGIN:VTIMEZONE\r\nTZID:UTC\r\n"
+    "BEGIN:STANDARD\r\nDTSTART:19700101T000000\r\nTZOFFSETFROM:+0000\r\nTZOFFSETTO:+0000\r\nEND:STANDARD\r\n"
+    "END:VTIMEZONE\r\n"
+)
 
 
 def event(due: Due, lab: str, language: str) -> str:
@@ -41,7 +47,7 @@ def event(due: Due, lab: str, language: str) -> str:
 def calendar(events: Iterable[str], as_of: date) -> bytes:
     """The whole file, from what `event` has made."""
     opening = f"BEGIN:VEVENT\r\nDTSTAMP:{as_of:%Y%m%d}T000000Z\r\n"
-    body = "".join(opening + lines for lines in events if lines)
+    body = "".join(opening + lines for lines in events if lines) or _UTC
     return f"BEGIN:VCALENDAR\r\nVERSION:2.0\r\nPRODID:-//poverka//due dates//EN\r\n{body}END:VCALENDAR\r\n".encode()
 
 
