@@ -180,6 +180,7 @@ tables:
   readings:
     label: {ru: Определение основной погрешности и вариации, en: Basic error and variation}
     points: steps(lowest_read, upper_limit, least_points(accuracy_class))
+    points_on_marks: true
     columns:
       point:
         label: {ru: Проверяемая точка, en: Point}

@@ -49,6 +49,7 @@ tables:
   readings:
     label: {ru: Определение погрешности, en: Error}
     points: steps(lower_limit, upper_limit, 5)
+    points_on_marks: true
     columns:
       point:
         label: {ru: Действительное значение, en: True value}

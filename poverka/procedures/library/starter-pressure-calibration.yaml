@@ -48,6 +48,7 @@ tables:
   corrections:
     label: {ru: Результаты измерений, en: Readings}
     points: steps(0, upper_limit, 5)
+    points_on_marks: true
     columns:
       point:
         label: {ru: Давление по эталону, en: The standard's reading}

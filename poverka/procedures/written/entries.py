@@ -37,7 +37,7 @@ _MORE_FIELD_KEYS: dict[Section, Collection[str]] = {
 }
 _RESULT_KEYS = (*COMMON_KEYS, "formula", "unit", "decimals", "coverage")
 _CARD_TABLE_KEYS = (*COMMON_KEYS, "columns", "optional")
-_SESSION_TABLE_KEYS = (*_CARD_TABLE_KEYS, "points", "points_required", "when")
+_SESSION_TABLE_KEYS = (*_CARD_TABLE_KEYS, "points", "points_required", "points_on_marks", "when")
 _FIELD_TYPES: dict[FieldKind, tuple[str, ...]] = {"number": (), "text": (), "flag": ()}
 _MOST_DECIMALS = 18
 
@@ -256,8 +256,12 @@ def read_table(reader: Reader, item: Element, key: str, section: Section) -> Tab
     points = item.at("points")
     table.points = _read_points(reader, points, table.typed)
     table.points_required = reader.flag(item.at("points_required"))
-    if table.points_required and points.value is None:
+    table.points_on_marks = reader.flag(item.at("points_on_marks"))
+    if (table.points_required or table.points_on_marks) and points.value is None:
         reader.report_missing(item.line, points.path)
+    if table.points_required and table.points_on_marks:
+        message = _("points that are required cannot be moved to the scale's marks. Keep one of the two keys")
+        reader.report(item.at("points_on_marks"), message)
 
     reader.written.every_table.setdefault(key, table)
     return table

@@ -146,6 +146,7 @@ class Table(Named):
     columns: list[Entry] = field(default_factory=list)
     points: list[list[Formula]] = field(default_factory=list)  # the prescribed rows, each by its first typed cells
     points_required: bool = False
+    points_on_marks: bool = False  # a form moves them to the numbered marks of the scale
 
     @property
     def typed(self) -> list[Entry]:

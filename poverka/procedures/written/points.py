@@ -9,6 +9,7 @@ from poverka.formulas.cells import Cell, Figure, estimate
 from poverka.formulas.columns import cell_in_row, count_rows
 from poverka.formulas.reductions import key_of, key_of_row
 from poverka.metrology.declarations import Rule
+from poverka.metrology.scale_marks import numbered_marks
 from poverka.metrology.text import Joined, _
 from poverka.procedures.written.model import Table
 from poverka.procedures.written.run import Run
@@ -28,7 +29,16 @@ def points_for_form(run: Run, table: Table) -> list[list[float | str]]:
     for point in _prescribed_points(run, table):
         cells = zip(point, table.typed, strict=False)
         rows.append([_as_on_form(run, cell, column.unit) for cell, column in cells])
-    return rows
+    return _on_numbered_marks(rows) if table.points_on_marks else rows
+
+
+def _on_numbered_marks(rows: list[list[float | str]]) -> list[list[float | str]]:
+    """At least as many points between the same ends. Rows of several cells, or of words, are no scale's, and stay."""
+    points = [row[0] for row in rows if len(row) == 1 and isinstance(row[0], float)]
+    if len(points) < len(rows) or len(set(points)) < 2:
+        return rows
+    marks = numbered_marks(min(points), max(points), len(points))
+    return [[mark] for mark in sorted(marks, reverse=points[0] > points[-1])]
 
 
 def _as_on_form(run: Run, cell: Cell, unit: str) -> float | str:
