@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from poverka.metrology.converted import Converted, converted_in
 from poverka.metrology.declarations import Field, Scope, unit_in
 from poverka.metrology.rounding import decimals_of
-from poverka.metrology.text import Joined, Num, Spelt, Symbol
+from poverka.metrology.text import Digits, Joined, Num, Spelt, Symbol
 from poverka.metrology.units import UNITS
 
 _ORDINARY_DIGITS = 8  # a field that declares more is printed with all that were typed
@@ -43,7 +44,23 @@ def field_rows(
                 yield LabelledValue(Joined((label, key)), item)
         else:
             unit = Symbol(unit_in(field.unit, scope))
-            yield LabelledValue(label, Joined((_with_all_digits(field, value), unit), " "))
+            figures = Joined((_with_all_digits(field, as_finely_as_typed(value)), unit), " ")
+            yield LabelledValue(label, Joined((figures, _typed_in_brackets(value)), " "))
+
+
+def as_finely_as_typed(value: object) -> object:
+    """A figure or a list of readings, rounded to the digits that were typed if any of them was converted."""
+    figures = value if isinstance(value, list) else [value]
+    if not any(converted_in(figures)):
+        return value
+    decimals = max(figure.decimals if isinstance(figure, Converted) else decimals_of([figure]) for figure in figures)
+    return Joined(tuple(Num(figure, decimals) for figure in figures), "; ")
+
+
+def _typed_in_brackets(value: object) -> Joined | None:
+    """What was typed in another unit, as "(750 mmHg)": the rounded figure alone would lose some of it."""
+    typed = [Joined((Digits(f"{figure.typed:f}"), Symbol(figure.typed_unit)), " ") for figure in converted_in(value)]
+    return Joined(("(", Joined(tuple(typed), "; "), ")"), "") if typed else None
 
 
 def choice_words(field: Field, choice: str) -> object:

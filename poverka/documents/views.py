@@ -23,6 +23,7 @@ from poverka.documents.former_words import as_released
 from poverka.documents.formulas import mathml
 from poverka.documents.front import front_of
 from poverka.documents.tables import printed_sheet, readings_sheet
+from poverka.documents.typed_digits import TypedDigits
 from poverka.metrology.results import Check, Equation, Value
 from poverka.metrology.text import Joined, Text, _, say
 from poverka.verification.outcome import Result
@@ -35,7 +36,9 @@ def content_of(result: Result, language: str) -> Content:
     scope = result.readings.scope
     has_back = result.good or result.is_calibration  # a certificate has one, and a notice has not
     equations = findings.equations if has_back else []
-    back_sheets = [sheet for sheet in findings.sheets if sheet.back] if has_back else []
+    digits = TypedDigits(result.readings)
+    values = [digits.in_value(value) for value in findings.values if value.number is not None]
+    back_sheets = [digits.in_sheet(sheet) for sheet in findings.sheets if sheet.back] if has_back else []
     passport = findings.passport if has_back else []
 
     content = Content(
@@ -51,15 +54,15 @@ def content_of(result: Result, language: str) -> Content:
         head=Signatory(name=facts.lab.head.name, title=say(facts.lab.head.title, language)),
         verifier=Signatory(name=facts.verifier.name, title=say(facts.verifier.title, language)),
         facts=front_of(result, language),
-        reasons=_lines(map(result.reason, result.faults), language),
+        reasons=_lines(map(result.reason, map(digits.in_check, result.faults)), language),
         deviations=_deviations(result, language),
         spec=_pairs(field_rows(result.procedure.spec, scope.spec, scope), language),
         observations=_pairs(_observations(result), language),
         not_recorded=[f"{say(rule.title, language)} ({rule.clause})" for rule in findings.not_recorded],
-        checks=[printed_check(check, language) for check in result.checks],
-        results=[_printed_result(value, language) for value in findings.values if value.number is not None],
+        checks=[printed_check(digits.in_check(check), language) for check in result.checks],
+        results=[_printed_result(value, language) for value in values],
         equations=[_printed_equation(equation, language) for equation in equations],
-        tables=_protocol_tables(result, language),
+        tables=_protocol_tables(result, digits, language),
         back_tables=[printed_sheet(sheet, language) for sheet in back_sheets],
         remarks=_lines(findings.remarks, language),
         passport=_lines(passport, language),
@@ -143,7 +146,7 @@ def _printed_equation(equation: Equation, language: str) -> PrintedEquation:
     )
 
 
-def _protocol_tables(result: Result, language: str) -> list[PrintedTable]:
+def _protocol_tables(result: Result, digits: TypedDigits, language: str) -> list[PrintedTable]:
     """The tables of readings that no table of results holds in full, and then the tables of results."""
     readings = result.readings
     shown_with_results = {sheet.shows for sheet in result.findings.sheets}
@@ -152,7 +155,7 @@ def _protocol_tables(result: Result, language: str) -> list[PrintedTable]:
         if table.name in readings.tables and table.name not in shown_with_results:
             sheets.append(readings_sheet(table, readings.tables[table.name], readings.scope))
     sheets += result.findings.sheets
-    return [printed_sheet(sheet, language) for sheet in sheets if not sheet.back]
+    return [printed_sheet(digits.in_sheet(sheet), language) for sheet in sheets if not sheet.back]
 
 
 def _lines(things: Iterable[object], language: str) -> list[str]:

@@ -8,6 +8,7 @@ import base64
 
 from lxml import etree
 
+from poverka.documents.fields import as_finely_as_typed
 from poverka.exports.arshin_fields import FieldChecker, Form, Source
 from poverka.files.problems import LabError, Problem
 from poverka.files.yamltree import Node
@@ -260,7 +261,7 @@ class RecordWriter:
             if field.name not in readings.conditions:
                 continue
             unit = Symbol(unit_in(field.unit, readings.scope))
-            figures = Joined((readings.conditions[field.name], unit), " ")
+            figures = Joined((as_finely_as_typed(readings.conditions[field.name]), unit), " ")
             if field.name in _CONDITION_TAGS:
                 required[field.name] = figures
             else:

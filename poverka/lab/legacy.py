@@ -31,7 +31,9 @@ class FormatRules:
     figures_are_reproducible: bool = True  # else their last digits are those of some SciPy and some LAPACK
     needs_approval: bool | None = None  # what every record of the format says; None if it may say either
 
-    # Printing. Today's words, each with those that documents of this format have in their place.
+    # Printing.
+    keeps_typed_digits: bool = True  # else a converted figure has eight, as 99.991791 kPa for 750 mmHg
+    # Today's words, each with those that documents of this format have in their place.
     former_words: tuple[tuple[Words, Words], ...] = ()
 
 
@@ -40,6 +42,7 @@ TODAY = FormatRules()
 FITTED_BY_LAPACK = ("mi-131-77", "mp-4.28.047-2025")  # the procedures whose curves were, until format 4
 
 FORMAT_3 = FormatRules(
+    keeps_typed_digits=False,
     figures_are_reproducible=False,
     needs_approval=True,
 )

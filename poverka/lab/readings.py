@@ -4,7 +4,7 @@ Nothing is judged here. Problems are gathered and the reading goes on, so that o
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from poverka.files.problems import LabError, Problem, collected, suggestion
@@ -20,6 +20,7 @@ from poverka.lab.layout import (
 )
 from poverka.lab.sessions import Folder, is_attachment
 from poverka.lab.tables import read_table
+from poverka.metrology.converted import as_plain_floats
 from poverka.metrology.declarations import Field, Scope, Table
 from poverka.metrology.inputs import Missing, Rows
 from poverka.metrology.procedure import Procedure
@@ -67,6 +68,8 @@ def read_readings(folder: Folder, procedure: Procedure, spec: dict[str, Any], pr
     operations = _read_operations(tree.get("operations"), procedure, reader)
     readings = Readings(scope, conditions, operations, observations, advice=reader.advice)
     _read_earlier_stage(readings, procedure, reader)
+    if not folder.rules.keeps_typed_digits:
+        _forget_typed_digits(readings)
 
     readings.table_files = _find_table_files(folder, procedure, problems)
     for table in procedure.tables:
@@ -74,6 +77,14 @@ def read_readings(folder: Folder, procedure: Procedure, spec: dict[str, Any], pr
             with collected(problems):
                 _add_table(readings, table, folder, procedure)
     return readings
+
+
+def _forget_typed_digits(readings: Readings) -> None:
+    readings.observations = as_plain_floats(readings.observations)
+    readings.conditions = as_plain_floats(readings.conditions)
+    readings.earlier_conditions = as_plain_floats(readings.earlier_conditions)
+    spec = as_plain_floats(readings.scope.spec)
+    readings.scope = replace(readings.scope, spec=spec, observations=readings.observations)
 
 
 def _read_operations(node: Node, procedure: Procedure, reader: Reader) -> dict[str, str | None]:

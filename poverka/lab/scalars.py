@@ -10,9 +10,11 @@ import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any
 
 from poverka.files.problems import character_name, excerpt, is_unseen, suggestion
+from poverka.metrology.converted import remembering
 from poverka.metrology.declarations import Depends, Field, Scope, unit_in
 from poverka.metrology.inputs import wrong_unit
 from poverka.metrology.limits import same
@@ -130,13 +132,26 @@ def quantity(text: str, wanted: str = "") -> Quantity:
     text = text.strip()
     if len(text) > _LONGEST_NUMBER:
         raise _not_a_number(text[:_LONGEST_NUMBER])
-    normalised = _POWER_OF_TEN.sub(_as_exponent, text, count=1).translate(_DASHES_TO_MINUS)
-    match = _NUMBER.fullmatch(normalised)
+    match = _match_number(text)
     if match is None or not (match["whole"] or match["fraction"]):
         raise _not_a_number(text)
 
     unit = _unit_after_number(match["unit"], text, wanted)
     return Quantity(_value_of(match, text), unit)
+
+
+def _match_number(text: str) -> re.Match[str] | None:
+    normalised = _POWER_OF_TEN.sub(_as_exponent, text, count=1).translate(_DASHES_TO_MINUS)
+    return _NUMBER.fullmatch(normalised)
+
+
+def _as_typed(text: str) -> Decimal:
+    """The number in a text that `quantity` has read, with its trailing zeros."""
+    match = _match_number(text.strip())
+    assert match
+    sign, whole, fraction, exponent, _symbol = match.groups("")
+    typed = Decimal("".join(f"{sign}{whole or 0}.{fraction}e{exponent or 0}".split()))
+    return typed or Decimal(0)  # a zero may have any exponent, which no float could hold
 
 
 def _as_exponent(power: re.Match[str]) -> str:
@@ -240,9 +255,10 @@ class Measure:
         if written_unit:
             self.admit(written_unit)
         unit = written_unit or column_unit
-        if unit:
-            value = self._converted(value, unit)
-        elif self._needs_unit(value):
+        if unit and unit != self.unit:
+            converted = convert(value, unit, self.unit, difference=self.field.difference)
+            value = remembering(converted, self.unit, _as_typed(text), unit)
+        elif not unit and self._needs_unit(value):
             raise _no_unit(text)
         self._check_choices(value, text)
         _check_sign(value, self.field.sign, text)
@@ -251,21 +267,17 @@ class Measure:
     def read_plain(self, texts: Sequence[str], column_unit: str) -> list[float] | None:
         """Read a whole column at once, as `read` would read each cell, with NaN for an empty one.
 
-        Returns None unless all are bare numbers that `read` surely accepts. The caller then reads them one by one.
+        Returns None unless all are bare numbers in the field's unit, which `read` surely accepts. The caller then
+        reads them one by one.
         """
         if self.field.choices or (self.field.carries_unit and not column_unit):
             return None
-        if not all(map(_BARE_NUMBER_OR_EMPTY.fullmatch, texts)):
+        if column_unit not in ("", self.unit) or not all(map(_BARE_NUMBER_OR_EMPTY.fullmatch, texts)):
             return None
         values = [float(text.replace(",", ".")) if text else math.nan for text in texts]
-        if column_unit and column_unit != self.unit:
-            values = [value if math.isnan(value) else self._converted(value, column_unit) for value in values]
         if self.field.sign != "any" and any(value <= 0 for value in values):
             return None
         return values
-
-    def _converted(self, value: float, unit: str) -> float:
-        return convert(value, unit, self.unit, difference=self.field.difference)
 
     def _needs_unit(self, value: float) -> bool:
         """Whether this value may not be written bare. Zero is the same in every unit, unless it is a temperature."""

@@ -13,6 +13,7 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from poverka.metrology.converted import Converted
 from poverka.metrology.declarations import FieldValues, Role, Scope
 from poverka.metrology.fits import Array, Fitter, fit_powers
 from poverka.metrology.limits import within
@@ -111,11 +112,13 @@ class Rows:
         name: The table's name.
         columns: The cells of each column, in its declared unit. An empty cell is NaN, or "" in a text column.
         lines: Each row's line in its file, for messages.
+        converted: The cells that were typed in another unit, for the documents to print them as finely.
     """
 
     name: str
     columns: Mapping[str, NDArray[Any]]
     lines: NDArray[np.int64]
+    converted: Sequence[Converted] = ()
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -12,6 +12,7 @@ from poverka.lab.scalars import BadValue, Measure, scalar
 from poverka.lab.tables import decimal_marks, format_1
 from poverka.lab.tables.located import MOST_PROBLEMS, CellKey, LocatedTable
 from poverka.lab.tables.roles import is_textual
+from poverka.metrology.converted import Converted, converted_in
 from poverka.metrology.declarations import Field, Scope, Table
 from poverka.metrology.inputs import Missing, Place, Rows
 from poverka.metrology.text import _
@@ -41,7 +42,8 @@ def rows_of(
     if reader.problems:
         by_line = sorted(reader.problems, key=lambda problem: problem.line or 0)
         raise LabError(*by_line[:MOST_PROBLEMS])
-    return Rows(table.name, arrays, np.array(located.lines, dtype=np.int64)), reader.missing
+    converted = reader.converted if rules.keeps_typed_digits else []
+    return Rows(table.name, arrays, np.array(located.lines, dtype=np.int64), converted), reader.missing
 
 
 def empty_cell(file: str, line: int | None, column: str | None) -> Problem:
@@ -69,6 +71,7 @@ class _ColumnReader:
     ambiguous: set[CellKey]  # cells whose point or comma may part thousands
     problems: list[Problem] = field(default_factory=list)
     missing: list[Missing] = field(default_factory=list)
+    converted: list[Converted] = field(default_factory=list)
 
     def read(self, column: Field) -> list[object] | list[float]:
         """A value for every row. An empty or bad cell gives NaN, or "" in a column of text."""
@@ -98,6 +101,7 @@ class _ColumnReader:
             except BadValue as bad:
                 if len(self.problems) < MOST_PROBLEMS:
                     self._report(bad, line, column)
+        self.converted += converted_in(values)
         return values
 
     def check_filled(self, column: Field) -> None:
