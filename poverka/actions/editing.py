@@ -1,14 +1,15 @@
 """A draft as cells to type in, and every change that the desk makes to its folder.
 
-Each change is written whole or not at all, and never over another's (see versions.py). What is typed is kept even if
-it is wrong: judging it is the ledger's job.
+Each change is written whole or not at all. shared_editing.py and versions.py keep it from overwriting another's. What
+is typed is kept even if it is wrong: judging it is the ledger's job.
 """
 
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import PurePosixPath
+from typing import NamedTuple
 
 from poverka import git
 from poverka.actions.actor import verifier_to_write
@@ -48,6 +49,13 @@ _DEVIATION_LABELS = {
     "timing": _("Times"),
     "setup": _("Set-up"),
 }
+
+
+class TypedRows(NamedTuple):
+    """A whole table, as it is to be written."""
+
+    rows: Cells
+    units: Sequence[str] | None = None  # of its columns, where they may differ from its file's
 
 
 class DraftForm:
@@ -138,47 +146,54 @@ class DraftForm:
 
     # Typing.
 
-    def save(self, version: str | None, fields: Mapping[Keys, str], tables: Mapping[str, Cells]) -> None:
-        """Write what was typed into some cells of session.yaml, and into some whole tables.
+    def save(self, fields: Mapping[Keys, str], tables: Mapping[str, TypedRows]) -> None:
+        """Write what was typed into some cells of session.yaml, and into some whole tables, over what they hold.
 
-        `version` is that of the files as the verifier saw them; None, if they have agreed to overwrite.
-        A file that would come out the same is not touched, and is no conflict.
+        A file that would come out the same is not touched. shared_editing.py finds what may be written.
         """
         changes: Changes = {}
         if fields:
             session_yaml = self._session_with(fields)
             changes[self.folder.session_file] = session_yaml
             self.scope = self._scope_of(session_yaml)  # a table's units may depend on what was just typed
-        for table, rows in tables.items():
-            changes |= self._table_changes(table, rows, overwrite=version is None)
+        for table, typed_rows in tables.items():
+            changes |= self._table_changes(table, typed_rows)
 
         changes = {name: data for name, data in changes.items() if data != self._files.get(name)}
-        if not changes:
-            return
-        if version:
-            self.require_version(version)
-        self._write(changes)
+        if changes:
+            self._write(changes)
+
+    def require_cells(self, keys: Iterable[Keys]) -> None:
+        """Refuse keys that are not its cells'. Their page was made when the card named another procedure."""
+        if not set(keys) <= self.cells.keys():
+            raise changed_meanwhile(self._card_file)
+
+    def require_shape(self, typed: TypedTable, rows: Cells) -> None:
+        """Refuse rows that a table's grid cannot hold."""
+        if any(len(row) != len(typed.table.columns) for row in rows):  # its procedure has changed
+            raise changed_meanwhile(self._card_file)
+        if len(rows) > MOST_ROWS:
+            raise disk.too_large(self.key.path, _("the number of rows"), MOST_ROWS)
 
     def _session_with(self, fields: Mapping[Keys, str]) -> bytes:
         """session.yaml with these cells changed, and all else in it as it was."""
-        if not fields.keys() <= self.cells.keys():  # the page was made when the card named another procedure
-            raise changed_meanwhile(self._card_file)
+        self.require_cells(fields)
         name = self.folder.session_file
         values = {keys: stored_value(text, self.cells[keys]) for keys, text in fields.items()}
         if _VERIFIER in values:
             values[_VERIFIER] = verifier_to_write(fields[_VERIFIER].strip() or None, self.folder.file(name))
         return with_keys(self._files.get(name, b""), self.folder.file(name), values).encode()
 
-    def _table_changes(self, table: str, rows: Cells, *, overwrite: bool) -> Changes:
+    def _table_changes(self, table: str, typed_rows: TypedRows) -> Changes:
         """What makes a table's file hold these rows. A table with nothing typed in it has no file."""
         typed = self.table(table)
-        if not typed.editable and not overwrite:  # the page had a grid, so this file has come since
-            raise changed_meanwhile(typed.file or self.key.path)
-        if len(rows) > MOST_ROWS or any(len(row) != len(typed.table.columns) for row in rows):
-            raise disk.too_large(self.key.path, _("the number of rows"), MOST_ROWS)
+        self.require_shape(typed, typed_rows.rows)
+        if not typed.editable:
+            typed.units = {}  # its file gives way, and a new one names the procedure's
+        typed.take_units(typed_rows.units or ())
 
         file = self._file_of(table)
-        text = typed.csv_of(rows)
+        text = typed.csv_of(typed_rows.rows)
         if file is not None and typed.editable:
             return {file: text}
         changes = {} if file is None else self._moved_to_attachments(file)

@@ -6,5 +6,6 @@ pages.py, boxes.py           what the screens share; a declared field as a box o
 today.py, instruments.py, sessions.py, drafts.py, exchange.py, setup.py     the screens, a blueprint each
 sending_panels.py            what the first screen shows of work on its way; templates/panels/ has a file a panel
 draft_boxes.py               the boxes of a draft, with what they offer
-live.py, figures.py          the answer to a keystroke in a draft, which static/draft.js and grid.js show
+keystrokes.py                what a draft's scripts send and are answered; static/draft.js has their map
+live.py, figures.py, grid_layouts.py     that answer: the judgement, the figures beside each row, the tables
 """

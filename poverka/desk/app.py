@@ -17,6 +17,7 @@ from poverka.desk import (
     drafts,
     exchange,
     instruments,
+    keystrokes,
     mending,
     next_instrument,
     people,
@@ -56,7 +57,18 @@ def application(running_desk: Desk) -> Flask:
     app = Flask(__name__, static_folder=None, template_folder=None)
     app.extensions["desk"] = running_desk
     app.config.update(MAX_CONTENT_LENGTH=MOST_BYTES, MAX_FORM_PARTS=_MOST_FORM_PARTS)
-    for screens in (today, choices, instruments, next_instrument, sessions, drafts, exchange, mending, setup):
+    for screens in (
+        today,
+        choices,
+        instruments,
+        next_instrument,
+        sessions,
+        drafts,
+        keystrokes,
+        exchange,
+        mending,
+        setup,
+    ):
         app.register_blueprint(screens.blueprint)
     if running_desk.sharing:
         _share(app)

@@ -44,6 +44,11 @@ class Box:
     reason: str = ""  # of a failed operation
     is_fixed: bool = False  # there is nothing to choose, so its option is shown as plain text
 
+    @property
+    def whole_text(self) -> str:
+        """What it holds as one text, as a draft's scripts send it: a failed operation's has its reason."""
+        return f"{self.text}, {self.reason}" if self.reason else self.text
+
     def offer(self, options: Mapping[str, str]) -> None:
         """Make it a list of these options and an empty one. What it holds stays among them, whatever that is."""
         self.options = {"": "", **options}

@@ -6,7 +6,7 @@ A problem is tied to the form by an element's id: "conditions.humidity" for a bo
 """
 
 from datetime import date
-from typing import NamedTuple, NotRequired, TypedDict
+from typing import NamedTuple, TypedDict
 
 from markupsafe import Markup
 
@@ -24,17 +24,27 @@ from poverka.metrology.declarations import CheckKind, Table
 from poverka.metrology.results import Check
 from poverka.metrology.text import Joined, _
 from poverka.verification.report import advice_on
+from poverka.verification.states import VERDICT_WORDS
 
 # The codes of problems that mean only "not typed yet". Any other is a fault in what has been typed.
 _LACKING = ("missing", "missing-table", "empty-cell")
 # The checks that any half-typed table fails, and which are therefore not shown until the draft is whole.
 _CHECKS_OF_COMPLETENESS = ("points", "strokes")
+_NEUTRAL_TONE = "sealed"
+
+
+class Headline(TypedDict):
+    """A draft's verdict so far, in a word."""
+
+    words: str
+    tone: str  # a class in the styles, after "pv-"
 
 
 class LiveJudgement(TypedDict):
     """What the browser is sent, as JSON."""
 
-    version: str  # of the draft's files, to send back with the next change
+    version: str  # of the draft's files, by which a page knows that they have changed
+    headline: Headline
     panel: str  # HTML: the verdict, the checks, the charts, and what is still to enter
     ready: bool  # it could be sealed as it is
     faults: dict[str, str]  # what is wrong, by the id of a box, a table or a cell
@@ -42,7 +52,6 @@ class LiveJudgement(TypedDict):
     lacking: list[str | None]  # the boxes and tables that are still to enter; None for what is not on the form
     units: dict[str, str]  # by box, because a unit may depend on what is typed in another
     tables: dict[str, TableFigures]
-    stale: NotRequired[bool]  # after a keystroke: the files had changed under the page, so it must be loaded again
 
 
 class _Place(NamedTuple):
@@ -88,13 +97,14 @@ class LiveDraft:
         self._faults = [fault for fault in placed if fault.problem.code not in _LACKING]
         self._gaps = [gap for gap in placed if gap.problem.code in _LACKING]
 
-    def judgement(self) -> LiveJudgement:
-        """All that the form shows of the draft, besides what is typed in it."""
+    def judgement(self, *, brief: bool = False) -> LiveJudgement:
+        """All that the form shows of the draft, besides what is typed in it. A `brief` panel has no figures."""
         scope = self._draft.scope
         to_enter = [_link_to_gap(gap) for gap in self._gaps]
         return LiveJudgement(
             version=self._draft.version,
-            panel=self._render_panel(to_enter),
+            headline=self._headline(),
+            panel=self._render_panel(to_enter, brief=brief),
             ready=self._outcome.accepted,
             faults={place.element: localised(problem.message) for place, problem in self._faults if place.element},
             wanted=[name for name, field in self._fields.items() if is_wanted(field, scope)],
@@ -117,19 +127,31 @@ class LiveDraft:
         file_and_line = f"{problem.file}:{problem.line}" if problem.line else problem.file
         return _Place(None, file_and_line)
 
-    def _render_panel(self, to_enter: list[_Link]) -> Markup:
+    def _headline(self) -> Headline:
+        result = self._outcome.result
+        has_failed = self._failed_checks("tolerance") or self._failed_checks("process")
+        if result:
+            sign = "✓" if result.good else "✕"
+            words = f"{sign} {localised(VERDICT_WORDS[result.verdict]).capitalize()}"
+            return Headline(words=words, tone="good" if self._outcome.accepted and not has_failed else "bad")
+        if self._failed_checks("tolerance"):
+            return Headline(words=f"✕ {localised(_('out of tolerance')).capitalize()}", tone="bad")
+        return Headline(words=localised(_("not finished")).capitalize(), tone="bad" if has_failed else _NEUTRAL_TONE)
+
+    def _render_panel(self, to_enter: list[_Link], *, brief: bool) -> Markup:
         advice = [*self._failed_checks("advice"), *advice_on(self._draft.ledger, self._outcome, date.today())]
         tolerances = [check for check in self._checks if check.rule.kind == "tolerance" and check.value is not None]
         to_enter = list(dict.fromkeys(to_enter))  # a table is named once, however many of its cells are empty
         return fragment(
             "verdict.html",
             outcome=self._outcome,
+            headline=self._headline(),
             result=self._outcome.result,
             failed_tolerances=self._failed_checks("tolerance"),
             failed_process=self._failed_checks("process"),
             faults=[_link_to_fault(fault) for fault in self._faults],
-            checks=[printed_check(check, desk().language) for check in tolerances],
-            charts=self._draw_charts(),
+            checks=[] if brief else [printed_check(check, desk().language) for check in tolerances],
+            charts=[] if brief else self._draw_charts(),
             to_enter=to_enter,
             last_gap=self._explain_gap(to_enter[0]) if len(to_enter) == 1 else None,
             advice=[check.sentence for check in advice],

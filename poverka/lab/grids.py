@@ -89,6 +89,21 @@ class TypedTable:
         """How many leading columns the procedure fills in."""
         return max(map(len, form_rows(self.table, self.scope)), default=0)
 
+    @property
+    def column_units(self) -> list[str]:
+        """The unit of each column: its file's, or else the procedure's. Empty if it has none, or none yet."""
+        units = []
+        for column in self.table.columns:
+            written = self.units.get(column.name)
+            units.append((find_unit(written) or written) if written else self._declared_unit(column))
+        return units
+
+    def take_units(self, units: Sequence[str]) -> None:
+        """Have `csv_of` name these units, in place of those that the file has. An unknown one is passed over."""
+        for column, unit, now in zip(self.table.columns, units, self.column_units, strict=False):
+            if unit != now and find_unit(unit):
+                self.headings[column.name] = _heading(column, unit)
+
     def row_at(self, line: int | None) -> int | None:
         """The index of the row that is on a line of its file, if any is."""
         if line is None:
@@ -137,7 +152,7 @@ class TypedTable:
 
         An optional column with nothing in it is left out.
         """
-        rows = _tidied(typed_rows)
+        rows = without_last_blanks(tidied(typed_rows))
         if not rows or rows == self.points:
             return None
         kept = []
@@ -153,18 +168,27 @@ class TypedTable:
 
     def _new_heading(self, column: Field) -> str:
         """A column's name, with its unit if it has one that is known already."""
+        return _heading(column, self._declared_unit(column))
+
+    def _declared_unit(self, column: Field) -> str:
         unit = None if is_textual(column) else unit_of(column, self.scope)
-        return _heading(column, unit.unit if isinstance(unit, Symbol) else None)
+        return unit.unit if isinstance(unit, Symbol) else ""
 
 
-def _tidied(typed_rows: Cells) -> Cells:
-    """The rows with single spaces in each cell, and without the empty ones at the end."""
+def tidied(typed_rows: Cells) -> Cells:
+    """The rows with single spaces in each cell, as a file keeps them."""
     rows = []
     for row in typed_rows:
         rows.append([" ".join(cell.split()) for cell in row])
-    while rows and not any(rows[-1]):
-        rows.pop()
     return rows
+
+
+def without_last_blanks(rows: Cells) -> Cells:
+    """The rows without the empty ones at the end, which a file does not keep."""
+    length = len(rows)
+    while length and not any(rows[length - 1]):
+        length -= 1
+    return rows[:length]
 
 
 def _units_if_plain(grid: Grid, columns: Sequence[Field]) -> dict[str, str] | None:

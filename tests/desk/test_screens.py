@@ -16,6 +16,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from poverka.procedures.catalogue import LabCatalogue
+from tests.desk.bench import keys, paste
 from tests.desk.running import Running, box, serious_findings, settled, tab
 from tests.fixtures import synthetic, written
 from tests.fixtures.instruments import MAKERS
@@ -44,13 +45,6 @@ def draft(lab, desk, browser):
         yield page
 
 
-def keys(page, *texts, then="Enter"):
-    """Type each text, and press a key after it."""
-    for text in texts:
-        page.keyboard.type(text)
-        page.keyboard.press(then)
-
-
 def reach(page, selector):
     """Move the focus to an element, by the Tab key alone."""
     target = page.locator(selector).first
@@ -74,14 +68,6 @@ def enter(page, **texts):
     for name, text in texts.items():
         reach(page, f'[name="{name.replace("__", ".")}"]')
         page.keyboard.type(text)
-
-
-def paste(page, cell, text):
-    box(page, cell).evaluate(
-        """(cell, text) => { const clipboardData = new DataTransfer(); clipboardData.setData("text/plain", text);
-        cell.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true})); }""",
-        text,
-    )
 
 
 def test_from_an_empty_folder_to_a_pushed_branch_by_keyboard_alone(browser, tmp_path):
@@ -258,6 +244,7 @@ def test_what_is_typed_survives_a_killed_server_and_a_closed_tab(lab, desk, draf
     desk.process.kill()
     desk.process.wait()
     keys(draft, "0,82")
+    draft.evaluate("reveal(document.getElementById('note'))")
     box(draft, "note").fill("После сбоя")
     expect(box(draft, "pv-saved")).to_contain_text("Not saved")
     context = draft.context
@@ -272,18 +259,19 @@ def test_what_is_typed_survives_a_killed_server_and_a_closed_tab(lab, desk, draf
     assert "После сбоя" in (lab.root / DRAFT / "session.yaml").read_text("utf-8")
 
 
-@pytest.mark.parametrize(("choice", "kept"), [("pv-theirs", "0,39"), ("pv-mine", "0,41")])
-def test_a_file_that_was_changed_meanwhile_is_overwritten_only_on_request(lab, draft, choice, kept):
+@pytest.mark.parametrize(("choice", "kept"), [("pv-theirs", "0,39"), ("pv-mine", "0,42")])
+def test_a_cell_that_was_changed_meanwhile_is_overwritten_only_on_request(lab, draft, choice, kept):
     keys(draft, "0", "0,41")
     settled(draft)
     file = lab.root / DRAFT / "readings.csv"
+    draft.route("**/version", lambda route: route.abort())
     replace_in(file, "0,41", "0,39")
     theirs = file.read_bytes()
-    keys(draft, "0,8")
+    box(draft, "readings/1/1").fill("0,42")
     expect(box(draft, "pv-conflict")).to_be_visible()
     assert file.read_bytes() == theirs
-    with draft.expect_navigation():
-        box(draft, choice).click()
+    box(draft, choice).click()
+    settled(draft)
     assert box(draft, "readings/1/1").input_value() == kept
     assert kept in file.read_text("utf-8")
 

@@ -1,382 +1,302 @@
-// Saves a draft as it is typed, and shows what the server makes of it. It runs on draft.html, after desk.js and
-// grid.js.
+// The page of a draft, or of a tray of drafts. Each is saved as it is typed, and shown as the server judges it.
 //
-//   UnsavedChanges  what has been typed and is not on the disk yet. It outlives a closed tab or a stopped desk
-//   Saver           sends those changes, one request at a time
-//   FieldBox        one box of the form
-//   DraftForm       the page: its boxes and grids, the keyboard, dropped files, and leaving
+//   draft-copy.js, table-copy.js   what a draft's boxes and tables hold here, and what of it is not saved
+//   saver.js, kept-typing.js       sending that, and keeping it in the browser until the server has it
+//   edits.js, unseen.js            each change, with undo and redo; typing over another's change
+//   field-box.js                   one box
+//   grid.js, grid-view.js          a table: its keys and buttons; its cells
+//   shared-table.js                the rows that a tray's drafts share
+//   draft-lines.js, tray-lines.js  how a table is laid out
+//   moving.js, pasting.js          Enter and the arrows; blocks from a spreadsheet
+//   save-status.js, leaving.js     "Saved" and the questions about clashes; links, forms and dropped files
 //
-// The server is sent a TypedChanges (desk/drafts.py), and answers with a LiveJudgement (desk/live.py). #pv-draft has:
-//   data-save   the address to send to          data-live   the judgement when the page was made
-//   data-key    the session's key               data-words  all that the scripts may say
-//   data-mark   the lab's decimal mark
-"use strict";
+// #pv-draft has data-drafts, a list of OpenedDraft (desk/keystrokes.py), and data-words, all that the scripts may say.
+// It fires "pv-shown" whenever it has been drawn. The page's other scripts find the DraftPage as `draftPage`.
 
-const RETRY_DELAY = 2000; // ms
-const LONGEST_KEEPALIVE = 20000; // characters; a browser lets only a small request outlive its page
-const HTTP = {forbidden: 403, conflict: 409, unavailable: 503};
+import {byId, letterOf} from "./dom.js";
+import {DraftCopy} from "./draft-copy.js";
+import {DraftLines} from "./draft-lines.js";
+import {History, Step} from "./edits.js";
+import {FieldBox, SAVED_BOXES} from "./field-box.js";
+import {Grid} from "./grid.js";
+import {Leaving} from "./leaving.js";
+import {SaveStatus} from "./save-status.js";
+import {Saver} from "./saver.js";
+import {SharedTable} from "./shared-table.js";
+import {TrayLines} from "./tray-lines.js";
+import {UnseenChanges} from "./unseen.js";
 
-const SAVED_BOXES = "[data-fields] [data-box]";
-const TABLE_FILE = /\.(csv|tsv|txt|xlsx|xls|ods|parquet)$/i;
-const FAILED_BECAUSE = "fail, "; // how a failed operation is written before its reason
-
-function byId(id) {
-  return document.getElementById(id);
-}
-
-/** The changes that the server has not confirmed, with a copy in the browser's storage. */
-class UnsavedChanges {
-  /** `version` is that of the draft's files as the page shows them. */
-  constructor(storageKey, version) {
-    this.storageKey = storageKey;
-    this.version = version;
-    this.fields = {}; // each changed box's text, by its name
-    this.tables = {}; // each changed table's rows, by its name
-  }
-
-  get isEmpty() {
-    return Object.keys(this.fields).length === 0 && Object.keys(this.tables).length === 0;
-  }
-
-  /** A TypedChanges that later typing does not alter. */
-  snapshot() {
-    return structuredClone({version: this.version, fields: this.fields, tables: this.tables});
-  }
-
-  /** Bring the browser's copy up to date. */
-  store() {
-    if (this.isEmpty) {
-      localStorage.removeItem(this.storageKey);
-    } else {
-      localStorage.setItem(this.storageKey, JSON.stringify(this.snapshot()));
-    }
-  }
-
-  /** Take up what an earlier page of this draft left unsaved. Returns whether there was any. */
-  restore() {
-    const stored = localStorage.getItem(this.storageKey);
-    if (!stored) return false;
-    const {version, fields, tables} = JSON.parse(stored);
-    this.version = version;
-    this.fields = fields;
-    this.tables = tables;
-    return true;
-  }
-
-  /** The server has saved `sent`, and answered with `judgement`. Only what has been typed since then remains. */
-  confirm(sent, judgement) {
-    for (const kind of ["fields", "tables"]) {
-      for (const [name, value] of Object.entries(sent[kind])) {
-        if (JSON.stringify(this[kind][name]) === JSON.stringify(value)) delete this[kind][name];
-      }
-    }
-    // If the files had changed under the page, what remains must still meet that change as a conflict.
-    this.version = judgement.stale && !this.isEmpty ? sent.version : judgement.version;
-    this.store();
-  }
-
-  discard() {
-    this.fields = {};
-    this.tables = {};
-    this.store();
-  }
-}
-
-/** Sends the unsaved changes, one request at a time. What is typed meanwhile goes in the next. */
-class Saver {
-  /** `onJudged` is called with each LiveJudgement that the page should show. */
-  constructor(page, unsaved, {words, onJudged}) {
-    this.page = page;
-    this.unsaved = unsaved;
-    this.words = words;
-    this.onJudged = onJudged;
-    this.sending = null; // a promise, while requests are under way
-    this.retryTimer = null;
-    this.conflictNotice = byId("pv-conflict");
-  }
-
-  /** Keep and send what has just been put into `unsaved`. */
-  noteChange() {
-    this.unsaved.store();
-    this.page.ariaBusy = "true";
-    this.save();
-  }
-
-  /** Start sending, unless that is under way. The promise ends when all is saved, or no more can be for now. */
-  save() {
-    clearTimeout(this.retryTimer);
-    this.sending ??= this.sendAll().finally(() => {
-      this.sending = null;
-    });
-    return this.sending;
-  }
-
-  /** Save, and tell whether nothing is left unsaved. */
-  async saveAll() {
-    await this.save();
-    return this.unsaved.isEmpty;
-  }
-
-  /** After a conflict: put what was typed in place of the other's change. */
-  overwrite() {
-    this.unsaved.version = null;
-    this.conflictNotice.hidden = true;
-    this.save();
-  }
-
-  /** After a conflict: give up what was typed, and show the files as they are. */
-  giveWay() {
-    this.unsaved.discard();
-    location.reload();
-  }
-
-  async sendAll() {
-    while (!this.unsaved.isEmpty) {
-      if (!this.conflictNotice.hidden) return; // the verifier must choose first
-      const sent = this.unsaved.snapshot();
-      const judgement = await this.send(sent);
-      if (!judgement) return;
-      this.unsaved.confirm(sent, judgement);
-      if (judgement.stale && this.unsaved.isEmpty) {
-        location.reload();
-        return;
-      }
-      this.onJudged(judgement);
-    }
-    this.showStatus(this.words.saved);
-    this.page.ariaBusy = null;
-  }
-
-  /** Make one request. Returns the judgement; or null if nothing was saved, having told the verifier why. */
-  async send(changes) {
-    const body = JSON.stringify(changes);
-    let response;
-    let answer;
-    try {
-      response = await fetch(this.page.dataset.save, {
-        method: "POST",
-        body,
-        keepalive: body.length < LONGEST_KEEPALIVE,
-        headers: {Accept: "application/json"},
-      });
-      answer = await response.json();
-    } catch {
-      // Either nothing answers, or the guard of a desk that was started again has refused the old address.
-      this.showFailure(response?.status === HTTP.forbidden ? this.words.again : this.words.lost);
-      this.retryLater();
-      return null;
-    }
-    if (response.ok) return answer;
-
-    if (response.status === HTTP.conflict) {
-      this.conflictNotice.hidden = false;
-      this.showStatus("");
-      return null;
-    }
-    if (response.status === HTTP.unavailable) this.retryLater(); // the disk is full, or another program holds a file
-    this.showFailure(`${this.words.refused} ${answer.refused.join(" ")}`);
-    return null;
-  }
-
-  retryLater() {
-    this.retryTimer = setTimeout(() => this.save(), RETRY_DELAY);
-  }
-
-  showStatus(text) {
-    byId("pv-saved").textContent = text;
-    byId("pv-saved").className = "pv-small";
-  }
-
-  showFailure(text) {
-    byId("pv-saved").textContent = text;
-    byId("pv-saved").className = "pv-callout pv-bad";
-  }
-}
-
-/** One box of the form, as form.html draws it. An operation's has a second input, for the reason of a failure. */
-class FieldBox {
+class DraftPage {
   constructor(element) {
     this.element = element;
-    this.name = element.dataset.box;
-    this.input = byId(this.name);
-    this.reason = element.querySelector(".pv-reason");
+    this.words = JSON.parse(element.dataset.words);
+    this.nextButton = byId("pv-on");
+    this.copies = JSON.parse(element.dataset.drafts).map((opened) => new DraftCopy(opened));
+    this.decimalMark = this.copies[0].opened.decimal_mark;
+    this.savers = this.copies.map((copy) => this.makeSaver(copy));
+    this.boxes = [...element.querySelectorAll(SAVED_BOXES)].map((box) => new FieldBox(box, this.copies, this.words));
+    this.grids = [...element.querySelectorAll("[data-table]")].map((section) => this.makeGrid(section));
+    this.history = new History();
+    this.unseen = new UnseenChanges(this);
+    this.status = new SaveStatus(this);
+    this.leaving = new Leaving(this);
+    this.shownStates = new Map(); // the DraftState whose panel is on the page, by copy
+    this.lastInputId = null; // of the box or cell that had the focus last
   }
 
-  /** What it holds, as the server takes it. */
-  get text() {
-    const hasReason = this.input.value === "fail" && this.reason?.value.trim();
-    return hasReason ? FAILED_BECAUSE + this.reason.value : this.input.value;
+  makeSaver(copy) {
+    const labelOf = (name) => this.boxOf(copy, name)?.label ?? name;
+    return new Saver(copy, {labelOf, onChange: () => this.show()});
   }
 
-  set text(text) {
-    if (!this.reason) {
-      this.input.value = text;
-      return;
+  makeGrid(section) {
+    const Lines = "tray" in this.element.dataset ? TrayLines : DraftLines;
+    const table = new SharedTable(section.dataset.table, this.copies);
+    return new Grid(section, new Lines(table, this.words), this);
+  }
+
+  /** Bring the page to life. */
+  async start() {
+    for (const box of this.boxes) box.text = box.shownText; // and not what the browser remembers from before a reload
+    this.listen();
+    this.show();
+    const choosesFocus = !location.hash && !this.element.querySelector("[autofocus]");
+    if (choosesFocus) this.focusFirstGap();
+    await this.saveAll(); // which takes over what an earlier page left
+    const isUntouched = this.history.done.length === 0;
+    if (choosesFocus && isUntouched && this.savers.some((saver) => saver.hasRestored)) this.focusFirstGap();
+  }
+
+  listen() {
+    this.element.addEventListener("input", (event) => this.handleBoxInput(event));
+    this.element.addEventListener("keydown", (event) => this.handleEnterInBox(event));
+    this.element.addEventListener("focusin", (event) => this.handleFocus(event.target));
+    this.element.addEventListener("pointerdown", (event) => this.unseen.noteSeen(event.target));
+    this.element.addEventListener("beforeinput", (event) => this.handleBrowsersUndo(event));
+    addEventListener("keydown", (event) => this.handleUndoKey(event));
+    byId("pv-undo").addEventListener("click", () => this.undo());
+    byId("pv-redo").addEventListener("click", () => this.redo());
+    byId("pv-all-tables").addEventListener("click", () => this.showAllTables());
+
+    addEventListener("storage", () => this.status.show());
+    for (const type of ["visibilitychange", "focus", "online"]) {
+      addEventListener(type, () => this.savers.forEach((saver) => saver.look()));
     }
-    const [outcome] = text.split(",");
-    this.input.value = outcome;
-    this.reason.value = text.slice(FAILED_BECAUSE.length);
-    this.showReasonIfFailed();
   }
 
-  showReasonIfFailed() {
-    if (this.reason) this.reason.hidden = this.input.value !== "fail";
+  // Finding its parts.
+
+  /** The copy of the draft with this key; or with none, of the first. */
+  copyOf(key) {
+    return this.copies.find((copy) => copy.opened.key === key) ?? this.copies[0];
   }
 
-  /** Whether the verifier has still to fill it in. */
-  isToEnter(judgement) {
-    return judgement.lacking.includes(this.name) || (judgement.wanted.includes(this.name) && !this.input.value);
+  /** The first box in which a draft's value of this name is typed. */
+  boxOf(copy, name) {
+    return this.boxes.find((box) => box.name === name && box.copies.includes(copy));
   }
 
-  /** Show its fault, whether it is wanted, and its unit. */
-  show(judgement) {
-    this.element.querySelector(".pv-fault").textContent = judgement.faults[this.name] ?? "";
-    this.input.ariaInvalid = this.name in judgement.faults ? "true" : null;
-    const wanted = judgement.wanted.includes(this.name) || judgement.lacking.includes(this.name);
-    this.element.classList.toggle("pv-wanted", wanted);
-    if (this.name in judgement.units) {
-      const unit = judgement.units[this.name];
-      this.element.querySelector(".pv-unit").textContent = unit ? `, ${unit}` : "";
-    }
-  }
-}
-
-/** The page of a draft. */
-class DraftForm {
-  constructor(page) {
-    this.page = page;
-    this.words = JSON.parse(page.dataset.words);
-    this.nextButton = byId("pv-on"); // to the draft document
-
-    this.boxes = new Map();
-    for (const element of page.querySelectorAll(SAVED_BOXES)) {
-      this.boxes.set(element.dataset.box, new FieldBox(element));
-    }
-    this.grids = [...page.querySelectorAll("[data-grid]")].map((table) => this.makeGrid(table));
-
-    this.firstJudgement = JSON.parse(page.dataset.live);
-    const storageKey = `draft ${document.body.dataset.lab} ${page.dataset.key}`;
-    this.unsaved = new UnsavedChanges(storageKey, this.firstJudgement.version);
-    this.saver = new Saver(page, this.unsaved, {words: this.words, onJudged: (judgement) => this.show(judgement)});
-  }
-
-  makeGrid(table) {
-    return new Grid(table, {
-      words: this.words,
-      decimalMark: this.page.dataset.mark,
-      onChange: (grid) => this.handleGridChange(grid),
-      elementAfter: (grid) => this.firstCellFrom(this.grids.indexOf(grid) + 1),
-    });
+  boxAround(element) {
+    return this.boxes.find((box) => box.element.contains(element));
   }
 
   gridNamed(name) {
     return this.grids.find((grid) => grid.name === name);
   }
 
-  /** Bring the page to life. */
-  start() {
-    this.listen();
-    this.show(this.firstJudgement);
-    if (this.unsaved.restore()) {
-      this.showUnsaved();
-      this.saver.noteChange();
-    }
-    if (!location.hash && !this.page.querySelector("[autofocus]")) this.focusFirstGap(this.firstJudgement);
-  }
-
-  listen() {
-    this.page.addEventListener("input", (event) => this.handleBoxInput(event));
-    this.page.addEventListener("keydown", (event) => this.handleEnterInBox(event));
-    this.page.addEventListener("click", (event) => this.handleLink(event));
-    this.page.addEventListener("submit", (event) => this.submitWhenSaved(event));
-    this.page.addEventListener("change", (event) => {
-      if (event.target.type === "file") this.upload(event.target.form);
-    });
-    byId("pv-theirs").addEventListener("click", () => this.saver.giveWay());
-    byId("pv-mine").addEventListener("click", () => this.saver.overwrite());
-
-    addEventListener("drop", (event) => this.handleDrop(event));
-    addEventListener("dragover", (event) => {
-      if (event.dataTransfer.types.includes("Files")) event.preventDefault(); // which allows the drop
-    });
-    addEventListener("beforeunload", (event) => {
-      if (!this.unsaved.isEmpty && !this.saver.sending) event.preventDefault(); // which asks the verifier
-    });
-    addEventListener("pageshow", (event) => {
-      if (event.persisted) location.reload(); // Back has brought the page as it was, and the files may have changed
-    });
+  isSavedInput(element) {
+    return Boolean(this.boxAround(element)) || this.grids.some((grid) => grid.slotOf(element));
   }
 
   // For the page's other scripts.
 
-  /** Put these texts into the boxes of these names, and save them. */
+  /** Put these texts into the boxes of these names, as one step to undo. */
   setBoxes(texts) {
-    for (const [name, text] of Object.entries(texts)) {
-      this.boxes.get(name).text = text;
-      this.unsaved.fields[name] = text;
-    }
-    this.saver.noteChange();
+    const step = new Step();
+    for (const [name, text] of Object.entries(texts)) this.boxOf(this.copies[0], name).change(step, text);
+    this.commit(step);
   }
 
   /** Save, and tell whether nothing is left unsaved. */
-  saveAll() {
-    return this.saver.saveAll();
+  async saveAll() {
+    await Promise.all(this.savers.map((saver) => saver.save()));
+    return this.savers.every((saver) => saver.isSaved);
   }
 
   /** Focus the first cell that still wants a reading, or else the button at the end. */
   focusFirstReading() {
-    const shown = this.grids.filter((grid) => grid.editable && grid.table.checkVisibility());
-    const cell = shown.map((grid) => grid.firstEmptyCell()).find(Boolean);
-    (cell ?? this.nextButton).focus();
+    const inputs = this.grids.filter((grid) => grid.isTypable).map((grid) => grid.firstEmptyInput());
+    (inputs.find(Boolean) ?? this.nextButton).focus();
   }
 
   // Showing.
 
-  /** Show a LiveJudgement. It never changes what a box or a cell holds. */
-  show(judgement) {
-    byId("pv-verdict").innerHTML = judgement.panel;
-    this.nextButton.classList.toggle("md-button--primary", judgement.ready);
-    for (const box of this.boxes.values()) box.show(judgement);
-    for (const id of [...judgement.lacking, ...Object.keys(judgement.faults)]) {
-      const fold = byId(id)?.closest("details");
-      if (fold) fold.open = true;
-    }
-    for (const grid of this.grids) grid.show(judgement.tables[grid.name], judgement.faults);
+  show() {
+    for (const box of this.boxes) box.show();
+    for (const grid of this.grids) grid.show();
+    for (const copy of this.copies) this.showJudgement(copy);
+    this.status.show();
+    this.nextButton.classList.toggle("md-button--primary", this.copies.every((copy) => copy.state.ready));
+    byId("pv-undo").disabled = this.history.done.length === 0;
+    byId("pv-redo").disabled = this.history.undone.length === 0;
+    byId("pv-all-tables").hidden = !this.grids.some((grid) => grid.section.hidden);
+    this.element.dispatchEvent(new CustomEvent("pv-shown", {detail: this.copies[0].state}));
   }
 
-  /** Put what an earlier page left unsaved back into the boxes and grids. */
-  showUnsaved() {
-    for (const [name, text] of Object.entries(this.unsaved.fields)) {
-      if (this.boxes.has(name)) this.boxes.get(name).text = text;
+  /** Show a draft's panel, and unfold the boxes that it speaks of. */
+  showJudgement(copy) {
+    const {state} = copy;
+    if (this.shownStates.get(copy) === state) return;
+    this.shownStates.set(copy, state);
+    const panels = [...this.element.querySelectorAll("[data-panel]")];
+    panels[this.copies.indexOf(copy)].innerHTML = state.panel;
+    const pressing = [...Object.keys(state.faults), ...copy.arrived.keys(), ...copy.clashes.keys()];
+    for (const name of [...state.lacking, ...pressing]) {
+      const fold = this.boxOf(copy, name)?.element.closest("details");
+      if (fold && (pressing.includes(name) || !("staysShut" in fold.dataset))) fold.open = true;
     }
-    for (const [name, rows] of Object.entries(this.unsaved.tables)) {
-      this.gridNamed(name)?.fill(rows);
+  }
+
+  showAllTables() {
+    for (const grid of this.grids) grid.isAskedFor = true;
+    this.show();
+  }
+
+  /** Say something in passing, until the next change. */
+  tell(words) {
+    byId("pv-told").textContent = words;
+  }
+
+  // Changing.
+
+  /** Save and show a Step that has just been made, and let it be undone. */
+  commit(step, inputId = null) {
+    if (step.edits.length > 0) this.history.add(step, inputId);
+    this.saveChanged(step.edits.map((edit) => edit.copy));
+  }
+
+  /** The same for a keystroke, which is undone together with the others in its box or cell. */
+  commitTyping(step) {
+    this.unseen.guard(step);
+    this.commit(step, document.activeElement.id || null);
+  }
+
+  saveChanged(copies) {
+    for (const saver of this.savers) {
+      if (copies.includes(saver.copy)) saver.noteTyping();
     }
+    this.tell("");
+    this.show();
+    this.unseen.noteSeen(document.activeElement);
+  }
+
+  handleBoxInput(event) {
+    const box = this.boxAround(event.target);
+    if (!box) return;
+    const step = new Step();
+    box.change(step, box.text);
+    if (box.element.contains(document.activeElement)) this.unseen.guard(step);
+    this.commit(step, document.activeElement.id || null);
+  }
+
+  // Undo.
+
+  /** Ctrl+Z undoes; Ctrl+Y and Ctrl+Shift+Z redo; Esc takes back what has been typed since the focus came. */
+  handleUndoKey(event) {
+    const isOtherText = event.target.matches("input:not([type=checkbox], [type=radio]), textarea");
+    if (event.defaultPrevented || (isOtherText && !this.isSavedInput(event.target))) return;
+    if (event.key === "Escape" && this.history.typedIn === event.target.id) this.undo();
+    const letter = (event.ctrlKey || event.metaKey) && !event.altKey ? letterOf(event) : "";
+    if (letter !== "z" && letter !== "y") return;
+    event.preventDefault();
+    if (letter === "y" || event.shiftKey) {
+      this.redo();
+    } else {
+      this.undo();
+    }
+  }
+
+  /** The browser's own undo, as from its menu, knows nothing of pastes and rows, and would change another cell. */
+  handleBrowsersUndo(event) {
+    if (!event.inputType.startsWith("history") || !this.isSavedInput(event.target)) return;
+    event.preventDefault();
+    if (event.inputType === "historyUndo") {
+      this.undo();
+    } else {
+      this.redo();
+    }
+  }
+
+  undo() {
+    if (this.history.done.length > 0) this.showReverted(this.history.undo(), -1);
+  }
+
+  redo() {
+    if (this.history.undone.length > 0) this.showReverted(this.history.redo(), 0);
+  }
+
+  /** Save what undo or redo has done, and move the focus to the place of its edit at `index`. */
+  showReverted(step, index) {
+    if (!step) {
+      this.show();
+      this.tell(this.words.notUndone);
+      return;
+    }
+    for (const grid of this.grids) grid.leftovers.forget();
+    this.saveChanged(step.edits.map((edit) => edit.copy));
+    const input = this.inputOf(step.edits.at(index));
+    this.tell("");
+    if (input) reveal(input);
+    input?.select?.();
+  }
+
+  /** The input that shows an edit's place, or the nearest if its row is gone. */
+  inputOf(edit) {
+    if (!edit.table) {
+      const boxes = this.boxes.filter((box) => box.name === edit.name && box.copies.includes(edit.copy));
+      return boxes.findLast((box) => box.input.checkVisibility())?.input;
+    }
+    const grid = this.gridNamed(edit.table.name);
+    const slot = grid.slotOfRow(edit.rowId, edit.column) ?? grid.slotOfRow(edit.previousId) ?? grid.slots[0];
+    return slot?.input;
+  }
+
+  // The focus.
+
+  handleFocus(input) {
+    if (this.grids.some((grid) => grid.isRedrawing)) return; // it is the same cell still
+    this.history.noteFocus(input.id);
+    this.unseen.noteSeen(input);
+    if (this.isSavedInput(input)) this.lastInputId = input.id;
+  }
+
+  /** Focus the box or cell that was being typed in, after a question has been answered. */
+  returnFocus() {
+    byId(this.lastInputId)?.focus();
   }
 
   /** If anything on the form is lacking, focus the first box that is to enter, or else the first empty cell. */
-  focusFirstGap(judgement) {
-    const firstLacking = judgement.lacking.find((name) => this.boxes.has(name) || this.gridNamed(name));
-    if (!firstLacking) return;
-    const box = [...this.boxes.values()].find((box) => box.isToEnter(judgement));
-    const target = box ? box.input : this.gridNamed(firstLacking).firstEmptyCell();
-    target?.focus();
+  focusFirstGap() {
+    const lacking = this.copies.flatMap((copy) => copy.state.lacking);
+    const grid = lacking.map((name) => this.gridNamed(name)).find(Boolean);
+    if (!grid && !this.boxes.some((box) => lacking.includes(box.name))) return;
+    const toEnter = this.boxes.filter((box) => box.isToEnter && box.input.checkVisibility());
+    const box = toEnter.find((other) => !other.isOwn || !grid);
+    (box ? box.input : grid?.firstEmptyInput())?.focus();
   }
 
-  // Typing.
-
-  handleBoxInput(event) {
-    const element = event.target.closest(SAVED_BOXES);
-    if (!element) return;
-    const box = this.boxes.get(element.dataset.box);
-    box.showReasonIfFailed();
-    this.unsaved.fields[box.name] = box.text;
-    this.saver.noteChange();
-  }
-
-  handleGridChange(grid) {
-    this.unsaved.tables[grid.name] = grid.values;
-    this.saver.noteChange();
+  /** Focus what a link in a draft's panel names: a box, a cell, or the place in a table to go on typing at. */
+  goTo(id, key) {
+    const copy = this.copyOf(key);
+    const [name, row, column] = id.split("/");
+    const grid = this.gridNamed(name);
+    if (!grid) {
+      reveal(this.boxOf(copy, id)?.input ?? this.nextButton);
+      return;
+    }
+    const rowId = grid.table.of(copy).rows[row]?.id;
+    const input = grid.slotOfRow(rowId, Number(column))?.input ?? grid.firstEmptyInput(copy) ?? grid.firstInput();
+    reveal(input ?? grid.element);
   }
 
   /** Enter goes on to the next box of its group, and Shift+Enter back. */
@@ -389,81 +309,23 @@ class DraftForm {
     if (event.shiftKey) {
       inputs[index - 1]?.focus();
     } else {
-      const next = inputs[index + 1] ?? this.elementAfterGroup(group);
-      next.focus();
+      (inputs[index + 1] ?? this.elementAfterGroup(group)).focus();
     }
   }
 
   /** The first group of boxes leads into the readings, and any other to the end. */
   elementAfterGroup(group) {
-    const isFirst = group === this.page.querySelector("[data-fields]");
-    return isFirst ? this.firstCellFrom(0) : this.nextButton;
+    const isFirst = group === this.element.querySelector("[data-fields]");
+    return isFirst ? this.elementAfter(null) : this.nextButton;
   }
 
-  /** The first cell of the first grid, from this index on, that can be typed in; or else the button at the end. */
-  firstCellFrom(gridIndex) {
-    const grid = this.grids.slice(gridIndex).find((grid) => grid.editable && grid.table.checkVisibility());
-    return grid ? grid.readingOrder[0] : this.nextButton;
-  }
-
-  // Links and forms. Nothing leaves the page while something typed is unsaved.
-
-  async handleLink(event) {
-    const link = event.target.closest("a[href]:not([target])");
-    if (!link) return;
-    event.preventDefault();
-    if (link.dataset.go) {
-      reveal(this.elementNamed(link.dataset.go) ?? link);
-    } else if (await this.saver.saveAll()) {
-      location.assign(link.href);
-    }
-  }
-
-  /** What a link in the verdict's panel leads to: a box, a cell, or the place in a table to go on typing at. */
-  elementNamed(id) {
-    const grid = this.gridNamed(id);
-    if (!grid) return byId(id);
-    return grid.firstEmptyCell() ?? grid.readingOrder[0] ?? grid.table;
-  }
-
-  async submitWhenSaved(event) {
-    const form = event.target;
-    const button = event.submitter;
-    event.preventDefault();
-    if (!(await this.saver.saveAll())) return;
-    if (form.elements.version) form.elements.version.value = this.unsaved.version;
-    if (button?.name) {
-      // A form that a script submits does not say which of its buttons was pressed.
-      appendElement(form, "input", {type: "hidden", name: button.name, value: button.value});
-    }
-    form.submit();
-  }
-
-  // Files.
-
-  /** Send the files that are chosen in a form, asking first if they would replace readings. */
-  upload(form) {
-    const input = form.elements.file;
-    const grid = this.grids.find((grid) => grid.table.closest("details").contains(form));
-    if (input.files.length > 0 && (!grid?.hasReadings || confirm(this.words.replace))) {
-      form.requestSubmit();
-    } else {
-      input.value = "";
-    }
-  }
-
-  /** One table's file that is dropped on a grid takes its place. Anything else is attached. */
-  handleDrop(event) {
-    const files = event.dataTransfer.files;
-    if (files.length === 0) return;
-    event.preventDefault();
-    const isTable = files.length === 1 && TABLE_FILE.test(files[0].name);
-    const gridForm = event.target.closest(".pv-readings")?.querySelector("form");
-    const form = isTable && gridForm ? gridForm : byId("attachments");
-    form.elements.file.files = files;
-    this.upload(form);
+  /** What Enter leads to from a grid's last cell: the next grid; a tray's own box to enter; the button at the end. */
+  elementAfter(grid) {
+    const next = this.grids.slice(this.grids.indexOf(grid) + 1).find((other) => other.isTypable);
+    const ownBox = this.boxes.find((box) => box.isOwn && box.isToEnter && box.input.checkVisibility());
+    return next?.firstInput() ?? ownBox?.input ?? this.nextButton;
   }
 }
 
-const draftPage = new DraftForm(byId("pv-draft"));
-draftPage.start();
+window.draftPage = new DraftPage(byId("pv-draft"));
+window.draftPage.start();

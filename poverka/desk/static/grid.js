@@ -1,358 +1,262 @@
-// A table of readings that is typed in like a spreadsheet. It computes nothing: every figure comes from the server.
-//
-// draft.js makes a Grid of each <table data-grid>. That attribute holds a GridLayout (desk/drafts.py), and `show` is
-// given a TableFigures (desk/figures.py). A cell is an <input> with the id "table/row/column", counted from 0, which
-// is how the server names it in a fault.
-"use strict";
+// A table of readings that is typed in like a spreadsheet: its keys, pasting, and the buttons under it.
+// draft_parts.html has its markup, and grid-view.js draws its cells.
+
+import {Step} from "./edits.js";
+import {GridView} from "./grid-view.js";
+import {neighbour, nextReading, readingOrder, wantsAnotherRow} from "./moving.js";
+import {markChanger, parseBlock, withoutOverhang} from "./pasting.js";
+import {BACK, FORWARD, Need} from "./shared-table.js";
 
 // The keys for a point and a comma, which under the Russian layout give ю and б.
 const DECIMAL_KEY = /^[.,юб]$/;
 const NUMBER_WITH_DECIMAL_KEY = /^[-+−]?\d*[.,юб]\d*$/;
-// In a pasted block: any number with a mark, and one such as 1,200, whose mark may part thousands.
-const NUMBER_WITH_MARK = /^[-+−]?\d*[.,]\d+$/;
-const POSSIBLE_THOUSANDS = /^[-+−]?[1-9]\d{0,2}[.,]\d{3}$/;
 
-// Where the meter of a row's share of its limit changes colour, in percent.
-const SHARE_METER = {max: 100, low: 80, high: 99, optimum: 0};
-
-const FORWARD = 1;
-const BACK = -1;
-
-/** Make an element with these properties, as the last child of `parent`. draft.js uses it too. */
-function appendElement(parent, tag, properties = {}) {
-  const element = Object.assign(document.createElement(tag), properties);
-  return parent.appendChild(element);
-}
-
-function hasText(cells) {
-  return cells.some((cell) => cell.value !== "");
-}
-
-/** The rows and cells of what a spreadsheet has copied; or null for a plain text, which belongs in one cell. */
-function parseBlock(clipboardText) {
-  const text = clipboardText.replace(/\r/g, "").replace(/\n+$/, "");
-  if (!/[\t\n]/.test(text)) return null;
-  return text.split("\n").map((line) => line.replace(/\t+$/, "").split("\t"));
-}
-
-/** Whether a block's points or commas are surely decimal: all are alike, and one at least cannot part thousands. */
-function marksAreDecimal(block) {
-  const numbers = block.flat().filter((text) => NUMBER_WITH_MARK.test(text));
-  const marks = new Set(numbers.join("").match(/[.,]/g));
-  return marks.size === 1 && numbers.some((text) => !POSSIBLE_THOUSANDS.test(text));
-}
-
-class Grid {
+export class Grid extends GridView {
   /**
-   * @param table        the empty <table data-grid>
-   * @param words        the page's words, in its language
-   * @param decimalMark  the lab's
-   * @param onChange     called with this grid whenever a cell has changed
-   * @param elementAfter called with this grid; returns what Enter leads to from its last cell
+   * @param section      its <details data-table>
+   * @param arrangement  a DraftLines or a TrayLines
+   * @param page         the DraftPage, which is given each Step that is made here
    */
-  constructor(table, {words, decimalMark, onChange, elementAfter}) {
-    this.table = table;
-    this.words = words;
-    this.decimalMark = decimalMark;
-    this.onChange = onChange;
-    this.elementAfter = elementAfter;
-
-    const layout = JSON.parse(table.dataset.grid);
-    this.name = layout.name;
-    this.file = layout.file;
-    this.editable = layout.editable;
-    this.columns = layout.columns;
-    this.pointColumns = layout.given; // how many leading columns hold the procedure's points; 0 if it gives none
-    this.runs = layout.runs.map(([direction, columns]) => ({direction, columns}));
-    this.mostRows = layout.most;
-
-    this.cells = []; // the inputs, by row and column
-    this.positions = new Map(); // each input's {row, column}
-    this.head = table.createTHead().insertRow();
-    this.body = table.createTBody();
-    this.drawHead();
-    this.fill(layout.rows);
+  constructor(section, arrangement, page) {
+    super(section.querySelector("table"), arrangement, page.words);
+    this.section = section;
+    this.page = page;
+    this.name = this.table.name;
+    this.isAskedFor = false; // the verifier wants to see it, though the procedure does not need it
+    this.wasWanted = false;
+    this.lastFocused = null; // the id of an input
     this.listen();
   }
 
   listen() {
-    this.table.addEventListener("keydown", (event) => this.handleKey(event));
-    this.table.addEventListener("input", (event) => this.handleInput(event));
-    this.table.addEventListener("paste", (event) => this.handlePaste(event));
-    this.table.addEventListener("focusin", (event) => event.target.select?.()); // so that typing replaces it
-    const addButton = this.table.closest("details").querySelector("[data-add]");
-    addButton?.addEventListener("click", () => this.addRow()?.[0].focus());
-  }
-
-  // Its cells.
-
-  /** The text of every cell, by row. */
-  get values() {
-    return this.cells.map((row) => row.map((cell) => cell.value));
-  }
-
-  /** Whether it holds anything that a dropped file would replace. */
-  get hasReadings() {
-    return Boolean(this.file) || this.cells.some((row) => hasText(row.slice(this.pointColumns)));
-  }
-
-  /** Put these texts into the cells, and empty the others. An editable grid has one row at least. */
-  fill(rows) {
-    const rowsWanted = Math.min(Math.max(rows.length, this.editable ? 1 : 0), this.mostRows);
-    while (this.cells.length < rowsWanted) this.addRow();
-    for (const [cell, {row, column}] of this.positions) {
-      cell.value = rows[row]?.[column] ?? "";
-    }
-  }
-
-  drawHead() {
-    for (const [index, column] of this.columns.entries()) {
-      this.addHeading(column.label);
-      if (column.choices.length > 0) {
-        const list = appendElement(this.table.parentElement, "datalist", {id: this.choicesId(index)});
-        for (const value of column.choices) appendElement(list, "option", {value});
-      }
-    }
-  }
-
-  addHeading(label) {
-    appendElement(this.head, "th", {textContent: label, scope: "col"});
-  }
-
-  choicesId(column) {
-    return `${this.name}-${column}`;
-  }
-
-  /** Add an empty row, and return its cells; or null if the table is full. */
-  addRow() {
-    if (this.cells.length >= this.mostRows) return null;
-    const row = this.cells.length;
-    const tableRow = this.body.insertRow();
-    const cells = this.columns.map((_declared, column) => this.addCell(tableRow, row, column));
-    this.cells.push(cells);
-    return cells;
-  }
-
-  addCell(tableRow, row, column) {
-    const {label, choices} = this.columns[column];
-    const cell = appendElement(tableRow.insertCell(), "input", {
-      id: `${this.name}/${row}/${column}`,
-      readOnly: !this.editable,
-      autocomplete: "off",
-      ariaLabel: `${label}, ${this.words.row} ${row + 1}`,
+    this.element.addEventListener("keydown", (event) => this.handleKey(event));
+    this.element.addEventListener("input", (event) => this.handleInput(event));
+    this.element.addEventListener("paste", (event) => this.handlePaste(event));
+    this.element.addEventListener("focusin", (event) => {
+      this.lastFocused = event.target.id;
+      event.target.select(); // so that typing replaces it
     });
-    if (choices.length > 0) cell.setAttribute("list", this.choicesId(column));
-    this.positions.set(cell, {row, column});
-    return cell;
+    const actions = {
+      add: () => this.insertRow(this.table.rows.length),
+      insert: () => this.withLastFocused((slot) => this.insertRow(this.table.rows.indexOf(slot.row))),
+      delete: () => this.withLastFocused((slot) => this.deleteRow(slot)),
+      "remove-leftovers": () => this.settleLeftovers({remove: true}),
+      "keep-leftovers": () => this.settleLeftovers({remove: false}),
+    };
+    for (const button of this.section.querySelectorAll("[data-do]")) {
+      button.addEventListener("click", actions[button.dataset.do]);
+    }
   }
 
-  // Typing and pasting.
+  // Showing.
 
-  /** A point or a comma that is pressed in a number is a decimal mark, whichever it is, and becomes the lab's. */
+  get isTypable() {
+    return this.table.layout.editable && this.element.checkVisibility();
+  }
+
+  get hasReadings() {
+    return this.table.allCopies.some((copy) => this.table.of(copy).hasReadings);
+  }
+
+  get hasLeftovers() {
+    return this.slots.some((slot) => this.leftovers.has(slot));
+  }
+
+  /** Draw it; or hide it, if its condition is false and it holds nothing. */
+  show() {
+    const hadFocus = this.element.contains(document.activeElement);
+    this.draw();
+    if (hadFocus && !this.element.contains(document.activeElement)) this.page.tell(this.words.rowGone);
+    const {allCopies, layout} = this.table;
+    const needs = allCopies.map((copy) => this.table.of(copy).layout.need);
+    const isLacking = allCopies.some((copy) => copy.state.lacking.includes(this.name));
+    const isUnneeded = !isLacking && needs.every((need) => need === Need.notNeeded);
+    const isWanted = isLacking || this.hasReadings || needs.includes(Need.needed);
+    if (isWanted && !this.wasWanted) this.section.open = true;
+    this.wasWanted = isWanted;
+    const isInUse = this.isAskedFor || this.section.contains(document.activeElement);
+    this.section.hidden = isUnneeded && !this.hasReadings && !isInUse;
+
+    const conditions = {
+      editable: layout.editable,
+      "read-only": !layout.editable,
+      unneeded: isUnneeded && this.hasReadings,
+      leftovers: this.hasLeftovers,
+      "kept-row": allCopies.some((copy) => this.table.of(copy).keptDeletedRow),
+    };
+    for (const part of this.section.querySelectorAll("[data-if]")) part.hidden = !conditions[part.dataset.if];
+    for (const part of this.section.querySelectorAll("[data-file]")) part.textContent = layout.file;
+  }
+
+  /** The input of the first reading, if it has any. */
+  firstInput() {
+    return readingOrder(this)[0]?.input;
+  }
+
+  /** The first input that still wants a reading, of one draft or of any. */
+  firstEmptyInput(copy) {
+    const isWanted = (slot) => slot.input.value === "" && (copy === undefined || slot.copy === copy);
+    return readingOrder(this).find(isWanted)?.input;
+  }
+
+  // Typing.
+
   handleInput(event) {
-    const cell = event.target;
-    const {column} = this.positions.get(cell);
+    const slot = this.slotOf(event.target);
+    const {input} = slot;
     const pressedDecimalKey = event.inputType === "insertText" && DECIMAL_KEY.test(event.data);
-    if (pressedDecimalKey && this.columns[column].numeric && NUMBER_WITH_DECIMAL_KEY.test(cell.value)) {
-      const caret = cell.selectionEnd;
-      cell.setRangeText(this.decimalMark, caret - 1, caret, "end");
+    if (pressedDecimalKey && this.isNumeric(slot) && NUMBER_WITH_DECIMAL_KEY.test(input.value)) {
+      input.setRangeText(this.page.decimalMark, input.selectionEnd - 1, input.selectionEnd, "end");
     }
-    this.onChange(this);
+    const step = new Step();
+    this.table.setText(step, slot, input.value);
+    this.page.commitTyping(step);
   }
 
-  /** Spread a block from a spreadsheet over the cells, starting at the focused one: all of it, or none. */
-  handlePaste(event) {
-    const start = this.positions.get(event.target);
-    const block = parseBlock(event.clipboardData.getData("text/plain"));
-    if (!this.editable || !start || !block) return;
-    event.preventDefault();
-
-    const tooLong = start.row + block.length > this.mostRows;
-    const tooWide = block.some((texts) => start.column + texts.length > this.columns.length);
-    if (tooLong || tooWide) {
-      alert(this.words.wide);
-      return;
-    }
-    this.putBlock(block, start);
-    this.onChange(this);
-  }
-
-  /** A pasted mark may part thousands. Unless it surely does not, it is left as it is, for the server to question. */
-  putBlock(block, start) {
-    const changeMarks = marksAreDecimal(block);
-    for (const [down, texts] of block.entries()) {
-      const cells = this.cells[start.row + down] ?? this.addRow();
-      for (const [across, text] of texts.entries()) {
-        const column = start.column + across;
-        const isDecimal = changeMarks && this.columns[column].numeric && NUMBER_WITH_MARK.test(text);
-        cells[column].value = isDecimal ? text.replace(/[.,]/, this.decimalMark) : text;
-      }
-    }
-  }
-
-  // Moving about.
-
-  /** Every cell that takes a reading, in the order in which they are taken. */
-  get readingOrder() {
-    const forward = this.rowsInUse();
-    const back = forward.toReversed();
-    if (this.returnsToFirstPoint(forward)) {
-      back.push(back.shift()); // that last row is read at the very end of the falling stroke
-    }
-    const order = [];
-    for (const run of this.runs) {
-      const rows = run.direction === FORWARD ? forward : back;
-      for (const cells of rows) {
-        order.push(...run.columns.map((column) => cells[column]));
-      }
-    }
-    return order;
-  }
-
-  /** All the rows but an empty last one, unless that is the only one. */
-  rowsInUse() {
-    const lastIsSpare = this.cells.length > 1 && !hasText(this.cells.at(-1));
-    return lastIsSpare ? this.cells.slice(0, -1) : this.cells;
-  }
-
-  /** Whether the procedure's last point repeats its first, as in a return to zero. */
-  returnsToFirstPoint(rows) {
-    return this.pointColumns > 0 && rows.length > 2 && rows[0][0].value === rows.at(-1)[0].value;
-  }
-
-  /** The first cell that still wants a reading, if any does. */
-  firstEmptyCell() {
-    return this.readingOrder.find((cell) => cell.value === "");
+  isNumeric(slot) {
+    return this.table.layout.columns[slot.column].numeric;
   }
 
   handleKey(event) {
-    const cell = event.target;
-    if (!this.positions.has(cell) || event.ctrlKey || event.altKey) return;
-    if (event.shiftKey && event.key !== "Enter") return;
-    if (event.key === "F2") {
-      cell.setSelectionRange(cell.value.length, cell.value.length); // to edit its text, and not replace it
-      return;
-    }
-    const target = event.key === "Enter" ? this.targetOfEnter(cell, event.shiftKey) : this.neighbour(cell, event.key);
-    if (target) {
+    const slot = this.slotOf(event.target);
+    if (!slot || event.altKey) return;
+    if (event.ctrlKey || event.metaKey) {
+      this.handleRowKey(event, slot);
+    } else if (event.key === "Enter") {
       event.preventDefault();
-      target.focus();
+      this.targetOfEnter(slot, event.shiftKey).focus();
+    } else if (event.key === "F2") {
+      slot.input.setSelectionRange(slot.input.value.length, slot.input.value.length); // to edit it, not replace it
+    } else if (!event.shiftKey) {
+      const target = neighbour(this, slot, event.key);
+      if (target) event.preventDefault();
+      target?.input.focus();
     }
   }
 
-  /** The cell that an arrow key leads to, if any. Left and right first move the caret to the end of the text. */
-  neighbour(cell, key) {
-    const {row, column} = this.positions.get(cell);
-    const allSelected = cell.selectionStart === 0 && cell.selectionEnd === cell.value.length;
-    const atStart = allSelected || cell.selectionEnd === 0;
-    const atEnd = allSelected || cell.selectionStart === cell.value.length;
-    if (key === "ArrowUp") return this.cells[row - 1]?.[column];
-    if (key === "ArrowDown") return this.cells[row + 1]?.[column];
-    if (key === "ArrowLeft" && atStart) return this.cells[row][column - 1];
-    if (key === "ArrowRight" && atEnd) return this.cells[row][column + 1];
-    return null;
+  /** As in Excel, Ctrl and plus inserts a row, and Ctrl and minus deletes one. */
+  handleRowKey(event, slot) {
+    if (!this.table.layout.editable || !["+", "=", "-"].includes(event.key)) return;
+    event.preventDefault();
+    if (event.key === "-") {
+      this.deleteRow(slot);
+    } else {
+      this.insertRow(this.table.rows.indexOf(slot.row));
+    }
   }
 
   /** Where Enter leads, which may be out of the grid or into a row that is added for it. Shift+Enter leads back. */
-  targetOfEnter(cell, backwards) {
-    if (backwards) return this.nextReading(cell, BACK) ?? cell;
-    if (this.wantsAnotherRow(cell)) {
-      const firstColumn = this.runs[0].columns[0];
-      return this.addRow()?.[firstColumn] ?? this.elementAfter(this);
+  targetOfEnter(slot, backwards) {
+    if (backwards) return (nextReading(this, slot, BACK) ?? slot).input;
+    if (wantsAnotherRow(this, slot) && this.table.insertRow(new Step(), this.table.rows.length)) {
+      this.draw(); // a spare row is nothing to save or to undo
+      const first = readingOrder(this)[0];
+      return this.slotAt(this.table.rows.at(-1), first.column, first.copy).input;
     }
-    return this.nextReading(cell, FORWARD) ?? this.elementAfter(this);
+    return nextReading(this, slot, FORWARD)?.input ?? this.page.elementAfter(this);
   }
 
-  /** Where the procedure gives no points, the first run goes on for as long as the verifier fills its last row. */
-  wantsAnotherRow(cell) {
-    const {row, column} = this.positions.get(cell);
-    const endsFirstRun = row === this.cells.length - 1 && column === this.runs[0].columns.at(-1);
-    return this.editable && this.pointColumns === 0 && endsFirstRun && hasText(this.cells[row]);
+  // Rows.
+
+  withLastFocused(act) {
+    const slot = this.slots.find(({id}) => id === this.lastFocused);
+    if (slot) {
+      act(slot);
+    } else {
+      this.page.tell(this.words.chooseRow);
+    }
   }
 
-  /** The cell of the reading after this one, or before it; or nothing, past either end. */
-  nextReading(cell, step) {
-    const {row, column} = this.positions.get(cell);
-    const rowIsEmpty = !hasText(this.cells[row]);
-    if (step === FORWARD && this.pointColumns === 0 && row === 0 && rowIsEmpty) {
-      return null; // Enter in a table that is left blank skips it
-    }
-
-    const order = this.readingOrder;
-    if (order.includes(cell)) return order[order.indexOf(cell) + step];
-
-    if (rowIsEmpty) {
-      // This is the spare row, which lies between the first run and the second.
-      if (row === 0) return null;
-      const firstRunLength = row * this.runs[0].columns.length;
-      return order[step === FORWARD ? firstRunLength : firstRunLength - 1];
-    }
-    if (column < this.pointColumns) return this.cells[row][this.pointColumns]; // from a point to its first reading
-    return this.cells[row + step]?.[column]; // along an optional column
+  insertRow(index) {
+    const step = new Step();
+    if (!this.table.insertRow(step, index)) return;
+    this.page.commit(step);
+    this.slotOfRow(step.edits.at(-1).rowId).input.focus();
   }
 
-  // What the server makes of it.
+  deleteRow({row, line, position}) {
+    const step = new Step();
+    this.table.deleteRow(step, row);
+    this.page.commit(step);
+    this.lines[Math.min(line, this.lines.length - 1)].slots[position].input.focus();
+    this.page.tell(this.words.rowDeleted);
+  }
 
-  /**
-   * Mark the cells that are mistyped or out of tolerance, and draw the computed columns beside them.
-   *
-   * @param figures  this table's TableFigures
-   * @param faults   what is wrong with a cell, by its id
-   */
-  show(figures, faults) {
-    const withShares = Object.values(figures.rows).some((row) => "share" in row || row.failed);
-    this.removeComputedColumns();
-    for (const label of figures.head) this.addHeading(label);
-    if (withShares) this.addHeading(this.words.share);
+  // Pasting.
 
-    for (const [row, cells] of this.cells.entries()) {
-      const rowFigures = figures.rows[row] ?? {cells: [], over: []};
-      const tableRow = this.body.rows[row];
-      for (const [column, cell] of cells.entries()) {
-        const outOfTolerance = rowFigures.over.includes(column) && cell.value !== "";
-        this.markCell(cell, faults[cell.id], outOfTolerance);
+  /** Spread a block from a spreadsheet over the cells, starting at the focused one: all of it, or none. */
+  handlePaste(event) {
+    const start = this.slotOf(event.target);
+    const copied = parseBlock(event.clipboardData.getData("text/plain"));
+    if (!this.table.layout.editable || !start || !copied) return;
+    event.preventDefault();
+
+    const room = {lines: this.lines.length - start.line, columns: this.lines[0].slots.length - start.position};
+    const block = withoutOverhang(copied, room);
+    const mostLines = this.arrangement.lineIsRow ? this.table.layout.most - start.line : room.lines;
+    if (block.length > mostLines || block[0].length > room.columns) {
+      alert(this.words.wide);
+      return;
+    }
+    const step = new Step();
+    for (let lines = room.lines; lines < block.length; lines += 1) this.table.insertRow(step, this.table.rows.length);
+    this.draw();
+    if (this.putBlock(step, block, start)) {
+      this.page.commit(step);
+    } else {
+      step.revert();
+      this.leftovers.forget();
+      alert(this.words.misfit);
+    }
+  }
+
+  /** Returns false if the block gives one point two values, or a reading to an instrument that takes none here. */
+  putBlock(step, block, start) {
+    const withLabsMark = markChanger(block, this.page.decimalMark);
+    const pasted = new Map(); // each slot's new text
+    for (const [down, texts] of block.entries()) {
+      for (const [across, text] of texts.entries()) {
+        const slot = this.lines[start.line + down].slots[start.position + across];
+        if (slot.input.disabled && text) return false;
+        pasted.set(slot, this.isNumeric(slot) ? withLabsMark(text) : text);
       }
-      for (const index of figures.head.keys()) this.addFigure(tableRow, rowFigures.cells[index] ?? "");
-      if (withShares) this.addShare(tableRow, rowFigures);
+    }
+    this.noteLeftovers(pasted, start);
+    for (const [slot, text] of pasted) this.table.setText(step, slot, text);
+    return [...pasted].every(([slot, text]) => this.table.textAt(slot) === text);
+  }
+
+  /** Note the cells under a block; and, where it brings other points, the readings that it leaves beside them. */
+  noteLeftovers(pasted, start) {
+    const positions = new Set([...pasted.keys()].map((slot) => slot.position));
+    const lastLine = [...pasted.keys()].at(-1).line;
+    const isPoint = (slot) => slot.column < Math.max(this.table.layout.given, this.arrangement.lineIsRow ? 1 : 0);
+    const hasPoints = isPoint(start);
+    const movedRows = new Set();
+    for (const [slot, text] of pasted) {
+      if (isPoint(slot) && !isSameFigure(text, this.table.textAt(slot))) movedRows.add(slot.row);
+    }
+    for (const slot of this.slots) {
+      if (pasted.has(slot) || slot.copy === null) continue;
+      const isUnder = slot.line > lastLine && (hasPoints || positions.has(slot.position));
+      if (isUnder || (movedRows.has(slot.row) && !isPoint(slot))) this.leftovers.add(slot);
     }
   }
 
-  removeComputedColumns() {
-    for (const tableRow of this.table.rows) {
-      while (tableRow.cells.length > this.columns.length) tableRow.deleteCell(-1);
+  /** Empty the cells that a paste left over, and delete the rows that had nothing else; or take them as they are. */
+  settleLeftovers({remove}) {
+    const slots = remove ? this.slots.filter((slot) => this.leftovers.has(slot)) : [];
+    this.leftovers.forget();
+    const step = new Step();
+    for (const slot of slots) this.table.setText(step, slot, "");
+    for (const row of new Set(slots.map((slot) => slot.row))) {
+      if (!this.table.hasText(row)) this.table.deleteRow(step, row);
     }
+    this.page.commit(step);
+    (this.firstEmptyInput() ?? this.page.elementAfter(this)).focus();
   }
+}
 
-  markCell(cell, fault, outOfTolerance) {
-    const frame = cell.parentElement;
-    if (fault) {
-      frame.className = "pv-wrong";
-      cell.title = fault;
-    } else if (outOfTolerance) {
-      frame.className = "pv-past";
-      cell.title = this.words.over;
-    } else {
-      frame.className = "";
-      cell.title = "";
-    }
-    cell.ariaInvalid = fault || outOfTolerance ? "true" : null;
-  }
-
-  /** A figure is its text, or {over: text} if it is past its limit. */
-  addFigure(tableRow, figure) {
-    if (figure.over) {
-      appendElement(tableRow, "td", {textContent: `✕ ${figure.over}`, className: "pv-over"});
-    } else {
-      appendElement(tableRow, "td", {textContent: figure});
-    }
-  }
-
-  addShare(tableRow, {share, failed}) {
-    const tableCell = appendElement(tableRow, "td", {className: failed ? "pv-share pv-over" : "pv-share"});
-    if (share !== undefined) {
-      appendElement(tableCell, "meter", {...SHARE_METER, value: share, ariaHidden: "true"});
-      tableCell.append(` ${share} %`);
-    }
-    if (failed) tableCell.append(` ✕ ${this.words.over}`);
-  }
+function isSameFigure(one, other) {
+  return one === other || (one !== "" && Number(one.replace(",", ".")) === Number(other.replace(",", ".")));
 }
