@@ -36,6 +36,7 @@ _ADDITIONS: dict[tuple[type, str], _Addition] = {
     (Record, "abandoned"): _Addition(since=2, is_required=False),
     (Record, "frozen"): _Addition(since=2, is_required=True),
     (Record, "needs_approval"): _Addition(since=3, is_required=False),
+    (Record, "digits"): _Addition(since=4, is_required=False),
     (Card, "certified_values"): _Addition(since=4, is_required=False),
     (Frozen, "printed_with"): _Addition(since=4, is_required=False),
     (SealedResults, "tables"): _Addition(since=2, is_required=True),

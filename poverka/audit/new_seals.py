@@ -72,7 +72,7 @@ def faults_of_seal(
     result = replace(result, facts=_allowing_for_time(ledger, outcome, record.facts, result.facts, today))
     sealed = _as_json(record.facts, record.method, record.frozen)
     remade = _as_json(result.facts, method_of(result.procedure), freeze(result, template_set))
-    changes = _beyond_spelling(differences(sealed, remade, "", tolerance_of(record, result)))
+    changes = _beyond_spelling(differences(sealed, remade, "", tolerance_of(result)))
     if changes := [*changes, *result_differences(record, result)]:
         remedy = _UPGRADE if is_newer(record.poverka) else _SEAL_AGAIN
         yield Problem("stale-seal", file, Joined((_files_disagree(changes), remedy), ". "))

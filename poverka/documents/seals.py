@@ -11,6 +11,7 @@ from poverka.metrology.procedure import Procedure
 from poverka.verification.outcome import Result
 from poverka.verification.records import Method, Record, fingerprinted_text
 from poverka.verification.results import results_of
+from poverka.verification.sealed_digits import further_digits
 from poverka.version import RECORD_FORMAT, __version__
 
 _TO_BE_COMPUTED = ""  # the fingerprint, which keeps its place among the keys until `fingerprinted_text` fills it in
@@ -55,7 +56,10 @@ def record_text(
     record["procedure"] = method_of(result.procedure).model_dump(exclude_none=True)
     record["inputs"] = folder.digests
     record["facts"] = result.facts.model_dump(mode="json", exclude_none=True)
-    record["results"] = results_of(result, RECORD_FORMAT)
+    results = results_of(result, RECORD_FORMAT)
+    record["results"] = results
+    if digits := further_digits(result, results):
+        record["digits"] = digits
     record["frozen"] = _frozen_part(result, template_set)
     return fingerprinted_text(record)
 

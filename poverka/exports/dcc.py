@@ -15,6 +15,7 @@ from poverka.lab.approvals import Approval
 from poverka.lab.models import Person
 from poverka.metrology.text import Joined, Text, _, say
 from poverka.verification.outcome import Outcome, Result
+from poverka.verification.sealed_digits import SealedDigits
 from poverka.verification.states import VERDICT_WORDS
 from poverka.version import __version__
 
@@ -25,7 +26,7 @@ def dcc_document(outcome: Outcome, result: Result, country: str) -> bytes:
     """The certificate's XML, in the language that the session was sealed in. `country` is the lab's two-letter code."""
     root = etree.Element(qualified("digitalCalibrationCertificate"), nsmap=NAMESPACES, schemaVersion=_SCHEMA_VERSION)
     _AdministrativeWriter(outcome, result, country).fill(add(root, "administrativeData"))
-    MeasurementWriter(result).fill(add(root, "measurementResults/measurementResult"))
+    MeasurementWriter(result, SealedDigits(outcome.record)).fill(add(root, "measurementResults/measurementResult"))
     return etree.tostring(root, encoding="UTF-8", xml_declaration=True)
 
 

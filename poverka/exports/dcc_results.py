@@ -6,11 +6,12 @@ The elements' names and order are those of the schema. `dcc` writes the first ha
 from collections.abc import Sequence
 
 from poverka.documents.front import cited
-from poverka.exports.dcc_elements import Element, Writer, add, number_list
+from poverka.exports.dcc_elements import Element, QuantityElements, Writer, add, number_list
 from poverka.metrology.declarations import unit_in
 from poverka.metrology.results import Check, Column, Sheet, Spread, is_filled
 from poverka.metrology.text import Joined, Num, _, say
 from poverka.verification.outcome import Result
+from poverka.verification.sealed_digits import SealedDigits, exported_columns
 
 _CONDITION_TYPES = {"temperature": "basic_temperature", "humidity": "basic_humidityRelative"}
 _UNCERTAINTY = "si:measurementUncertaintyUnivariate/si:expandedMU"
@@ -27,9 +28,10 @@ _PROBABILITY_DECIMALS = 4
 class MeasurementWriter(Writer):
     """Writes the `measurementResult` element of one session."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result, digits: SealedDigits) -> None:
         super().__init__(result.facts.lab.language)
         self.result = result
+        self.digits = digits
 
     def fill(self, measurement: Element) -> None:
         """Add the procedure, the standards, the conditions and the results."""
@@ -93,7 +95,7 @@ class MeasurementWriter(Writer):
             quantity = self.add_named(section, "quantity", name)
             self.add_words(quantity, "noQuantity", check.detail or _("passed"))
         else:
-            quantity = self.add_quantity(section, name, check.value, check.unit).quantity
+            quantity = self._add_figure(section, name, check.value, check.unit).quantity
         conformity = add(quantity, "measurementMetaData/metaData", refType="basic_conformity")
         reference = Joined((self.result.procedure.designation, check.rule.clause))
         add(conformity, "reference", say(reference, self.language))
@@ -110,9 +112,9 @@ class MeasurementWriter(Writer):
 
     def _add_limits(self, parent: Element, kind: str, low: float | None, high: float | None, unit: str) -> None:
         if low is not None:
-            self.add_quantity(parent, _("Limit"), low, unit, refType=f"basic_{kind}LimitLower")
+            self._add_figure(parent, _("Limit"), low, unit, refType=f"basic_{kind}LimitLower")
         if high is not None:
-            self.add_quantity(parent, _("Limit"), high, unit, refType=f"basic_{kind}LimitUpper")
+            self._add_figure(parent, _("Limit"), high, unit, refType=f"basic_{kind}LimitUpper")
 
     # The single values.
 
@@ -125,46 +127,34 @@ class MeasurementWriter(Writer):
         for value in values:
             if not isinstance(value.number, Num):
                 continue
-            real = self.add_quantity(section, value.label, value.number.value, value.number.unit).real
+            real = self._add_figure(section, value.label, value.number.value, value.number.unit).real
             if value.spread:
-                _add_spreads(add(real, _UNCERTAINTY), [value.spread], value.number.unit)
+                self._add_spreads(add(real, _UNCERTAINTY), [value.spread], value.number.unit)
 
     # The tables.
 
     def _add_tables(self, results: Element) -> None:
         for sheet in self.result.findings.sheets:
-            columns = [column for column in self._exported_columns(sheet) if any(map(is_filled, column.cells))]
+            columns = [column for column in exported_columns(sheet, self.result) if any(map(is_filled, column.cells))]
             if columns:
                 table = add(self._add_section(results, sheet.title), "list")
                 for column in columns:
                     self._add_column(table, column, sheet)
-
-    def _exported_columns(self, sheet: Sheet) -> Sequence[Column]:
-        """A table on the certificate's back goes whole. Of any other, the columns with an uncertainty, after the first.
-
-        A notice of unfitness has no back.
-        """
-        if sheet.back:
-            return sheet.columns if self.result.good or self.result.is_calibration else []
-        with_uncertainty = [column for column in sheet.columns if column.uncertainty or column.spreads]
-        if not with_uncertainty:
-            return []
-        return [sheet.columns[0], *with_uncertainty]
 
     def _add_column(self, table: Element, column: Column, sheet: Sheet) -> None:
         name = Joined((column.group, column.label))
         if not all(type(cell) in (float, int) for cell in column.cells):
             self._add_column_of_words(table, name, column)
             return
-        real = self.add_quantity_list(table, name, column.cells, column.unit).real
+        real = self.add_quantity_list(table, name, self._as_sealed(column.cells), column.unit).real
         if column.spreads:
             spreads = [spread or _NO_SPREAD for spread in column.spreads]
-            _add_spreads(add(real, _UNCERTAINTY_LIST), spreads, column.unit, suffix="XMLList")
+            self._add_spreads(add(real, _UNCERTAINTY_LIST), spreads, column.unit, suffix="XMLList")
             return
         for other in sheet.columns:
             if other.key == column.uncertainty:
                 uncertainty = add(real, _UNCERTAINTY_LIST)
-                add(uncertainty, "si:valueExpandedMUXMLList", number_list(other.cells, other.unit))
+                add(uncertainty, "si:valueExpandedMUXMLList", number_list(self._as_sealed(other.cells), other.unit))
                 add(uncertainty, "si:coverageFactorXMLList", _USUAL_COVERAGE_FACTOR)
                 add(uncertainty, "si:coverageProbabilityXMLList", _USUAL_PROBABILITY)
 
@@ -173,12 +163,21 @@ class MeasurementWriter(Writer):
         items = [say(cell, self.language).replace(" ", "_") or "-" for cell in column.cells]
         add(self.add_named(table, "quantity", name), "charsXMLList", " ".join(items))
 
+    def _add_spreads(self, uncertainty: Element, spreads: Sequence[Spread], unit: str, suffix: str = "") -> None:
+        """Add expanded uncertainties. The elements of a list have a `suffix` to their names."""
+        expanded = [spread.expanded for spread in spreads]
+        factors = [spread.k for spread in spreads]
+        probabilities = [round(spread.probability, _PROBABILITY_DECIMALS) for spread in spreads]
+        add(uncertainty, f"si:valueExpandedMU{suffix}", number_list(self._as_sealed(expanded), unit))
+        add(uncertainty, f"si:coverageFactor{suffix}", number_list(self._as_sealed(factors)))
+        add(uncertainty, f"si:coverageProbability{suffix}", number_list(probabilities))
 
-def _add_spreads(uncertainty: Element, spreads: Sequence[Spread], unit: str, suffix: str = "") -> None:
-    """Add expanded uncertainties. The elements of a list have a `suffix` to their names."""
-    expanded = [spread.expanded for spread in spreads]
-    factors = [spread.k for spread in spreads]
-    probabilities = [round(spread.probability, _PROBABILITY_DECIMALS) for spread in spreads]
-    add(uncertainty, f"si:valueExpandedMU{suffix}", number_list(expanded, unit))
-    add(uncertainty, f"si:coverageFactor{suffix}", number_list(factors))
-    add(uncertainty, f"si:coverageProbability{suffix}", number_list(probabilities))
+    # The figures, with the digits that they were sealed with.
+
+    def _add_figure(
+        self, parent: Element, name: object, figure: float, unit: str, **attributes: str
+    ) -> QuantityElements:
+        return self.add_quantity(parent, name, self.digits.as_sealed(figure), unit, **attributes)
+
+    def _as_sealed(self, figures: Sequence[float]) -> list[float]:
+        return [self.digits.as_sealed(figure) for figure in figures]

@@ -19,7 +19,6 @@ from poverka.formulas.known import Coverage, Known
 from poverka.formulas.numbers import ONE, ZERO, compare, to_whole
 from poverka.formulas.tree import Node
 from poverka.formulas.uncertainty import Source, Uncertain, as_uncertain
-from poverka.metrology import student
 from poverka.metrology.text import _
 
 # The standard uncertainty is the stated width over the root of this.
@@ -29,6 +28,8 @@ _SQUARED_DIVISORS = {
     Distribution.TRIANGULAR: 6,
     Distribution.ARCSINE: 2,
 }
+_NUDGE = 1e-6  # of a quantile, to find the slope there
+_EXACT_ENOUGH = 3e-14  # of a quantile
 _INFINITE = Decimal("Infinity")
 
 
@@ -139,7 +140,9 @@ def coverage_probability(figure: Figure, coverage: Coverage) -> float:
     freedom = _whole_freedom(figure)
     if freedom is None:
         return 2 * NormalDist().cdf(k) - 1
-    return student.coverage_probability(k, freedom)
+    from scipy.special import stdtr
+
+    return float(2 * stdtr(float(freedom), k) - 1)
 
 
 def _whole_freedom(figure: Figure) -> int | None:
@@ -153,12 +156,24 @@ def _whole_freedom(figure: Figure) -> int | None:
 @lru_cache(maxsize=4096)
 def _quantile(probability: float, freedom: int | None) -> Decimal:
     """The two-sided quantile of Student's t, or of the normal distribution, to twelve digits."""
-    k = (
-        NormalDist().inv_cdf((1 + probability) / 2)
-        if freedom is None
-        else student.coverage_factor(probability, freedom)
-    )
-    return Decimal(f"{k:.12g}")
+    one_sided = (1 + probability) / 2
+    if freedom is None:
+        return Decimal(f"{NormalDist().inv_cdf(one_sided):.12g}")
+    return Decimal(f"{_student_quantile(one_sided, float(freedom)):.12g}")
+
+
+def _student_quantile(one_sided: float, freedom: float) -> float:
+    """SciPy's quantile, put right by a step of Newton's method where SciPy's own distribution shows it to be off.
+
+    That of SciPy 1.14 is off in the eleventh digit, and its distribution is not.
+    """
+    from scipy.special import stdtr, stdtrit
+
+    t = stdtrit(freedom, one_sided)
+    tail = stdtr(freedom, -t)
+    fall = tail - stdtr(freedom, -t * (1 + _NUDGE))
+    share = _NUDGE * (tail - (1 - one_sided)) / fall
+    return float(t * (1 + share) if abs(share) > _EXACT_ENOUGH else t)
 
 
 def conformance(y: Figure, low: Figure | str | None, high: Figure | str | None) -> Decimal:

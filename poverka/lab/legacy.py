@@ -28,7 +28,6 @@ class FormatRules:
     record_holds_documents: bool = True  # and names its procedure. Else `poverka freeze` adds frozen.json
     record_holds_tables: bool = True  # and all that later sessions draw on
     fingerprint_covers_results: bool = True  # else only the verdict
-    figures_are_reproducible: bool = True  # else their last digits are those of some SciPy and some LAPACK
     needs_approval: bool | None = None  # what every record of the format says; None if it may say either
 
     # Printing.
@@ -39,11 +38,8 @@ class FormatRules:
 
 TODAY = FormatRules()
 
-FITTED_BY_LAPACK = ("mi-131-77", "mp-4.28.047-2025")  # the procedures whose curves were, until format 4
-
 FORMAT_3 = FormatRules(
     keeps_typed_digits=False,
-    figures_are_reproducible=False,
     needs_approval=True,
 )
 

@@ -7,6 +7,6 @@ Start with `procedure`, and follow a session through it:
     findings       where it records its checks
     results        the checks, values, tables and charts that come out
 
-The rest are tools: `limits`, `rounding`, `units`, `fits`, `student` and `dates` for numbers, `text` for messages in two
-languages, and `expressions` for the site's calculators.
+The rest are tools: `limits`, `rounding`, `units`, `fits` and `dates` for numbers, `text` for messages in two languages,
+and `expressions` for the site's calculators.
 """

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from poverka.metrology.converted import Converted
 from poverka.metrology.declarations import FieldValues, Role, Scope
-from poverka.metrology.fits import Array, Fitter, fit_powers
+from poverka.metrology.fits import Array
 from poverka.metrology.limits import within
 from poverka.metrology.text import Printable, Symbol, Text, _
 from poverka.metrology.units import convert, convertible
@@ -237,7 +237,6 @@ class Inputs:
         stages: The days of work, the session's own first.
         earlier: The earlier sessions that `Procedure.recall` picked, oldest first.
         operations: The names of the operations that were passed or failed.
-        fit_powers: Fits a polynomial. A seal of an earlier format keeps the way that it was fitted.
     """
 
     kind: str
@@ -249,7 +248,6 @@ class Inputs:
     stages: tuple[Stage, ...]
     earlier: Sequence[EarlierSession]
     operations: Collection[str] = ()
-    fit_powers: Fitter = fit_powers
 
     @property
     def spec(self) -> FieldValues:

@@ -113,6 +113,7 @@ class Procedure:
         examples: The sessions by which it tests itself.
         lines: The line of each of its checks, by name.
         unit_of: Gives the unit of one of its values, by name.
+        fits_by_lapack: It fits a curve by `fits.fit_powers`, and leaves the coefficients in `Findings.memory`.
         simulate: Checks each result that has a coverage interval by Monte Carlo.
     """
 
@@ -141,6 +142,7 @@ class Procedure:
     lines: Mapping[str, int | None] = field(default_factory=dict)
     unit_of: Callable[[str, Scope], str] = lambda name, scope: ""
     exhibits: tuple[tuple[str, Any], ...] = ()
+    fits_by_lapack: bool = False
     simulate: Callable[[Inputs], Sequence[Simulation]] = lambda inputs: ()
     validate_spec: Callable[[FieldValues], tuple[str, Text] | None] = lambda spec: None
     recall: Callable[[Sequence[EarlierSession]], list[EarlierSession]] = previous_session

@@ -87,7 +87,7 @@ def error_rule(clause: str, *, high: float | None = None, limits: Printable = No
 def deviation_of_mean(deviations: Array) -> float:
     """S, the standard deviation of a mean, in the unit of the deviations. МИ 111-76, (4), (14) and (16)."""
     count = len(deviations)
-    return float(np.sqrt(np.sum(deviations**2) / (count * (count - 1))))
+    return float(np.sqrt(deviations @ deviations / (count * (count - 1))))
 
 
 def relative_error(reference_error: float, relative_deviation: float) -> float:

@@ -90,8 +90,7 @@ def simulations(procedure: Procedure) -> Iterator[tuple[Example, Simulation]]:
         if result is None:
             continue
         days = work_days(result.key.date, result.facts, procedure, result.readings)
-        inputs = inputs_of(result.session, result.facts, result.readings, days, result.rules)
-        for simulation in procedure.simulate(inputs):
+        for simulation in procedure.simulate(inputs_of(result.session, result.facts, result.readings, days)):
             yield example, simulation
 
 

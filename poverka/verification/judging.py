@@ -58,7 +58,7 @@ def judge(
     _check_operations(findings, procedure, readings)
     _check_observations_and_conditions(findings, procedure, readings, days)
     _check_standards_and_verifier(findings, procedure, facts.verifier, days, folder.rules)
-    problems += _run_procedure(findings, procedure, inputs_of(session, facts, readings, days, folder.rules), folder)
+    problems += _run_procedure(findings, procedure, inputs_of(session, facts, readings, days), folder)
     problems += [_unusable_problem(fault, folder, readings) for fault in findings.unusable]
 
     checks = _checks_that_count(findings.checks, session, facts)

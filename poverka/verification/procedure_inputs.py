@@ -11,11 +11,9 @@ from typing import NamedTuple
 
 from poverka.files.yamltree import Node
 from poverka.lab.fields import Reader
-from poverka.lab.legacy import FormatRules
 from poverka.lab.models import Session
 from poverka.lab.readings import Readings
 from poverka.metrology.declarations import Field, Role, Scope
-from poverka.metrology.fits import fit_powers, fit_powers_by_lapack
 from poverka.metrology.inputs import Figures, Inputs, Place, Section, Stage, Unusable
 from poverka.metrology.procedure import Procedure
 from poverka.verification.facts import Facts, Standard
@@ -45,9 +43,7 @@ def work_days(day: date, facts: Facts, procedure: Procedure, readings: Readings)
     return days
 
 
-def inputs_of(
-    session: Session, facts: Facts, readings: Readings, days: Sequence[WorkDay], rules: FormatRules
-) -> Inputs:
+def inputs_of(session: Session, facts: Facts, readings: Readings, days: Sequence[WorkDay]) -> Inputs:
     """All that the procedure may know of a session."""
     observations = {}
     for name, value in readings.observations.items():
@@ -63,7 +59,6 @@ def inputs_of(
         stages=tuple(day.stage for day in days),
         earlier=facts.earlier,
         operations=readings.operations,
-        fit_powers=fit_powers if rules.figures_are_reproducible else fit_powers_by_lapack,
     )
 
 

@@ -102,6 +102,7 @@ class Record(Model):
     procedure: Method | None = None  # this and what follows are from format 2 on
     abandoned: tuple[str, ...] = ()  # seals of its branch that never reached the main line, as id/session#fingerprint
     frozen: Frozen | None = None
+    digits: tuple[float, ...] = ()  # from format 4 on: the figures of its DCC that `results` does not hold in full
     needs_approval: bool = False  # from format 3 on: it is not issued until a reviewer approves it
 
     @property

@@ -7,7 +7,7 @@ import json
 from collections.abc import Iterator
 from typing import TypeGuard
 
-from poverka.lab.legacy import FITTED_BY_LAPACK, rules_of
+from poverka.lab.legacy import rules_of
 from poverka.metrology.results import Check
 from poverka.verification.differences import FLOAT_NOISE, Difference, Tolerance, differences
 from poverka.verification.outcome import Result
@@ -20,8 +20,8 @@ CERTIFICATE_TABLE = "certificate"  # the table on the back of the certificate, w
 _CELL_DIGITS = 9
 _CELL_TOLERANCE = 1e-7
 
-# What seals before format 4 may have from their libraries. SciPy 1.14 gives Student's t to about 5 parts in 10¹¹, and a
-# guard band magnifies that. The noise of each coefficient of a fit is a share of the largest, and not of itself.
+# What a seal may have from its libraries. SciPy 1.14 gives Student's t to about 5 parts in 10¹¹, and a guard band
+# magnifies that. The noise of each coefficient of a fit is a share of the largest, and not of itself.
 _SCIPY_TOLERANCE = 1e-8
 _LAPACK_TOLERANCE = 1e-10
 
@@ -41,16 +41,14 @@ def result_differences(record: Record, result: Result) -> list[Difference]:
     computed = _unrounded_results(result, record.format)
     sealed_tables = sealed.pop("tables", {})
     computed_tables = computed.pop("tables", {})
-    tolerance = tolerance_of(record, result)
+    tolerance = tolerance_of(result)
     in_tables = _table_differences(sealed_tables, computed_tables, tolerance.absolute)
     return [*differences(sealed, computed, "results", tolerance), *in_tables]
 
 
-def tolerance_of(record: Record, result: Result) -> Tolerance:
+def tolerance_of(result: Result) -> Tolerance:
     """How far a seal's figures may be from those of `result`, its recomputation."""
-    if record.rules.figures_are_reproducible:
-        return FLOAT_NOISE
-    if result.procedure.id in FITTED_BY_LAPACK:
+    if result.procedure.fits_by_lapack:
         noise = _LAPACK_TOLERANCE * _largest_in(result.findings.memory)  # which has the coefficients
         return FLOAT_NOISE._replace(absolute=max(noise, FLOAT_NOISE.absolute))
     if result.findings.budgets:

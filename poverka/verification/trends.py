@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poverka.metrology import student
 from poverka.metrology.declarations import Rule
 from poverka.metrology.fits import Array, fit_powers
 from poverka.verification.outcome import Result
@@ -22,6 +21,26 @@ YEAR = 365.25  # days
 
 _STEP_DAYS = 7  # between the days at which a forecast is tried
 _LEAST_DAYS = 3  # of sessions; a line through two has no scatter to give a band
+
+# Student's t at `CONFIDENCE`, for 1, 2, 3… degrees of freedom.
+_STUDENT = (
+    12.706204736,
+    4.302652730,
+    3.182446305,
+    2.776445105,
+    2.570581836,
+    2.446911851,
+    2.364624252,
+    2.306004135,
+    2.262157163,
+    2.228138852,
+    2.200985160,
+    2.178812830,
+    2.160368656,
+    2.144786688,
+    2.131449546,
+    2.119905299,
+)
 
 
 class Forecast(NamedTuple):
@@ -100,7 +119,7 @@ def forecast(days: Sequence[date], shares: Sequence[float]) -> Forecast | None:
     years_ahead = np.arange(0, math.ceil(HORIZON_YEARS * YEAR), _STEP_DAYS) / YEAR
     line = intercept + slope * years_ahead
     leverage = 1 / count + (years_ahead - years.mean()) ** 2 / ((years - years.mean()) ** 2).sum()
-    half_width = student.coverage_factor(CONFIDENCE, count - 2) * fit.sigma * np.sqrt(leverage)
+    half_width = student(count - 2) * fit.sigma * np.sqrt(leverage)
     return Forecast(
         expected=_first_day_at_limit(line, last_day),
         earliest=_first_day_at_limit(line + half_width, last_day),
@@ -114,3 +133,12 @@ def _first_day_at_limit(shares: Array, start: date) -> date | None:
     if not at_limit.any():
         return None
     return start + timedelta(days=int(at_limit.argmax()) * _STEP_DAYS)
+
+
+def student(freedom: int) -> float:
+    """Student's t at `CONFIDENCE`. SciPy takes longer to import than a page to build, so the usual ones are listed."""
+    if freedom <= len(_STUDENT):
+        return _STUDENT[freedom - 1]
+    from scipy.special import stdtrit
+
+    return float(stdtrit(freedom, (1 + CONFIDENCE) / 2))

@@ -1,22 +1,21 @@
 """A seal outlives the libraries that made it. tools/across_versions.py tries the same with their real releases."""
 
 import json
-import subprocess
-import sys
 from decimal import Decimal
 from importlib.metadata import version
 
 import numpy as np
 import pytest
 from latex2mathml import converter
+from scipy import special
 
 from poverka.documents import formulas
 from poverka.documents.formula_meaning import show_the_same
 from poverka.formulas import sources
 from poverka.verification.records import fingerprinted_text
 from tests.fixtures.every_kind import copy_calibrations
-from tests.fixtures.instruments import force, manganin, mcleod
-from tests.support import DATA, Bench, exact, tree
+from tests.fixtures.instruments import Verification, force, manganin, mcleod
+from tests.support import DATA, DAY, Bench, exact, tree
 
 CALIBRATION = "measurements/indicator-01/2026-11-20"
 DOTS = ("<mo>&#x000B7;</mo>", "<mi>&#x000B7;</mi>")  # as latex2mathml spells one since 3.79, and before
@@ -124,16 +123,36 @@ def with_another_lapack(monkeypatch):
     monkeypatch.setattr(np.linalg, "lstsq", other_lstsq)
 
 
-def test_new_seals_and_their_dccs_do_not_need_lapack_or_scipy(lab):
-    lab.add(manganin(exact()), "gauge")
-    lab.add(force(exact()), "sensor")
+def with_another_scipy(monkeypatch, error):
+    """Student's t that is off by this share."""
+    stdtrit = special.stdtrit
+    monkeypatch.setattr(special, "stdtrit", lambda *given: stdtrit(*given) * (1 + error))
+    monkeypatch.setattr(sources, "_quantile", sources._quantile.__wrapped__)  # without what it has kept
+
+
+def dccs(lab):
+    lab.ok("export", "dcc", "--out", "out")
+    return tree(lab.root / "out")
+
+
+def test_a_dcc_keeps_its_sealed_digits_whatever_the_libraries_now_give(lab, monkeypatch):
+    lab.add(manganin(Verification(DAY)), "gauge")
+    lab.add(force(Verification(DAY), gain=2.1), "sensor")
     copy_calibrations(lab.root)
-    code = "import sys, numpy; numpy.linalg.lstsq = sys.modules['scipy'] = None; from poverka.cli import run\n"
-    code += "sys.exit(run(['seal', 'measurements']) or run(['export', 'dcc', '--out', 'out']))"
-    subprocess.run([sys.executable, "-c", code], cwd=lab.root, capture_output=True, check=True)
+    lab.ok("seal", "measurements")
+    issued = dccs(lab)
+    with_another_lapack(monkeypatch)
+    factor = sources._quantile
+    monkeypatch.setattr(sources, "_quantile", lambda *given: factor(*given) * Decimal(1 + 5e-11))
+    assert dccs(lab) == issued
+
+
+def test_the_dcc_of_an_older_seal_has_the_same_coverage_factors_with_a_rougher_scipy(tmp_path, monkeypatch):
+    with_another_scipy(monkeypatch, 5e-11)
+    old = Bench.demo(tmp_path, DATA / "format-2")
     # As SciPy 1.17 gives them; SciPy 1.14 ends the last with 66.
     factors = b"2.05843674854 2.00649975256 2.02236824091 2.02257013225 2.02386240272"
-    assert factors in tree(lab.root / "out")["indicator-01_2026-11-20.xml"]
+    assert factors in dccs(old)["indicator-01_2026-11-20.xml"]
 
 
 def test_older_seals_hold_with_other_last_digits_of_lapack(tmp_path, monkeypatch):
@@ -145,7 +164,7 @@ def test_older_seals_hold_with_other_last_digits_of_lapack(tmp_path, monkeypatch
     assert [session["breaches"] for session in report.sessions] == [[]] * len(report.sessions)
 
 
-def test_a_straight_gauge_that_was_fitted_by_lapack_keeps_its_seal(lab):
+def test_a_straight_gauge_keeps_its_seal(lab):
     """Its β is nothing but noise, which differs from one LAPACK to the next in every digit."""
     verification = manganin(exact())
     for row in verification.tables["readings"]:
@@ -153,19 +172,18 @@ def test_a_straight_gauge_that_was_fitted_by_lapack_keeps_its_seal(lab):
     folder = lab.issue(verification)
 
     def with_beta(beta):
-        rewrite(folder, lambda record: (record.update(format=2), record["results"]["values"].update(beta=beta)))
+        rewrite(folder, lambda record: record["results"]["values"].update(beta=beta))
         return lab.report().exit_status
 
     assert (with_beta(2e-6), with_beta(-2e-6), with_beta(0.01)) == (0, 0, 1)
 
 
 @pytest.mark.parametrize(("error", "status"), [(5e-9, 0), (1e-5, 1)])
-def test_an_older_seal_may_have_scipys_last_digits_and_no_more(lab, monkeypatch, error, status):
+def test_a_seal_may_have_scipys_last_digits_and_no_more(lab, monkeypatch, error, status):
     copy_calibrations(lab.root)
     lab.commit()
     true_factor = sources._quantile
-    with monkeypatch.context() as scipy:
-        scipy.setattr(sources, "_quantile", lambda *given: true_factor(*given) * Decimal(1 + error))
+    with monkeypatch.context() as other:
+        other.setattr(sources, "_quantile", lambda *given: true_factor(*given) * Decimal(1 + error))
         lab.ok("seal", CALIBRATION)
-    rewrite(lab.root / CALIBRATION, lambda record: record.update(format=2))
     assert lab.report(CALIBRATION, base="main").exit_status == status

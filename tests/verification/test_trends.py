@@ -3,8 +3,9 @@
 from datetime import date, timedelta
 
 import pytest
+from scipy import stats
 
-from poverka.verification.trends import forecast
+from poverka.verification.trends import forecast, student
 
 
 def test_the_forecast_extends_a_line_and_brackets_it():
@@ -17,3 +18,7 @@ def test_the_forecast_extends_a_line_and_brackets_it():
     expected, earliest, latest = forecast(days, [0.22, 0.38, 0.58, 0.82])
     years = [(day - date(2021, 7, 2)).days / 365.25 for day in (earliest, expected, latest)]
     assert years == pytest.approx([1.9, 2.5, 3.5], abs=0.04)
+
+
+def test_the_listed_student_factors_are_scipys():
+    assert [student(n) for n in range(1, 60)] == pytest.approx(stats.t.ppf(0.975, range(1, 60)), rel=1e-8)

@@ -133,6 +133,7 @@ PROCEDURE = Procedure(
     ),
     rules=(DELTA_R_SPREAD, R0_SPREAD, SIGMA, STABILITY, POINTS, STROKES, TIMING, REFERENCE, DRIFT),
     evaluate=evaluate,
+    fits_by_lapack=True,
     standards_clause="1.4",
     formulas=(
         (_("Change of resistance in a run, 4.4.1"), r"\Delta R^{(i)} = R_P^{(i)} - R_0^{(i)}"),

@@ -12,7 +12,7 @@ import numpy as np
 from poverka.metrology.dates import add_months
 from poverka.metrology.expressions import Expression
 from poverka.metrology.findings import Findings
-from poverka.metrology.fits import Array, Fit, Fitter
+from poverka.metrology.fits import Array, Fit, fit_powers
 from poverka.metrology.inputs import EarlierSession, Figures, Inputs, Missing, Place, Rows, Unusable
 from poverka.metrology.limits import within
 from poverka.metrology.results import Calculator, CalculatorField, Chart, Column, Equation, Series, Sheet, Value
@@ -122,7 +122,7 @@ def _judge_one_series(gauge: Gauge, inputs: Inputs, findings: Findings) -> Calib
     calibration = None
     with findings.step():
         lead_resistance = inputs.observations["lead_resistance"]
-        calibration = _calibrate(inputs.tables["readings"], lead_resistance, gauge, None, inputs.fit_powers, findings)
+        calibration = _calibrate(inputs.tables["readings"], lead_resistance, gauge, None, findings)
     return calibration
 
 
@@ -135,16 +135,12 @@ def _judge_two_series(gauge: Gauge, inputs: Inputs, findings: Findings) -> Calib
     second = None
     with findings.step():
         lead_resistance = inputs.observations["first_series"]["lead_resistance"]
-        first = _calibrate(
-            inputs.tables["readings"], lead_resistance, gauge, _("first series"), inputs.fit_powers, findings
-        )
+        first = _calibrate(inputs.tables["readings"], lead_resistance, gauge, _("first series"), findings)
     with findings.step():
         findings.require(TIMING, _timing_fault(inputs))
     with findings.step():
         table = inputs.tables["stability"]
-        second = _calibrate(
-            table, inputs.observations["lead_resistance"], gauge, _("second series"), inputs.fit_powers, findings
-        )
+        second = _calibrate(table, inputs.observations["lead_resistance"], gauge, _("second series"), findings)
     if first and second:
         _judge_stability(first, second.series, gauge, findings)
     return second or first
@@ -159,7 +155,7 @@ def _timing_fault(inputs: Inputs) -> Text | None:
 
 
 def _calibrate(
-    table: Rows, lead_resistance: float, gauge: Gauge, label: Text | None, fit_powers: Fitter, findings: Findings
+    table: Rows, lead_resistance: float, gauge: Gauge, label: Text | None, findings: Findings
 ) -> Calibration:
     """Judge one series, and fit the equation to it. `label` names the series if there are two. МИ 131-77, 4.4."""
     series = read_series(table, lead_resistance, gauge.upper_limit)
@@ -170,7 +166,7 @@ def _calibrate(
 
     if len(series.pressures) < _LEAST_POINTS_FOR_SIGMA:
         raise series.rows.too_few(_LEAST_POINTS_FOR_SIGMA + 1)  # with the row at zero
-    fit = fit_powers(series.ratios, series.pressures, (1, 2))
+    fit = fit_powers(series.ratios, series.pressures, powers=(1, 2))
     findings.judge(replace(SIGMA, source=table.name), fit.sigma, SIGMA_LIMIT[gauge], where=label)
     findings.sheets.append(_fit_sheet(series, fit, label))
     return Calibration(series, fit)

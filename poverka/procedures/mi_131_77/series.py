@@ -96,8 +96,8 @@ def read_series(table: Rows, lead_resistance: float, upper_limit: int) -> RunSer
     every_point = np.arange(point_of_row.max() + 1)
     rows_of_point = (point_of_row == every_point[:, np.newaxis]).astype(float)
     row_counts = rows_of_point.sum(axis=1)
-    resistances = np.array([(rows_of_point * rows[run]).sum(axis=1) for run in runs]) / row_counts
-    pressures = (rows_of_point * rows["pressure"]).sum(axis=1) / row_counts
+    resistances = np.array([rows[run] for run in runs]) @ rows_of_point.T / row_counts
+    pressures = rows_of_point @ rows["pressure"] / row_counts
 
     zeros = resistances[:, 0]
     changes = resistances[:, 1:] - zeros[:, np.newaxis]

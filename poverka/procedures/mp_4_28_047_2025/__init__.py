@@ -170,6 +170,7 @@ PROCEDURE = Procedure(
     ),
     rules=(REDUCED, RELATIVE, WARMING, POINTS, STANDARDS, REFIT, REPEATED_REFITS),
     evaluate=evaluate,
+    fits_by_lapack=True,
     recall=recall,
     standards_clause="4.3",
     formulas=(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from poverka.metrology.expressions import Operand
-from poverka.metrology.fits import Array, Fitter
+from poverka.metrology.fits import Array, fit_powers
 from poverka.metrology.inputs import Mask
 from poverka.procedures.mp_4_28_047_2025.loading import Loading
 from poverka.procedures.mp_4_28_047_2025.rules import POLYNOMIAL_DEGREE, RANGE_BORDER
@@ -24,13 +24,13 @@ def signal(coefficients: Sequence[float], share: Operand) -> Operand:
     return a0 + a1 * share + a2 * share**2 + a3 * share**3
 
 
-def fit_polynomial(loading: Loading, degree: int, fit_powers: Fitter) -> list[float]:
+def fit_polynomial(loading: Loading, degree: int) -> list[float]:
     """A0…A3 through the mean signal of the three positions. МП 4.28.047-2025, 9.
 
     The degree is lowered if there are too few steps for it, and the coefficients above it are zero.
     """
     degree = min(degree, loading.step_count - 1)
-    fit = fit_powers(loading.shares, loading.mean, range(degree + 1))
+    fit = fit_powers(loading.shares, loading.mean, powers=range(degree + 1))
     unused = [0.0] * (POLYNOMIAL_DEGREE - degree)
     return [*fit.coefficients, *unused]
 

@@ -154,7 +154,7 @@ def _calibrate(mode: str, channel: str, loading: Loading, inputs: Inputs, *, is_
         if all(within(budget.error, high=limits[rule]) for rule, budget in budgets.items()):
             return Calibration(mode, channel, loading, in_force, refitted=False, budgets=budgets)
 
-    fitted = fit_polynomial(loading, inputs.observations.get("degree", POLYNOMIAL_DEGREE), inputs.fit_powers)
+    fitted = fit_polynomial(loading, inputs.observations.get("degree", POLYNOMIAL_DEGREE))
     budgets = _budgets(loading, fitted, indicator_error)
     return Calibration(mode, channel, loading, fitted, refitted=True, budgets=budgets)
 
