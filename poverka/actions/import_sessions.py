@@ -366,14 +366,30 @@ class _Identifier:
         serial = cells["serial"].text
         new_id = "" if typed_id == serial else typed_id
 
-        existing = self._instrument_ids.existing({"type": cells["type"].text, "serial": serial})
+        names = {key: cells[key].text for key in ("type", "serial", "owner", "inventory_number") if key in cells}
+        existing = self._instrument_ids.existing(names)
         if existing is None:
             return self._add_card(entry, new_id)
+        owner = self.repository.card(existing).owner
+        if owner and loosely(names.get("owner", owner)) != loosely(owner):
+            return self._add_namesake(entry, new_id, existing)
         if is_id(new_id):
             file = self.repository.card_file(existing)
             message = _("{file} has the same type and serial. One instrument needs one card", file=file)
             raise LabError(entry.problem("twin-card", message))
         return existing
+
+    def _add_namesake(self, entry: _Entry, new_id: str, existing: str) -> str:
+        """Add a card beside another owner's of the same type and serial, if the row says so by an id of its own."""
+        if is_id(new_id):
+            return self._add_card(entry, new_id)
+        message = _(
+            "the lab's card with this type and serial is of {owner}. If it is that instrument, put {id} in the row's "
+            "first cell; if it is another, put a new id there",
+            owner=self.repository.card(existing).owner,
+            id=existing,
+        )
+        raise LabError(entry.card_cells["owner"].problem("whose-card", message))
 
     def _no_card(self, entry: _Entry, typed_id: str) -> Problem:
         hint = _("For a new instrument, give its `type` and `serial`")

@@ -31,6 +31,7 @@ COMMANDS = (
     "procedure",
     "card",
     "new",
+    "next",
     "import",
     "check",
     "submit",

@@ -20,6 +20,7 @@ _WRITERS = frozenset(
         "freeze",
         "import",
         "new",
+        "next",
         "register",
         "rename",
         "return",

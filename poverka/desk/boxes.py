@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from poverka.desk.pages import localised
+from poverka.desk.pages import localised, sentences
 from poverka.desk.state import desk
 from poverka.files.problems import Problem
 from poverka.files.yamledit import Keys
@@ -97,7 +97,7 @@ class Boxes(dict[str, Box]):
                 self[name].fault = localised(_words_at_a_box(problem))
                 lines.append(Joined((self[name].label, self[name].fault), ": "))
             else:
-                lines.append(problem.message)
+                lines += sentences([problem])
         return lines
 
 

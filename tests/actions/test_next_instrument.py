@@ -161,3 +161,12 @@ def test_a_search_for_no_serial_leads_straight_to_no_card(bench):
     repository = Ledger(bench.root).repository
     matches = Finder().find(repository, "б/н")
     assert (matches.cards[0].id, matches.one_exact) == ("unnumbered", False)
+
+
+def test_the_command_lists_the_cards_and_joins_one_only_by_its_id(bench):
+    add_gauge(bench, "other", serial="007", owner="Цех 2")
+    refused = bench.run("next", LAST.path, "7")
+    assert refused.status == 2
+    assert "(owner: Цех 2)" in refused.err
+    assert f"measurements/other/{DAY}" in bench.ok("next", LAST.path, "7", "--card", "other").out
+    assert card_of(bench, "other")["owner"] == "Цех 2"

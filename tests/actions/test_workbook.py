@@ -193,6 +193,16 @@ def test_a_new_instrument_takes_nothing_from_cards_that_differ(lab):
     assert "has “00a” here" in lab.run("import", "sessions", book(path, {"a": 0}, **new_gauge)).err
 
 
+def test_a_row_never_joins_another_owners_card(lab):
+    gauge(lab, "a")
+    lab.edit("instruments/a.yaml", owner="Цех 1")
+    namesake = {"type": "МП3-У", "serial": "00A", "owner": "Цех 2"}
+    path = lab.root.parent / "day.xlsx"
+    assert "is of Цех 1" in lab.run("import", "sessions", book(path, {"00A": 0}, **namesake)).err
+    lab.ok("import", "sessions", book(path, {"second": 0}, **namesake))
+    assert list(results(lab)) == ["second"]
+
+
 def as_columns(values, prefix=""):
     """The keys of session.yaml as a workbook's cells, by their dotted names."""
     columns = {}
