@@ -29,4 +29,4 @@ def take_standard(draft: DraftForm, role_name: str, standard: str) -> None:
             candidates = LabStandards(draft.ledger).candidates(draft.key, plan, role)
             suitable = [candidate.instrument for candidate in candidates if candidate.is_suitable]
             if standard in suitable and plan.standards.get(role_name) not in suitable:
-                draft.save(draft.version, {("standards", role_name): standard}, {})
+                draft.save({("standards", role_name): standard}, {})
