@@ -66,7 +66,8 @@ class Authority(NamedTuple):
         address = address_in(name)
         if address is None:
             return x509.DNSName(name) in permitted
-        return any(address in limit.value for limit in permitted if isinstance(limit, x509.IPAddress))
+        networks = [ipaddress.ip_network(limit.value) for limit in permitted if isinstance(limit, x509.IPAddress)]
+        return any(address in network for network in networks)
 
     def certify_server(self, names: Sequence[str], now: datetime) -> bytes:
         """A new key, its certificate for these names, and the issuer's: the file that a server loads."""

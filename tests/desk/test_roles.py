@@ -1,17 +1,126 @@
-"""Every route against every role."""
+"""Every route against every role, and screens that offer a role nothing that it may not do."""
 
-from poverka.desk.access import rule_of
+from http import HTTPStatus
+
 from poverka.desk.app import application
 from poverka.desk.state import Desk
 from tests.desk.signed_in import SharedDesk
 
+VISITOR = "visitor"
+VERIFIER = {"verifier"}
+REVIEWER = {"reviewer"}
+OFFICE = {"office"}
+ADMINISTRATOR = {"administrator"}
+STAFF = VERIFIER | REVIEWER | OFFICE | ADMINISTRATOR
+SIGNED_IN = STAFF | {"reader"}
+ANYONE = SIGNED_IN | {VISITOR}
 
-def test_every_route_says_whom_it_serves(lab):
-    app = SharedDesk(lab.root).app
-    assert [endpoint for endpoint, view in app.view_functions.items() if rule_of(view) is None] == []
+# Who is served, by method and endpoint. A new route needs a line here.
+ALLOWED = {
+    ("GET", "asset"): ANYONE,
+    ("POST", "language"): ANYONE,
+    ("GET", "signing_in.sign_in"): ANYONE,
+    ("POST", "signing_in.sign_in"): ANYONE,
+    ("POST", "signing_in.sign_out"): ANYONE,
+    ("GET", "signing_in.administrator"): ANYONE,
+    ("POST", "signing_in.administrator"): ANYONE,
+    ("GET", "signing_in.trust"): ANYONE,
+    ("GET", "signing_in.root_certificate"): ANYONE,
+    # Looking.
+    ("GET", "today.show"): SIGNED_IN,
+    ("GET", "today.agenda"): SIGNED_IN,
+    ("GET", "instruments.find"): SIGNED_IN,
+    ("GET", "instruments.show"): SIGNED_IN,
+    ("GET", "sessions.show"): SIGNED_IN,
+    ("GET", "sessions.documents"): SIGNED_IN,
+    ("GET", "sessions.pdf"): SIGNED_IN,
+    ("GET", "sessions.file"): SIGNED_IN,
+    # One's own account.
+    ("GET", "account.show"): SIGNED_IN,
+    ("GET", "account.password"): SIGNED_IN,
+    ("POST", "account.password"): SIGNED_IN,
+    ("POST", "account.end_sign_ins"): SIGNED_IN,
+    # Verifying.
+    ("GET", "instruments.card"): VERIFIER | OFFICE,
+    ("POST", "instruments.card"): VERIFIER | OFFICE,
+    ("POST", "instruments.verify"): VERIFIER,
+    ("POST", "instruments.change_date"): VERIFIER,
+    ("GET", "next_instrument.ask"): VERIFIER,
+    ("POST", "next_instrument.ask"): VERIFIER,
+    ("POST", "drafts.save_typed"): VERIFIER,
+    ("POST", "drafts.change_table"): VERIFIER,
+    ("POST", "drafts.change_attachments"): VERIFIER,
+    ("POST", "drafts.delete"): VERIFIER,
+    ("POST", "sessions.send"): VERIFIER,
+    ("POST", "sessions.withdraw"): VERIFIER,
+    ("POST", "sessions.start_correction"): VERIFIER,
+    ("POST", "sessions.annul_session"): VERIFIER,
+    ("POST", "sessions.reopen_session"): VERIFIER,
+    ("POST", "exchange.take_workbook"): VERIFIER,
+    ("POST", "exchange.make_workbook"): VERIFIER,
+    # Sending and reviewing.
+    ("POST", "today.bring_in"): STAFF,
+    ("POST", "today.send"): VERIFIER | OFFICE | ADMINISTRATOR,
+    ("POST", "today.change_request"): VERIFIER | OFFICE | ADMINISTRATOR,
+    ("POST", "choices.choose"): STAFF,
+    # The office.
+    ("GET", "exchange.show"): VERIFIER | OFFICE,
+    ("POST", "exchange.take_register"): VERIFIER | OFFICE,
+    ("POST", "exchange.take_numbers"): OFFICE,
+    ("POST", "exchange.export"): OFFICE,
+    ("GET", "exchange.save_export"): OFFICE,
+    ("GET", "exchange.print_documents"): OFFICE,
+    ("POST", "today.enter_numbers"): OFFICE,
+    ("POST", "sessions.enter_number"): OFFICE,
+    # Administration.
+    ("GET", "mending.put_back_file"): ADMINISTRATOR,
+    ("POST", "mending.put_back_file"): ADMINISTRATOR,
+    ("GET", "setup.start"): ADMINISTRATOR,
+    ("POST", "setup.start"): ADMINISTRATOR,
+    ("GET", "setup.join"): ADMINISTRATOR,
+    ("POST", "setup.join"): ADMINISTRATOR,
+    ("GET", "setup.settings"): ADMINISTRATOR,
+    ("POST", "setup.settings"): ADMINISTRATOR,
+    ("GET", "setup.connection"): ADMINISTRATOR,
+    ("POST", "setup.connection"): ADMINISTRATOR,
+    ("GET", "people.show"): ADMINISTRATOR,
+    ("GET", "people.add"): ADMINISTRATOR,
+    ("POST", "people.add"): ADMINISTRATOR,
+    ("GET", "people.change"): ADMINISTRATOR,
+    ("POST", "people.change"): ADMINISTRATOR,
+    ("POST", "people.reset"): ADMINISTRATOR,
+    ("POST", "people.end"): ADMINISTRATOR,
+    ("POST", "people.end_sign_ins"): ADMINISTRATOR,
+}
 
 
-def test_a_route_that_does_not_say_is_refused_even_on_ones_own_desk(tmp_path):
+def routes(app):
+    """Each method, endpoint and address of an application."""
+    for rule in app.url_map.iter_rules():
+        values = {}
+        for name, converter in rule._converters.items():
+            values[name] = min(getattr(converter, "items", ["1"]))
+        _host, address = rule.build(values)
+        for method in rule.methods - {"HEAD", "OPTIONS"}:
+            yield method, rule.endpoint, address
+
+
+def test_each_route_serves_just_the_roles_of_the_table(lab):
+    shared = SharedDesk(lab.root)
+    clients = {role: shared.client(role, role) for role in SIGNED_IN} | {VISITOR: shared.visitor()}
+    shared.restart()
+    shared.app.before_request(lambda: ("", HTTPStatus.NO_CONTENT))  # in the route's place, once every check is passed
+
+    served = {}
+    for method, endpoint, address in routes(shared.app):
+        statuses = {role: client.open(address, method=method).status_code for role, client in clients.items()}
+        served[method, endpoint] = {role for role, status in statuses.items() if status == HTTPStatus.NO_CONTENT}
+        assert statuses.pop(VISITOR) in (204, 302, 401), endpoint
+        assert set(statuses.values()) <= {204, 403}, endpoint
+    assert served == ALLOWED
+
+
+def test_a_route_that_does_not_say_whom_it_serves_is_refused_even_on_ones_own_desk(tmp_path):
     app = application(Desk(tmp_path, "en"))
     app.add_url_rule("/forgotten", "forgotten", lambda: "served")
     answer = app.test_client().get("/forgotten")
