@@ -1,6 +1,10 @@
-"""The desk: the commands' actions as pages on the verifier's own computer. It keeps no record of its own.
+"""The desk: the commands' actions as pages on one's own computer, or for the whole lab. It keeps no record of its own.
 
-server.py, app.py            the server and its guard; the Flask application
+server.py, app.py            one's own server and the shared one; the Flask application
+tls_port.py, receiving.py, guard.py     before a request reaches it: TLS, its whole body, and where it comes from
+admission.py, access.py      who is signed in, by cookies.py; which roles a route serves
+sharing.py, late_form.py     what only a shared desk has; a form that comes after its sign-in has ended
+signing_in.py, account.py, people.py    a shared desk's own screens, whose forms person_form.py reads
 state.py                     what is kept in memory between requests
 pages.py, boxes.py           what the screens share; a declared field as a box of a form
 today.py, instruments.py, sessions.py, drafts.py, exchange.py, setup.py     the screens, a blueprint each

@@ -23,6 +23,7 @@ from poverka.desk.receiving import WholeRequests
 from poverka.desk.sharing import Sharing
 from poverka.desk.signing_in import ONE_TIME_PATH
 from poverka.desk.state import Desk
+from poverka.desk.tls_port import TlsPort
 from poverka.files.problems import LabError, refusal
 from poverka.metrology.text import _
 
@@ -96,7 +97,12 @@ class SharedServer:
 
     def run(self) -> None:
         """Answer requests until the process is interrupted."""
-        uvicorn.Server(self._config).run([self._socket])
+        TlsPort(self._config, self._socket, self._address_for).run()
+
+    def _address_for(self, host: str) -> str:
+        """The desk's address for someone who has asked for this host and port: that one, if it is the desk's."""
+        asked = f"https://{host.lower()}/"
+        return asked if asked in self.addresses else self.addresses[0]
 
     async def _renew_certificate(self) -> None:
         """Show new connections a new certificate, if one is due. After a failure the old one goes on serving."""

@@ -90,6 +90,16 @@ def test_every_request_needs_the_desks_host_and_its_origin(client):
     assert "default-src 'none'" in headers["Content-Security-Policy"] and headers["Cache-Control"] == "no-store"
 
 
+@pytest.mark.parametrize(("asked", "led_to"), [("localhost", "localhost"), ("lab.example", "127.0.0.1")])
+def test_plain_http_gets_nothing_but_the_way_to_tls(client, asked, led_to):
+    port = client.running.port
+    with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
+        connection.request("GET", "/account", headers=client.cookie | {"Host": f"{asked}:{port}"})
+        response = connection.getresponse()
+        assert (response.status, response.headers["Location"]) == (303, f"https://{led_to}:{port}/")
+        assert response.read() == b""
+
+
 def test_the_cookie_is_of_no_use_from_another_address_whatever_that_claims(client):
     assert client.set_cookie.startswith(f"__Host-poverka-{client.running.port}-")
     assert client.status("/account", headers={"X-Forwarded-For": "127.0.0.2"}) == 200
