@@ -35,6 +35,7 @@ LAYERS = [
     "exports",
     "site",
     "sending",
+    "backups",
     "actions",
     "api",
     "desk",

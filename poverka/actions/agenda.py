@@ -56,6 +56,7 @@ def _whole_lab(repository: Repository, judged: dict[str, Judged], day: date, set
     doubts = []
     in_review = []
     valid_by_draft = []
+    documents = []
     problems = list(repository.layout_problems())
     for instrument in repository.instrument_ids:
         items = judged[instrument].items
@@ -65,7 +66,8 @@ def _whole_lab(repository: Repository, judged: dict[str, Judged], day: date, set
         problems += items.problems
         in_review += items.in_review
         valid_by_draft += items.valid_by_draft
-    return OpenItems(_pressing(dues, day), drafts, doubts, problems, in_review, valid_by_draft)
+        documents += items.documents
+    return OpenItems(_pressing(dues, day), drafts, doubts, problems, in_review, valid_by_draft, documents)
 
 
 def _pressing(dues: list[status.Due], day: date) -> list[status.Due]:

@@ -18,6 +18,7 @@ from poverka.files.problems import LabError, Problem, distinct
 from poverka.metrology.text import Text, _
 from poverka.verification import state_register
 from poverka.verification.ledger import Ledger
+from poverka.verification.office_round import Document, document_of
 from poverka.verification.outcome import Outcome, Result
 from poverka.verification.report import future_date, left_out, objections, outcomes_of, waiting_annulment
 from poverka.verification.selection import Selection
@@ -46,6 +47,8 @@ class Export:
     files: dict[str, bytes] = field(default_factory=dict)  # by name
     breaches: list[Problem] = field(default_factory=list)
     notices: list[Problem] = field(default_factory=list)
+    documents: list[Document] = field(default_factory=list)  # those that the files for the state register hold
+    keep_going: bool = False  # leave out, with notices, the records that the state register would refuse
 
     def make(
         self, kind: ExportKind, as_of: date, *, again: bool = False, protocol: bool = False, schema: Path | None = None
@@ -82,10 +85,14 @@ class Export:
             pdf = None
             if protocol:
                 pdf = printer.documents(outcome, result, repository.settings.site_url)["protocol.pdf"]
-            batch.add(outcome, result, pdf)
+            is_sound = batch.add(outcome, result, pdf)
+            if is_sound and (document := document_of(outcome, repository.settings)):
+                self.documents.append(document)
             if result.facts.lab.demo:
                 is_demo = True
-        if batch.problems and not self.breaches:
+        if self.keep_going and batch.records:
+            self.notices += [*distinct(batch.problems), *map(_unsendable, batch.refused)]
+        elif batch.problems and not self.breaches:
             raise LabError(*distinct(batch.problems))
 
         self.notices += distinct(batch.warnings)
@@ -168,6 +175,10 @@ class Export:
 
     def _add_notice(self, message: Text) -> None:
         self.notices.append(Problem("export", "", message))
+
+
+def _unsendable(session_path: str) -> Problem:
+    return Problem("arshin", session_path, _("it is left out, because the state register would refuse its record"))
 
 
 def _numbered_files(stem: str, contents: Iterable[bytes]) -> dict[str, bytes]:

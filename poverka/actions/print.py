@@ -16,6 +16,7 @@ from poverka.lab.models import Settings
 from poverka.lab.repository import Repository
 from poverka.metrology.text import Joined, Text, _, say
 from poverka.verification.ledger import Ledger
+from poverka.verification.office_round import Document, document_of
 from poverka.verification.outcome import Outcome, Result
 from poverka.verification.report import future_date, left_out, objections, outcomes_of, waiting_annulment
 from poverka.verification.selection import Selection
@@ -30,6 +31,7 @@ class Printed:
 
     files: dict[str, bytes] = field(default_factory=dict)  # documents.pdf; and labels.pdf, if anything is issued
     keys: list[SessionKey] = field(default_factory=list)
+    documents: list[Document] = field(default_factory=list)  # the same sessions, as the office sees them
     notices: list[Problem] = field(default_factory=list)
 
 
@@ -80,6 +82,8 @@ def print_issued(
         if outcome.issued:
             labels.append(_label(outcome, result, printer.template_store.of(outcome), settings))
         printed.keys.append(outcome.key)
+        if document := document_of(outcome, settings):
+            printed.documents.append(document)
         printed.notices += _notices_on(outcome)
 
     if problems:
@@ -102,12 +106,16 @@ def _notices_on(outcome: Outcome) -> Iterator[Problem]:
 
 
 def _has_another_owner(outcome: Outcome, owner: str) -> bool:
-    """Whether a session names an owner other than the one asked for. Letters that look the same count as the same."""
+    """Whether a session names an owner other than the one asked for."""
     judged = outcome.record or outcome.so_far
     if judged is None:
         return False
-    its_owner = judged.facts.card.owner or ""
-    return lookalike_key(owner.casefold()) not in lookalike_key(its_owner.casefold())
+    return not names_owner(owner, judged.facts.card.owner or "")
+
+
+def names_owner(asked: str, owner: str) -> bool:
+    """Whether an owner's name holds the text that is asked for. Letters that look the same count as the same."""
+    return lookalike_key(asked.casefold()) in lookalike_key(owner.casefold())
 
 
 def _label(outcome: Outcome, result: Result, template_set: TemplateSet, settings: Settings) -> _Label:

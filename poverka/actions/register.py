@@ -4,10 +4,12 @@ A number goes into the session's registration.yaml, beside its seal. Either ever
 is written, or none is.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Mapping
 from datetime import date
+from pathlib import Path
 from typing import NamedTuple
 
+from poverka import git
 from poverka.exports.record_numbers import NumberRow, read_number_table
 from poverka.files import disk
 from poverka.files.problems import LabError, Problem, excerpt, refusal
@@ -163,12 +165,31 @@ class Intake:
         except LabError:
             return None  # `check` reports what is wrong with the card
 
+    def set_aside_refused(self) -> list[Problem]:
+        """Take out the numbers that cannot be entered and return why, so that `write` enters the others.
+
+        Of one number that was offered for two sessions, neither is entered.
+        """
+        repeats = self._repeated_numbers()
+        repeated = {self.numbers[key] for key in repeats}
+        refused = [*self.problems, *repeats.values()]
+        for key, number in list(self.numbers.items()):
+            if number not in repeated:
+                continue
+            del self.numbers[key]
+            if key not in repeats:
+                refused.append(
+                    self._origins[key].problem(_("this number is given for another session too. Check both"))
+                )
+        self.problems = []
+        return refused
+
     def write(self) -> list[SessionKey]:
         """Write all that was gathered, and return the sessions that got a number.
 
         Raises `LabError`, and writes nothing, if there is any problem.
         """
-        self.problems += self._repeated_numbers()
+        self.problems += self._repeated_numbers().values()
         if self.problems:
             raise LabError(*self.problems)
         root = self.ledger.repository.root
@@ -185,14 +206,45 @@ class Intake:
             change_files(root, files)
         return list(self.numbers)
 
-    def _repeated_numbers(self) -> Iterator[Problem]:
-        """A problem for each number that another session holds, or was offered first."""
+    def _repeated_numbers(self) -> dict[SessionKey, Problem]:
+        """A problem for each session whose number another holds, or was offered first."""
         sessions_by_number = holders(self.ledger, set(self.numbers.values()))
+        problems = {}
         for key, number in self.numbers.items():
             others = sessions_by_number.setdefault(number, [])
             if others:
-                yield self._origins[key].problem(_already_numbered(others[0], number))
+                problems[key] = self._origins[key].problem(_already_numbered(others[0], number))
             others.append(key)
+        return problems
+
+
+def take_numbers_off(
+    ledger: Ledger, numbers: Mapping[SessionKey, str | None], note: Annulment, *, printed: Container[SessionKey]
+) -> None:
+    """Take mistaken numbers off the sessions that still have them.
+
+    One that has left this folder, by being sent or `printed`, stays on record with the note. Any other leaves no trace.
+    """
+    root = ledger.repository.root
+    intake = Intake(ledger)
+    to_delete = []
+    for key, number in numbers.items():
+        outcome = ledger.outcome(key) if key in ledger.repository.sessions(key.instrument) else None
+        if outcome is None or outcome.registration is None or outcome.registration.number != number:
+            continue
+        file = f"{key.path}/{REGISTRATION}"
+        if outcome.renumberings or key in printed or _is_on_any_branch(root, file):
+            intake.replace(outcome, "-", note)
+        else:
+            to_delete.append(file)
+    intake.write()
+    change_files(root, dict.fromkeys(to_delete))
+
+
+def _is_on_any_branch(root: Path, file: str) -> bool:
+    """Whether any branch has the file at its tip: this clone's or the server's, the main line or a request."""
+    tips = (git.answer(root, "for-each-ref", "--format=%(objectname)", "refs/heads", "refs/remotes") or "").split()
+    return any(git.hashes(root, [f"{commit}:./{file}" for commit in tips]))
 
 
 def _number_as_sent(card: Card) -> str:

@@ -19,6 +19,7 @@ from poverka.sending.clone import Clone
 from poverka.sending.conflicts import choices, files_set_aside
 from poverka.sending.merging import merge_request
 from poverka.sending.notes import Note
+from poverka.sending.office_delivery import deliver
 
 _Merged = Sequence[tuple[Branch, Arrival]]
 
@@ -29,6 +30,7 @@ class Synced:
 
     branches: list[BranchReport] = field(default_factory=list)
     commits: int = 0  # that were brought in
+    office_entries: int = 0  # of the office's journal, that went out
     problems: list[Problem] = field(default_factory=list)  # why the rest was not
     notices: list[Problem] = field(default_factory=list)
     moved: dict[str, str] = field(default_factory=dict)  # the new folders of sessions whose names others had taken
@@ -38,11 +40,16 @@ class Synced:
 def sync(clone: Clone) -> tuple[Synced, Branches]:
     """Fetches, takes what reviewers and the main line have added, and closes the branches that are done with.
 
-    Unsent work stays as it is. Returns what was done, and the branches that are still open.
+    Unsent work stays as it is; only the office's journal goes out.
+    Returns what was done, and the branches that are still open.
     """
     clone.refuse_unready()
     clone.fetch()
-    return bring_in(clone)
+    delivered = deliver(clone)
+    synced, branches = bring_in(clone)
+    synced.office_entries = delivered.entries
+    synced.notices += delivered.notices
+    return synced, branches
 
 
 @writes

@@ -30,7 +30,8 @@ def loosely(text: str) -> str:
 
 def _in_any_case_or_alphabet(text: str) -> str:
     """It is done twice, because some letters look alike only as capitals, and others only as small ones."""
-    return lookalike_key(lookalike_key(text).casefold()).casefold()
+    folded = lookalike_key(lookalike_key(text).casefold()).casefold()
+    return folded.replace("з", "3")  # as its capital has been
 
 
 def duplicate_cards(repository: Repository, instruments: Collection[str]) -> Iterator[Problem]:

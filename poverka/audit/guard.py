@@ -16,6 +16,7 @@ from poverka.files import disk
 from poverka.files.problems import LabError, Problem
 from poverka.lab import editions
 from poverka.lab.layout import MEASUREMENTS, RECORD, REGISTRATION, SEALED_FOLDERS, SESSION, is_edition, session_folder
+from poverka.lab.office_journal import is_entry_path, parsed_entry
 from poverka.lab.sessions import read_registration
 from poverka.metrology.text import Joined, Text, _
 
@@ -36,6 +37,7 @@ def guard(proposal: Proposal, *, with_commits: bool) -> list[Problem]:
     rejections = [
         *_changed_sessions(proposal, violations),
         *_changed_editions(proposal),
+        *_changed_office_entries(proposal),
         *_revived_drafts(proposal),
         *_clashes_with_the_tip(proposal),
     ]
@@ -144,6 +146,16 @@ def _changed_editions(proposal: Proposal) -> Iterator[Problem]:
         elif after is not None and not editions.is_intact(path, after):
             message = _("a file here is named by its content, and only `poverka seal` writes one. Restore or remove it")
             yield Problem("sealed-changed", path, message)
+
+
+def _changed_office_entries(proposal: Proposal) -> Iterator[Problem]:
+    """Rejects losing or rewriting an entry of the office's journal. A damaged one may be mended or removed."""
+    paths = list(filter(is_entry_path, proposal.changed))
+    for path, data in zip(paths, proposal.at(proposal.base, paths), strict=True):
+        before = parsed_entry(data)
+        if before is not None and parsed_entry(proposal.now(path)) != before:
+            message = _("an entry of the office's journal never changes. Restore it, and run `poverka office undo`")
+            yield Problem("office", path, message)
 
 
 # Corrections and register numbers.

@@ -9,6 +9,7 @@ from poverka.audit.proposal import Proposal
 from poverka.files import disk
 from poverka.files.problems import Problem, excerpt
 from poverka.lab.layout import INSTRUMENTS, LAB_FILE, PROCEDURES, is_inside
+from poverka.lab.office_journal import is_entry_path
 from poverka.metrology.text import Joined, Text, _
 
 JUDGING_KEYS = ("spec", "procedure", "interval_months", "certificates", "retired")  # of a card: verdicts rest on them
@@ -112,7 +113,7 @@ def _renamed_to(proposal: Proposal, deleted_card: str) -> str | None:
 
 
 def _code_among_measurements(proposal: Proposal) -> Iterator[Problem]:
-    others = [path for path in proposal.changed if path not in proposal.before]
+    others = [path for path in proposal.changed if path not in proposal.before and not is_entry_path(path)]
     code = [path for path in others if not path.lower().endswith(_PROSE_SUFFIXES)]
     if code and proposal.sessions:
         message = _(

@@ -40,11 +40,16 @@ def command(
     ] = None,
     shard: Annotated[str | None, options.option(options.SHARD, metavar="K/N")] = None,
     join: Annotated[bool, options.option(_("Make the site of its parts."), "--join")] = False,
+    packaged_pages: Annotated[
+        bool,
+        options.option(_("Run none of the lab's page templates, scripts and mkdocs.yml."), "--packaged-pages"),
+    ] = False,
 ) -> None:
     root = find_root(Path.cwd())
     _refuse_wrong_call(base=base, shard=shard, join=join, parts=parts, out=out)
     out = out or root / "site"
     run = Run(pdf=not no_pdf, as_of=options.day(as_of, "--as-of"), jobs=jobs, keep_going=keep_going, base=base)
+    run.packaged_pages = packaged_pages
     if shard is not None:
         run.shard = Shard.parse(shard)
     if parts:

@@ -6,9 +6,12 @@ from typing import Annotated
 from poverka.actions.agenda import Agenda
 from poverka.actions.open_items import Doubt, OpenItems
 from poverka.cli import console, options
+from poverka.cli.office import held_record_as_json, print_held_records
 from poverka.files.problems import LabError, distinct
+from poverka.lab.office_journal import Journal
 from poverka.metrology.text import Joined, Text, _
 from poverka.verification.deadline_doubts import deadline_doubts
+from poverka.verification.office_round import HeldRecord, Round
 from poverka.verification.outcome import PURPOSES
 from poverka.verification.states import VALIDITY_WORDS
 from poverka.verification.status import DUE_KINDS, RESTS_ON_WORDS, Due, DueKind
@@ -29,18 +32,21 @@ def command(
         items = Agenda().read(ledger.repository, day, days, progress)
     deadlines = [due.until for due in items.dues if due.kind == DueKind.REGISTRATION and due.until]
     notices = deadline_doubts(ledger.repository.settings, day, deadlines)
+    journal = Journal(ledger.repository.root)
+    held_records = Round(items.documents, journal).held_records
     if format is options.Plain.json:
-        _print_json(items, day, notices)
+        _print_json(items, held_records, day, notices)
     else:
         _print_dues(items.dues, day)
         _print_valid_by_draft(items.valid_by_draft)
         _print_doubts(items.doubts)
+        print_held_records(held_records)
         _print_notices(notices)
-    if items.problems:
-        raise LabError(*distinct(items.problems))
+    if items.problems or journal.problems:
+        raise LabError(*distinct(items.problems), *journal.problems)
 
 
-def _print_json(items: OpenItems, day: date, notices: list[Text]) -> None:
+def _print_json(items: OpenItems, held_records: list[HeldRecord], day: date, notices: list[Text]) -> None:
     dues = [_due_as_json(due) for due in items.dues]
     valid_by_draft = [_due_as_json(due) for due in items.valid_by_draft]
     flagged = []
@@ -48,7 +54,8 @@ def _print_json(items: OpenItems, day: date, notices: list[Text]) -> None:
         reasons = [console.tr(reason) for reason in doubt.reasons]
         flagged.append({**doubt.key._asdict(), "flags": reasons})
     report = {"as_of": str(day), "due": dues, "flagged": flagged, "valid_by_draft": valid_by_draft}
-    console.out_json({**report, "notices": [console.tr(notice) for notice in notices]})
+    withdrawn = [held_record_as_json(record) for record in held_records]
+    console.out_json({**report, "withdrawn": withdrawn, "notices": [console.tr(notice) for notice in notices]})
 
 
 def _due_as_json(due: Due) -> dict[str, object]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
+from poverka.actions.office import Clerk
 from poverka.actions.print import LABELS_FILE, Printed, print_issued
 from poverka.cli import console, options
 from poverka.files.disk import write_all
@@ -47,6 +48,8 @@ def command(
         printed = print_issued(ledger, selection, named=named, owner=owner, protocols=protocols, progress=progress)
     write_all(out, printed.files)
     _tell_outcome(printed, out)
+    if name := Clerk.at(ledger.repository.root).record_printing(printed.documents, protocols=protocols):
+        console.out(_("It is in the office's journal as {name}.", name=name))
 
 
 def _named_by_folder(repository: Repository, paths: Iterable[Path], keys: Iterable[SessionKey]) -> set[SessionKey]:

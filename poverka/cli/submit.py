@@ -8,6 +8,7 @@ import typer
 
 from poverka.actions.submit import submit
 from poverka.cli import console, options
+from poverka.cli.sync import print_office_entries
 from poverka.metrology.text import Joined, _
 from poverka.sending.change_sets import SENDING_STATE_WORDS, SendingState, Sent
 from poverka.verification.selection import lab_path
@@ -27,13 +28,14 @@ def command(
         submission = submit(repository.root, lab_paths, date.today(), together=together)
 
     console.complain(submission.notices)
+    print_office_entries(submission.synced)
     for key in submission.resealed:
         console.out(_("{session}: it had changed, and is sealed again.", session=str(key)))
     for sent in submission.sent:
         _print_sent(sent)
     if submission.first_push:
         console.out(_("The server was empty, and now has the lab."))
-    elif not submission.sent:
+    elif not (submission.sent or submission.synced.office_entries):
         console.out(_("There is nothing to send."))
     raise typer.Exit(submission.status)
 

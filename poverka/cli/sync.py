@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from poverka.actions.sync import sync
+from poverka.actions.sync import Synced, sync
 from poverka.cli import console
 from poverka.files.problems import LabError
 from poverka.lab.layout import MEASUREMENTS
@@ -18,6 +18,7 @@ def command() -> None:
     clone = Clone(find_root(Path.cwd()))
     synced, _branches = sync(clone)
     console.complain(synced.notices)
+    print_office_entries(synced)
     for branch in synced.branches:
         _print_branch(branch)
     if synced.problems:
@@ -27,6 +28,13 @@ def command() -> None:
         return
     in_review = sum(branch.state is BranchState.IN_REVIEW for branch in synced.branches)
     console.out(_("Commits brought in: {commits}; in review: {waiting}.", commits=synced.commits, waiting=in_review))
+
+
+def print_office_entries(synced: Synced) -> None:
+    if synced.office_entries:
+        console.out(
+            _("Entries of the office's journal that went into the history: {count}.", count=synced.office_entries)
+        )
 
 
 def _print_branch(report: BranchReport) -> None:

@@ -14,4 +14,8 @@ next_instrument.py           the next serial; carried.py words what carries over
 draft_boxes.py               the boxes of a draft, with what they offer
 keystrokes.py                what a draft's scripts send and are answered; static/draft.js has their map
 live.py, figures.py, grid_layouts.py     that answer: the judgement, the figures beside each row, the tables
+office.py, office_entries.py, office_numbers.py     the office's lists, journal and numbers; office_work.py is shared
+dues.py, paging.py           the whole list of terms; a long list by pages
+built_site.py, site_keeper.py     serving the lab's site, and building it in the background
+backups.py, spreadsheets.py  saving and restoring a backup; taking an uploaded spreadsheet
 """

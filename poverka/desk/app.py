@@ -13,13 +13,19 @@ from poverka.bundle import BUNDLE
 from poverka.desk import (
     account,
     admission,
+    backups,
+    built_site,
     choices,
     drafts,
+    dues,
     exchange,
     instruments,
     keystrokes,
     mending,
     next_instrument,
+    office,
+    office_entries,
+    office_numbers,
     people,
     sessions,
     setup,
@@ -48,7 +54,7 @@ _STATUS_OF_CODE = {
     BUSY: HTTPStatus.SERVICE_UNAVAILABLE,
 }
 
-_ENDPOINTS_WITHOUT_LAB = ("asset", "language", "setup.start", "setup.join")
+_ENDPOINTS_WITHOUT_LAB = ("asset", "language", "setup.start", "setup.join", "backups.restore_lab")
 _BLUEPRINTS_WITHOUT_LAB = ("signing_in", "account", "people")
 
 
@@ -69,6 +75,8 @@ def application(running_desk: Desk) -> Flask:
         mending,
         setup,
     ):
+        app.register_blueprint(screens.blueprint)
+    for screens in (dues, office, office_entries, office_numbers, built_site, backups):
         app.register_blueprint(screens.blueprint)
     if running_desk.sharing:
         _share(app)

@@ -1,6 +1,7 @@
-"""Files in and out: the register, workbooks, the state register's numbers, exports and printing."""
+"""Files in and out: the register, workbooks, exports and printing."""
 
 from datetime import date
+from urllib.parse import urlencode
 
 from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
@@ -8,17 +9,19 @@ from flask.typing import ResponseReturnValue
 from poverka.actions.export import Export, ExportKind
 from poverka.actions.import_register import import_register
 from poverka.actions.import_sessions import import_sessions
-from poverka.actions.print import print_issued
-from poverka.actions.register import Intake
+from poverka.actions.print import names_owner, print_issued
 from poverka.desk.access import Role, allow
-from poverka.desk.pages import as_one_file, asked_day, download, page, sentences, show_pdf, telling_refusal, uploads
-from poverka.desk.state import NamedFile, Tone, desk
+from poverka.desk.office_work import clerk, current_round, exchange_journal
+from poverka.desk.pages import as_one_file, asked_day, download, page, sentences, show_pdf, telling_refusal
+from poverka.desk.spreadsheets import receive_spreadsheet
+from poverka.desk.state import Tone, desk
 from poverka.desk.turns import takes_own_turn
-from poverka.files.problems import LabError, Problem, excerpt, refusal
+from poverka.files.problems import LabError, Problem, refusal
 from poverka.lab.imports.cards import CardTranslator
 from poverka.lab.imports.headings import LABELS
 from poverka.metrology.text import _
 from poverka.verification.ledger import Ledger
+from poverka.verification.office_round import Step
 from poverka.verification.selection import Selection
 
 blueprint = Blueprint("exchange", __name__)
@@ -30,7 +33,6 @@ _EXPORTS = {
     ExportKind.TABLE: _("Tables, for Excel"),
 }
 _DEFAULT_EXPORT = ExportKind.ARSHIN
-_LONGEST_SUFFIX = 10  # characters of an uploaded file's, as messages quote it
 
 
 @blueprint.get("/exchange")
@@ -43,28 +45,12 @@ def show() -> ResponseReturnValue:
 # Files in.
 
 
-def _receive_spreadsheet() -> tuple[str, NamedFile]:
-    """The spreadsheet that is sent now, or that was sent for a preview; and the token by which it is kept."""
-    token = request.form.get("token", "")
-    if token not in desk().kept_files:
-        token = desk().keep_file(uploads()[0])
-    upload = desk().kept_files[token]
-    return token, NamedFile(_quotable_name(upload.name), upload.data)
-
-
-def _quotable_name(path: str) -> str:
-    """An uploaded file's name, without folders and fit for messages. It keeps the suffix, which says how to read it."""
-    name = path.replace("\\", "/").rpartition("/")[2]
-    stem, dot, suffix = name.rpartition(".")
-    return excerpt(stem) + dot + suffix[:_LONGEST_SUFFIX]
-
-
 @blueprint.post("/import/register")
 @allow(Role.VERIFIER, Role.OFFICE)
 def take_register() -> ResponseReturnValue:
     """Show how the lab's register of instruments is understood; or, with "write", make cards of it."""
     ledger = desk().open_ledger()
-    token, spreadsheet = _receive_spreadsheet()
+    token, spreadsheet = receive_spreadsheet()
     chosen_columns = _chosen_columns()
     chosen_procedures = _chosen_procedures()
     update = "update" in request.form
@@ -126,7 +112,7 @@ def _chosen_procedures() -> dict[str, str]:
 def take_workbook() -> ResponseReturnValue:
     """Make drafts of a day's workbook."""
     with telling_refusal():
-        _token, workbook = _receive_spreadsheet()
+        _token, workbook = receive_spreadsheet()
         replacing = "replace" in request.form
         imported = import_sessions(desk().open_ledger(), workbook.data, workbook.name, replacing=replacing)
         if imported.problems:
@@ -138,20 +124,6 @@ def take_workbook() -> ResponseReturnValue:
             cards=len(imported.cards),
         )
         desk().tell(Tone.WARN if imported.advice else Tone.GOOD, total, sentences(imported.advice))
-        return redirect(url_for("today.show"))
-    return redirect(url_for("exchange.show"))
-
-
-@blueprint.post("/import/numbers")
-@allow(Role.OFFICE)
-def take_numbers() -> ResponseReturnValue:
-    """Enter a table of the state register's numbers."""
-    with telling_refusal():
-        intake = Intake(desk().open_ledger())
-        _token, table = _receive_spreadsheet()
-        intake.offer_table(table.data, table.name)
-        entered = intake.write()
-        desk().tell(Tone.GOOD, _("Numbers entered: {count}.", count=len(entered)), sentences(intake.advice))
         return redirect(url_for("today.show"))
     return redirect(url_for("exchange.show"))
 
@@ -195,6 +167,9 @@ def export() -> ResponseReturnValue:
         if exported.breaches:
             raise LabError(*exported.breaches)
         notices = sentences(exported.notices)
+        if exported.documents:
+            clerk().record_export(exported, protocols="protocol" in request.form)
+            exchange_journal()
         if exported.files:
             token = desk().keep_file(as_one_file(exported.files, f"{kind}-{date.today()}.zip"))
             return page("exported.html", _EXPORTS[kind], token=token, names=list(exported.files), notices=notices)
@@ -210,6 +185,21 @@ def save_export(token: str) -> ResponseReturnValue:
     if file is None:
         raise refusal("missing", "", _("these files are no longer kept. Export them again"))
     return download(file.name, file.data)
+
+
+@blueprint.post("/print")
+@allow(Role.OFFICE)
+@takes_own_turn
+def start_printing() -> ResponseReturnValue:
+    """Record the printing of those of a period's documents that waited for it, and lead on to the PDF."""
+    if "labels" not in request.form:
+        keys = _asked_period(desk().open_ledger()).keys
+        owner = request.form.get("owner", "")
+        waiting = [paper for paper in current_round().waiting[Step.PRINT] if paper.key in keys]
+        printed = [paper for paper in waiting if names_owner(owner, paper.owner)]
+        if clerk().record_printing(printed, protocols="protocols" in request.form):
+            exchange_journal()
+    return redirect(f"{url_for('exchange.print_documents')}?{urlencode(request.form)}")
 
 
 @blueprint.get("/print")

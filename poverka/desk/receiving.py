@@ -5,6 +5,7 @@ all the same, since a browser shows no answer until it has sent everything.
 """
 
 import asyncio
+from collections.abc import Callable
 from tempfile import SpooledTemporaryFile
 from typing import IO, cast
 
@@ -18,26 +19,30 @@ _LENGTH_HEADERS = (b"content-length", b"transfer-encoding")
 
 
 class WholeRequests:
-    """An ASGI application that passes whole requests to `inner`. Past `most_bytes`, only a body's length is kept."""
+    """An ASGI application that passes whole requests to `inner`.
 
-    def __init__(self, inner: ASGIApp, most_bytes: int) -> None:
+    `most_bytes` gives the limit for a request's path, past which only a body's length is kept.
+    """
+
+    def __init__(self, inner: ASGIApp, most_bytes: Callable[[str], int]) -> None:
         self.inner = inner
         self.most_bytes = most_bytes
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         with SpooledTemporaryFile(_KEPT_IN_MEMORY) as body:
             try:
-                length = await self._receive_into(body, receive)
+                length = await self._receive_into(body, receive, self.most_bytes(cast(HTTPScope, scope)["path"]))
             except (ConnectionAbortedError, TimeoutError):  # nobody waits for an answer
                 return
             body.seek(0)
 
             async def receive_whole() -> ReceiveEvent:
-                return {"type": "http.request", "body": body.read(), "more_body": False}
+                chunk = body.read(_KEPT_IN_MEMORY)
+                return {"type": "http.request", "body": chunk, "more_body": len(chunk) == _KEPT_IN_MEMORY}
 
             await self.inner(_with_length(cast(HTTPScope, scope), length), receive_whole, send)
 
-    async def _receive_into(self, body: IO[bytes], receive: Receive) -> int:
+    async def _receive_into(self, body: IO[bytes], receive: Receive, most_bytes: int) -> int:
         """Returns the body's length."""
         length = 0
         while True:
@@ -45,7 +50,7 @@ class WholeRequests:
             if event["type"] != "http.request":
                 raise ConnectionAbortedError
             length += len(event["body"])
-            if length <= self.most_bytes:
+            if length <= most_bytes:
                 body.write(event["body"])
             if not event.get("more_body"):
                 return length

@@ -6,6 +6,7 @@ import secrets
 import socket
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 from wsgiref.types import WSGIApplication
@@ -18,6 +19,7 @@ from poverka.accounts.folder import AccountsFolder, usual_path
 from poverka.accounts.names import EVERY_ADDRESS, LOOPBACK, as_browser_sends
 from poverka.accounts.store import Accounts, utc_now
 from poverka.desk.app import MOST_BYTES, application
+from poverka.desk.backups import MOST_RESTORED_BYTES, RESTORE_PATH
 from poverka.desk.guard import OwnGuard, SharedGuard
 from poverka.desk.receiving import WholeRequests
 from poverka.desk.sharing import Sharing
@@ -44,7 +46,8 @@ class Server:
         secret = secrets.token_urlsafe(_SECRET_BYTES)
         self._socket = _listen(LOOPBACK, [USUAL_PORT, _ANY_FREE_PORT] if port is None else [port])
         self.address = f"http://{LOOPBACK}:{_port_of(self._socket)}/{secret}/"
-        self._config = _configured(OwnGuard(application(Desk(folder, language)), secret))
+        desk = Desk(folder, language)
+        self._config = _configured(desk, OwnGuard(application(desk), secret))
 
     def run(self) -> None:
         """Answer requests until the process is interrupted."""
@@ -74,6 +77,7 @@ class SharedServer:
         self.sharing = desk.sharing = Sharing(accounts, self.certificate.root)
         self._last_complaint = ""
         self._config = _configured(
+            desk,
             SharedGuard(application(desk), lambda name: covers(self.certificate, name)),
             ssl_certfile=self.certificate.file,
             ssl_keyfile=self.certificate.key_file,
@@ -122,10 +126,15 @@ def _certificate(folder: AccountsFolder, host: str, options: ShareOptions) -> Ce
     return OwnCertificate(folder, host, utc_now)
 
 
-def _configured(guarded: WSGIApplication, **tls: Any) -> uvicorn.Config:
+def _most_bytes(desk: Desk, path: str) -> int:
+    """The limit on a request's body. A backup is far larger than anything else that is sent to a desk."""
+    return MOST_RESTORED_BYTES if path.endswith(RESTORE_PATH) and not desk.started else MOST_BYTES
+
+
+def _configured(desk: Desk, guarded: WSGIApplication, **tls: Any) -> uvicorn.Config:
     in_threads = WSGIMiddleware(cast(Any, guarded), workers=_THREADS)  # a2wsgi has its own names for WSGI's types
     return uvicorn.Config(
-        WholeRequests(in_threads, MOST_BYTES),
+        WholeRequests(in_threads, partial(_most_bytes, desk)),
         interface="asgi3",
         http="h11",
         loop="asyncio",

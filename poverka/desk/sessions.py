@@ -8,9 +8,7 @@ from flask.typing import ResponseReturnValue
 from poverka.actions.annul import annul
 from poverka.actions.correct import correct
 from poverka.actions.editing import DraftForm
-from poverka.actions.notes import signed_note
 from poverka.actions.outbox import has_been_merged, outbox, remark_on
-from poverka.actions.register import Intake
 from poverka.actions.reopen import reopen
 from poverka.desk import drafts, sending
 from poverka.desk.access import ANY_ROLE, Role, allow
@@ -200,26 +198,4 @@ def reopen_session(instrument: str, session: str) -> ResponseReturnValue:
     with telling_refusal(), sending.with_server():
         reopen(Clone(ledger.repository.root), key)
         desk().tell(Tone.WARN, _("It is a draft again. Mend it, and send it again."))
-    return redirect(session_url(key))
-
-
-@blueprint.post(f"{SESSION_ROUTE}/number")
-@allow(Role.OFFICE)
-def enter_number(instrument: str, session: str) -> ResponseReturnValue:
-    """Enter the state register's number; or, with a reason, replace the one that the session has."""
-    ledger, key = _open_session(instrument, session)
-    number = request.form.get("number", "")
-    with telling_refusal():
-        intake = Intake(ledger)
-        outcome = ledger.outcome(key)
-        if outcome.registration:
-            note = signed_note(ledger.repository.root, request.form.get("reason", ""), None, date.today())
-            intake.replace(outcome, number, note)
-        else:
-            intake.offer(outcome, number, key.path)
-        intake.write()
-        if outbox(ledger.repository).has_review:
-            desk().tell(Tone.WARN, _("The number is entered on this computer. Send it for review."))
-        else:
-            desk().tell(Tone.WARN, _("The number is entered. Record it in the lab's history."))
     return redirect(session_url(key))

@@ -15,6 +15,7 @@ from poverka.actions.finding import Finder
 from poverka.actions.open_items import OpenItems
 from poverka.desk.agenda_keeper import AgendaKeeper
 from poverka.desk.sharing import Sharing
+from poverka.desk.site_keeper import SiteKeeper
 from poverka.desk.turns import Turns
 from poverka.files.changes import Stamp, stamp_of
 from poverka.files.problems import LabError
@@ -81,6 +82,7 @@ class Desk:
         self.turns = Turns(self.root)
         self._agenda = AgendaKeeper(self.root)
         self.finder = Finder()
+        self.site = SiteKeeper(self.root)
         self._own = _Personal()
         self._by_person: dict[str, _Personal] = {}
         self._card_listing: _CardListing | None = None

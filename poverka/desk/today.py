@@ -2,33 +2,25 @@
 
 from collections.abc import Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from datetime import date
 
 from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from poverka.actions.outbox import outbox, work_of_branch
-from poverka.actions.register import Intake
 from poverka.actions.sync import sync
-from poverka.desk import sending, sending_panels
+from poverka.desk import backups, dues, office_work, sending, sending_panels
 from poverka.desk.access import ANY_ROLE, Role, allow
-from poverka.desk.pages import fragment, known_session, page, sentences, telling_refusal
+from poverka.desk.pages import fragment, page, sentences, telling_refusal
 from poverka.desk.state import Tone, desk
 from poverka.files.problems import Problem, refusal
-from poverka.lab.layout import SessionKey
 from poverka.metrology.text import _
 from poverka.sending.branch_reports import BranchState
 from poverka.sending.clone import Clone
-from poverka.verification.status import DUE_KINDS, Due, DueKind
 
 blueprint = Blueprint("today", __name__)
 
 _MOST_ROWS = 100  # in one panel
-
-
-class _Unregistered(NamedTuple):
-    key: SessionKey
-    due: Due
 
 
 @blueprint.get("/")
@@ -59,10 +51,11 @@ def agenda() -> ResponseReturnValue:
         most_rows=_MOST_ROWS,
         problems=sentences(problems),
         **sending_panels.context(pending, outgoing),
-        unregistered=_unregistered(pending.dues),
+        **office_work.panel_context(pending.documents),
+        **dues.panel_context(pending.dues),
+        **backups.panel_context(),
+        today=date.today(),
         doubts=pending.doubts,
-        dues=[due for due in pending.dues if due.kind != DueKind.REGISTRATION],
-        due_kinds=DUE_KINDS,
     )
 
 
@@ -74,16 +67,6 @@ def _outside_folders(problems: Iterable[Problem], session_folders: Collection[st
         if "/".join(top_instrument_and_session) not in session_folders:
             outside.append(problem)
     return outside
-
-
-def _unregistered(dues: Iterable[Due]) -> list[_Unregistered]:
-    """The sessions that await the state register's number. Only an issued one has such a due date."""
-    unregistered = []
-    for due in dues:
-        if due.kind == DueKind.REGISTRATION:
-            instrument, session = due.id.split("/")
-            unregistered.append(_Unregistered(SessionKey(instrument, session), due))
-    return unregistered
 
 
 @blueprint.post("/sync")
@@ -147,19 +130,3 @@ def _ticked_paths() -> list[str]:
     if not paths:
         raise refusal("usage", "", _("tick what is to be sent"))
     return paths
-
-
-@blueprint.post("/numbers")
-@allow(Role.OFFICE)
-def enter_numbers() -> ResponseReturnValue:
-    """Enter the state register's numbers. Each box is named for its session, as "instrument/2026-03-12"."""
-    ledger = desk().open_ledger()
-    intake = Intake(ledger)
-    for name, number in request.form.items():
-        if number.strip():
-            instrument, _slash, session = name.partition("/")
-            key = known_session(ledger, instrument, session)
-            intake.offer(ledger.outcome(key), number, key.path)
-    entered = intake.write()
-    desk().tell(Tone.GOOD, _("Numbers entered: {count}.", count=len(entered)))
-    return redirect(url_for("today.show"))

@@ -27,6 +27,7 @@ from poverka.lab.layout import TEMPLATES
 from poverka.metrology.text import Text, _, say
 
 _IN_BACKTICKS = re.compile(r"`([^`]+)`")
+_STYLE_OR_PICTURE = re.compile(r"assets/.+\.(css|svg|png|jpe?g|woff2)")
 _LONGEST_REASON = 300  # characters of a library's message
 
 # One folder, several that are searched in turn, or the templates' texts by their names.
@@ -63,9 +64,16 @@ def write_out(files: Mapping[str, bytes], target: Path) -> None:
         path.write_bytes(data)
 
 
-def merge_templates(root: Path, target: Path) -> None:
-    """Fill a folder with the packaged templates, and the lab's own in their place."""
-    write_out(template_files(root), target)
+def merge_templates(root: Path, target: Path, *, without_code: bool = False) -> None:
+    """Fill a folder with the packaged templates, and the lab's own in their place.
+
+    `without_code` takes only the lab's styles, pictures and fonts. A page's template can do whatever Python can.
+    """
+    files = template_files(root)
+    if without_code:
+        looks = {name: data for name, data in files.items() if _STYLE_OR_PICTURE.fullmatch(name)}
+        files = template_files(BUNDLE) | looks
+    write_out(files, target)
 
 
 def broken_template(name: str, error: Exception, line: int | None = None) -> LabError:

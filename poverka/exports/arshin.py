@@ -31,21 +31,26 @@ class UploadRecord(NamedTuple):
 
 
 class Batch:
-    """The records for one export, with all that is wrong with them. They may be sent only if there is no problem."""
+    """The records for one export, with all that is wrong with them. One that has a problem is not among them."""
 
     def __init__(self, repository: Repository) -> None:
         self.repository = repository
         self.records: list[UploadRecord] = []
+        self.refused: list[str] = []  # the paths of the sessions whose records have problems
         self.problems: list[Problem] = []
         self.warnings: list[Problem] = []
 
-    def add(self, outcome: Outcome, result: Result, protocol: bytes | None = None) -> None:
-        """Add a session's record, with its protocol's PDF if one is given."""
+    def add(self, outcome: Outcome, result: Result, protocol: bytes | None = None) -> bool:
+        """Add a session's record, with its protocol's PDF if one is given. Returns whether it is sound."""
         checker = FieldChecker()
         xml = RecordWriter(self.repository, outcome, result, checker).write(protocol)
-        self.records.append(UploadRecord(outcome.key.path, xml))
+        if checker.problems:
+            self.refused.append(outcome.key.path)
+        else:
+            self.records.append(UploadRecord(outcome.key.path, xml))
         self.problems += checker.problems
         self.warnings += checker.warnings
+        return not checker.problems
 
 
 def split(records: Sequence[UploadRecord], limits: Arshin) -> Iterator[bytes]:

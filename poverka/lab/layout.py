@@ -6,6 +6,7 @@
     measurements/<id>/<YYYY-MM-DD>[-N]/    session.yaml, tables, attachments/, record.json…
     procedures/<id>.yaml
     editions/
+    office/<YYYY-MM>/
     site_templates/
 
 Paths are text, from the lab's root and with forward slashes, as git gives them. Nothing here reads the disk.
@@ -24,6 +25,7 @@ MEASUREMENTS = "measurements"
 PROCEDURES = "procedures"
 EDITIONS = "editions"
 TEMPLATES = "site_templates"
+OFFICE = "office"  # the journal of exports, printing and handing over, which goes to the main line unreviewed
 CONFLICTS = "conflicts"  # this computer's versions of what somebody else changed too; never in git
 SET_ASIDE = "set-aside"  # damaged and stray files that the desk took out of the lab; never in git
 WORKING_FOLDER = ".cache/poverka-work"  # the locks, and the journal of a change; never in git

@@ -30,6 +30,9 @@ class FormatRules:
     fingerprint_covers_results: bool = True  # else only the verdict
     needs_approval: bool | None = None  # what every record of the format says; None if it may say either
 
+    # The office.
+    office_has_journal: bool = True  # else nobody can tell whether its documents were printed and handed over
+
     # Printing.
     keeps_typed_digits: bool = True  # else a converted figure has eight, as 99.991791 kPa for 750 mmHg
     # Today's words, each with those that documents of this format have in their place.
@@ -39,6 +42,7 @@ class FormatRules:
 TODAY = FormatRules()
 
 FORMAT_3 = FormatRules(
+    office_has_journal=False,
     keeps_typed_digits=False,
     needs_approval=True,
 )

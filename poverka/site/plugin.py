@@ -219,7 +219,7 @@ def _add_empty_page(files: Files, config: MkDocsConfig, address: str, template: 
 def finish_through_mkdocs(build: Build) -> Built:
     """Have MkDocs make the theme for a build that is begun. The plugin then finishes the build."""
     call = Call(build.root, build.run, build=build)
-    with _mkdocs_options(build.root) as options, _calling_plugin(call):
+    with _mkdocs_options(build.root, build.run) as options, _calling_plugin(call):
         config = load_config(site_dir=str(build.output.target), **options)
         if "poverka" not in config.plugins:
             raise refusal("mkdocs", MKDOCS_FILE, _("`poverka` is not among its plugins. Add it, or delete this file"))
@@ -234,18 +234,18 @@ def finish_through_mkdocs(build: Build) -> Built:
 
 def serve_site(root: Path, address: str, run: Run) -> None:
     """Serve a lab's site at host:port until interrupted, and rebuild it when a file changes."""
-    with _mkdocs_options(root) as options, _calling_plugin(Call(root, run)):
+    with _mkdocs_options(root, run) as options, _calling_plugin(Call(root, run)):
         mkdocs_serve.serve(dev_addr=address, **options)
 
 
 @contextmanager
-def _mkdocs_options(root: Path) -> Iterator[dict[str, Any]]:
+def _mkdocs_options(root: Path, run: Run) -> Iterator[dict[str, Any]]:
     """MkDocs' options for a lab.
 
     A lab without a mkdocs.yml gets the packaged one. MkDocs insists on a `docs_dir`, so where instruments/ cannot
     serve as that, an empty folder does while the block runs.
     """
-    has_config = (root / MKDOCS_FILE).exists()
+    has_config = (root / MKDOCS_FILE).exists() and not run.packaged_pages
     config_folder = root if has_config else BUNDLE
     options = {"config_file": str(config_folder / MKDOCS_FILE)}
     with tempfile.TemporaryDirectory(prefix="poverka-") as empty_folder:

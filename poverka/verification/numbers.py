@@ -3,6 +3,7 @@
 It reads registration.yaml across the whole lab, and judges no session.
 """
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 
 from poverka.files import disk
@@ -13,6 +14,8 @@ from poverka.lab.sessions import read_registration
 from poverka.metrology.text import _
 from poverka.verification.ledger import Ledger
 
+_PLAIN_REGISTRATION = re.compile(rb'number: "([0-9]+)"\s*')  # as poverka writes it
+
 
 def holders(ledger: Ledger, numbers: Collection[str]) -> dict[str, list[SessionKey]]:
     """The sessions, neither annulled nor superseded, that hold these numbers. A number that none holds is left out."""
@@ -20,7 +23,7 @@ def holders(ledger: Ledger, numbers: Collection[str]) -> dict[str, list[SessionK
         return {}
     sessions: dict[str, list[SessionKey]] = {}
     for key in ledger.repository.all_sessions():
-        number = _number_of(ledger.repository, key)
+        number = number_of(ledger.repository, key) if _may_hold(ledger.repository, key, numbers) else None
         if number and number in numbers and not ledger.lineage(key.instrument).withdrawn(key):
             sessions.setdefault(number, []).append(key)
     return sessions
@@ -52,7 +55,18 @@ def _by_number(numbered: Mapping[SessionKey, str]) -> dict[str, list[SessionKey]
     return sessions
 
 
-def _number_of(repository: Repository, key: SessionKey) -> str | None:
+def _may_hold(repository: Repository, key: SessionKey, numbers: Collection[str]) -> bool:
+    """False where a look at the file's digits is enough, which is far quicker than reading it as YAML."""
+    try:
+        data = disk.read_bytes(repository.root, f"{key.path}/{REGISTRATION}", disk.MAX_YAML_BYTES)
+    except LabError:
+        return False
+    plain = _PLAIN_REGISTRATION.fullmatch(data)
+    return plain is None or plain[1].decode() in numbers
+
+
+def number_of(repository: Repository, key: SessionKey) -> str | None:
+    """A session's record number, read without judging it."""
     file = f"{key.path}/{REGISTRATION}"
     try:
         return read_registration(disk.read_bytes(repository.root, file, disk.MAX_YAML_BYTES), file).number

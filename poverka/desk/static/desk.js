@@ -5,6 +5,7 @@
 //   data-load=URL     an element that is filled from this address once the page is shown
 //   data-ask=WORDS    a button that asks first
 //   data-back         a link that goes back in the browser's history, if it can
+//   data-tick-all     a box in a table's heading that ticks all of its rows
 //   data-stays        a form whose answer is a file, so that the page stays and is not marked as busy
 "use strict";
 
@@ -80,6 +81,14 @@ function goBack(event) {
   }
 }
 
+/** The box in a table's heading ticks or unticks all of that table's. */
+function tickAll(event) {
+  if (!event.target.matches("[data-tick-all]")) return;
+  for (const box of event.target.closest("table").querySelectorAll("tbody [type=checkbox]")) {
+    box.checked = event.target.checked;
+  }
+}
+
 /** Name the chosen files beside the button that chose them. */
 function showChosenFiles(event) {
   const chooser = event.target.closest(".pv-file");
@@ -100,6 +109,7 @@ applyScheme();
 addEventListener("click", askFirst);
 addEventListener("click", goBack);
 addEventListener("change", showChosenFiles);
+addEventListener("change", tickAll);
 addEventListener("submit", submitOnce);
 addEventListener("pageshow", () => document.body.classList.remove("pv-busy"));
 addEventListener("DOMContentLoaded", () => {

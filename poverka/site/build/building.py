@@ -38,7 +38,7 @@ class Build:
                 pass  # a change that was under way has now ended, and one that was killed is cleared up
             scratch = resources.enter_context(tempfile.TemporaryDirectory(prefix="poverka-"))
             self.templates = Path(scratch)  # the packaged ones, with the lab's own laid over them
-            merge_templates(root, self.templates)
+            merge_templates(root, self.templates, without_code=run.packaged_pages)
             is_preview = bool(run.base)  # of work that is not reviewed yet, which must not get into the cache
             self._cache = BuildCache(None if is_preview else open_cache_folder(root))
             resources.callback(self._cache.close)

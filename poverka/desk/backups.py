@@ -1,0 +1,93 @@
+"""Saving a backup of the lab through the browser, and restoring one into an empty folder."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+
+from flask import Blueprint, Response, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+
+from poverka.actions.backup import WHAT_IS_NOT_IN_IT, Backup, back_up
+from poverka.actions.last_copy import last_copy, note_backup
+from poverka.actions.restore import restore
+from poverka.desk.access import Role, allow
+from poverka.desk.pages import page, sentences, telling_refusal
+from poverka.desk.state import Tone, desk
+from poverka.desk.turns import takes_own_turn
+from poverka.files import disk
+from poverka.files.problems import refusal
+from poverka.metrology.text import _
+
+blueprint = Blueprint("backups", __name__)
+
+RESTORE_PATH = "/restore"
+MOST_RESTORED_BYTES = 20 * 1024 * disk.MB  # far more than any other upload, and taken only while there is no lab
+
+
+def panel_context() -> dict[str, object]:
+    """What panels/last_copy.html is given."""
+    copied = last_copy(desk().root)
+    return {"last_copy": copied, "copy_is_overdue": copied.is_overdue(datetime.now().astimezone())}
+
+
+@blueprint.get("/backup")
+@allow(Role.ADMINISTRATOR, Role.OFFICE)
+def show() -> ResponseReturnValue:
+    return page("backup.html", _("Backup"), not_in_it=WHAT_IS_NOT_IN_IT, **panel_context())
+
+
+@blueprint.post("/backup")
+@allow(Role.ADMINISTRATOR, Role.OFFICE)
+@takes_own_turn
+def save() -> ResponseReturnValue:
+    """Make a backup, and send it from a temporary file, which may be larger than the memory."""
+    folder = Path(tempfile.mkdtemp(prefix="poverka-"))
+    file = folder / "backup.zip"
+    try:
+        backup = back_up(desk().root, file)
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    if backup.notices:
+        desk().tell(Tone.WARN, _("Left out of the backup"), sentences(backup.notices))
+    response = Response(_sending(file, desk().root, backup), mimetype="application/zip")
+    response.content_length = backup.size
+    response.headers.set("Content-Disposition", "attachment", filename=f"poverka-{backup.made:%Y-%m-%d-%H%M}.zip")
+    response.call_on_close(lambda: shutil.rmtree(folder, ignore_errors=True))
+    return response
+
+
+def _sending(file: Path, root: Path, backup: Backup) -> Iterator[bytes]:
+    """A backup's bytes. It counts as a copy only once the last of them has gone."""
+    with file.open("rb") as stream:
+        while chunk := stream.read(disk.MB):
+            yield chunk
+    note_backup(root, backup.made)
+
+
+@blueprint.route(RESTORE_PATH, methods=["GET", "POST"])
+@allow(Role.ADMINISTRATOR)
+@takes_own_turn
+def restore_lab() -> ResponseReturnValue:
+    """Make the desk's empty folder the lab that a backup holds."""
+    if desk().started:
+        return redirect(url_for("today.show"))
+    if request.method == "POST":
+        request.max_content_length = MOST_RESTORED_BYTES
+        with telling_refusal():
+            _restore_upload()
+            return redirect(url_for("today.show"))
+    return page("restore.html", _("Restore the lab from a backup"), not_in_it=WHAT_IS_NOT_IN_IT)
+
+
+def _restore_upload() -> None:
+    upload = request.files.get("file")
+    if upload is None or not upload.filename:
+        raise refusal("missing", "", _("choose a file first"))
+    restored = restore(upload.stream, desk().root)
+    note_backup(restored.root, restored.made)
+    desk().tell(Tone.GOOD, _("The lab is restored, as it was on {day}.", day=restored.made), [WHAT_IS_NOT_IN_IT])
+    if restored.root != desk().root:
+        desk().tell(Tone.WARN, _("It lies in the folder {folder}. Open the desk there.", folder=str(restored.root)))

@@ -1,0 +1,62 @@
+"""What the office's screens share: the round as it stands, the person's clerk, and passing the journal on."""
+
+from collections.abc import Iterable
+
+from poverka import git
+from poverka.actions.office import Clerk
+from poverka.actions.sync import sync
+from poverka.desk import sending
+from poverka.desk.access import person
+from poverka.desk.state import Tone, desk
+from poverka.files.problems import LabError
+from poverka.lab.office_journal import Journal
+from poverka.metrology.text import _
+from poverka.sending.clone import Clone
+from poverka.verification.office_round import STEP_WORDS, WITHDRAWN_HEADING, Document, Round, Step
+
+_MOST_NUMBERS_ON_TODAY = 10
+
+
+def clerk() -> Clerk:
+    """Whoever is signed in; on one's own desk, git's user."""
+    signed_in = person()
+    return Clerk.at(desk().root, signed_in.name if signed_in else None)
+
+
+def current_round() -> Round:
+    return Round(desk().open_items().documents, Journal(desk().root))
+
+
+def panel_context(documents: Iterable[Document]) -> dict[str, object]:
+    """What the first screen's panels/office.html is given."""
+    office = Round(documents, Journal(desk().root))
+    unregistered = [*office.waiting[Step.NUMBER], *office.waiting[Step.EXPORT]]
+    unregistered.sort(key=lambda document: str(document.deadline))
+    return {
+        "office": office,
+        "step_words": STEP_WORDS,
+        "withdrawn_heading": WITHDRAWN_HEADING,
+        "unregistered": unregistered,
+        "most_numbers": _MOST_NUMBERS_ON_TODAY,
+    }
+
+
+def exchange_journal() -> bool:
+    """Take the journal to the main line, and bring in other computers' entries. Returns whether that could be done.
+
+    The office's work never waits on it: the entries are on disk, and go with whatever is sent next.
+    """
+    if git.head_commit(desk().root) is None:  # there is no main line yet
+        return True
+    try:
+        with sending.with_server():
+            synced, _branches = sync(Clone(desk().root))
+    except LabError:
+        is_done = False
+    else:
+        is_done = not any(notice.code == "push" for notice in synced.notices)
+    if not is_done:
+        desk().tell(
+            Tone.WARN, _("The office's journal could not be sent just now. It is kept here, and will go later.")
+        )
+    return is_done
