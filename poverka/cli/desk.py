@@ -68,7 +68,7 @@ def _start_shared(port: int | None, share_options: "ShareOptions", recover: bool
     server = SharedServer(Path.cwd(), port, console.asked, share_options)
     address, *others = server.addresses
     console.out(_("The desk is at {address}", address=address))
-    if others:
+    if others and share_options.host is None:
         console.out(_("It also answers at {addresses}", addresses=" ".join(others)))
     console.out(_("Accounts and keys are kept in {folder}", folder=str(server.folder.path)))
     _print_certificate(server)

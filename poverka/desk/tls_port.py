@@ -36,6 +36,9 @@ class TlsPort(uvicorn.Server):
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         for task in self._tasks:
             task.cancel()
+        if not self.server_state.tasks:  # no request is being answered, so no browser need be waited for
+            for connection in list(self.server_state.connections):
+                connection.transport.abort()
         await super().shutdown(sockets=[])
 
     def _keep(self, task: asyncio.Task[None]) -> None:

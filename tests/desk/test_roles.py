@@ -35,6 +35,7 @@ ALLOWED = {
     ("GET", "sessions.documents"): SIGNED_IN,
     ("GET", "sessions.pdf"): SIGNED_IN,
     ("GET", "sessions.file"): SIGNED_IN,
+    ("GET", "keystrokes.version"): SIGNED_IN,
     # One's own account.
     ("GET", "account.show"): SIGNED_IN,
     ("GET", "account.password"): SIGNED_IN,
@@ -47,7 +48,7 @@ ALLOWED = {
     ("POST", "instruments.change_date"): VERIFIER,
     ("GET", "next_instrument.ask"): VERIFIER,
     ("POST", "next_instrument.ask"): VERIFIER,
-    ("POST", "drafts.save_typed"): VERIFIER,
+    ("POST", "keystrokes.save_typed"): VERIFIER,
     ("POST", "drafts.change_table"): VERIFIER,
     ("POST", "drafts.change_attachments"): VERIFIER,
     ("POST", "drafts.delete"): VERIFIER,
