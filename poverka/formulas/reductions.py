@@ -28,6 +28,7 @@ from poverka.formulas.numbers import ONE, ZERO, as_typed, compare
 from poverka.metrology.text import _
 
 MOST_STEPS = 1000
+BAD_STEP_COUNT = _("the number of steps must be a whole one from 2 to {limit}", limit=MOST_STEPS)
 
 
 def key_of(cell: Cell) -> object:
@@ -164,11 +165,16 @@ class Bands:
         return self.points[position].y
 
 
+def is_step_count(count: Decimal) -> bool:
+    number = as_typed(count)
+    return 2 <= number <= MOST_STEPS and number == int(number)
+
+
 def steps(start: Figure, end: Figure, how_many: Figure) -> list[Cell]:
     """Evenly spaced figures from `start` to `end`, both included."""
     number = as_typed(estimate(how_many))
-    if number != int(number) or not 2 <= number <= MOST_STEPS:
-        raise Undefined(_("the number of steps must be a whole one from 2 to {limit}", limit=MOST_STEPS))
+    if not is_step_count(number):
+        raise Undefined(BAD_STEP_COUNT)
     first = estimate(start)
     span = estimate(end) - first
     return [add(first, span * step / (number - 1)) for step in range(int(number))]

@@ -18,8 +18,10 @@ class FormatRules:
     # Reading.
     keeps_text_after_hash: bool = True  # «участок #4» is one text, and not a text with a comment
     reads_tables_as_seen: bool = True  # else by lab/tables/format_1.py, which sees no formatting
+    reads_formulas_strictly: bool = True  # for turns that are taken for angles, and for a bad count of steps
 
     # Judging.
+    refuses_absurd_passes: bool = True  # by readings that no instrument gives, or with an uncertainty of zero
     refuses_retired_standards: bool = True
     refuses_impossible_conditions: bool = True
     checks_corrections: bool = True  # for a rival, and for a change of date or kind without a reason
@@ -44,6 +46,8 @@ TODAY = FormatRules()
 FORMAT_3 = FormatRules(
     office_has_journal=False,
     keeps_typed_digits=False,
+    reads_formulas_strictly=False,
+    refuses_absurd_passes=False,
     needs_approval=True,
 )
 

@@ -47,6 +47,7 @@ class Findings:
             "fit", so that a waiver of the points cannot pass an instrument.
         left_out: As `missing`, but reported only if no other problem explains it.
         unusable: Input that is always a problem.
+        absurd: Input or results that cannot be true. They are a problem only if the instrument would otherwise pass.
     """
 
     scope: Scope
@@ -67,6 +68,7 @@ class Findings:
     unjudged: list[Missing] = field(default_factory=list)
     left_out: list[Missing] = field(default_factory=list)
     unusable: list[Unusable] = field(default_factory=list)
+    absurd: list[Unusable] = field(default_factory=list)
 
     @contextmanager
     def step(self) -> Iterator[None]:
@@ -80,6 +82,14 @@ class Findings:
             self.missing.append(gap.with_traceback(None))
         except Unusable as fault:
             self.unusable.append(fault.with_traceback(None))
+
+    @contextmanager
+    def plausibility(self) -> Iterator[None]:
+        """Run checks of whether the input can be true at all. The first that raises `Unusable` is noted as absurd."""
+        try:
+            yield
+        except Unusable as fault:
+            self.absurd.append(fault.with_traceback(None))
 
     def judge(
         self,

@@ -20,11 +20,14 @@ from poverka.procedures import procedures
 LIBRARY = Path(__file__).with_name("library")
 
 
-def compile_file(id: str, source: bytes, file: str) -> Procedure:
-    """The procedure that a file's bytes describe. Raises `LabError` with all that is wrong with them."""
+def compile_file(id: str, source: bytes, file: str, *, strict: bool = True) -> Procedure:
+    """The procedure that a file's bytes describe. Raises `LabError` with all that is wrong with them.
+
+    `strict` is off for the file that a seal of an earlier format keeps.
+    """
     from poverka.procedures.written.compiler import compile_procedure  # a lab without files never loads the language
 
-    return compile_procedure(id, source, file)
+    return compile_procedure(id, source, file, strict=strict)
 
 
 class LabCatalogue(Catalogue):

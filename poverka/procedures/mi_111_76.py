@@ -17,11 +17,13 @@ from poverka.metrology.results import Chart, Column, Series, Sheet, Value
 from poverka.metrology.rounding import decimals_for
 from poverka.metrology.text import Num, Printable, _
 from poverka.procedures import common
+from poverka.procedures.absurdities import Bounds
 
 COVERAGE = 2.5  # the factor of S in (5)
 SERIES_LENGTH = 20  # readings; 4.3
 PA_PER_MMHG = 133.322387415
 ERROR_FORMULA = r"\delta = \delta_{ref} + 2.5 \cdot 100 \sqrt{\frac{\sum ((p - p_{ref}) / p_{ref})^2}{n (n - 1)}}"
+POSSIBLE_PRESSURES = Bounds(1e-9, 125_000)  # Pa: from the best vacuum to the densest air
 
 BIAS = Rule(
     "bias",

@@ -17,7 +17,8 @@ from poverka.metrology.inputs import Inputs, Rows
 from poverka.metrology.results import Calculator, CalculatorField, Column, Equation, Sheet, Value
 from poverka.metrology.rounding import decimals_for
 from poverka.metrology.text import Joined, Num, Text, _
-from poverka.procedures import common, mi_111_76
+from poverka.procedures import absurdities, common, mi_111_76
+from poverka.procedures.absurdities import Bounds
 from poverka.procedures.mi_111_76 import REFERENCE, REFERENCE_PRESSURE, SERIES_LENGTH
 
 ERROR_LIMIT = {1: 6, 2: 15}  # %, by grade; 4.9.1
@@ -59,6 +60,10 @@ POINTS = Rule("points", "4.3", _("{m} or more series of {n} or more readings", m
 HEIGHTS = Rule("setup", "4.3", _("Smallest of the heights h and H"), "mm", low=LEAST_HEIGHT)
 GRADE = Rule("reference", "4.3", _("The reference is of a higher grade"))
 
+_POSSIBLE_HEIGHTS = Bounds(0.1, 2000)  # mm
+_POSSIBLE_SCALE_MARKS = Bounds(-2000, 2000)  # mm
+_POSSIBLE_TIP_VOLUMES = Bounds(0, 1000)  # mm³
+
 
 class Corrections(NamedTuple):
     """What is subtracted from the heights as they are read, in mm. МИ 111-76, 4.9.1."""
@@ -94,8 +99,25 @@ def pressure(k: float, gas_height: Operand, level_difference: Operand) -> Operan
     return k * level_difference * gas_height / (1 - k * gas_height)
 
 
+def _refuse_absurd_readings(inputs: Inputs) -> None:
+    heights = ("gas_height", "level_difference")
+    absurdities.refuse_outside(inputs, "capillary", _POSSIBLE_HEIGHTS, *heights)
+    absurdities.refuse_outside(inputs, "scale", _POSSIBLE_SCALE_MARKS, "nominal", "actual")
+    absurdities.refuse_outside(inputs, "depression", _POSSIBLE_SCALE_MARKS, "measuring", "comparison")
+    absurdities.refuse_outside(inputs, "tip", _POSSIBLE_TIP_VOLUMES, "dome_volume", "meniscus_volume")
+    absurdities.refuse_outside(inputs, "constant", _POSSIBLE_HEIGHTS, *heights)
+    absurdities.refuse_outside(inputs, "constant", mi_111_76.POSSIBLE_PRESSURES, "reference")
+    absurdities.refuse_outside(inputs, "comparison", mi_111_76.POSSIBLE_PRESSURES, "reference", "reading")
+    absurdities.refuse_one_number(inputs, "capillary", "gas_height")  # one height shows nothing of the bore
+    absurdities.refuse_one_number(inputs, "constant", "reference", *heights)
+    absurdities.refuse_one_number(inputs, "comparison", "reference", "reading")
+    absurdities.refuse_huge_observations(inputs)
+
+
 def evaluate(inputs: Inputs, findings: Findings) -> None:
     """Judge one session."""
+    with findings.plausibility():
+        _refuse_absurd_readings(inputs)
     grade = inputs.spec["grade"]
     limit = ERROR_LIMIT[grade]
     findings.remarks.append(_("Grade {grade}.", grade=grade))

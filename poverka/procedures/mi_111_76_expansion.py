@@ -18,7 +18,8 @@ from poverka.metrology.inputs import Inputs, Missing, Rows, Unusable
 from poverka.metrology.results import Column, Equation, Sheet, Value
 from poverka.metrology.rounding import decimals_for
 from poverka.metrology.text import Num, Text, _
-from poverka.procedures import common, mi_111_76
+from poverka.procedures import absurdities, common, mi_111_76
+from poverka.procedures.absurdities import Bounds
 
 ERROR_LIMIT = 3  # %; 4.9.3
 VOLUME_ERROR = 0.2  # %; 4.8
@@ -40,6 +41,11 @@ REFERENCE = replace(
     mi_111_76.REFERENCE,
     figures=(common.RELATIVE_ERROR, Field("chamber_volume", _("Volume of its chamber"), "cm3", sign="not-negative")),
 )
+
+_POSSIBLE_ATMOSPHERE = Bounds(45_000, 125_000)  # Pa
+_POSSIBLE_KNOWN_VOLUMES = Bounds(0.01, 1e7)  # cm³
+_POSSIBLE_BURETTE_READINGS = Bounds(0, 10_000)  # cm³
+_POSSIBLE_INITIAL_PRESSURES = Bounds(1e-6, 1e6)  # Pa
 
 
 class VesselSize(NamedTuple):
@@ -84,8 +90,23 @@ def pressure(initial: Operand, residual: Operand, ratios: Ratios) -> Operand:
     return alpha * gamma * (1 - alpha - beta - gamma) * initial + residual
 
 
+def _refuse_absurd_readings(inputs: Inputs) -> None:
+    absurdities.refuse_outside(inputs, "large_volumes", _POSSIBLE_KNOWN_VOLUMES, "known_volume")
+    absurdities.refuse_outside(inputs, "large_volumes", _POSSIBLE_ATMOSPHERE, "atmospheric")
+    absurdities.refuse_outside(inputs, "large_volumes", mi_111_76.POSSIBLE_PRESSURES, "pressure")
+    absurdities.refuse_outside(inputs, "small_volumes", _POSSIBLE_BURETTE_READINGS, "burette1", "burette2")
+    absurdities.refuse_outside(inputs, "comparison", _POSSIBLE_INITIAL_PRESSURES, "initial")
+    absurdities.refuse_outside(inputs, "comparison", mi_111_76.POSSIBLE_PRESSURES, "reference")
+    if rows := inputs.tables.get("comparison"):
+        why = _("the residual gas gives most of the pressure, so the expansion is not tested. Check both pressures")
+        rows.refuse(rows["residual"] > rows["reference"] / 2, "residual", why)
+    absurdities.refuse_huge_observations(inputs)
+
+
 def evaluate(inputs: Inputs, findings: Findings) -> None:
     """Judge one session."""
+    with findings.plausibility():
+        _refuse_absurd_readings(inputs)
     large = None
     small = None
     with findings.step():

@@ -19,8 +19,11 @@ from poverka.metrology.limits import within
 from poverka.metrology.results import Calculator, CalculatorField, Column, Equation, Sheet, Value
 from poverka.metrology.rounding import decimals_for
 from poverka.metrology.text import Num, Text, _
-from poverka.procedures import common, mi_111_76
+from poverka.procedures import absurdities, common, mi_111_76
+from poverka.procedures.absurdities import Bounds
 from poverka.procedures.mi_111_76 import PA_PER_MMHG, REFERENCE_PRESSURE, SERIES_LENGTH
+
+_POSSIBLE_VOLTAGES = Bounds(1e-4, 10_000)  # V
 
 
 class PressureRange(NamedTuple):
@@ -75,8 +78,19 @@ def pressure(voltage: Operand, coefficient: float) -> Operand:
     return voltage**2 / coefficient
 
 
+def _refuse_absurd_readings(inputs: Inputs) -> None:
+    absurdities.refuse_outside(inputs, "linearity", _POSSIBLE_VOLTAGES, "voltage_before", "voltage_after")
+    for table in ("coefficient", "comparison"):
+        absurdities.refuse_outside(inputs, table, mi_111_76.POSSIBLE_PRESSURES, "reference")
+        absurdities.refuse_outside(inputs, table, _POSSIBLE_VOLTAGES, "voltage")
+        absurdities.refuse_one_number(inputs, table, "reference", "voltage")
+    absurdities.refuse_huge_observations(inputs)
+
+
 def evaluate(inputs: Inputs, findings: Findings) -> None:
     """Judge one session."""
+    with findings.plausibility():
+        _refuse_absurd_readings(inputs)
     with findings.step():
         findings.judge(SENSITIVITY, abs(inputs.observations["sensitivity"]))
     with findings.step():

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from datetime import date
 
-from poverka.files.problems import LabError
+from poverka.files.problems import LabError, Problem, collected
 from poverka.lab.legacy import TODAY
 from poverka.lab.sessions import Folder
 from poverka.metrology.declarations import Rule
@@ -15,6 +15,7 @@ from poverka.metrology.inputs import EarlierSession
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.results import Check
 from poverka.metrology.text import Joined, Text, _
+from poverka.procedures.catalogue import compile_file
 from poverka.verification.certificates import standard_on
 from poverka.verification.difference_words import both_figures, why_not_judged
 from poverka.verification.differences import differences
@@ -138,7 +139,8 @@ def _changes_in_poverka(outcome: Outcome, result: Result) -> Iterator[Text]:
 def _changed_reading(sealed_folder: Folder, record: Record, result: Result) -> Iterator[Text]:
     """Read a session of an earlier format by today's rules, and say what comes out differently."""
     folder = Folder(sealed_folder.root, sealed_folder.key, as_sealed=False)
-    today, problems, _readings = rejudge(folder, result.facts, result.procedure, known=folder.problems)
+    known = [*folder.problems, *_mistakes_found_today(result.procedure)]
+    today, problems, _readings = rejudge(folder, result.facts, result.procedure, known=known)
     if today is None:
         yield _("Today its files would be refused: {why}.", why=problems[0].placed if problems else None)
         return
@@ -146,6 +148,15 @@ def _changed_reading(sealed_folder: Folder, record: Record, result: Result) -> I
     changes += differences(_session_as_read(result), _session_as_read(today), "session")
     if changes:
         yield _("Today its files would be read otherwise. {figures}.", figures=both_figures(changes, result))
+
+
+def _mistakes_found_today(procedure: Procedure) -> list[Problem]:
+    """What today's rules find wrong in the file of a sealed procedure."""
+    mistakes: list[Problem] = []
+    if procedure.source:
+        with collected(mistakes):
+            compile_file(procedure.id, procedure.source, procedure.file)
+    return mistakes
 
 
 def _session_as_read(result: Result) -> dict[str, object]:

@@ -26,7 +26,7 @@ from poverka.verification.facts import Facts
 from poverka.verification.judging import judge
 from poverka.verification.newer_versions import is_newer, sealed_by_newer
 from poverka.verification.outcome import Outcome, Result
-from poverka.verification.records import Frozen, Method, Record, read_frozen, read_record
+from poverka.verification.records import Frozen, Record, read_frozen, read_record
 from poverka.verification.results import result_differences
 from poverka.verification.revised_results import as_issued
 from poverka.verification.states import Verdict
@@ -69,7 +69,7 @@ def recompute(folder: Folder, editions: Editions) -> Outcome:
         lost_editions = _lost_editions(editions, record, outcome.frozen)
         outcome.breaches += frozen_breaches + lost_editions
         if record.key == folder.key and not lost_editions:
-            procedure = _sealed_procedure(editions, record.method, folder.file(RECORD))
+            procedure = _sealed_procedure(editions, record, folder.file(RECORD))
             _add_result(outcome, record, procedure)
     except LabError as error:
         if any(problem.code == "newer-format" for problem in error.problems):
@@ -101,11 +101,14 @@ def _lost_editions(editions: Editions, record: Record, frozen: Frozen | None) ->
     return []
 
 
-def _sealed_procedure(editions: Editions, method: Method, record_file: str) -> Procedure:
+def _sealed_procedure(editions: Editions, record: Record, record_file: str) -> Procedure:
     """The procedure that a seal names: the edition of its file, or the built-in one, perhaps revised since."""
+    method = record.method
     procedure: Procedure | None
     if method.edition:
-        procedure = compile_file(method.id, editions.read(method.edition), edition_path(method.edition))
+        source = editions.read(method.edition)
+        strict = record.rules.reads_formulas_strictly
+        procedure = compile_file(method.id, source, edition_path(method.edition), strict=strict)
     else:
         procedure = procedures().get(method.id)
     if procedure is None or procedure.revision < method.revision:

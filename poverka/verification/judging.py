@@ -79,6 +79,8 @@ def judge(
     if folder.rules.refuses_impossible_conditions:
         problems += impossible_conditions(folder, procedure, readings, checks)
     problems += missing_input_problems(folder, result, defects, known=problems)
+    if result.good and folder.rules.refuses_absurd_passes and not folder.is_example:
+        problems += [_unusable_problem(fault, folder, readings) for fault in findings.absurd]
     return result
 
 

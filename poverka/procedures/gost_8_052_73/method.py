@@ -15,7 +15,8 @@ from poverka.metrology.limits import within
 from poverka.metrology.results import Chart, Check, Column, Series, Sheet, Value
 from poverka.metrology.rounding import decimals_for
 from poverka.metrology.text import Num, Printable, Text, _
-from poverka.procedures import common
+from poverka.procedures import absurdities, common
+from poverka.procedures.absurdities import Bounds
 from poverka.procedures.gost_8_052_73.rules import (
     BASIC_ERROR,
     CONVERTER,
@@ -53,6 +54,8 @@ _HIGH_SUPPLY = Num(0.154, 3, "MPa")
 
 _READING_BY_METHOD = {"a": _("Actual signal"), "b": _("Actual differential pressure"), "c": _("Converter's reading")}
 
+_LEAST_SHARE_OF_ZERO = 0.1  # a signal below this share of the gauge's zero signal is none at all
+
 
 class _Errors(NamedTuple):
     """The error γ at each point on each stroke, in %, and the formula that it was computed by."""
@@ -62,8 +65,18 @@ class _Errors(NamedTuple):
     formula: str
 
 
+def _refuse_absurd_readings(inputs: Inputs) -> None:
+    gauge = Gauge.from_spec(inputs.spec)
+    signals = Bounds(_LEAST_SHARE_OF_ZERO * gauge.zero, SUPPLY_CEILING * gauge.top)
+    absurdities.refuse_outside(inputs, "supply", signals, "low", "nominal", "high")
+    absurdities.refuse_outside(inputs, "static", signals, "up", "down")
+    absurdities.refuse_huge_observations(inputs)
+
+
 def evaluate(inputs: Inputs, findings: Findings) -> None:
     """Judge one session."""
+    with findings.plausibility():
+        _refuse_absurd_readings(inputs)
     gauge = Gauge.from_spec(inputs.spec)
     if "static" in inputs.tables:
         with findings.step():

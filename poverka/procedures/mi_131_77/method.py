@@ -17,7 +17,8 @@ from poverka.metrology.inputs import EarlierSession, Figures, Inputs, Missing, P
 from poverka.metrology.limits import within
 from poverka.metrology.results import Calculator, CalculatorField, Chart, Column, Equation, Series, Sheet, Value
 from poverka.metrology.text import Joined, Num, Text, _
-from poverka.procedures import common
+from poverka.procedures import absurdities, common
+from poverka.procedures.absurdities import Bounds
 from poverka.procedures.mi_131_77.rules import (
     BEST_GRADE_2_CLASS,
     DELTA_R_SPREAD,
@@ -50,6 +51,8 @@ from poverka.procedures.mi_131_77.series import RunSeries, read_series
 
 _LEAST_POINTS_FOR_SIGMA = 3  # one more than the equation has constants
 
+_POSSIBLE_RESISTANCES = Bounds(0.1, 100_000)  # Ω
+
 
 class Calibration(NamedTuple):
     """A series, and the interpolation equation that was fitted to it. The fit's coefficients are α and β."""
@@ -58,8 +61,16 @@ class Calibration(NamedTuple):
     fit: Fit
 
 
+def _refuse_absurd_readings(inputs: Inputs) -> None:
+    absurdities.refuse_outside(inputs, "readings", _POSSIBLE_RESISTANCES, "r1", "r2", "r3")
+    absurdities.refuse_outside(inputs, "stability", _POSSIBLE_RESISTANCES, "r1", "r2")
+    absurdities.refuse_huge_observations(inputs)
+
+
 def evaluate(inputs: Inputs, findings: Findings) -> None:
     """Judge one session."""
+    with findings.plausibility():
+        _refuse_absurd_readings(inputs)
     gauge = Gauge(int(inputs.spec["upper_limit"]), _class_to_certify(inputs))
     _record_class(gauge.accuracy_class, inputs, findings)
     for stage in inputs.stages:

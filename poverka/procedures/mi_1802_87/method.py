@@ -17,7 +17,7 @@ from poverka.metrology.inputs import Inputs, Missing, Place, Rows
 from poverka.metrology.limits import within
 from poverka.metrology.results import Calculator, CalculatorField, Chart, Column, Equation, Series, Sheet
 from poverka.metrology.text import Symbol, Text, Words, _
-from poverka.procedures import common
+from poverka.procedures import absurdities, common
 from poverka.procedures.mi_1802_87.rules import (
     BASIC_ERROR,
     CHAMBER,
@@ -129,6 +129,8 @@ class Corrections(NamedTuple):
 
 def evaluate(inputs: Inputs, findings: Findings) -> None:
     """Judge one session."""
+    with findings.plausibility():
+        absurdities.refuse_huge_observations(inputs)
     model = MODELS[inputs.spec["model"]]
     has_previous_corrections = bool(inputs.earlier) or "previous" in inputs.tables
     initial_limits = inputs.scope.initial or not has_previous_corrections

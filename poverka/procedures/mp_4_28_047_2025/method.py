@@ -19,9 +19,10 @@ from poverka.metrology.inputs import EarlierSession, Inputs, Missing, Place, Row
 from poverka.metrology.limits import within
 from poverka.metrology.results import Calculator, CalculatorField, Chart, Column, Equation, Series, Sheet, Value
 from poverka.metrology.text import Joined, Num, Symbol, Text, _
-from poverka.procedures import common
+from poverka.procedures import absurdities, common
+from poverka.procedures.absurdities import Bounds
 from poverka.procedures.mp_4_28_047_2025.budget import Budget, fit_polynomial, range_budget, signal
-from poverka.procedures.mp_4_28_047_2025.loading import Loading, read_loading, split_by
+from poverka.procedures.mp_4_28_047_2025.loading import SERIES, Loading, read_loading, split_by
 from poverka.procedures.mp_4_28_047_2025.rules import (
     INDICATOR,
     LEAST_STEPS,
@@ -73,6 +74,9 @@ class Calibration:
         return Joined((MODES[self.mode], channel))
 
 
+_POSSIBLE_SIGNALS = Bounds(-1000, 1000)  # in mV/V, V and mA alike
+
+
 def recall(history: Sequence[EarlierSession]) -> list[EarlierSession]:
     """Pick the earlier sessions that `evaluate` needs, oldest first.
 
@@ -100,8 +104,17 @@ def _modes_and_channels(session: EarlierSession) -> set[tuple[str, str]]:
     return pairs
 
 
+def _refuse_absurd_readings(inputs: Inputs) -> None:
+    for mode in MODES:
+        absurdities.refuse_outside(inputs, mode, _POSSIBLE_SIGNALS, *SERIES)
+    absurdities.refuse_outside(inputs, "creep", _POSSIBLE_SIGNALS, "at_30s", "at_300s")
+    absurdities.refuse_huge_observations(inputs)
+
+
 def evaluate(inputs: Inputs, findings: Findings) -> None:
     """Judge one session."""
+    with findings.plausibility():
+        _refuse_absurd_readings(inputs)
     with findings.step():
         findings.judge(WARMING, np.ptp(inputs.day.conditions["temperature"]))
     modes = [mode for mode in MODES if mode in inputs.tables]

@@ -6,11 +6,11 @@
    `certificate`; `examples` reads the examples. All take their values through `reader`, which collects the problems.
    `clashes` refuses a name that is used twice.
 2. Link. `linking` checks every formula against the file's `names`, and puts the entries in the order in which they
-   can be computed; `lint` refuses what is sound but hardly ever meant. Then `declaring` says what the procedure
-   needs and checks, and `exhibits` what its reference page shows. `conventions` holds what follows from a
-   column's name alone.
+   can be computed; `lint`, `turns` and `step_counts` refuse what is sound but hardly ever meant. Then `declaring`
+   says what the procedure needs and checks, and `exhibits` what its reference page shows. `conventions` holds what
+   follows from a column's name alone.
 3. Run. `run` computes every entry from a session's readings, `checks` judges them, and `budgets` works out the
-   uncertainties.
+   uncertainties, of which `doubtful_budgets` finds those that are surely too small.
 4. Present. `presenting` makes the values and tables for documents, with `charts`, `equations` and `certified`.
 
 The language of the formulas themselves is in `poverka.formulas`.

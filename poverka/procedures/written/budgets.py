@@ -18,6 +18,7 @@ from poverka.metrology.declarations import Rule
 from poverka.metrology.procedure import Simulation
 from poverka.metrology.results import Budget, Check, Spread, Term
 from poverka.metrology.text import Joined, _
+from poverka.procedures.written.doubtful_budgets import advise_on_correlated_averages, refuse_zero_uncertainty
 from poverka.procedures.written.model import Entry, Spreads
 from poverka.procedures.written.run import Run
 
@@ -64,6 +65,8 @@ def work_out_budgets(run: Run) -> Spreads:
             run.findings.budgets.append(writer.budget(entry, row))
         if advice := writer.second_order_advice(entry, rows):
             run.findings.checks.append(advice)
+    refuse_zero_uncertainty(run, all_spreads)
+    advise_on_correlated_averages(run)
     return all_spreads
 
 

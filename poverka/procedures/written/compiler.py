@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import localcontext
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from poverka.files.problems import LabError, Problem, abridged
 from poverka.files.yamltree import parse_yaml
@@ -13,7 +13,7 @@ from poverka.metrology.findings import Findings
 from poverka.metrology.inputs import Inputs
 from poverka.metrology.procedure import Example, Procedure, Simulation
 from poverka.metrology.text import Words, _
-from poverka.procedures.written import declaring
+from poverka.procedures.written import declaring, step_counts
 from poverka.procedures.written.checks import Judge
 from poverka.procedures.written.examples import read_examples
 from poverka.procedures.written.exhibits import captioned_formulas, exhibits
@@ -24,34 +24,41 @@ from poverka.procedures.written.presenting import present
 from poverka.procedures.written.reader import Element, Reader
 from poverka.procedures.written.run import Run
 from poverka.procedures.written.sections import read_sections
+from poverka.procedures.written.turns import refuse_turns_taken_for_angles
 
 REVISION = 1  # of the language's arithmetic: raised whenever the same file and readings would give other results
 
 
 @lru_cache(maxsize=512)
-def compile_procedure(id: str, source: bytes, file: str) -> Procedure:
+def compile_procedure(id: str, source: bytes, file: str, *, strict: bool = True) -> Procedure:
     """The procedure that `source` describes. `file` is its path, for messages.
 
-    Raises `LabError` with all that is wrong with the file, in the order of its lines.
+    Raises `LabError` with all that is wrong with the file, in the order of its lines. Without `strict`, as for the
+    file that an older seal keeps, turns taken for angles and bad counts of steps are let through.
     """
     problems: list[Problem] = []
     root = Element(parse_yaml(source, file, problems), path="")
     reader = Reader(WrittenProcedure(file), problems)
     read_sections(reader, root)
+    counts_left_to_card = []
     with localcontext(numbers.EXACT):
         link(reader)
+        if strict and not problems:
+            refuse_turns_taken_for_angles(reader)
+            counts_left_to_card = step_counts.refuse_fixed_counts(reader)
     examples = read_examples(reader, root.at("examples"))
     if problems:
         problems.sort(key=lambda problem: problem.line or 0)
         raise LabError(*abridged(problems))
-    return _Compiled(reader.written).as_procedure(id, source, examples)
+    return _Compiled(reader.written, counts_left_to_card).as_procedure(id, source, examples)
 
 
 class _Compiled:
     """A sound file, with what all its sessions share. Its methods are the functions of the `Procedure`."""
 
-    def __init__(self, written: WrittenProcedure) -> None:
+    def __init__(self, written: WrittenProcedure, counts_left_to_card: list[step_counts.StepCount]) -> None:
         self.written = written
+        self.counts_left_to_card = counts_left_to_card
         self.roles = {role.name: declaring.declare_role(written, role) for role in written.roles}
         self.condition_checks: dict[Entry, Check] = {}
         for condition in written.conditions:
@@ -88,6 +95,7 @@ class _Compiled:
             unit_of=self.unit_of,
             exhibits=tuple(exhibits(written, examples)),
             simulate=self.simulate,
+            validate_spec=partial(step_counts.fault_of_card, written, self.counts_left_to_card),
         )
 
     def _all_rules(self) -> tuple[Rule, ...]:
