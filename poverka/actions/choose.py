@@ -1,6 +1,5 @@
 """Settles a conflict: keeps this computer's version of a card or a session, takes the other's, or keeps both cards."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +9,16 @@ from poverka.actions.withdraw import Withdrawn, withdraw
 from poverka.actions.writer import writes
 from poverka.files import disk
 from poverka.files.problems import LabError, refusal, suggestion
-from poverka.lab.layout import ADDED_LATER, CONFLICTS, SessionKey, card_path, name_in_session, session_at, sessions_path
+from poverka.lab.layout import (
+    ADDED_LATER,
+    APPROVAL_FILES,
+    CONFLICTS,
+    RECORD,
+    SessionKey,
+    card_path,
+    name_in_session,
+    session_at,
+)
 from poverka.lab.transactions import change_files
 from poverka.metrology.text import _
 from poverka.sending.branches import Branches
@@ -18,7 +26,7 @@ from poverka.sending.change_sets import is_at_or_under
 from poverka.sending.choice_notices import instrument_of_card, own_sessions, shared_id
 from poverka.sending.clone import Clone
 from poverka.sending.conflicts import choices, discard, files_set_aside
-from poverka.sending.unissued_seals import issued_among, unseal
+from poverka.sending.unissued_seals import issued_among
 from poverka.verification.ledger import Ledger
 
 
@@ -54,16 +62,15 @@ def keep_both(root: Path, path: str, new_id: str) -> KeptBoth:
 
     withdrawn = [withdraw(clone, name) for name in _requests_holding(clone, path, own_sessions(clone, instrument))]
     card = card_path(new_id)
-    change_files(root, {card: files[path]})
+    contents: dict[str, bytes | None] = {card: files[path]}
+    moves = {}
     moved = []
     for key in own_sessions(clone, instrument):
         new_key = SessionKey(new_id, key.session)
-        unseal(root, key)
-        (root / sessions_path(new_id)).mkdir(exist_ok=True)
-        disk.path_on_disk(root, key.path).rename(root / new_key.path)
+        contents |= {f"{key.path}/{name}": None for name in (*APPROVAL_FILES, RECORD)}  # it is a draft again
+        moves[key.path] = new_key.path
         moved.append(new_key)
-    with suppress(OSError):
-        disk.path_on_disk(root, sessions_path(instrument)).rmdir()  # only if it is empty
+    change_files(root, contents, moves=moves)
     discard(root, files)  # last, so that what has not moved yet is not sent under the other card
     return KeptBoth(card, moved, withdrawn)
 

@@ -175,6 +175,10 @@ class _Lock:
         """Make the lock's folder. False in a lab that may only be read, where there is no writing to keep apart."""
         note_file = _note_file(self._root, self._name)
         ignore_file = note_file.with_name(".gitignore")
+        if any(path.is_symlink() for path in (note_file.parent, note_file, ignore_file)):  # a commit may bring one
+            raise refusal(
+                "link", WORKING_FOLDER, _("poverka keeps its lock here, and follows no link. Delete this folder")
+            )
         try:
             if not disk.size_of(ignore_file.parent, ignore_file.name):
                 ignore_file.parent.mkdir(parents=True, exist_ok=True)

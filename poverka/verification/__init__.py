@@ -9,4 +9,5 @@ A session's way through this folder:
     outcome     holds the verdict, with the session's place in the archive
 
 `status`, `flags`, `traceability`, `trends` and `report` draw on outcomes. Russia's rules are in `state_register`.
+`freshness` tells whether the files that a ledger has read are still the same.
 """

@@ -13,6 +13,7 @@ import pytest
 
 from poverka import git
 from poverka.files.problems import LabError
+from poverka.lab.layout import WORKING_FOLDER
 from poverka.lab.lock import building, on_notice, writing
 
 HOLD = """
@@ -103,3 +104,12 @@ def test_threads_that_share_the_lock_keep_other_processes_out_until_the_last_has
         pool.submit(write_beside).result()
         assert not another_process_gets_in()
     assert another_process_gets_in()
+
+
+def test_a_link_in_the_place_of_its_note_is_not_written_through(tmp_path):
+    (tmp_path / "lab.yaml").write_text("name: x")
+    (tmp_path / WORKING_FOLDER).mkdir(parents=True)
+    (tmp_path / WORKING_FOLDER / "writing.json").symlink_to(tmp_path / "lab.yaml")
+    with pytest.raises(LabError, match="follows no link"), writing(tmp_path):
+        pass
+    assert (tmp_path / "lab.yaml").read_text() == "name: x"

@@ -18,6 +18,7 @@ from pathlib import Path
 from random import Random
 from unittest.mock import patch
 
+from poverka.lab.lock import clear_up
 from poverka.verification.ledger import Ledger
 from tests.actions.gauges import gauge
 from tests.actions.team import Team
@@ -117,7 +118,6 @@ class Walk:
         self.host = self.team.clone("host")
         self.numbers = count(100)
         self.wanted = {}  # who typed each mark that has been neither replaced nor discarded
-        self.sealed_by_a_killed_submit = set()
         self.has_mishaps = True
         self.story = [f"seed {seed}"]
 
@@ -155,11 +155,10 @@ class Walk:
             "interrupt": stopped_after(calls, press_ctrl_c),
             "kill": killed_after(calls, lab),
         }
-        earlier_seals = self.seals(lab)
         with troubles.get(mishap, nullcontext()):
             ran = lab.run(*arguments)
         if mishap == "kill":
-            self.sealed_by_a_killed_submit |= self.seals(lab) - earlier_seals
+            clear_up(lab.root)  # as any next command does
         self.story += [f"      {line}" for line in f"exit {ran.status}\n{ran.out}{ran.err}".splitlines()]
         assert ran.status != 3
         assert "` failed: " not in ran.err, "git was asked for something that it cannot do"
@@ -175,9 +174,6 @@ class Walk:
         finally:
             away.rename(self.server.root)
 
-    def seals(self, lab):
-        return {record.read_bytes() for record in lab.root.glob("measurements/*/*/record.json")}
-
     def marks_ever_merged(self):
         return set(MARK.findall(self.server.git("log", "--format=", "-p", "-m", "main", "--", "*.yaml", "*.csv")))
 
@@ -191,12 +187,11 @@ class Walk:
         ledger = Ledger(lab.root)
         for key in ledger.repository.all_sessions():
             outcome = ledger.outcome(key)
-            folder = lab.root / key.path
             if not outcome.sealed:
                 assert not (self.has_reviewers and outcome.counts_outward), f"the draft {key} counts"
             elif outcome.counts_outward and self.has_reviewers:
                 assert self.is_merged(lab, f"{key.path}/approval.json"), f"{key} counts with no approval"
-            elif outcome.counts_outward and (folder / "record.json").read_bytes() not in self.sealed_by_a_killed_submit:
+            elif outcome.counts_outward:
                 assert self.is_merged(lab, f"{key.path}/record.json"), f"{key} counts, and is not merged"
             if outcome.annulled and outcome.issued and self.has_reviewers:
                 assert self.is_merged(lab, f"{key.path}/annulled.approval.json"), f"{key} is annulled unapproved"
