@@ -6,6 +6,7 @@ it against the card that the lab may have already, and has every card read befor
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -94,7 +95,7 @@ def import_register(
     report.advice = abridged(report.advice)
     if not (report.problems or dry_run):
         change_files(
-            ledger.repository.root, cards.texts, progress=lambda done, total: show_progress(_WRITING, done, total)
+            ledger.repository.root, cards.texts, as_read=cards.as_read, progress=partial(show_progress, _WRITING)
         )
     return report
 
@@ -206,6 +207,7 @@ class _CardFiles:
         self.report = report
         self.update = update
         self.texts: dict[str, str] = {}  # by path
+        self.as_read: dict[str, bytes] = {}  # the cards that are updated, as they were
         self.lacking: dict[str, str | None] = {}  # by instrument, the first figure that its card lacks
 
     def prepare(self, instrument: str, listing: _Listing) -> None:
@@ -232,6 +234,7 @@ class _CardFiles:
             self.report.unchanged.append(instrument)
         elif self.update:
             self.texts[path] = with_keys(self.repository.card_bytes(instrument), path, changes)
+            self.as_read[path] = self.repository.card_bytes(instrument)
             self.report.updated.append(instrument)
         else:
             message = _("{file} exists, and says otherwise. To take the register's word, add `--update`", file=path)

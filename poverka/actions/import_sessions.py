@@ -160,9 +160,10 @@ class _Changes:
     to_delete: list[str] = field(default_factory=list)  # what a replaced draft no longer has
     # Every file of each session that changes, even one that stays as it is. The sessions are judged by these.
     whole_sessions: dict[str, bytes] = field(default_factory=dict)
+    as_read: dict[str, bytes] = field(default_factory=dict)  # what those sessions had on disk
 
     def write(self, root: Path) -> None:
-        change_files(root, {**self.new_cards, **self.to_write, **dict.fromkeys(self.to_delete)})
+        change_files(root, {**self.new_cards, **self.to_write, **dict.fromkeys(self.to_delete)}, as_read=self.as_read)
 
 
 class _Importer:
@@ -224,6 +225,8 @@ class _Importer:
             self.changes.whole_sessions[f"{key.path}/{name}"] = data
             if name in difference.to_write:
                 self.changes.to_write[f"{key.path}/{name}"] = data
+        for name, data in difference.as_read.items():
+            self.changes.as_read[f"{key.path}/{name}"] = data
         for name in difference.to_delete:
             self.changes.to_delete.append(f"{key.path}/{name}")
 
@@ -616,11 +619,12 @@ class _Difference(NamedTuple):
     to_delete: list[str]
     overwrites: bool  # whether anything that is on disk would be lost
     is_closed: bool  # whether the folder is sealed or annulled
+    as_read: Mapping[str, bytes]
 
 
 def _compare_with_disk(repository: Repository, key: SessionKey, files: Mapping[str, bytes]) -> _Difference:
     if key not in repository.sessions(key.instrument):
-        return _Difference(to_write=list(files), to_delete=[], overwrites=False, is_closed=False)
+        return _Difference(to_write=list(files), to_delete=[], overwrites=False, is_closed=False, as_read={})
 
     folder = repository.folder(key)
     on_disk = [name for name in folder.inputs if not is_attachment(name)]
@@ -634,4 +638,5 @@ def _compare_with_disk(repository: Repository, key: SessionKey, files: Mapping[s
         to_delete=[name for name in differing if name not in files],
         overwrites=bool(differing),
         is_closed=folder.closed,
+        as_read=folder.files_read,
     )

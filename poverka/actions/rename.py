@@ -32,7 +32,7 @@ def rename(repository: Repository, old: str, new: str) -> list[SessionKey]:
     moves = {file: card_path(new)}
     for key in drafts:
         moves[key.path] = SessionKey(new, key.session).path
-    change_files(root, {file: new_card}, moves=moves)
+    change_files(root, {file: new_card}, moves=moves, as_read={file: old_card})
     return drafts
 
 

@@ -5,6 +5,8 @@ a POST with an instrument          has that instrument to itself, and runs besid
 any other POST                     takes turns with its like, as those that make a card or change the settings
 a POST that `takes_own_turn`       waits for nothing, and writes only inside `Turns.reserving`
 a block `with_server`              is the only one that works with git
+
+A turn also holds the lab's lock against other processes, which the desk's threads share.
 """
 
 import threading
@@ -15,7 +17,9 @@ from typing import TypeVar
 
 from flask import current_app, g, request
 
-from poverka.files.problems import refusal
+from poverka.files.problems import LabError, refusal
+from poverka.lab.layout import LAB_FILE
+from poverka.lab.lock import writing
 from poverka.lab.reservations import reserved
 from poverka.metrology.text import _
 
@@ -66,8 +70,18 @@ class Turns:
     @contextmanager
     def reserving(self, instruments: Iterable[str]) -> Iterator[None]:
         """Run a block as the only writer of these instruments' cards and sessions."""
-        with reserved(self._root, instruments, _PATIENCE):
+        with reserved(self._root, instruments, _PATIENCE), ExitStack() as lock:
+            if (self._root / LAB_FILE).exists():  # else its folder must stay empty for the lab to come
+                self._keep_other_programs_out(lock)
             yield
+
+    def _keep_other_programs_out(self, lock: ExitStack) -> None:
+        try:
+            lock.enter_context(writing(self._root, _PATIENCE, shared=True))
+        except LabError as error:
+            if error.problems[0].code != BUSY:
+                raise
+            raise refusal(BUSY, "", _("another program is changing the lab. Try again in a minute")) from None
 
     @contextmanager
     def with_server(self) -> Iterator[None]:

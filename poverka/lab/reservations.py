@@ -12,6 +12,7 @@ from pathlib import Path
 
 from poverka.files.disk import composed
 from poverka.files.problems import refusal
+from poverka.lab.layout import instrument_of
 from poverka.metrology.text import _
 
 PATIENCE = 30.0  # s
@@ -33,6 +34,11 @@ def reserved(root: Path, instruments: Iterable[str], patience: float = PATIENCE)
         yield
     finally:
         _release(taken)
+
+
+def instruments_of(paths: Iterable[str]) -> set[str]:
+    """The instruments whose cards or sessions these files or folders are, by their paths from the lab's root."""
+    return set(filter(None, map(instrument_of, paths)))
 
 
 def _take(places: set[_Place], patience: float) -> set[_Place]:

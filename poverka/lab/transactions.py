@@ -12,10 +12,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from poverka.files import disk
-from poverka.files.problems import refusal
+from poverka.files.problems import LabError, refusal
 from poverka.lab import recovery
 from poverka.lab.journal import Entry, Journal, Move, Step, Write, content_of, put
 from poverka.lab.lock import writing
+from poverka.lab.reservations import instruments_of, reserved
 from poverka.metrology.text import _
 
 Contents = Mapping[str, bytes | str | None]  # by path. Text is written as UTF-8, and None removes a file
@@ -23,12 +24,24 @@ Progress = Callable[[int, int], None]  # is given the number of steps taken, and
 
 
 def change_files(
-    root: Path, contents: Contents, *, moves: Mapping[str, str] | None = None, progress: Progress | None = None
+    root: Path,
+    contents: Contents,
+    *,
+    moves: Mapping[str, str] | None = None,
+    as_read: Mapping[str, bytes] | None = None,
+    progress: Progress | None = None,
 ) -> None:
-    """Write or remove these files, and then give the files or folders in `moves` their new paths."""
-    with writing(root):
+    """Write or remove these files, and then give the files or folders in `moves` their new paths.
+
+    `as_read` is for a caller who read them a while ago: it has those that existed then. If any file is otherwise by
+    now, nothing is changed, and LabError is raised.
+    """
+    moves = moves or {}
+    with writing(root), reserved(root, instruments_of([*contents, *moves, *moves.values()])):
+        if as_read is not None:
+            _refuse_changed(root, contents, as_read)
         steps: list[Step] = [*_writes(root, contents)]
-        for source, target in (moves or {}).items():
+        for source, target in moves.items():
             steps.append(Move(_as_on_disk(root, source), _as_on_disk(root, target)))
         if len(steps) == 1 and isinstance(steps[0], Write) and (root / steps[0].file).parent.exists():
             put(root, steps[0].file, steps[0].after)  # which is all or nothing by itself
@@ -39,7 +52,7 @@ def change_files(
 
 def create_files(root: Path, contents: Contents) -> None:
     """Write these files, or raise LabError if any exists."""
-    with writing(root):
+    with writing(root), reserved(root, instruments_of(contents)):
         disk.refuse_existing(root, contents)
         change_files(root, contents)
 
@@ -62,13 +75,14 @@ class Transaction:
 
     def change(self, contents: Contents, confirm: Callable[[], None] = lambda: None) -> None:
         """Write or remove these files, and then call `confirm`. If either raises, just these are put back."""
-        steps = _writes(self.root, contents)
-        try:
-            self.take(steps)
-            confirm()
-        except Exception:
-            recovery.undo(self.root, steps)
-            raise
+        with reserved(self.root, instruments_of(contents)):
+            steps = _writes(self.root, contents)
+            try:
+                self.take(steps)
+                confirm()
+            except Exception:
+                recovery.undo(self.root, steps)
+                raise
 
     def take(self, steps: Iterable[Step], progress: Progress | None = None) -> None:
         """Write steps down, and then take them."""
@@ -111,8 +125,17 @@ def _take(root: Path, step: Step) -> None:
     elif content_of(root, step.file) == step.before:
         put(root, step.file, step.after)
     else:
-        message = _("another program has just written this file, so nothing was changed. Try again")
-        raise refusal("conflict", step.file, message)
+        raise _written_meanwhile(step.file)
+
+
+def _refuse_changed(root: Path, files: Iterable[str], as_read: Mapping[str, bytes]) -> None:
+    for file in files:
+        if content_of(root, _as_on_disk(root, file)) != as_read.get(file):
+            raise _written_meanwhile(file)
+
+
+def _written_meanwhile(file: str) -> LabError:
+    return refusal("conflict", file, _("another program has just written this file, so nothing was changed. Try again"))
 
 
 def _writes(root: Path, contents: Contents) -> list[Write]:

@@ -18,13 +18,12 @@ from poverka.lab.layout import (
     RECORD,
     SESSION,
     SessionKey,
-    instrument_of,
     is_edition,
     name_in_session,
     session_folder,
     session_of,
 )
-from poverka.lab.reservations import reserved
+from poverka.lab.reservations import instruments_of, reserved
 from poverka.sending.branches import Branch, Branches, Version
 from poverka.sending.clone import Blobs, Clone, FileChange
 from poverka.sending.conflicts import set_aside
@@ -53,7 +52,7 @@ def follow_server(branches: Branches, branch: Branch, shared: str) -> None:
     paths = [path for path in paths if session_folder(path) not in taken_by_others]
     if clone.merge_base(branch.commit, theirs) != branch.commit:
         branches.keep_commit(branch.commit)
-    with reserved(clone.root, _instruments_of(paths)):
+    with reserved(clone.root, instruments_of(paths)):
         _take_their_files(clone, paths, shared, theirs)
     branches.move(branch, theirs)
     branches.notes.add(branch.name, Note(pushed=theirs))
@@ -104,14 +103,10 @@ def catch_up(clone: Clone, our_work: OurWork) -> dict[str, str]:
     """
     base = clone.base()
     incoming = clone.changes_between(base, str(clone.tip))
-    with reserved(clone.root, _instruments_of(incoming)):
+    with reserved(clone.root, instruments_of(incoming)):
         moved = _bring_in_files(clone, base, incoming, our_work)
     git.attempt(clone.top, "update-index", "-q", "--refresh")
     return moved
-
-
-def _instruments_of(paths: Iterable[str]) -> set[str]:
-    return set(filter(None, map(instrument_of, paths)))
 
 
 def _bring_in_files(clone: Clone, base: str, incoming: Mapping[str, FileChange], our_work: OurWork) -> dict[str, str]:

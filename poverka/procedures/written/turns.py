@@ -5,7 +5,7 @@
 
 from poverka.formulas import rotation
 from poverka.formulas.rotation import NEUTRAL, Rotation, RotationChecker, Signature
-from poverka.procedures.written.model import ANY_UNIT, Check, Entry, Fit, Formula, is_chosen
+from poverka.procedures.written.model import ANY_UNIT, Check, Entry, Fit, Formula
 from poverka.procedures.written.reader import Reader
 
 
@@ -86,10 +86,9 @@ class _FileChecker:
 
     def _of_unit(self, unit: str) -> Rotation:
         """A unit that the card chooses is of the kind that its field names."""
-        if not is_chosen(unit):
-            return rotation.of_fixed_unit(unit)
         field = self.written.field_choosing(unit)
-        return NEUTRAL if field is None or field.unit == ANY_UNIT else rotation.of_fixed_unit(field.unit)
+        fixed_unit = field.unit if field else unit
+        return NEUTRAL if fixed_unit == ANY_UNIT else rotation.of_fixed_unit(fixed_unit)
 
     def _signature_of_lookup(self, name: str) -> Signature:
         lookup = self.written.lookups_by_name()[name]
