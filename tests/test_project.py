@@ -167,7 +167,7 @@ def test_a_code_that_is_only_compared_with_is_not_reported():
 # The records' schemas.
 
 FORMATS = range(1, RECORD_FORMAT + 1)
-FROZEN_LABS = sorted(DATA.glob("format-?"))
+FROZEN_LABS = [DATA / f"format-{number}" for number in FORMATS]
 REMOVED = object()
 
 

@@ -231,6 +231,33 @@ def assert_format_3_is_as_released(old):
     assert "Заместитель (пример)" in notice and "24.12.2026" in notice
 
 
+@pytest.mark.slow
+def test_a_format_4_lab_opens_whole(tmp_path):
+    """tests/data/format-4 is frozen likewise. dial-01 has every kind of means, and the next two needed approval."""
+    old = Bench.demo(tmp_path, DATA / "format-4")
+    report = old.report()
+    assert report.exit_status == 0
+    assert all(s["accepted"] and s["frozen"] and not s["flags"] for s in report.sessions)
+    assert [(s["number"], s["verdict"], s["stage"], s["approved_by"]) for s in report.sessions] == [
+        ("С-ААА/15-12-2026/100000001", "fit", "issued", None),
+        ("dial-02/2026-12-15", "unfit", "issued", "head"),
+        ("dial-03/2026-12-15", "fit", "waiting", None),
+        ("force-01/2026-12-01", "fit", "issued", None),
+        ("indicator-01/2026-11-20", "calibrated", "issued", None),
+    ]
+    assert_prints_as_released(old, "format-4")
+    for name, digest in json.loads((DATA / "format-4-dccs.json").read_bytes()).items():
+        _head, _tag, results = (
+            (old.root / "site/instruments" / name).read_bytes().partition(b"<dcc:measurementResults>")
+        )
+        assert hashlib.sha256(results).hexdigest()[:16] == digest
+
+    old.ok("export", "arshin", "measurements/dial-01", "--out", "out")
+    upload = (old.root / "out/arshin-001.xml").read_text("utf-8")
+    for part in ("calibration>true<", "oMethod>1<", "typeNum>ГСО 00000-0000<", "inventoryNum>0417<", "reagent>"):
+        assert f"<gost:{part}" in upload
+
+
 def test_every_heading_that_format_1_accepted_is_still_accepted():
     for procedure, tables in json.loads((DATA / "format-1-headings.json").read_bytes()).items():
         declared = {table.name: names_of(table.columns) for table in procedures()[procedure].tables}
