@@ -11,7 +11,7 @@ from poverka.actions.editing import DraftForm
 from poverka.actions.outbox import has_been_merged, outbox, remark_on
 from poverka.actions.reopen import reopen
 from poverka.desk import drafts, sending
-from poverka.desk.access import ANY_ROLE, Role, allow
+from poverka.desk.access import ANY_ROLE, Role, allow, may
 from poverka.desk.pages import (
     SESSION_ROUTE,
     download,
@@ -50,6 +50,8 @@ def _open_session(instrument: str, session: str) -> tuple[Ledger, SessionKey]:
 @allow(*ANY_ROLE)
 def show(instrument: str, session: str) -> ResponseReturnValue:
     """A draft's form; or, where nothing can be typed, the session's documents."""
+    if not may(Role.VERIFIER):
+        return documents(instrument, session)
     ledger, key = _open_session(instrument, session)
     try:
         draft = DraftForm(ledger, key)

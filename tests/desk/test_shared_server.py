@@ -15,7 +15,7 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from playwright.sync_api import expect
 
 from poverka.accounts.authority import Authority
-from tests.desk.running import serious_findings
+from tests.desk.running import serious_findings, settled
 from tests.desk.signed_in import PASSWORD, SharedDesk, sign_in
 from tests.fixtures import synthetic, written
 from tests.support import DAY, Bench, exact, run, tree
@@ -60,6 +60,7 @@ def client(tmp_path_factory):
     lab.add(written.dial(exact()))
     shared = SharedDesk(lab.root)
     shared.add("verifier-1", "verifier", "administrator")
+    shared.add("second", "verifier")
     with shared.running() as running:
         yield Client(shared, running)
 
@@ -135,6 +136,26 @@ def test_wrong_options_are_refused_in_words(lab, monkeypatch, arguments, words):
     monkeypatch.setenv("GIT_TERMINAL_PROMPT", "0")  # the command sets it, and this puts it back
     ran = run(lab.root, "desk", *arguments)
     assert ran.status == 2 and words in ran.err
+
+
+@pytest.mark.slow
+def test_typing_waits_for_its_own_verifier_to_sign_in_again(client, browser):
+    session_file = client.lab / f"measurements/{KEY}/session.yaml"
+    with client.running.tab(browser, "verifier-1", f"sessions/{KEY}") as draft:
+        other_tab = draft.context.new_page()
+        other_tab.goto(f"{client.running.address}sign-in")
+        sign_in(other_tab, "second")
+
+        draft.locator('[name="conditions.humidity"]').fill("61")
+        expect(draft.locator("#pv-status")).to_contain_text("your sign-in has ended")
+        assert yaml.safe_load(session_file.read_bytes())["conditions"]["humidity"] == 58
+
+        with draft.expect_popup() as opened:
+            draft.click("#pv-sign-in")
+        sign_in(opened.value, "verifier-1")
+        expect(draft.locator("#pv-sign-in")).to_be_hidden()
+        settled(draft)
+    assert yaml.safe_load(session_file.read_bytes())["conditions"]["humidity"] == 61
 
 
 def fill(page, values):

@@ -9,6 +9,7 @@
 //   data-stays        a form whose answer is a file, so that the page stays and is not marked as busy
 "use strict";
 
+const SIGNED_OUT = 401;
 const BOX_INPUTS = ".pv-box [name]";
 
 // Light or dark. "slate" and "default" are the theme's names for them.
@@ -60,6 +61,8 @@ async function loadPart(element) {
   const response = await fetch(element.dataset.load);
   if (response.ok) {
     element.innerHTML = await response.text();
+  } else if (response.status === SIGNED_OUT) {
+    location.reload(); // which leads to signing in, and then back here
   } else {
     location.assign(element.dataset.load);
     element.innerHTML = "";

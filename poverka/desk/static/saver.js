@@ -11,6 +11,9 @@ const LONGEST_WAIT = 15000;
 
 const HTTP = {unauthorised: 401, forbidden: 403, unavailable: 503};
 
+// If somebody else signs in in this browser, the desk refuses this page's typing, and does not save it as theirs.
+const HEADERS = {Accept: "application/json", "X-Poverka-Person": document.body.dataset.person};
+
 /** Why a request has failed. Each is also the key of the words that say so. */
 export const Trouble = Object.freeze({
   silent: "silent", // nothing answers
@@ -25,7 +28,7 @@ async function ask(address, options = {}) {
   let response;
   try {
     const signal = AbortSignal.timeout(LONGEST_WAIT);
-    response = await fetch(address, {...options, signal, headers: {Accept: "application/json"}});
+    response = await fetch(address, {...options, signal, headers: HEADERS});
     if (response.status === HTTP.unauthorised || response.redirected) return {trouble: Trouble.signedOut};
     const answer = await response.json();
     if (response.ok) return {answer};
