@@ -40,7 +40,8 @@ class OwnCertificate:
         self._folder = folder
         self._host = host
         self._clock = clock
-        self.file = self.key_file = folder.path / _SERVER_FILE
+        self.file = folder.path / _SERVER_FILE
+        self.key_file = self.file
         self.names: list[str] = []
         self._made = clock()
 

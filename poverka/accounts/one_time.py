@@ -33,7 +33,7 @@ class OneTimeToken:
         """Refuse any token but the one that is good now."""
         is_fresh = self._clock() - self._issued < LIFETIME
         if not (self._token and is_fresh and hmac.compare_digest(token.encode(), self._token.encode())):
-            message = _("this one-time address has been used, or is out of date. Sign in with your password")
+            message = _("this one-time address has been used, or is out of date. Sign in, or start the desk anew")
             raise refusal("forbidden", "", message)
 
     @contextmanager
