@@ -12,7 +12,7 @@ from lxml import etree
 
 from poverka.exports.arshin_fields import FieldChecker
 from poverka.exports.arshin_record import NAMESPACE, RecordWriter
-from poverka.files.problems import LabError, Problem, excerpt, refusal
+from poverka.files.problems import LabError, Problem, refusal
 from poverka.lab.repository import Repository
 from poverka.lab.russia import Arshin
 from poverka.metrology.text import _
@@ -97,8 +97,8 @@ def validate(files: Mapping[str, bytes], schema: Path) -> None:
 def _read_schema(schema: Path, parser: etree.XMLParser) -> etree.XMLSchema:
     try:
         return etree.XMLSchema(etree.fromstring(schema.read_bytes(), parser, base_url=str(schema)))
-    except (OSError, etree.LxmlError) as error:
-        message = _("this is not a readable XSD ({reason}). Name another", reason=excerpt(error))
+    except (OSError, etree.LxmlError):
+        message = _("this is not a readable XSD. Name another")
         raise refusal("bad-schema", str(schema), message) from None
 
 

@@ -5,7 +5,10 @@ disk, changes, names        reading and writing safely; whether a file has chang
 encoding                    bytes → text
 yamltree, yamledit          YAML → a tree of text; setting keys in YAML that a person wrote
 tablefiles                  any table file → `grids`, within `table_limits`, through one of these:
-    delimited, parquet
-    xlsx, xls, ods          with `cell_formats`, `xlsx_cell_formats` and `packages`
+    delimited, parquet      `file_kinds` says which
+    xlsx, xls, ods,         with `packages`, `stored_cells`, `cell_formats`, `number_formats`, `day_numbers`,
+    xml_2003                and the files that start with `xlsx_`
+changing_cells              which cells come from RAND() and the like, by `formula_text` and each kind's `…_formulas`
+former_tablefiles           a table file as seals of formats 1 to 3 read it, with `former_xlsx`
 spreadsheets, workbooks     writing a table for Excel; writing a form to be filled in
 """

@@ -18,6 +18,9 @@ BLACK = "000000"
 _LEAST_CONTRAST = 24  # of 255, in one of red, green and blue
 
 _PADS_WITH_ZEROS = re.compile("00+")
+_PLAIN_DIGITS = re.compile(r"(?P<grouped>#,##)?[#0?]*(?:\.(?P<zeros>0*)(?P<optional>[#?]*))?")
+_AS_STORED = ("general", "основной", TEXT_PLACEHOLDER)
+_SMALLEST_GROUPED = 1000
 _SUPERSCRIPTS = str.maketrans("0123456789+-−–", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻")
 _ZERO_FOR_DEGREE = re.compile(r"(?<!\d)⁰(?=\s*[CС]\b)")  # a raised zero is how many type a degree
 
@@ -84,6 +87,9 @@ def note_number_format(cell_format: CellFormat, value: float, stored: str, code:
     if is_percentage:
         after = after.replace("%", "", 1)  # `stored` has that one already
 
+    if value < 0 and adds_minus and number_formats.has_conditions(code):  # spreadsheets differ here
+        cell_format.later_doubt = _("it holds {stored}, and its format may hide the minus", stored=excerpt(stored))
+    cell_format.other_figures = _shows_other_figures(value, stored, section.digits)
     if section.is_white or not (section.digits or section.before):
         cell_format.unseen = True
     is_scaled = _divides_by_thousands(section.digits) or (is_percentage and "%" in after)
@@ -95,6 +101,18 @@ def note_number_format(cell_format: CellFormat, value: float, stored: str, code:
         note_affixes(cell_format, before, stored, after)
     elif _PADS_WITH_ZEROS.fullmatch(section.digits) and stored.isdecimal():
         cell_format.shown = stored.zfill(len(section.digits))  # as the serial 123 is seen as 00123
+
+
+def _shows_other_figures(value: float, stored: str, digits: str) -> bool:
+    """Whether a format's placeholders print a number otherwise than as `stored`, but for zeros before it."""
+    if digits.lower() in _AS_STORED:
+        return False
+    plain = _PLAIN_DIGITS.fullmatch(digits)
+    if plain is None or value < 0 or (plain["grouped"] and abs(value) >= _SMALLEST_GROUPED):
+        return True
+    _whole, _point, decimals = stored.removesuffix(" %").partition(".")
+    fewest_decimals = len(plain["zeros"] or "")
+    return not fewest_decimals <= len(decimals) <= fewest_decimals + len(plain["optional"] or "")
 
 
 def _take_sign(before: str, after: str, *, has_minus: bool) -> tuple[str, str, bool]:

@@ -221,7 +221,10 @@ def refuse_outside_link(root: Path, file: str) -> None:
 
 
 def _unreadable(file: str, error: OSError) -> LabError:
-    message = _("cannot be read ({reason}). Check that it exists and no program holds it", reason=error.strerror)
+    if isinstance(error, FileNotFoundError | NotADirectoryError):
+        message = _("there is no such file. Check its name")
+    else:
+        message = _("this file cannot be read. Check that no program holds it, and that you may read it")
     return refusal("unreadable", file, message)
 
 

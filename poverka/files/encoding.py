@@ -25,6 +25,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 _NOT_CONTROL_BYTES = bytes(code for code in range(256) if not _CONTROL.match(chr(code)))
 
 _CODE_PAGES = ("cp1251", "cp866")
+_OTHER_CODE_PAGES = ("mac-cyrillic", "iso8859-5")  # in which a Russian text reads as nearly Russian in ours
 _SAMPLE_LENGTH = 100_000
 _COMMON_LETTERS = "оеаинтсрвлкмдпу"
 _THOUSANDS_SPACE = re.compile(r"(?<=\d)\xa0(?=\d)")
@@ -37,6 +38,7 @@ _BOX_DRAWING = re.compile("[\u2500-\u25a0]")  # what cp866 makes of a double-byt
 _UTF8_CYRILLIC = re.compile(rb"[\xd0\xd1][\x80-\xbf]")
 _TOO_FEW_TO_TELL = 3  # words or letters
 _KOI8_MARGIN = 1.1  # by which a text must read better in KOI8-R to be taken for it
+_UNKNOWN_ENCODING = _("this is not text in UTF-8, UTF-16, cp1251 or cp866. Save it as UTF-8")
 
 
 def decode(data: bytes, file: str, *, prose: bool = False) -> str:
@@ -47,12 +49,32 @@ def decode(data: bytes, file: str, *, prose: bool = False) -> str:
     """
     text = _decode(data, prose)
     if text is None:
-        raise refusal("encoding", file, _("this is not text in UTF-8, UTF-16, cp1251 or cp866. Save it as UTF-8"))
+        raise refusal("encoding", file, _UNKNOWN_ENCODING)
     text = text.lstrip("\ufeff").removesuffix(_DOS_END_OF_FILE)
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if _may_hold_conflict_or_control(text):
         _refuse_conflict_or_control(text, file)
     return text
+
+
+def refuse_other_code_page(data: bytes, file: str) -> None:
+    """Raise LabError if a table's words seem to be in another code page than the one that `decode` takes."""
+    text = _decode(data, prose=True)
+    if text is None or (_is_in_code_page(data) and _reads_better_in_another(data, text)):
+        raise refusal("encoding", file, _UNKNOWN_ENCODING)
+
+
+def _is_in_code_page(data: bytes) -> bool:
+    is_utf8 = data.decode("utf-8", "ignore").encode() == data
+    return not is_utf8 and _evident_encoding(data) is None
+
+
+def _reads_better_in_another(data: bytes, text: str) -> bool:
+    """Whether a text has letters that Russian lacks, and in another code page has none."""
+    if not _NOT_RUSSIAN.search(text):
+        return False
+    rivals = [data.decode(page, "replace") for page in _OTHER_CODE_PAGES]
+    return any(not _NOT_RUSSIAN.search(rival) and _russian_score(rival) > _russian_score(text) for rival in rivals)
 
 
 def _decode(data: bytes, prose: bool) -> str | None:

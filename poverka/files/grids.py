@@ -5,10 +5,12 @@ The reader of each format makes grids, and `poverka.lab.tables` finds the readin
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
 from string import ascii_uppercase
 from typing import NamedTuple
 
 from poverka.files import disk, table_limits
+from poverka.files.day_numbers import DAY_ZERO_1900
 from poverka.files.problems import LabError
 from poverka.metrology.text import Text
 
@@ -42,10 +44,14 @@ class CellFormat:
     shown: str | None = None  # as a person reads it: with the format's unit, or a raised exponent
     unit: str = ""  # what the number format writes after the number
     doubt: Text | None = None  # why what is seen cannot be trusted to be what is stored
+    later_doubt: Text | None = None  # one that seals of formats 1 to 3 do not heed
     struck: bool = False
     unseen: bool = False  # white on white, or a format that prints nothing
     comment: str = ""
     draws_on: tuple[LineRange, ...] = ()  # the lines that its formula refers to
+    changing: Text | None = None  # why it has another value each time its file is opened
+    is_date: bool = False  # or a time
+    other_figures: bool = False  # a number that is shown rounded, padded with decimals, grouped or as a fraction
 
 
 @dataclass
@@ -68,6 +74,7 @@ class Grid:
     numbers: set[Position] = field(default_factory=set)  # stored as numbers, so that no mark in them is in doubt
     text_boxes: list[str] = field(default_factory=list)
     restyled: list[str] = field(default_factory=list)  # ranges that a condition may strike out or reformat
+    day_zero: date = DAY_ZERO_1900  # from which it counts days
 
     def add_rows(self, rows: Iterable[GridRow], file: str) -> None:
         """Take a file's rows one by one, and raise LabError as soon as they are past a limit."""
@@ -89,9 +96,14 @@ class Grid:
 
     def address(self, line: int, column: int) -> str:
         """A cell as a spreadsheet names it, such as AB12."""
-        letters = ""
-        rest = column + 1
-        while rest:
-            rest, letter = divmod(rest - 1, len(ascii_uppercase))
-            letters = ascii_uppercase[letter] + letters
-        return f"{letters}{line}"
+        return f"{column_letters(column)}{line}"
+
+
+def column_letters(column: int) -> str:
+    """A column as a spreadsheet names it: A for 0, and AB for 27."""
+    letters = ""
+    rest = column + 1
+    while rest:
+        rest, letter = divmod(rest - 1, len(ascii_uppercase))
+        letters = ascii_uppercase[letter] + letters
+    return letters

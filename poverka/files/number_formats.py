@@ -6,6 +6,7 @@ could change a reading is kept of them. `cell_formats` draws the conclusions.
 
 import operator
 import re
+from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -38,6 +39,15 @@ _WHITE = ("[white]", "[color2]", "[color 2]", "[белый]")
 _LITERAL = re.compile(r'"[^"]*"|\\.')
 _PLACEHOLDERS = "0#?.,/@"
 _PUNCTUATION = ".,/"  # placeholders that stand for no digit
+_DATE_TOKEN = re.compile(r"[dmyhs]|\[(?:h+|m+|s+)\]", re.I)  # in brackets it is a time that has passed
+
+
+class Meaning(Enum):
+    """What a format takes a number for."""
+
+    NUMBER = auto()
+    PERCENTAGE = auto()
+    DATE = auto()  # or a time
 
 
 class _Condition(NamedTuple):
@@ -58,6 +68,7 @@ class Section(NamedTuple):
     after: str
     condition: _Condition | None
     is_white: bool
+    meaning: Meaning
 
 
 class _Part(NamedTuple):
@@ -74,6 +85,17 @@ _COMMA = _Part(",", is_placeholder=True)
 def is_percentage(code: str) -> bool:
     """Whether a format multiplies by a hundred. A % that is quoted or escaped is only text."""
     return "%" in _LITERAL.sub("", code)
+
+
+def has_conditions(code: str) -> bool:
+    """Whether a format chooses its section by a condition, such as [>=100]."""
+    return any(section.condition for section in _sections(code))
+
+
+def meaning_for(value: float, code: str) -> Meaning:
+    """What a format takes this number for. Its sections may differ in that."""
+    section, _adds_minus = section_for_number(value, code)
+    return section.meaning
 
 
 def section_for_number(value: float, code: str) -> tuple[Section, bool]:
@@ -129,7 +151,14 @@ def _parse_section(tokens: list[str]) -> Section:
         after="".join(part.text for part in parts[end:]).strip(),
         condition=_last_condition(tokens),
         is_white=any(token.lower() in _WHITE for token in tokens),
+        meaning=_meaning(tokens),
     )
+
+
+def _meaning(tokens: list[str]) -> Meaning:
+    if any(map(_DATE_TOKEN.fullmatch, tokens)):
+        return Meaning.DATE
+    return Meaning.PERCENTAGE if "%" in tokens else Meaning.NUMBER
 
 
 def _printed_part(token: str) -> _Part | None:

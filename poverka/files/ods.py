@@ -6,12 +6,15 @@ text that each number was shown as, so no number format has to be parsed.
 
 import re
 from collections.abc import Iterator
+from datetime import datetime
 
 from poverka.files import cell_formats, disk, table_limits
 from poverka.files.cell_formats import WHITE, Run
+from poverka.files.changing_cells import note_changing_cells
 from poverka.files.grids import NO_STORED_VALUE, CellFormat, Grid, GridRow, Merge
 from poverka.files.number_formats import MINUS_SIGNS
-from poverka.files.packages import Element, parse, unpack
+from poverka.files.ods_formulas import read_formulas
+from poverka.files.packages import Element, Parts, attributes_of, local_name, parse
 
 Attributes = dict[str, str]  # by their names without the namespace
 Style = dict[str, str]  # its attributes, with those of its children
@@ -42,11 +45,23 @@ _HALF_A_DIGIT = 0.51  # how far rounding moves a number, with a little to spare
 _FLOAT_ERROR = 1e-13  # relative
 
 
-def read_ods(data: bytes, file: str) -> list[Grid]:
-    """A grid for every sheet."""
-    parts = unpack(data, file)
+def read_ods(parts: Parts, file: str) -> list[Grid]:
+    """A grid for every sheet, with the cells that change each time it is opened."""
     content = parse(parts["content.xml"])
-    styles = _read_styles(parse(parts.get("styles.xml")), content)
+    spreadsheet = content.find("{*}body/{*}spreadsheet")
+    if spreadsheet is None:
+        return []
+    grids = read_sheets(content, parse(parts.get("styles.xml")), file)
+    for day_zero in spreadsheet.iterfind("{*}calculation-settings/{*}null-date"):
+        for grid in grids:
+            grid.day_zero = datetime.fromisoformat(attributes_of(day_zero).get("date-value", str(grid.day_zero))).date()
+    note_changing_cells(grids, read_formulas(spreadsheet, grids))
+    return grids
+
+
+def read_sheets(content: Element, shared_styles: Element, file: str) -> list[Grid]:
+    """A grid for every sheet. Old seals are read by this too, so what it gives of a file must not change."""
+    styles = _read_styles(shared_styles, content)
     tables = content.iterfind("{*}body/{*}spreadsheet/{*}table")
     readers = [_SheetReader(table, styles, file) for table in tables]
     return [reader.read() for reader in readers]
@@ -59,7 +74,7 @@ class _SheetReader:
         self.table = table
         self.styles = styles
         self.file = file
-        attributes = _attributes(table)
+        attributes = attributes_of(table)
         self.grid = Grid(
             sheet=attributes.get("name", ""),
             hidden=self._style(attributes).get("display") == "false",
@@ -78,7 +93,7 @@ class _SheetReader:
 
     def _read_columns(self) -> None:
         for column in self.table.iter("{*}table-column"):
-            attributes = _attributes(column)
+            attributes = attributes_of(column)
             first = len(self.column_styles)
             count = min(int(attributes.get("number-columns-repeated", 1)), disk.MAX_COLUMNS + 1 - first)
             self.column_styles += [attributes.get("default-cell-style-name", "")] * count
@@ -89,16 +104,16 @@ class _SheetReader:
         """The ranges that conditional formatting may strike out, or give another number format."""
         ranges = []
         for rules in self.table.iter("{*}conditional-format"):
-            applied = [self.styles.get(_attributes(rule).get("apply-style-name", ""), {}) for rule in rules]
+            applied = [self.styles.get(attributes_of(rule).get("apply-style-name", ""), {}) for rule in rules]
             if any(_is_struck(style) or _has_number_format(style) for style in applied):
-                ranges.append(_attributes(rules).get("target-range-address", ""))
+                ranges.append(attributes_of(rules).get("target-range-address", ""))
         return ranges
 
     def _rows(self) -> Iterator[GridRow]:
         first_line = 1
         cell_count = 0
         for row in self.table.iter("{*}table-row"):
-            attributes = _attributes(row)
+            attributes = attributes_of(row)
             repeats = int(attributes.get("number-rows-repeated", 1))
             for line in range(first_line, first_line + repeats):
                 texts = self._read_row(row, line)
@@ -113,11 +128,11 @@ class _SheetReader:
 
     def _read_row(self, row: Element, line: int) -> list[str]:
         """The texts of a row, up to its last cell that holds anything. Its merges and formats go to the grid."""
-        row_style = _attributes(row).get("default-cell-style-name", "")
+        row_style = attributes_of(row).get("default-cell-style-name", "")
         texts: list[str] = []
         first = 0
         for cell in row:
-            attributes = _attributes(cell)
+            attributes = attributes_of(cell)
             repeats = int(attributes.get("number-columns-repeated", 1))
             self._note_merge(attributes, line, first)
             has_children = len(cell) > 0
@@ -141,7 +156,7 @@ class _SheetReader:
 
     def _read_cell(self, cell: Element, style: Style, line: int, column: int) -> str:
         """The text of what a cell stores. How it is shown goes to the grid."""
-        attributes = _attributes(cell)
+        attributes = attributes_of(cell)
         runs = self._runs_of_cell(cell, style)
         shown = "".join(run.text for run in runs).strip()
         formula = _formula_without_other_sheets(attributes)
@@ -154,12 +169,15 @@ class _SheetReader:
         cell_formats.note_runs(cell_format, runs)
 
         value_type = attributes.get("value-type")
+        cell_format.is_date = value_type in ("date", "time")
         if value_type in _NUMBER_TYPES:
             value = float(attributes["value"])
             stored = cell_formats.number_text(value, percentage=value_type == "percentage")
             self.grid.numbers.add((line, column))
             if runs or _has_number_format(style):
                 _note_shown_number(cell_format, value, stored, shown)
+            if "display-factor" in style:  # 1234 may be shown as 1.234, which looks like thousands that are parted
+                cell_format.later_doubt = cell_formats.shown_otherwise(stored, shown)
             return stored
         if value_type == "date":
             return attributes["date-value"].replace("T", " ")
@@ -188,9 +206,9 @@ class _SheetReader:
         )
         yield run
         for child in element:
-            if _local_name(child.tag) in _SPACE_TAGS:
+            if local_name(child.tag) in _SPACE_TAGS:
                 yield Run(" ")
-            yield from self._runs(child, style | self._style(_attributes(child)))
+            yield from self._runs(child, style | self._style(attributes_of(child)))
             yield run._replace(text=child.tail or "")
 
 
@@ -222,6 +240,8 @@ def _note_shown_number(cell_format: CellFormat, value: float, stored: str, shown
     sign = -1 if before.startswith((*MINUS_SIGNS, "(")) else 1
     before = before.lstrip("".join(MINUS_SIGNS) + "(+ ")
     digits = "".join(match["digits"].split())
+    stored_figures = stored.removesuffix(" %").lstrip("0")
+    cell_format.other_figures = match["digits"].replace(",", ".").lstrip("0") != stored_figures
 
     if not _rounds_to(value, sign, digits, exponent=int(match["exponent"] or 0)):
         cell_format.doubt = cell_formats.shown_otherwise(stored, shown)
@@ -252,14 +272,30 @@ def _read_styles(*roots: Element) -> dict[str, Style]:
         for element in root.iter("{*}style"):
             style = _declared_style(element)
             declared[style.get("name", "")] = style
-    return {name: _with_inherited(style, declared) for name, style in declared.items()}
+    styles = {name: _with_inherited(style, declared) for name, style in declared.items()}
+    factors = _display_factors(roots)
+    for style in styles.values():
+        if style.get("data-style-name") in factors:
+            style["display-factor"] = factors[style["data-style-name"]]
+    return styles
+
+
+def _display_factors(roots: tuple[Element, ...]) -> dict[str, str]:
+    """What each number format that scales its numbers divides them by, by the format's name."""
+    factors = {}
+    for root in roots:
+        for number in root.iter("{*}number"):
+            factor = attributes_of(number).get("display-factor", "1")
+            if factor != "1":
+                factors[attributes_of(number.getparent()).get("name", "")] = factor
+    return factors
 
 
 def _declared_style(element: Element) -> Style:
-    style = _attributes(element)
+    style = attributes_of(element)
     for child in element:
         if not child.tag.endswith("}map"):  # a condition, whose attributes are not properties
-            style |= _attributes(child)
+            style |= attributes_of(child)
     return style
 
 
@@ -308,12 +344,3 @@ def _text_boxes(table: Element) -> list[str]:
 
 def _paragraphs(element: Element, path: str) -> list[str]:
     return [" ".join(paragraph.itertext()) for paragraph in element.iterfind(path)]
-
-
-def _attributes(element: Element) -> Attributes:
-    return {_local_name(name): value for name, value in element.items()}
-
-
-def _local_name(name: str) -> str:
-    """A tag's or an attribute's name without its {namespace}."""
-    return name.rpartition("}")[2]

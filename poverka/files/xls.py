@@ -1,4 +1,4 @@
-"""Reads an Excel 97–2003 workbook's sheets as grids. xlrd gives their formatting, but not their formulas."""
+"""Reads an Excel 97–2003 workbook's sheets as grids. xlrd gives their formatting, and `xls_formulas` the rest."""
 
 import io
 import re
@@ -7,8 +7,15 @@ from typing import Any
 
 from poverka.files import cell_formats, table_limits
 from poverka.files.cell_formats import BLACK, WHITE, Run
+from poverka.files.changing_cells import note_changing_cells
+from poverka.files.day_numbers import DAY_ZERO_1900, DAY_ZERO_1904, moment_text
 from poverka.files.grids import Grid, GridRow, Merge
-from poverka.files.number_formats import is_percentage
+from poverka.files.number_formats import Meaning, is_percentage, meaning_for
+from poverka.files.problems import refusal
+from poverka.files.xls_formulas import EXCEL_97, read_formulas
+from poverka.metrology.text import _
+
+HAS_PASSWORD = _("this workbook is protected by a password. Open it, and save a copy without one")
 
 # xlrd's objects. It counts rows from 0, where a grid counts lines from 1.
 Book = Any
@@ -25,14 +32,52 @@ _LOWEST_ROW = 40  # twips
 _NARROWEST_COLUMN = 128  # 256ths of a character
 
 _DIGIT_BEFORE_ESCAPE = re.compile(r"[0#]\\")  # as in 0.0\ \m\s
+_WESTERN_CODE_PAGE = 1252
+_RUSSIAN_AS_WESTERN = re.compile("[À-ÿ]{3}")  # «Ìàíîìåòð»: no Western word has so many such letters together
 
 
 def read_xls(data: bytes, file: str) -> list[Grid]:
-    """A grid for every sheet."""
+    """A grid for every sheet, with the cells that change each time it is opened."""
+    book = open_book(data, file)
+    if _is_in_unnamed_russian(book):
+        book = open_book(data, file, encoding="cp1251")
+    grids = [_DatedSheetReader(book, sheet).read(file) for sheet in book.sheets()]
+    note_changing_cells(grids, read_formulas(data, book))
+    return grids
+
+
+def open_book(data: bytes, file: str, encoding: str | None = None) -> Book:
+    """Open a workbook with xlrd. `encoding` is for one of Excel 5 or 95, in place of the code page that it names."""
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+    try:
+        return xlrd.open_workbook(
+            file_contents=data,
+            formatting_info=True,
+            ragged_rows=True,
+            logfile=io.StringIO(),
+            encoding_override=encoding,
+        )
+    except xlrd.XLRDError as error:
+        if "encrypted" in str(error):
+            raise refusal("broken-file", file, HAS_PASSWORD) from None
+        raise
+
+
+def read_sheets(book: Book, file: str) -> list[Grid]:
+    """A grid for every sheet, as old seals read it. What this gives of a file must not change."""
     return [_SheetReader(book, sheet).read(file) for sheet in book.sheets()]
+
+
+def _is_in_unnamed_russian(book: Book) -> bool:
+    """Whether a workbook from before Unicode holds Russian, and names no code page or the Western one."""
+    if book.biff_version >= EXCEL_97 or book.codepage not in (None, _WESTERN_CODE_PAGE):
+        return False
+    for sheet in book.sheets():
+        for row in range(sheet.nrows):
+            if any(_RUSSIAN_AS_WESTERN.search(str(value)) for value in sheet.row_values(row)):
+                return True
+    return False
 
 
 class _SheetReader:
@@ -42,6 +87,7 @@ class _SheetReader:
         self.book = book
         self.sheet = sheet
         self.grid = Grid(sheet=sheet.name, hidden=bool(sheet.visibility))
+        self.grid.day_zero = DAY_ZERO_1904 if book.datemode else DAY_ZERO_1900
 
     def read(self, file: str) -> Grid:
         table_limits.check_cells(file, sum(self.sheet.row_len(row) for row in range(self.sheet.nrows)))
@@ -74,14 +120,15 @@ class _SheetReader:
 
         style = self.book.xf_list[cell.xf_index]
         code = self._number_format(style)
-        if cell.ctype == xlrd.XL_CELL_DATE and _DIGIT_BEFORE_ESCAPE.search(code):
-            cell.ctype = xlrd.XL_CELL_NUMBER  # xlrd takes the letters of an unquoted unit for a date's
+        if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+            cell.ctype = xlrd.XL_CELL_DATE if self._is_date(cell, code) else xlrd.XL_CELL_NUMBER
         text = self._stored_text(cell, code)
         if not text:
             return ""
 
         font = self.book.font_list[style.font_index]
         cell_format = self.grid.ensure_format(row + 1, column)
+        cell_format.is_date = cell.ctype == xlrd.XL_CELL_DATE
         cell_format.struck = bool(font.struck_out)
         cell_format.unseen = self._blends_with_background(font, style)
         font_changes = self.sheet.rich_text_runlist_map.get((row, column))
@@ -93,6 +140,12 @@ class _SheetReader:
         elif cell.ctype == xlrd.XL_CELL_TEXT:
             cell_formats.note_text_format(cell_format, text, code)
         return text
+
+    def _is_date(self, cell: Cell, code: str) -> bool:
+        """xlrd takes the letters of an unquoted unit for a date's."""
+        import xlrd
+
+        return cell.ctype == xlrd.XL_CELL_DATE and not _DIGIT_BEFORE_ESCAPE.search(code)
 
     def _number_format(self, style: Style) -> str:
         number_format = self.book.format_map.get(style.format_key)
@@ -135,6 +188,24 @@ class _SheetReader:
     def _rgb(self, colour_index: int, automatic: str) -> str:
         colour = self.book.colour_map.get(colour_index)
         return bytes(colour).hex() if colour else automatic
+
+
+class _DatedSheetReader(_SheetReader):
+    """Reads a sheet as today's sessions do: a number is a date or a percentage by the section that prints it."""
+
+    def _is_date(self, cell: Cell, code: str) -> bool:
+        if not code:  # a built-in format whose spelling depends on the country
+            return super()._is_date(cell, code)
+        return meaning_for(cell.value, code) is Meaning.DATE
+
+    def _stored_text(self, cell: Cell, code: str) -> str:
+        import xlrd
+
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return moment_text(cell.value, self.grid.day_zero)
+        if cell.ctype == xlrd.XL_CELL_NUMBER:
+            return cell_formats.number_text(cell.value, percentage=meaning_for(cell.value, code) is Meaning.PERCENTAGE)
+        return super()._stored_text(cell, code)
 
 
 def _run(text: str, font: Font) -> Run:

@@ -1,88 +1,124 @@
-"""Reads an xlsx workbook's sheets as grids. The values are read here, and their formatting by `xlsx_cell_formats`.
+"""Reads an xlsx workbook's sheets as grids (ECMA-376, part 1, 18.3).
 
-openpyxl gives either a cell's stored value or its formula. So a workbook that has formulas is opened twice, and each
-cell is met in both forms: as `cell`, and as `written`.
+The XML is walked here. openpyxl leaves escapes in texts, drops rows and cells that are out of order, and refuses many
+workbooks that other programs wrote and that a spreadsheet opens. What a sheet shows beyond its values is read by
+`xlsx_cell_formats`, and its formulas by `xlsx_formulas`.
 """
 
-import io
 import re
-import warnings
 from collections.abc import Iterator
-from typing import Any
 
 from poverka.files import table_limits
-from poverka.files.cell_formats import number_text
-from poverka.files.grids import NO_STORED_VALUE, Grid, GridRow
-from poverka.files.number_formats import is_percentage
-from poverka.files.packages import unpack
-from poverka.files.xlsx_cell_formats import Cell, FormatReader, holds_formula, holds_number
-
-Worksheet = Any  # openpyxl's
+from poverka.files.changing_cells import note_changing_cells
+from poverka.files.day_numbers import DAY_ZERO_1900, DAY_ZERO_1904, iso_moment_text
+from poverka.files.formula_text import cell_position
+from poverka.files.grids import NO_STORED_VALUE, Grid, GridRow, Position
+from poverka.files.packages import Element, Parts, parse
+from poverka.files.stored_cells import CellStyle, StoredCell, number_cell, text_cell
+from poverka.files.xlsx_cell_formats import FormatReader
+from poverka.files.xlsx_formulas import FormulaReader
+from poverka.files.xlsx_package import Package
+from poverka.files.xlsx_styles import FALSE, read_styles
 
 # Each may have a namespace's prefix.
 _ROW_TAG = re.compile(rb"<(?:\w+:)?row[ >/]")
 _CELL_TAG = re.compile(rb"<(?:\w+:)?c[ >/]")
-_FORMULA_TAG = re.compile(rb"<(?:\w+:)?f[ >/]")
 
 
-def read_xlsx(data: bytes, file: str, *, values_only: bool = False) -> list[Grid]:
-    """A grid for every sheet. With `values_only`, the grids have no formatting."""
-    parts = unpack(data, file)
+def read_xlsx(parts: Parts, file: str) -> list[Grid]:
+    """A grid for every sheet."""
+    check_size(parts, file)
+    return _BookReader(Package(parts), file).read()
+
+
+def check_size(parts: Parts, file: str) -> None:
+    """Raise LabError for too many rows or cells, before any is parsed."""
     xml = b"".join(parts.values())
     table_limits.check_rows(file, len(_ROW_TAG.findall(xml)) - 1)
     table_limits.check_cells(file, len(_CELL_TAG.findall(xml)))
 
-    import openpyxl
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions that it drops
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        written_book = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if _FORMULA_TAG.search(xml) else book
-        formats = None if values_only else FormatReader(parts)
+class _BookReader:
+    """Reads one workbook."""
+
+    def __init__(self, package: Package, file: str) -> None:
+        self.package = package
+        self.file = file
+        self.styles = dict(enumerate(read_styles(package)))
+        self.strings = [self._string(string) for string in package.shared_strings]
+        self.formats = FormatReader(package)
+        self.formulas = FormulaReader(package)
+        counts_from_1904 = any(
+            properties.get("date1904", "0") not in FALSE for properties in package.book.iterfind("{*}workbookPr")
+        )
+        self.day_zero = DAY_ZERO_1904 if counts_from_1904 else DAY_ZERO_1900
+
+    def read(self) -> list[Grid]:
         grids = []
-        for sheet, written_sheet in zip(book.worksheets, written_book.worksheets, strict=True):
-            grids.append(_read_sheet(sheet, written_sheet, formats, file))
+        for entry in self.package.sheets:
+            name = self.package.text(entry.get("name"))
+            if name in self.package.sheet_paths:
+                grid = Grid(sheet=name, hidden=entry.get("state", "visible") != "visible", day_zero=self.day_zero)
+                sheet = parse(self.package.parts[self.package.sheet_paths[name]])
+                grid.add_rows(self._rows(grid, _cells_by_position(sheet)), self.file)
+                self.formats.note_sheet(grid, sheet)
+                grids.append(grid)
+        note_changing_cells(grids, self.formulas.found)
         return grids
 
+    def _rows(self, grid: Grid, cells: dict[Position, Element]) -> Iterator[GridRow]:
+        """The texts of each row, up to its last cell that holds anything. How they are shown goes to the grid."""
+        formulas = self.formulas.read_sheet(grid.sheet, cells)
+        rows: dict[int, list[str]] = {}
+        for position, element in sorted(cells.items()):
+            cell = self._stored_cell(element)._replace(formula=formulas.get(position))
+            self.formats.note_cell(grid, position, cell)
+            line, column = position
+            if cell.text:
+                table_limits.check_columns(self.file, column + 1)
+                texts = rows.setdefault(line, [])
+                texts += [""] * (column - len(texts))
+                texts.append(cell.text)
+        yield from rows.items()
 
-def _read_sheet(sheet: Worksheet, written_sheet: Worksheet, formats: FormatReader | None, file: str) -> Grid:
-    grid = Grid(sheet=sheet.title, hidden=sheet.sheet_state != "visible")
+    def _stored_cell(self, cell: Element) -> StoredCell:
+        style = self.styles.get(int(cell.get("s") or 0), CellStyle())
+        kind = cell.get("t", "n")
+        value = cell.findtext("{*}v") or ""
+        inline_string = cell.find("{*}is")
+        if inline_string is not None:
+            return text_cell(self._string(inline_string), style)
+        if not value.strip():
+            lacks_result = cell.find("{*}f") is not None and kind != "str"
+            return StoredCell(NO_STORED_VALUE if lacks_result else "", style)
+        match kind:
+            case "s":
+                return text_cell(self.strings[int(value)], style)
+            case "b":
+                return StoredCell(str(value not in FALSE), style)
+            case "d":
+                return StoredCell(iso_moment_text(value), style, is_date=True)
+            case "e":
+                return StoredCell(value, style, is_text=True, is_error=True)
+            case "n":
+                return number_cell(value, style, self.day_zero)
+        return text_cell(self.package.text(value), style)
 
-    def rows() -> Iterator[GridRow]:
-        cell_count = 0
-        for line, cells in enumerate(_cells_in_both_forms(sheet, written_sheet), 1):
-            cell_count += len(cells)
-            table_limits.check_cells(file, cell_count)
-            texts = [_stored_text(cell, written) for cell, written in cells]
-            if formats:
-                for column, (cell, written) in enumerate(cells):
-                    formats.note_cell(grid, (line, column), texts[column], cell, written)
-            yield line, texts
-
-    grid.add_rows(rows(), file)
-    if formats:
-        formats.note_sheet(grid)
-    return grid
-
-
-def _cells_in_both_forms(sheet: Worksheet, written_sheet: Worksheet) -> Iterator[list[tuple[Cell, Cell]]]:
-    """Each row of a sheet, whatever size the file claims for the sheet."""
-    sheet.reset_dimensions()
-    written_sheet.reset_dimensions()
-    if sheet is written_sheet:
-        for row in sheet.iter_rows():
-            yield [(cell, cell) for cell in row]
-        return
-    for row, written_row in zip(sheet.iter_rows(), written_sheet.iter_rows(), strict=True):
-        yield list(zip(row, written_row, strict=True))
+    def _string(self, string: Element) -> str:
+        """The text of a shared or inline string, plain or rich, without any phonetic guide."""
+        pieces = [*string.iterfind("{*}t"), *string.iterfind("{*}r/{*}t")]
+        return "".join(self.package.text(piece.text or "") for piece in pieces)
 
 
-def _stored_text(cell: Cell, written: Cell) -> str:
-    if holds_number(cell):
-        return number_text(cell.value, percentage=is_percentage(cell.number_format or ""))
-    if cell.value is not None:
-        return str(cell.value).replace("\0", " ").strip()
-    gave_empty_text = cell.data_type == "str"
-    if holds_formula(written) and not gave_empty_text:
-        return NO_STORED_VALUE
-    return ""
+def _cells_by_position(sheet: Element) -> dict[Position, Element]:
+    """A sheet's cells. A row or a cell that gives no address follows the one before it."""
+    cells = {}
+    line = 0
+    for row in sheet.iterfind("{*}sheetData/{*}row"):
+        line = int(row.get("r", line + 1))
+        column = -1
+        for cell in row.iterfind("{*}c"):
+            address = cell.get("r")
+            line, column = cell_position(address) if address else (line, column + 1)
+            cells[line, column] = cell
+    return cells

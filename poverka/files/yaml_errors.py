@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import yaml
 
-from poverka.files.problems import LabError, Problem, excerpt, refusal
+from poverka.files.problems import LabError, Problem, refusal
 from poverka.metrology.text import Text, _
 
 
@@ -44,8 +44,7 @@ def explain_syntax_error(error: yaml.YAMLError, text: str, file: str) -> LabErro
     If the parser stopped at a common mistake, every such mistake in the file is named at once.
     """
     lines = text.split("\n")
-    mark = getattr(error, "problem_mark", None)  # not every kind of error has a place or a short reason
-    reason = getattr(error, "problem", None) or error
+    mark = getattr(error, "problem_mark", None)  # not every kind of error has a place
     line = min(mark.line + 1, len(lines)) if mark else None
     if line and "\t" in lines[line - 1]:
         return refusal("yaml", file, _("this line has a tab. Indent with spaces"), line)
@@ -53,9 +52,8 @@ def explain_syntax_error(error: yaml.YAMLError, text: str, file: str) -> LabErro
     if any(mistake.line == line for mistake in mistakes):
         return LabError(*mistakes)
     message = _(
-        "this is not valid YAML ({reason}). Check the indent and the space after the colon; put text that "
-        "holds a colon or a quote in quotes",
-        reason=excerpt(reason),
+        "this is not valid YAML. Check the indent, the space after the colon, and that each quote and bracket is "
+        "closed; put text that holds a colon or a quote in quotes"
     )
     return refusal("yaml", file, message, line)
 

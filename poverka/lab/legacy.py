@@ -19,6 +19,8 @@ class FormatRules:
     keeps_text_after_hash: bool = True  # «участок #4» is one text, and not a text with a comment
     reads_tables_as_seen: bool = True  # else by lab/tables/format_1.py, which sees no formatting
     reads_formulas_strictly: bool = True  # for turns that are taken for angles, and for a bad count of steps
+    doubts_spreadsheets: bool = True  # see lab/tables/cell_faults.py. Else files/former_tablefiles.py reads the file
+    doubts_comma_thousands: bool = True  # "100,101" in a comma-separated file, or 1,001 in a column with 900
 
     # Judging.
     refuses_absurd_passes: bool = True  # by readings that no instrument gives, or with an uncertainty of zero
@@ -48,6 +50,9 @@ FORMAT_3 = FormatRules(
     keeps_typed_digits=False,
     reads_formulas_strictly=False,
     refuses_absurd_passes=False,
+    figures_are_reproducible=False,
+    doubts_spreadsheets=False,
+    doubts_comma_thousands=False,
     needs_approval=True,
 )
 

@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 FILTERS = {"xlsx": "xlsx", "xls": "xls", "ods": "ods", "csv": "csv:Text - txt - csv (StarCalc):59,34,76"}
+MOST_IN_A_RUN = 200  # Calc passes over the files after some 250
 
 
 def book(rows, *edits):
@@ -65,18 +66,26 @@ def other_sheet(rows, state="visible"):
     return edit
 
 
-def saved_by_calc(folder, books, suffixes=tuple(FILTERS)):
-    """Each named workbook in every format, by (name, suffix)."""
+def run_calc(folder, sources, suffix):
+    """Have Calc save each of these files in one format, in the folder `saved` of `folder`."""
     if not shutil.which("soffice") and not os.environ.get("POVERKA_REQUIRE_OFFICE"):
         pytest.skip("LibreOffice is not installed")
+    profile = (folder / "profile").as_uri()
+    calc_filter = FILTERS.get(suffix, suffix)
+    command = ["soffice", f"-env:UserInstallation={profile}", "--headless", "--convert-to", calc_filter]
+    for first in range(0, len(sources), MOST_IN_A_RUN):
+        batch = sources[first : first + MOST_IN_A_RUN]
+        subprocess.run([*command, "--outdir", folder / "saved", *batch], check=True, capture_output=True)
+
+
+def saved_by_calc(folder, books, suffixes=tuple(FILTERS)):
+    """Each named workbook in every format, by (name, suffix)."""
     for name, data in books.items():
         (folder / f"{name}.xlsx").write_bytes(data)
     sources = [folder / f"{name}.xlsx" for name in books]
-    profile = (folder / "profile").as_uri()
     saved = {}
     for suffix in suffixes:
-        command = ["soffice", f"-env:UserInstallation={profile}", "--headless", "--convert-to", FILTERS[suffix]]
-        subprocess.run([*command, "--outdir", folder / "saved", *sources], check=True, capture_output=True)
+        run_calc(folder, sources, suffix)
         for name in books:
             saved[name, suffix] = (folder / f"saved/{name}.{suffix}").read_bytes()
     return saved

@@ -11,6 +11,7 @@ understood, or refused with its place, or passed over with advice that says so. 
         `body`             takes the rows of readings, knowing from `roles` what each column is for. It asks
             `summary_rows`     whether a row is a mean or a total (their words and arithmetic: `summaries`)
             `visibility`       whether a row is seen as it is stored
+        `cell_faults`      refuses a cell that changes by itself, and a text that was made a date or a number
     Located → Rows     `rows` turns text into values in the declared units, and finds the empty cells.
                        `decimal_marks` tells it where 2,002 may mean two thousand and two
 
@@ -43,7 +44,7 @@ def read_table(
     over. Raises LabError with the problems, if there are any.
     """
     if rules.reads_tables_as_seen:
-        located = seen.locate(data, file, table.columns, scope)
+        located = seen.locate(data, file, table.columns, scope, rules=rules)
     else:
         located = format_1.locate(data, file, table.columns)
     if advice is not None:

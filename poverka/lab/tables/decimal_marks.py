@@ -7,18 +7,22 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from poverka.files.problems import Problem, excerpt
+from poverka.lab.legacy import FormatRules
 from poverka.lab.tables.located import CellKey, LocatedTable
 from poverka.metrology.declarations import Field
+from poverka.metrology.text import _
 
 _LIKE_THOUSANDS = re.compile(
     r"""
-    [-+−]? [1-9]\d{0,2} (?P<mark>[.,]) \d{3}
+    [-+−]? (?P<whole>[1-9]\d{0,2}) (?P<mark>[.,]) \d{3}
     (?! [\d.,eEеЕ] | \s\d )    # the number ends here
     .*                         # and a unit may follow
     """,
     re.VERBOSE,
 )
 _MARK_BETWEEN_DIGITS = re.compile(r"\d(?P<mark>[.,])\d")
+_FAR_GREATER = 10  # times
 
 
 @dataclass
@@ -55,18 +59,59 @@ class _Survey:
         return self.point if mark == "." else self.comma
 
 
-def ambiguous_cells(located: LocatedTable, columns: Sequence[Field]) -> set[CellKey]:
+def ambiguous_cells(located: LocatedTable, columns: Sequence[Field], rules: FormatRules) -> set[CellKey]:
     """The cells like 2,002 whose mark the rest of the table does not show to be decimal."""
-    if not any("," in "".join(cells) for cells in located.cells.values()):
-        return set()
+    ambiguous = _among_hundreds(located, columns) if rules.doubts_comma_thousands else set()
+    if not _has_commas(located):
+        return ambiguous
     survey = _survey(located, columns)
     # Where commas part the columns too, the spreadsheet's decimal mark is a point.
     comma_separated = located.separator == ","
     if survey.point.count and survey.comma.count:
         return _ambiguous_among_both_marks(survey, comma_separated)
     if comma_separated and not survey.comma.as_decimal:
+        if rules.doubts_comma_thousands:
+            return survey.comma.like_thousands
         return {(name, line) for name, line in survey.comma.like_thousands if name in survey.columns_with_integers}
-    return set()
+    return ambiguous
+
+
+def advice_on_commas(located: LocatedTable, columns: Sequence[Field], file: str) -> list[Problem]:
+    """Say how 2,002 is read where nothing shows its comma to be decimal: no other number, and no semicolons."""
+    if located.separator in (";", ",") or not _has_commas(located):
+        return []
+    commas = _survey(located, columns).comma
+    if commas.as_decimal or not commas.like_thousands:
+        return []
+    name, line = min(commas.like_thousands, key=lambda cell: (cell[1], cell[0]))
+    text = located.cells[name][located.lines.index(line)]
+    message = _("the comma in “{text}” is read as a decimal mark. If it parts thousands, remove it", text=excerpt(text))
+    return [Problem("ambiguous-comma", file, message, line, name)]
+
+
+def _has_commas(located: LocatedTable) -> bool:
+    return any("," in "".join(cells) for cells in located.cells.values())
+
+
+def _among_hundreds(located: LocatedTable, columns: Sequence[Field]) -> set[CellKey]:
+    """The cells like 1.001 in a column whose whole numbers, such as 900, are far greater than they would be."""
+    ambiguous: set[CellKey] = set()
+    for column in columns:
+        cells = located.cells.get(column.name, [])
+        hundreds = [int(text) for text in cells if len(text) == 3 and text.isdecimal()]
+        if column.kind == "number" and hundreds:
+            survey = _survey(located, [column])
+            marked = survey.point.like_thousands | survey.comma.like_thousands
+            is_decimal = survey.point.as_decimal or survey.comma.as_decimal
+            if not is_decimal and _FAR_GREATER * _greatest_whole_part(cells) < max(hundreds):
+                ambiguous |= marked
+    return ambiguous
+
+
+def _greatest_whole_part(cells: list[str]) -> int:
+    """The greatest number that stands before the mark in the cells like 2,002."""
+    matches = filter(None, map(_LIKE_THOUSANDS.fullmatch, cells))
+    return max((int(match["whole"]) for match in matches), default=0)
 
 
 def _survey(located: LocatedTable, columns: Sequence[Field]) -> _Survey:

@@ -10,9 +10,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from poverka.files.former_tablefiles import read_grids
 from poverka.files.grids import Grid
 from poverka.files.problems import LabError, Problem, excerpt, refusal, suggestion
-from poverka.files.tablefiles import read_grids
 from poverka.lab.tables.headings import Recognised, names_of, recognise
 from poverka.lab.tables.located import (
     MOST_PROBLEMS,

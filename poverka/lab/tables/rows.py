@@ -28,7 +28,7 @@ def rows_of(
     in the order of their lines.
     """
     if rules.reads_tables_as_seen:
-        ambiguous = decimal_marks.ambiguous_cells(located, table.columns)
+        ambiguous = decimal_marks.ambiguous_cells(located, table.columns, rules)
     else:
         ambiguous = format_1.ambiguous_cells(located, table.columns)
     reader = _ColumnReader(located, file, table, scope, ambiguous)

@@ -6,9 +6,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from poverka.files import former_tablefiles, tablefiles
 from poverka.files.grids import Grid
 from poverka.files.problems import LabError, Problem, distinct, excerpt, refusal
-from poverka.files.tablefiles import read_grids
+from poverka.lab.legacy import TODAY, FormatRules
+from poverka.lab.tables import cell_faults, decimal_marks
 from poverka.lab.tables.body import BodyReader
 from poverka.lab.tables.header import Header, find_header, settle_columns
 from poverka.lab.tables.header_units import place_units
@@ -28,17 +30,30 @@ class _Candidate(NamedTuple):
     header: Header
 
 
-def locate(data: bytes, file: str, columns: Sequence[Field], scope: Scope, *, strict: bool = True) -> LocatedTable:
+def locate(
+    data: bytes, file: str, columns: Sequence[Field], scope: Scope, *, strict: bool = True, rules: FormatRules = TODAY
+) -> LocatedTable:
     """Find the table with these columns in a file of any format. Raises LabError with the problems.
 
     Unless `strict`, the file is somebody else's, and what is not a declared column is passed over.
     """
-    grids = read_grids(data, file, single=len(columns) == 1)
-    return locate_in(grids, file, columns, scope, strict=strict)
+    single = len(columns) == 1
+    if rules.doubts_spreadsheets:
+        keeps_words = any(column.kind == "text" for column in columns)
+        grids = tablefiles.read_grids(data, file, single=single, prose=keeps_words)
+    else:
+        grids = former_tablefiles.read_grids(data, file, single=single)
+    return locate_in(grids, file, columns, scope, strict=strict, rules=rules)
 
 
 def locate_in(
-    grids: Sequence[Grid], file: str, columns: Sequence[Field], scope: Scope, *, strict: bool = True
+    grids: Sequence[Grid],
+    file: str,
+    columns: Sequence[Field],
+    scope: Scope,
+    *,
+    strict: bool = True,
+    rules: FormatRules = TODAY,
 ) -> LocatedTable:
     """As `locate`, among grids that are already read."""
     sheets = [Sheet(grid, file) for grid in grids]
@@ -58,6 +73,10 @@ def locate_in(
             declared_units[column.name] = unit_in(column.unit, scope)
     units = place_units(sheet, header, unit_rows, body, declared_units) if declared_units else {}
     located = BodyReader(sheet, header, columns, units, strict=strict).read(body)
+    if rules.doubts_spreadsheets:
+        cell_faults.check_table(sheet, located, columns, strict=strict)
+    if rules.doubts_comma_thousands:
+        sheet.advice += decimal_marks.advice_on_commas(located, columns, file)
     _raise_problems(sheet)
     located.advice = distinct(sheet.advice)[:MOST_PROBLEMS]
     return located
