@@ -6,6 +6,7 @@ it against the card that the lab may have already, and has every card read befor
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import partial
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -19,8 +20,9 @@ from poverka.files.problems import LabError, Problem, abridged, collected, excer
 from poverka.files.yamledit import Keys, dumped, with_keys
 from poverka.files.yamltree import Node
 from poverka.lab.cards import read_card, typed_spec
-from poverka.lab.imports.books import Cell, sheets_of
-from poverka.lab.imports.cards import CardTranslator, CardValues, Cells, first_cell
+from poverka.lab.imports.books import Cell, Cells, identifier, reporting_at, sheets_of
+from poverka.lab.imports.cards import CardTranslator, CardValues, first_cell
+from poverka.lab.imports.date_words import DateWords, Wording, parse_choices
 from poverka.lab.imports.registers import Column, read_register
 from poverka.lab.layout import is_id
 from poverka.lab.models import Card
@@ -40,6 +42,7 @@ class ImportedRegister:
     """What an import of a register did, by instruments' ids. Nothing was written if there are `problems`."""
 
     columns: list[Column] = field(default_factory=list)
+    wordings: list[Wording] = field(default_factory=list)  # that stand in place of dates
     problems: list[Problem] = field(default_factory=list)
     advice: list[Problem] = field(default_factory=list)
     added: list[str] = field(default_factory=list)
@@ -55,6 +58,7 @@ def import_register(
     *,
     columns: Mapping[str, str],
     procedures: Mapping[str, str],
+    words: Mapping[str, str] | None = None,
     update: bool = False,
     dry_run: bool = False,
     progress: Progress = lambda done, total: None,
@@ -62,8 +66,9 @@ def import_register(
     """Write a card for each instrument of a register: all of them, or none if any has a problem.
 
     `data` is the content of the spreadsheet, and `file` its name. `columns` gives the keys of some columns, by letter
-    or heading, and `procedures` the ids of some designations. A card that says otherwise than the register is changed
-    only with `update`. Raises LabError if the file is no register at all.
+    or heading; `procedures` the ids of some designations; and `words` what to do with the rows that have some words
+    in place of a date. A card that says otherwise than the register is changed only with `update`. Raises LabError
+    if the file is no register at all.
     """
 
     def show_progress(stage: int, done: int, total: int) -> None:
@@ -76,10 +81,13 @@ def import_register(
     report.problems.extend(register.problems)
     report.advice.extend(register.advice)
 
-    translator.learn_date_order(register.rows)
+    date_words = DateWords(parse_choices(words or {}), translator.dates.today, report.problems, report.advice)
+    rows = date_words.settle(register.rows)
+    report.wordings = list(date_words.wordings.values())
+    translator.dates.learn_order(rows)
     listed = _ListedInstruments(InstrumentIds(ledger.repository), report.problems)
-    for count, row in enumerate(register.rows):
-        show_progress(_TRANSLATING, count, len(register.rows))
+    for count, row in enumerate(rows):
+        show_progress(_TRANSLATING, count, len(rows))
         listed.add(translator.card(row), row)
 
     cards = _CardFiles(ledger.repository, translator, report, update=update)
@@ -88,7 +96,7 @@ def import_register(
         cards.prepare(instrument, listing)
     if cards.lacking:
         report.advice.insert(0, _advice_on_lacking_figures(cards.lacking, file))
-    if not listed.by_id:
+    if not register.rows:
         report.problems.append(Problem("missing", file, _("there is no instrument under its header. Check the file")))
 
     report.problems = abridged(report.problems)
@@ -147,6 +155,8 @@ class _ListedInstruments:
             self.by_id[instrument] = _Listing(card, row)
 
     def _claim_typed_id(self, cell: Cell) -> str:
+        with reporting_at(cell, self.problems):
+            identifier(cell)
         current = self.names.repository.current(disk.composed(cell.text))
         instrument = self._by_typed_id.setdefault(cell.text.casefold(), current)
         fault = self._fault_of_id(instrument)
@@ -229,7 +239,7 @@ class _CardFiles:
 
     def _prepare_update(self, instrument: str, card: CardValues, card_problems: list[Problem]) -> None:
         path = self.repository.card_file(instrument)
-        changes = _changes(card, *self.repository.card_with_tree(instrument))
+        changes = _changes(card, *self.repository.card_with_tree(instrument), self.translator.dates.today)
         if not changes:
             self.report.unchanged.append(instrument)
         elif self.update:
@@ -272,7 +282,7 @@ def _advice_on_lacking_figures(lacking: Mapping[str, str | None], file: str) -> 
     return Problem("incomplete", file, message)
 
 
-def _changes(listed: CardValues, existing: Card, tree: Node) -> dict[Keys, Any]:
+def _changes(listed: CardValues, existing: Card, tree: Node, today: date) -> dict[Keys, Any]:
     """What the register gives otherwise than an existing card, as values to set in it. None removes a key."""
     existing_values = existing.model_dump()
     changes: dict[Keys, Any] = {}
@@ -283,6 +293,8 @@ def _changes(listed: CardValues, existing: Card, tree: Node) -> dict[Keys, Any]:
             changes.update(_certificate_changes(value, existing))
         elif key == "method" and existing.procedure:
             continue  # since the last import, someone has given the card the procedure that the register means
+        elif key == "retired" and value == today and existing.retired:
+            continue  # the register gives no day, and the card has that of an earlier import
         elif existing_values[key] != value:
             changes[key,] = value
             if key == "procedure" and existing.method:

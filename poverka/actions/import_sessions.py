@@ -12,6 +12,7 @@ Files are written only if no stage has found a problem in any row. Every problem
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -30,6 +31,7 @@ from poverka.lab.cards import like_card
 from poverka.lab.imports import spellings
 from poverka.lab.imports.books import Cell, is_text_file, sheets_of
 from poverka.lab.imports.cards import CardTranslator, CardValues
+from poverka.lab.imports.dates import cell_days
 from poverka.lab.imports.workbook_rows import (
     DAY,
     LISTS,
@@ -462,7 +464,7 @@ def _session_name(cell: Cell) -> str:
     if is_session_name(cell.text):
         return cell.text
     try:
-        days = spellings.loose_day(cell.text)
+        days = cell_days(cell, date.today())
     except BadValue as bad:
         raise LabError(cell.problem(bad.code, bad.message)) from None
     if days.first != days.last or _could_be_month_first(cell.text):

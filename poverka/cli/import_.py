@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import typer
 
@@ -11,8 +11,9 @@ from poverka.actions.import_sessions import import_sessions
 from poverka.cli import console, options, reports
 from poverka.cli.exit_status import ExitStatus, status_for
 from poverka.files import disk
-from poverka.files.problems import refusal
+from poverka.files.problems import excerpt, refusal
 from poverka.lab.imports.books import MOST_BYTES, import_limits
+from poverka.lab.imports.date_words import CHOICE_LABELS, Wording
 from poverka.lab.imports.registers import Column
 from poverka.metrology.text import Joined, _
 from poverka.verification.ledger import Ledger
@@ -25,6 +26,14 @@ _HEADING_WIDTH = 60  # characters of a column's heading that are shown
 class Kind(StrEnum):
     register = "register"
     sessions = "sessions"
+
+
+class _Choices(NamedTuple):
+    """How the user wants a register read, as `import_register` takes it."""
+
+    columns: dict[str, str]
+    procedures: dict[str, str]
+    words: dict[str, str]
 
 
 def command(
@@ -41,17 +50,34 @@ def command(
     procedure: Annotated[
         list[str] | None, options.option(_("register: the procedure that a designation means."), metavar="TEXT=ID")
     ] = None,
+    words: Annotated[
+        list[str] | None,
+        options.option(
+            _(
+                "register: what to do with rows that have these words for a date: retired, no-certificate, "
+                "other-dates or leave-out."
+            ),
+            metavar="TEXT=CHOICE",
+        ),
+    ] = None,
     replace: Annotated[bool, options.option(_("sessions: replace drafts that say otherwise."), "--replace")] = False,
 ) -> None:
-    has_misplaced_option = replace if kind is Kind.register else bool(update or column or procedure)
+    has_misplaced_option = replace if kind is Kind.register else bool(update or column or procedure or words)
     if has_misplaced_option:
-        message = _("`--replace` is for sessions; `--update`, `--column` and `--procedure` are for a register")
+        message = _(
+            "`--replace` is for sessions; `--update`, `--column`, `--procedure` and `--words` are for a register"
+        )
         raise refusal("usage", "", message)
     ledger = options.open_ledger()
     if kind is Kind.sessions:
         status = _import_sessions(ledger, file, replace=replace, dry_run=dry_run)
     else:
-        status = _import_register(ledger, file, column or [], procedure or [], update=update, dry_run=dry_run)
+        choices = _Choices(
+            columns=_parse_pairs(column or [], "--column"),
+            procedures=_parse_pairs(procedure or [], "--procedure"),
+            words=_parse_pairs(words or [], "--words"),
+        )
+        status = _import_register(ledger, file, choices, update=update, dry_run=dry_run)
     raise typer.Exit(status)
 
 
@@ -85,25 +111,23 @@ def _import_sessions(ledger: Ledger, file: Path, *, replace: bool, dry_run: bool
     return status_for(rejections=any(outcome.rejected for outcome in day.outcomes))
 
 
-def _import_register(
-    ledger: Ledger, file: Path, column_pairs: list[str], procedure_pairs: list[str], *, update: bool, dry_run: bool
-) -> ExitStatus:
+def _import_register(ledger: Ledger, file: Path, choices: _Choices, *, update: bool, dry_run: bool) -> ExitStatus:
     data = _read_spreadsheet(file)
-    columns = _parse_pairs(column_pairs, "--column")
-    procedures = _parse_pairs(procedure_pairs, "--procedure")
     with console.progress(_("Importing")) as progress:
         imported = import_register(
             ledger,
             data,
             str(file),
-            columns=columns,
-            procedures=procedures,
+            columns=choices.columns,
+            procedures=choices.procedures,
+            words=choices.words,
             update=update,
             dry_run=dry_run,
             progress=progress,
         )
     _print_columns(imported.columns)
     console.complain(imported.advice + imported.problems)
+    _offer_choices(imported.wordings)
     if imported.problems:
         console.err(_NOTHING_WRITTEN)
         return ExitStatus.INPUT_PROBLEM
@@ -128,6 +152,16 @@ def _parse_pairs(texts: list[str], flag: str) -> dict[str, str]:
             raise refusal("usage", flag, _("“{text}” needs an = between its two parts", text=text))
         pairs[name.strip()] = value.strip()
     return pairs
+
+
+def _offer_choices(wordings: list[Wording]) -> None:
+    """Show the options for the first words that stand in place of a date, and have no choice yet."""
+    unsettled = [wording for wording in wordings if wording.choice is None]
+    if not unsettled:
+        return
+    console.err(_("For each such wording, add one of:"))
+    for choice, label in CHOICE_LABELS.items():
+        console.err(Joined((f'  --words "{excerpt(unsettled[0].words)}={choice}"', label), "  "))
 
 
 def _print_columns(columns: list[Column]) -> None:

@@ -18,6 +18,7 @@ from poverka.desk.state import Tone, desk
 from poverka.desk.turns import takes_own_turn
 from poverka.files.problems import LabError, Problem, refusal
 from poverka.lab.imports.cards import CardTranslator
+from poverka.lab.imports.date_words import CHOICE_LABELS
 from poverka.lab.imports.headings import LABELS
 from poverka.metrology.text import _
 from poverka.verification.ledger import Ledger
@@ -61,6 +62,7 @@ def take_register() -> ResponseReturnValue:
         spreadsheet.name,
         columns=chosen_columns,
         procedures=chosen_procedures,
+        words=_chosen_for_words(),
         update=update,
         dry_run=not write,
     )
@@ -81,6 +83,8 @@ def take_register() -> ResponseReturnValue:
         spreadsheet.name,
         token=token,
         columns=imported.columns,
+        wordings=imported.wordings,
+        choice_labels=CHOICE_LABELS,
         total=total,
         chosen_columns=chosen_columns,
         chosen_procedures=chosen_procedures,
@@ -99,6 +103,12 @@ def _chosen_columns() -> dict[str, str]:
         if name.startswith("column.") and card_key:
             chosen[name.removeprefix("column.")] = card_key
     return chosen
+
+
+def _chosen_for_words() -> dict[str, str]:
+    """What the verifier has chosen to do with the rows that have some words in place of a date."""
+    pairs = zip(request.form.getlist("words"), request.form.getlist("words_choice"), strict=False)
+    return {words: choice for words, choice in pairs if choice}
 
 
 def _chosen_procedures() -> dict[str, str]:

@@ -50,7 +50,6 @@ FORMAT_3 = FormatRules(
     keeps_typed_digits=False,
     reads_formulas_strictly=False,
     refuses_absurd_passes=False,
-    figures_are_reproducible=False,
     doubts_spreadsheets=False,
     doubts_comma_thousands=False,
     needs_approval=True,

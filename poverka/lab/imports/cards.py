@@ -1,13 +1,12 @@
 """Turns a spreadsheet's row into the keys of a card.
 
 The row's cells come by the keys that headings.py gave their columns. Most are copied as they are. The procedure, the
-interval, the last certificate and the `spec` each take a step of their own. The card is not checked here: the caller
+interval, the dates (dates.py) and the `spec` each take a step of their own. The card is not checked here: the caller
 reads it as any other, and `CardTranslator.located` leads each of its problems back to a cell.
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -17,24 +16,19 @@ from poverka.lab import formats
 from poverka.lab.cards import in_card_order, without_empty_keys
 from poverka.lab.entering import stored_value
 from poverka.lab.imports import spellings
-from poverka.lab.imports.books import Cell
+from poverka.lab.imports.books import Cell, Cells, identifier, readable_text, reporting_at
+from poverka.lab.imports.dates import NO_NUMBER, DateReader, manufacture_year
 from poverka.lab.imports.headings import LABELS, months_per_unit
 from poverka.lab.keys import InRegister
 from poverka.lab.scalars import BadValue, quantity
-from poverka.metrology import dates
+from poverka.lab.tables import cell_faults
 from poverka.metrology.declarations import Field
 from poverka.metrology.procedure import Catalogue, Procedure, role_figures
 from poverka.metrology.text import _, say
 
-NO_NUMBER = "б/н"
-
-Cells = Mapping[str, Cell]  # one row, by the keys of its columns
 CardValues = dict[str, Any]  # a card's keys, as YAML is to hold them
 
 _CARD = formats.named(formats.CARD)
-_DATE_KEYS = ("issued", "valid_until", "next_due", "retired")
-_LONGEST_INTERVAL = 1200  # months; it keeps a date in range until the card's reader refuses the interval
-_YEAR = re.compile(r"(?:.*\D)?(?P<year>(?:19|20)\d\d)(?:\D.*)?")  # alone, or in a date
 _DECIMAL_OR_THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])")  # 1,600
 _NO_MORE_DIGITS = r"(?![-./]?\d)"  # so that МИ 111-76 does not fit МИ 111-760
 # The column that a card's key may have come from, where it has none of its own.
@@ -77,13 +71,14 @@ class CardTranslator:
         problems: list[Problem] | None = None,
         advice: list[Problem] | None = None,
         bare_interval_is_months: bool = False,
+        today: date | None = None,
     ) -> None:
         self.catalogue = catalogue
         self.language = language
         self.problems = [] if problems is None else problems
         self.advice = [] if advice is None else advice
         self._bare_interval_is_months = bare_interval_is_months
-        self._month_first = False
+        self.dates = DateReader(today or date.today(), self.problems, self.advice)
         self._procedures: dict[str, Procedure | None] = {}  # by each designation that has been met
         for designation, procedure_id in named.items():
             self._procedures[_comparable(designation)] = catalogue[procedure_id]
@@ -100,22 +95,15 @@ class CardTranslator:
             figures.update(formats.named(procedure.spec))
         return figures
 
-    @contextmanager
-    def _reporting_at(self, cell: Cell) -> Iterator[None]:
-        """Make a `BadValue` a problem at this cell, and go on after the block."""
-        try:
-            yield
-        except BadValue as bad:
-            self.problems.append(cell.problem(bad.code, bad.message))
-
     def card(self, row: Cells, procedure: Procedure | None = None) -> CardValues:
         """The keys that a row gives, and no others. `procedure` serves to read its figures if it names none."""
-        cells = {key: cell for key, cell in row.items() if cell.text}
+        cells = self._filled_cells(row)
         card = self._plain_keys(cells)
         if "serial" not in cells and "inventory_number" in card:
             card["serial"] = NO_NUMBER
         if "manufacture_year" in cells:
-            card["manufacture_year"] = _year(cells["manufacture_year"].text)
+            with reporting_at(cells["manufacture_year"], self.problems):
+                card["manufacture_year"] = manufacture_year(cells["manufacture_year"], self.dates.today)
         if "procedure" in cells:
             procedure = self._procedure(cells["procedure"])
             if procedure:
@@ -124,13 +112,29 @@ class CardTranslator:
                 card["method"] = cells["procedure"].text
 
         card["interval_months"] = self._interval(cells)
-        certificate = self._certificate(cells, card["interval_months"])
+        certificate = self.dates.certificate(cells, card["interval_months"])
         if certificate:
             card["certificates"] = [certificate]
-        card["retired"] = self._day(cells.get("retired"))
+        card["retired"] = self.dates.retired(cells)
         card["spec"], leftovers = self._spec(cells, procedure)
         card["note"] = "; ".join(filter(None, (card.get("note"), *leftovers)))
         return in_card_order(without_empty_keys(card))
+
+    def _filled_cells(self, row: Cells) -> Cells:
+        """The cells that hold something, without a procedure, a range or a figure that has been made a date."""
+        filled = {}
+        for key, cell in row.items():
+            takes_no_date = key in ("procedure", "range") or (key.startswith("spec.") and not self._is_date_figure(key))
+            fault = cell_faults.made_date(cell.text, cell.format) if takes_no_date and cell.text else None
+            if fault:
+                self.problems.append(cell.problem("excel-date", fault))
+            elif cell.text:
+                filled[key] = cell
+        return filled
+
+    def _is_date_figure(self, key: str) -> bool:
+        figure = self.figures.get(key.split(".")[1])
+        return figure is not None and figure.kind in ("date", "datetime")
 
     def _plain_keys(self, cells: Cells) -> CardValues:
         """The keys that need no step of their own."""
@@ -139,11 +143,13 @@ class CardTranslator:
             cell = cells.get(name)
             if cell is None:
                 continue
-            if key.in_register is InRegister.TEXT:
-                card[name] = stored_value(cell.text, _CARD[name])
-            elif key.in_register is InRegister.IDENTIFIER:
-                with self._reporting_at(cell):
-                    card[name] = spellings.identifier(cell.text)
+            with reporting_at(cell, self.problems):
+                if name == "note":
+                    card[name] = stored_value(readable_text(cell), _CARD[name])
+                elif key.in_register is InRegister.TEXT:
+                    card[name] = stored_value(identifier(cell), _CARD[name])
+                elif key.in_register is InRegister.IDENTIFIER:
+                    card[name] = identifier(cell)
         return card
 
     def located(self, problem: Problem, row: Cells) -> Problem:
@@ -203,81 +209,9 @@ class CardTranslator:
             unit = months_per_unit(key, cell.heading)
             if unit is None and self._bare_interval_is_months:
                 unit = 1
-            with self._reporting_at(cell):
+            with reporting_at(cell, self.problems):
                 interval = spellings.months(cell.text, unit)
         return interval
-
-    # Dates and the certificate
-
-    def learn_date_order(self, rows: Sequence[Cells]) -> None:
-        """Settle from all the rows whether 3/12/2026 has its month first. Where none shows it, the day is first."""
-        slashed_cells = []
-        seen_day_first = seen_month_first = False
-        for cell in _date_cells(rows):
-            numbers = spellings.slashed(cell.text)
-            if numbers:
-                first, second = numbers
-                slashed_cells.append(cell)
-                seen_day_first |= first > 12
-                seen_month_first |= second > 12
-
-        self._month_first = seen_month_first
-        if slashed_cells and not (seen_day_first or seen_month_first):
-            message = _("dates with slashes are read as day/month/year")
-            self.advice.append(slashed_cells[0].problem("date-order", message))
-
-    def _day(self, cell: Cell | None) -> date | None:
-        """A cell's date. Of a month it takes the first day: that makes no certificate last longer than it does."""
-        if cell is None:
-            return None
-        with self._reporting_at(cell):
-            days = spellings.loose_day(cell.text, month_first=self._month_first)
-            if days.first != days.last:
-                message = _("only a month is given, and is read as {day}", day=days.first)
-                self.advice.append(cell.problem("month-only", message))
-            return days.first
-        return None
-
-    def _certificate(self, cells: Cells, interval: int | None) -> dict[str, str | date] | None:
-        """The last certificate, if the row tells of one."""
-        about_it = [cells[key] for key in ("issued", "valid_until", "next_due", "number") if key in cells]
-        if not about_it:
-            return None
-        problems_before = len(self.problems)
-        issued, valid_until = self._term(cells, interval, advise_at=about_it[0])
-        if len(self.problems) > problems_before:
-            return None
-        if not (issued and valid_until):
-            message = _(
-                "a certificate needs two of its date, its last day and the interval. Give another, or clear the cell"
-            )
-            self.problems.append(about_it[0].problem("missing", message))
-            return None
-
-        certificate: dict[str, str | date] = {"number": NO_NUMBER, "issued": issued, "valid_until": valid_until}
-        for key in ("number", "issuer"):
-            if key in cells:
-                with self._reporting_at(cells[key]):
-                    certificate[key] = spellings.identifier(cells[key].text)
-        return certificate
-
-    def _term(self, cells: Cells, interval: int | None, advise_at: Cell) -> tuple[date | None, date | None]:
-        """A certificate's first and last days. One that is not given is worked out from the other and the interval."""
-        issued = self._day(cells.get("issued"))
-        valid_until = self._day(cells.get("valid_until"))
-        next_due = self._day(cells.get("next_due"))
-        if not interval:
-            return issued, valid_until or next_due
-
-        interval = min(interval, _LONGEST_INTERVAL)
-        if issued and not valid_until:
-            valid_until = min(next_due or date.max, dates.valid_until(issued, interval))
-        valid_until = valid_until or next_due
-        if valid_until and not issued:
-            issued = dates.add_months(valid_until + dates.DAY, -interval)
-            message = _("the day of verification is not given, and is taken as {day}", day=issued)
-            self.advice.append(advise_at.problem("date-derived", message))
-        return issued, valid_until
 
     # The spec
 
@@ -296,7 +230,7 @@ class CardTranslator:
             else:
                 taken = self._take_figure(key, cell, declared, spec)
             if not taken:
-                leftovers.append(f"{cell.heading}: {cell.text}")
+                leftovers.append(f"{cell.heading}: {readable_text(cell)}")
 
         in_declared_order = {name: spec[name] for name in declared if name in spec}
         return in_declared_order | spec, leftovers  # any undeclared figure comes last
@@ -351,16 +285,10 @@ class CardTranslator:
         return True
 
     def _take_unit_of_limit(self, cell: Cell, unit_field: Field, spec: dict[str, Any]) -> None:
-        with self._reporting_at(cell):
+        with reporting_at(cell, self.problems):
             unit = quantity(cell.text).unit
             if unit:
                 spec["unit"] = stored_value(unit, unit_field)
-
-
-def _year(text: str) -> int | str:
-    """The year that a text holds. One that holds none stays, for the card's reader to refuse."""
-    match = _YEAR.fullmatch(text)
-    return int(match["year"]) if match else text
 
 
 def _is_cited(procedure: Procedure, text: str) -> bool:
@@ -368,13 +296,6 @@ def _is_cited(procedure: Procedure, text: str) -> bool:
     if procedure.unconfirmed:
         return False
     return re.match(re.escape(_comparable(procedure.designation)) + _NO_MORE_DIGITS, text) is not None
-
-
-def _date_cells(rows: Sequence[Cells]) -> Iterator[Cell]:
-    for row in rows:
-        for key in _DATE_KEYS:
-            if key in row:
-                yield row[key]
 
 
 def _is_ambiguous(cell: Cell) -> bool:

@@ -10,8 +10,16 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from poverka.files.problems import Problem, excerpt, refusal, suggestion
-from poverka.lab.imports.books import Cell, is_text_file, read_cell, sheet_problem, starts_in_column, starts_in_line
-from poverka.lab.imports.cards import NO_NUMBER
+from poverka.lab.imports.books import (
+    Cell,
+    error_fault,
+    is_text_file,
+    read_cell,
+    sheet_problem,
+    starts_in_column,
+    starts_in_line,
+)
+from poverka.lab.imports.dates import DATE_KEYS, NO_NUMBER
 from poverka.lab.imports.headings import LABELS, Meaning, meaning, plain_heading
 from poverka.lab.scalars import is_dash
 from poverka.lab.tables.located import TITLE_ROWS, Row
@@ -347,13 +355,20 @@ class _SheetReader:
         row = {}
         for key, index in self.keyed_columns:
             column = self.columns[index]
-            cell = read_cell(self.sheet, line, texts, index, column.heading, self.register.problems)
+            cell = self._read_cell(key, line, texts, index)
             if key in previous and _DITTO.fullmatch(cell.text):
-                text = previous[key].text
+                row[key] = cell._replace(text=previous[key].text, kept_as_text=True)  # it was checked where it stands
             else:
-                text = _meant_text(cell.text, key, column.unit)
-            row[key] = cell._replace(text=text)
+                row[key] = cell._replace(text=_meant_text(cell.text, key, column.unit))
         return row
+
+    def _read_cell(self, key: str, line: int, texts: list[str], index: int) -> Cell:
+        """An error in place of a date is left for imports/dates.py, since it may only mean that there is no date."""
+        heading = self.columns[index].heading
+        text = text_at(texts, index)
+        if key in DATE_KEYS and error_fault(text):
+            return Cell(self.sheet, line, index, text, heading)
+        return read_cell(self.sheet, line, texts, index, heading, self.register.problems)
 
 
 def _numbers_the_columns(filled: list[str]) -> bool:

@@ -1,4 +1,4 @@
-"""Dates, intervals, ranges and serial numbers as a lab's register spells them.
+"""Dates, intervals and ranges as a lab's register spells them.
 
 A register was kept for people to read, so this takes many more spellings than scalars.py does. What it cannot read
 surely raises `BadValue`.
@@ -10,6 +10,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
+from poverka.files.day_numbers import DAY_ZERO_1900
 from poverka.files.problems import excerpt
 from poverka.lab.scalars import YEARS, BadValue, day
 from poverka.metrology.text import _
@@ -30,8 +31,8 @@ _AROUND_A_DATE = re.compile(
 _SLASHED_DATE = re.compile(r"(?P<first>\d\d?)/(?P<second>\d\d?)/\d\d")
 _WORD = re.compile(r"[^\W\d]+")
 _LONGEST_DATE = 40  # characters
-_EXCEL_DAY_ZERO = date(1899, 12, 30)
 _EXCEL_DAY_NUMBERS = range(25_569, 73_051)  # 1970 to 2099
+_DAY_NUMBER = re.compile(r"(?P<days>\d{5})(?:[.,]\d+)?")  # with any time of day
 _FIRST_SHORT_YEAR = 70  # 70 is 1970, and 69 is 2069
 
 
@@ -50,13 +51,13 @@ def slashed(text: str) -> tuple[int, int] | None:
     return int(match["first"]), int(match["second"])
 
 
-def loose_day(text: str, *, month_first: bool = False) -> Days:
+def loose_day(text: str, *, month_first: bool = False, day_zero: date = DAY_ZERO_1900) -> Days:
     """Read a date in any usual spelling: «12» марта 2026 г., 12.3.26, 03.2026, or Excel's number of the day.
 
-    `month_first` is for dates with slashes only.
+    `month_first` is for dates with slashes only, and `day_zero` for numbers of days.
     """
     try:
-        days = _excel_day(text) or _written_days(text, month_first)
+        days = _excel_day(text, day_zero) or _written_days(text, month_first)
     except (ValueError, OverflowError):  # there is no such day
         days = None
     if days:
@@ -65,10 +66,11 @@ def loose_day(text: str, *, month_first: bool = False) -> Days:
     return Days(exact, exact)
 
 
-def _excel_day(text: str) -> Days | None:
-    if not (text.isdecimal() and int(text) in _EXCEL_DAY_NUMBERS):
+def _excel_day(text: str, day_zero: date) -> Days | None:
+    number = _DAY_NUMBER.fullmatch(text)
+    if number is None or int(number["days"]) not in _EXCEL_DAY_NUMBERS:
         return None
-    exact = _EXCEL_DAY_ZERO + timedelta(days=int(text))
+    exact = day_zero + timedelta(days=int(number["days"]))
     return Days(exact, exact)
 
 
@@ -193,7 +195,7 @@ def _sum_of_terms(plain: str) -> Decimal:
     return total
 
 
-# Ranges and serial numbers
+# Ranges
 
 _FIGURE = r"[-+]?\s?\d[\d ]*(?:[.,]\d+)?"
 _RANGE = re.compile(
@@ -210,14 +212,6 @@ _RANGE = re.compile(
 _MINUS = re.compile(r"[–—−‒‐]|минус\s*")
 _IN_BRACKETS = re.compile(r"^\((.*?)\)")  # (0 - 1,6) МПа
 _LONGEST_RANGE = 100  # characters
-_SPOILT_BY_EXCEL = re.compile(
-    r"""
-      \d ([.,]\d+)? [eEеЕ] \+ \d+                 # 1,23457E+11
-    | \d{4}-\d\d-\d\d [ ] \d\d:\d\d:\d\d          # a date, with the time that Excel adds
-    | [а-я]{3} \. \d\d                            # янв.25
-    """,
-    re.VERBOSE,
-)
 
 
 class Span(NamedTuple):
@@ -250,13 +244,3 @@ def span(text: str) -> Span:
 
 def _not_a_range(text: str) -> BadValue:
     return BadValue("bad-value", _("“{text}” is not a range. Write it as 0–1,6 МПа", text=excerpt(text)))
-
-
-def identifier(text: str) -> str:
-    """Read a serial or another such number. It stays as it is, unless Excel has made something else of it."""
-    if _SPOILT_BY_EXCEL.fullmatch(text):
-        message = _(
-            "Excel has turned this into “{text}”. Format the cell as text, and type it again", text=excerpt(text)
-        )
-        raise BadValue("excel-date", message)
-    return text

@@ -5,6 +5,7 @@ instrument's card. Rows may be of different procedures, so what a heading means 
 workbook_tables.py reads the other sheets, and actions/workbook.py writes the blank workbook.
 """
 
+import datetime
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,7 +15,8 @@ from poverka.files.problems import Problem, refusal, suggestion
 from poverka.files.yamledit import Keys
 from poverka.lab import formats
 from poverka.lab.entering import session_cells, stored_value
-from poverka.lab.imports.books import Cell, read_cell, with_place
+from poverka.lab.imports.books import Cell, identifier, read_cell, readable_text, reporting_at, with_place
+from poverka.lab.imports.dates import cell_days
 from poverka.lab.imports.headings import meaning, plain_heading, plain_labels
 from poverka.lab.scalars import is_dash
 from poverka.lab.tables.located import TITLE_ROWS
@@ -245,12 +247,23 @@ class SessionValues:
         if not cell.text or column.keys in self.values:
             self.cells.setdefault(column.keys, cell)
             return
-        value = stored_value(_with_column_unit(cell.text, column), column.field)
+        with reporting_at(cell, problems):
+            _refuse_spoilt(cell, column)
+        text = readable_text(cell) if column.keys == ("note",) else cell.text
+        value = stored_value(_with_column_unit(text, column), column.field)
         self.values[column.keys] = value
         self.cells[column.keys] = cell
         if value == "fail":
             message = _("a failed operation needs its reason. Add a comma and the reason")
             problems.append(cell.problem("bad-value", message))
+
+
+def _refuse_spoilt(cell: Cell, column: SessionColumn) -> None:
+    """Raise BadValue for a name that a spreadsheet has made something else of, and for a date that cannot be."""
+    if column.field.kind in ("text", "id") and column.field is not _ANY_TEXT and column.keys != ("note",):
+        identifier(cell)
+    elif column.field.kind in ("date", "datetime"):
+        cell_days(cell, datetime.date.today())
 
 
 def session_values(row: SessionRow, day: Sequence[Cell], headings: Headings, problems: list[Problem]) -> SessionValues:
