@@ -42,6 +42,11 @@ def actor() -> Person | None:
     return _actor.get()
 
 
+def actor_id() -> str | None:
+    person = actor()
+    return person.id if person else None
+
+
 def actor_name(root: Path) -> str | None:
     """The name of the person who acts, or else that of git's user."""
     person = actor()

@@ -3,18 +3,20 @@
 Until it is published, the approval is only in commits that no ref holds. So a refusal changes nothing.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 
 from poverka import git
-from poverka.actions.review import ShownWork, fetch_requests, merge_commit, refuse_decided
+from poverka.actions.own_work import OwnWork
+from poverka.actions.review import ShownWork, fetch_requests, merge_commit, refuse_decided, refuse_unless_shown
 from poverka.actions.start import advice_for_sample
 from poverka.actions.sync import bring_in
 from poverka.actions.writer import writes
 from poverka.audit.check_run import CheckRun
 from poverka.files.problems import LabError, Problem, refusal
+from poverka.git.main_line import local_ref
 from poverka.lab.approvals import Approval
 from poverka.lab.layout import LAB_FILE, REVIEWERS
 from poverka.lab.models import Settings
@@ -25,11 +27,11 @@ from poverka.sending.clone import Blobs, Clone
 from poverka.sending.open_requests import OpenRequest, Submitted, requests_named
 from poverka.sending.publishing import Publication, publish
 from poverka.sending.trial_checkout import MAIN, trial_checkout
+from poverka.sending.unissued_seals import record_path
 from poverka.signatures.allowed_signers import Signer
 from poverka.signatures.keys import PrivateKey
 from poverka.verification.report import objections
 from poverka.verification.reviewers import Reviewers
-from poverka.verification.stages import SELF_APPROVAL
 
 ATTEMPTS = 3  # where others keep pushing first
 OVERTAKEN = _("others kept changing the main line meanwhile, and nothing was changed. Run the command again")
@@ -47,8 +49,13 @@ class Approved:
 
 
 @writes
-def approve(clone: Clone, paths: Sequence[str], key: PrivateKey, now: datetime) -> Approved:
-    """Approves all the work that `paths` name, or none of it. Raises LabError for a refusal other than the gate's."""
+def approve(
+    clone: Clone, paths: Sequence[str], key: PrivateKey, now: datetime, shown: Mapping[str, str] | None = None
+) -> Approved:
+    """Approves all the work that `paths` name, or none of it. Raises LabError for a refusal other than the gate's.
+
+    `shown` has the digest of each request as the reviewer saw it, by its name. Without it, that is what `review` noted.
+    """
     clone.refuse_unready()
     clone.require_identity()
     for _attempt in range(ATTEMPTS):
@@ -56,7 +63,7 @@ def approve(clone: Clone, paths: Sequence[str], key: PrivateKey, now: datetime) 
         signing = _Signing(clone, key, now)
         refuse_decided(clone, requests, paths)
         requests = requests_named(requests, paths)
-        _refuse_undecidable(clone, requests, paths)
+        _refuse_undecidable(clone, requests, paths, shown)
 
         signed = [signing.commit_for(request) for request in requests]
         merged = str(clone.tip)
@@ -75,13 +82,19 @@ def approve(clone: Clone, paths: Sequence[str], key: PrivateKey, now: datetime) 
     raise refusal("push", clone.remote or "", OVERTAKEN)
 
 
-def _refuse_undecidable(clone: Clone, requests: Sequence[OpenRequest], paths: Sequence[str]) -> None:
-    shown = ShownWork(clone)
+def _refuse_undecidable(
+    clone: Clone, requests: Sequence[OpenRequest], paths: Sequence[str], shown: Mapping[str, str] | None
+) -> None:
     for request in requests:
         if request.returned:
             message = _("it was returned, and has not been sent again: {remark}", remark=request.returned.remark)
             raise refusal("returned", request.paths[0], message)
-        shown.refuse_changed(request)
+        if shown is None:
+            ShownWork(clone).refuse_changed(request)
+        else:
+            refuse_unless_shown(request, shown)
+        if reopened := reopened_here(clone, request):
+            raise LabError(*reopened)
         if unnamed := request.sessions_not_named_by(paths):
             message = _(
                 "its request also holds {sessions}, and is merged as a whole. Name them too, or its branch {branch}",
@@ -89,6 +102,22 @@ def _refuse_undecidable(clone: Clone, requests: Sequence[OpenRequest], paths: Se
                 branch=request.name,
             )
             raise refusal("usage", paths[0], message)
+
+
+def reopened_here(clone: Clone, request: OpenRequest) -> list[Problem]:
+    """The sessions of a request that this very clone sent, and that have been made drafts again in it.
+
+    To issue their seals would put the readings that were sent in place of those that are being typed.
+    """
+    if request.branch is None or clone.refs.get(local_ref(request.branch)) != request.commit:
+        return []
+    message = _("its verifier has opened it to mend it. It can be approved once it is sent again")
+    problems = []
+    for session in request.sessions:
+        record = record_path(clone.root, session.key)
+        if record.parent.exists() and not record.exists():
+            problems.append(Problem("being-mended", session.key.path, message))
+    return problems
 
 
 def present_reviewer(reviewers: Reviewers, key: PrivateKey) -> Signer:
@@ -130,10 +159,13 @@ class _Signing:
 
     def commit_for(self, request: OpenRequest) -> str:
         """A request's commit with its approvals added. Cards, settings and numbers have none, and are only merged."""
+        own_work = OwnWork(self._clone, self._reviewer.id, self._reviewers.current, self._settings)
+        if obstacles := own_work.obstacles(request):
+            raise LabError(*obstacles)
         present = {signer.id for signer in self._reviewers.current.present}
         files: Blobs = {}
         for session in request.sessions:
-            approval = self._approval_of(session)
+            approval = self._approval_of(session, is_own_work=own_work.includes(request, session))
             if session.approved_by not in present:
                 for name, data in approval.signed_files(self._key).items():
                     files[f"{session.folder}/{name}"] = self._clone.store(data)
@@ -142,10 +174,7 @@ class _Signing:
         subject = _("Approval of {sessions}", sessions=[str(session.key) for session in request.sessions])
         return self._clone.commit(request.commit, files, one_line(subject, self._settings.language))
 
-    def _approval_of(self, session: Submitted) -> Approval:
-        is_own_work = session.verifier == self._reviewer.id
-        if is_own_work and not self._settings.self_approval:
-            raise refusal("self-approval", session.key.path, SELF_APPROVAL)
+    def _approval_of(self, session: Submitted, *, is_own_work: bool) -> Approval:
         return Approval(
             instrument=session.key.instrument,
             session=session.key.session,

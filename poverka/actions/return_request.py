@@ -1,8 +1,10 @@
 """A reviewer sends work back with a remark. The remark is a commit on the request's branch, and changes no file."""
 
+from collections.abc import Mapping
+
 from poverka.actions.approve import settings_on_main_line
 from poverka.actions.notes import checked_reason
-from poverka.actions.review import ShownWork, fetch_requests, refuse_decided
+from poverka.actions.review import ShownWork, fetch_requests, refuse_decided, refuse_unless_shown
 from poverka.actions.writer import writes
 from poverka.lab.layout import APPROVAL_FILES, name_in_session
 from poverka.metrology.text import _, one_line
@@ -13,13 +15,18 @@ from poverka.verification.requests import RETURNS_PREFIX, return_message
 
 
 @writes
-def return_request(clone: Clone, path: str, reason: str) -> OpenRequest:
-    """Returns the whole request that a path names. An approval that it has, and that is not merged, is taken off."""
+def return_request(clone: Clone, path: str, reason: str, shown: Mapping[str, str] | None = None) -> OpenRequest:
+    """Returns the whole request that a path names. An approval that it has, and that is not merged, is taken off.
+
+    `shown` is as for `approve`.
+    """
     remark = checked_reason(reason)
     clone.require_identity()
     requests = fetch_requests(clone)
     refuse_decided(clone, requests, [path])
     (request,) = requests_named(requests, [path])
+    if shown is not None:
+        refuse_unless_shown(request, shown)
     language = settings_on_main_line(clone).language
     subject = one_line(_("Return of {paths}", paths=request.paths[:1]), language)
     message = return_message(subject, one_line(remark, language), [session.seal for session in request.sessions])

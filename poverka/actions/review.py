@@ -1,6 +1,6 @@
 """Shows a reviewer what waits, and one request in full. What was shown is noted, so that only that is approved."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from pathlib import PurePosixPath
@@ -10,12 +10,11 @@ from poverka import git
 from poverka.actions.sync import bring_in
 from poverka.audit.changes import CellChange, KeyChange, TableFile, cell_changes, yaml_changes
 from poverka.audit.check_run import CheckRun
-from poverka.files import disk
 from poverka.files.problems import LabError, Problem, refusal
 from poverka.lab.layout import APPROVAL_FILES, RECORD, is_edition, name_in_session, session_at, session_of
 from poverka.metrology.text import _
 from poverka.sending.branches import Branches
-from poverka.sending.clone import Clone, is_lab_file
+from poverka.sending.clone import Blobs, Clone, is_lab_file
 from poverka.sending.merging import merge_request
 from poverka.sending.notes import Note, Notes
 from poverka.sending.open_requests import OpenRequest, open_requests, requests_named
@@ -33,6 +32,15 @@ class ChangedFile(NamedTuple):
     path: str
     keys: list[KeyChange]
     cells: list[CellChange]
+    before: bytes | None = None
+    after: bytes | None = None
+
+
+class LastReturn(NamedTuple):
+    """Both are None for a request that was never returned."""
+
+    commit: str | None = None
+    remark: str | None = None
 
 
 class RequestView(NamedTuple):
@@ -84,19 +92,36 @@ def view_request(clone: Clone, path: str, today: date) -> Iterator[RequestView]:
     requests = fetch_requests(clone)
     refuse_decided(clone, requests, [path])
     (request,) = requests_named(requests, [path])
-    merged = merge_commit(clone, str(clone.tip), request, request.commit)
-    with trial_checkout(clone, merged) as root:
+    with laid_out(clone, request, today) as view:
+        yield view
+    ShownWork(clone).note(request)
+
+
+@contextmanager
+def laid_out(clone: Clone, request: OpenRequest, today: date) -> Iterator[RequestView]:
+    """A request as the main line would be with it. Its files last as long as the block."""
+    with trial_checkout(clone, trial_merge(clone, request)) as root:
         check = CheckRun(root, [root / session.folder for session in request.sessions], MAIN, today)
-        returned_at, remark = _last_return(clone, request)
+        returned_at, remark = last_return(clone, request)
         changes = list(_changes_since(clone, returned_at, request, Ledger(root, []))) if returned_at else []
         yield RequestView(request, check, remark, changes)
-    ShownWork(clone).note(request)
 
 
 def merge_commit(clone: Clone, target: str, request: OpenRequest, commit: str) -> str:
     """A commit that merges a request's `commit` into `target`. No ref moves. Raises LabError if it does not merge."""
     if commit == target:
         return commit
+    return clone.commit(target, _files_to_merge(clone, target, commit), f"Merge {request.name}", merged=commit)
+
+
+def trial_merge(clone: Clone, request: OpenRequest) -> str:
+    """As `merge_commit` into the main line, for a request that is only looked at."""
+    if request.commit == clone.tip:
+        return request.commit
+    return clone.commit_to_look_at(_files_to_merge(clone, str(clone.tip), request.commit), merged=request.commit)
+
+
+def _files_to_merge(clone: Clone, target: str, commit: str) -> Blobs:
     merge = merge_request(clone, target, commit)
     if merge.conflicts:
         message = _("the main line has changed this too, so the request no longer merges. Return it to its verifier")
@@ -104,7 +129,7 @@ def merge_commit(clone: Clone, target: str, request: OpenRequest, commit: str) -
     if foreign := [path for path in merge.files if not is_lab_file(path)]:
         message = _("this is not one of the lab's files, so poverka does not merge it. Merge the request with git")
         raise refusal("foreign-file", foreign[0], message)
-    return clone.commit(target, merge.files, f"Merge {request.name}", merged=commit)
+    return merge.files
 
 
 class ShownWork:
@@ -115,7 +140,7 @@ class ShownWork:
 
     def note(self, request: OpenRequest) -> None:
         for path in request.paths:
-            self._notes.replace(path, Note(shown=_digest(request)))
+            self._notes.replace(path, Note(shown=request.digest))
 
     def forget(self, requests: Sequence[OpenRequest]) -> None:
         """To be called once they are decided."""
@@ -125,21 +150,27 @@ class ShownWork:
 
     def refuse_changed(self, request: OpenRequest) -> None:
         for path in request.paths:
-            if self._notes.of(path).get("shown") not in (None, _digest(request)):
-                message = _("it has changed since you looked at it. Look again: poverka review {path}", path=path)
-                raise refusal("changed-meanwhile", path, message)
+            if self._notes.of(path).get("shown") not in (None, request.digest):
+                raise _changed_meanwhile(path)
 
 
-def _digest(request: OpenRequest) -> str:
-    return disk.digest("\n".join(request.content).encode())
+def refuse_unless_shown(request: OpenRequest, shown: Mapping[str, str]) -> None:
+    """For a front that knows what it has shown: `shown` has the digest of each request, by its name."""
+    if shown.get(request.name) != request.digest:
+        raise _changed_meanwhile(request.paths[0])
 
 
-def _last_return(clone: Clone, request: OpenRequest) -> tuple[str | None, str | None]:
+def _changed_meanwhile(path: str) -> LabError:
+    message = _("it has changed since you looked at it. Look again: poverka review {path}", path=path)
+    return refusal("changed-meanwhile", path, message)
+
+
+def last_return(clone: Clone, request: OpenRequest) -> LastReturn:
     """The commit with which a request was last returned, and its remark."""
     for commit in clone.text("rev-list", request.commit, f"^{clone.tip}", "--").split():
         if returned := return_in(clone.message_of(commit)):
-            return commit, returned.remark
-    return None, None
+            return LastReturn(commit, returned.remark)
+    return LastReturn()
 
 
 def _changes_since(clone: Clone, commit: str, request: OpenRequest, ledger: Ledger) -> Iterator[ChangedFile]:
@@ -151,9 +182,9 @@ def _changes_since(clone: Clone, commit: str, request: OpenRequest, ledger: Ledg
             continue
         before, after = git.objects(clone.top, [change.before, change.after])
         if path.lower().endswith(".yaml"):
-            yield ChangedFile(path, yaml_changes(before, after), [])
+            yield ChangedFile(path, yaml_changes(before, after), [], before, after)
         else:
-            yield ChangedFile(path, [], _changed_cells(ledger, path, before, after))
+            yield ChangedFile(path, [], _changed_cells(ledger, path, before, after), before, after)
 
 
 def _changed_cells(ledger: Ledger, path: str, before: bytes | None, after: bytes | None) -> list[CellChange]:

@@ -62,13 +62,20 @@ def reviewers_of(root: Path) -> Reviewers:
 
 
 def add_reviewer(
-    root: Path, new: NewReviewer, key: PrivateKey, now: datetime, restart_reason: str | None = None
+    root: Path,
+    new: NewReviewer,
+    key: PrivateKey,
+    now: datetime,
+    restart_reason: str | None = None,
+    *,
+    replacing: bool = False,
 ) -> ListChanged:
     """Adds a reviewer, or another key of one. `key` is a present reviewer's; the first signs for themselves.
 
-    With `restart_reason`, every present reviewer is removed, and the new one begins a new chain.
+    With `restart_reason`, every present reviewer is removed, and the new one begins a new chain. With `replacing`,
+    the earlier keys of the same person end.
     """
-    new = _checked(root, new)
+    new = checked_reviewer(root, new)
     reason = None if restart_reason is None else one_line(checked_reason(restart_reason), "en")
 
     def change(reviewers: Reviewers) -> ReviewerList:
@@ -76,7 +83,7 @@ def add_reviewer(
         if current.present and reason is None:
             present_reviewer(reviewers, key)
             _refuse_known_key(current, new)
-            return current.with_reviewer(new.id, new.name, new.key)
+            return current.without({new.id} if replacing else set(), now).with_reviewer(new.id, new.name, new.key)
         if key.public != new.key:
             message = _("the first reviewer of a list signs for themselves. Give the private half of the same key")
             raise refusal("no-reviewer", "--key", message)
@@ -105,7 +112,7 @@ def remove_reviewer(root: Path, reviewer: str, key: PrivateKey, now: datetime) -
     return _change_list(root, change, key, _("Remove the reviewer {id}", id=reviewer))
 
 
-def _checked(root: Path, new: NewReviewer) -> NewReviewer:
+def checked_reviewer(root: Path, new: NewReviewer) -> NewReviewer:
     """The name goes on documents, so a character that their fonts lack is refused now."""
     reviewer = disk.composed(new.id)
     if not is_id(reviewer):

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from poverka import git
+from poverka.actions.actor import actor_id
 from poverka.actions.seal import Sealing, seal
 from poverka.actions.start import advice_for_sample, sample_files_in
 from poverka.actions.sync import Synced, sync
@@ -32,6 +33,7 @@ from poverka.sending.delivery import GateRun
 from poverka.sending.hosts import Host, Request
 from poverka.sending.plan import Plan
 from poverka.sending.unissued_seals import SealUndo, issued_among
+from poverka.sending.unsent_notes import forget_unsent
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome
 from poverka.verification.report import objections
@@ -90,7 +92,7 @@ def submit(root: Path, paths: Sequence[str], day: date, *, together: bool = Fals
     reviewers commits them at once.
     """
     language = Repository(root, LabCatalogue(root)).settings.language
-    clone = Clone(root)
+    clone = Clone(root, actor_id())
     clone.require_identity()
 
     synced, branches = sync(clone)
@@ -107,11 +109,20 @@ def submit(root: Path, paths: Sequence[str], day: date, *, together: bool = Fals
         elif prepared.gate:
             sent = delivery.commit_here(plan, language)
 
+    forget_unsent(clone, _places_of(plan))
     if committed:
         sent = delivery.push(branches, committed)
     notices = distinct([*synced.problems, *synced.notices, *prepared.notices])
     notices += advice_for_sample(Reviewers(root, clone.tip))
     return Submission(synced, prepared.held_back + sent, prepared.resealed, notices, first_push)
+
+
+def _places_of(plan: Plan) -> list[str]:
+    """The sessions' folders and the other files that are left in a plan."""
+    places = [key.path for key in plan.keys]
+    for change_set in plan.change_sets:
+        places += [*change_set.loose, *change_set.needs]
+    return places
 
 
 def start_main_line(clone: Clone, language: str) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from poverka import git
+from poverka.actions.actor import actor_id
 from poverka.actions.sync import sync
 from poverka.actions.writer import writes
 from poverka.files import disk
@@ -12,9 +13,11 @@ from poverka.metrology.text import _
 from poverka.sending.branches import Branch, Branches
 from poverka.sending.change_sets import is_at_or_under
 from poverka.sending.clone import Clone
+from poverka.sending.notes import Note
 from poverka.sending.open_requests import open_requests
 from poverka.sending.publishing import push_refusal
 from poverka.sending.unissued_seals import issued_among, remove_approvals, unseal
+from poverka.sending.unsent_notes import note_unsent
 from poverka.verification.ledger import Ledger
 
 
@@ -43,6 +46,7 @@ def withdraw(clone: Clone, path: str) -> Withdrawn:
     if branch not in branches.open:
         return Withdrawn(branch.name, [], [])
     withdrawn = Withdrawn(branch.name, _new_on(clone, branch, RECORD), _new_on(clone, branch, ANNULLED))
+    note_unsent(clone, branch.folders or map(disk.composed, branch.files), _withdrawal_note())
     _take_back(clone, withdrawn)  # before the branch goes, since that is what marks them as not issued
     branches.close(branch)
     return withdrawn
@@ -96,8 +100,15 @@ def _withdraw_unsent(clone: Clone, path: str) -> Withdrawn:
         raise refusal("sealed-changed", key.path, message)
     else:
         withdrawn = Withdrawn(None, [key], [])
+        note_unsent(clone, [key.path], _withdrawal_note())
     _take_back(clone, withdrawn)
     return withdrawn
+
+
+def _withdrawal_note() -> Note:
+    """The desk does not offer to send again by default what has this note."""
+    author = actor_id()
+    return Note(withdrawn=True, author=author) if author else Note(withdrawn=True)
 
 
 def _take_back(clone: Clone, withdrawn: Withdrawn) -> None:

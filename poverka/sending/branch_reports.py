@@ -1,13 +1,16 @@
 """How each of this clone's requests stands, as it is told to the verifier. It needs no network."""
 
+from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
 from poverka.audit.abandoned_seals import folders_of
+from poverka.files.disk import composed
 from poverka.metrology.text import Text, _
 from poverka.sending.branches import Branch, Branches
 from poverka.sending.merging import merge_request
 from poverka.sending.open_requests import returned_on_main_line
+from poverka.sending.senders import Sender, senders_of
 
 
 class BranchState(StrEnum):
@@ -37,6 +40,8 @@ class BranchReport(NamedTuple):
     state: BranchState
     link: str | None  # to its pull request
     remark: str | None = None  # why it was returned
+    files: Sequence[str] = ()  # all that it changes
+    senders: Sequence[Sender] = ()  # the latest first
 
 
 def reports_of(branches: Branches) -> list[BranchReport]:
@@ -54,7 +59,8 @@ def reports_of(branches: Branches) -> list[BranchReport]:
 def report_of(branches: Branches, branch: Branch, state: BranchState) -> BranchReport:
     link = branches.notes.of(branch.name).get("link") or None
     remark = branch.returned.remark if branch.returned and state is not BranchState.MERGED else None
-    return BranchReport(branch.name, branch.folders, state, link, remark)
+    senders = senders_of(branches.clone, branch.commit)
+    return BranchReport(branch.name, branch.folders, state, link, remark, list(map(composed, branch.files)), senders)
 
 
 def state_of(branches: Branches, branch: Branch) -> BranchState:

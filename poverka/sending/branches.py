@@ -15,12 +15,12 @@ from poverka.git.main_line import local_ref
 from poverka.lab.layout import FROZEN, RECORD, session_folder
 from poverka.sending.clone import LAB_PATHS, Blobs, Clone, is_lab_file
 from poverka.sending.notes import Note, Notes
+from poverka.sending.senders import REQUEST_ID, request_message, senders_of
 from poverka.verification.requests import BRANCH_PREFIX, RETURNS_PREFIX, Return, return_in
 from poverka.verification.reviewers import Reviewers
 
 _KEPT_REFS = "refs/poverka/closed/"
 _NOTES_FILE = "poverka-requests.json"
-_REQUEST_ID = "Poverka-Request: "
 _LONGEST_NAME = 80  # characters
 
 Version = tuple[str, str | None]  # a file's path, and a blob that it has had
@@ -81,6 +81,11 @@ class Branches:
         versions = set(branch.files.items()) | versions_between(self.clone, str(self.clone.tip), branch.commit)
         return versions | {(path, blob) for path, blob in self.notes.of(branch.name).get("versions", [])}
 
+    def is_of_person(self, branch: Branch) -> bool:
+        """Whether whoever the clone acts for has sent this branch. On one's own computer, that is any branch."""
+        person = self.clone.person
+        return person is None or any(sender.id == person for sender in senders_of(self.clone, branch.commit))
+
     # Whose the server's branch is.
 
     def _ours_on_server(self, branch: Branch) -> str | None:
@@ -97,7 +102,7 @@ class Branches:
             return common
         note = self.notes.of(branch.name)
         if "request" in note:
-            search = ("--fixed-strings", f"--grep={_REQUEST_ID}{note['request']}")
+            search = ("--fixed-strings", f"--grep={REQUEST_ID}{note['request']}")
             if clone.text("rev-list", "-1", *search, theirs, f"^{clone.tip}", "--"):
                 return note.get("pushed", branch.commit)  # a push may have been cut short before it was noted
         return None
@@ -153,7 +158,8 @@ class Branches:
         request = note.get("request") or secrets.token_hex(16)
         versions = note.get("versions", []) + [[path, blob] for path, blob in files.items() if blob]
         self.notes.add(name, Note(request=request, versions=versions))
-        return self.clone.commit(parent, files, f"{subject}\n\n{_REQUEST_ID}{request}", merged=merged, tree_of=tree_of)
+        message = request_message(subject, request, self.clone.person)
+        return self.clone.commit(parent, files, message, merged=merged, tree_of=tree_of)
 
     def move(self, branch: Branch, commit: str) -> None:
         self.clone.move_ref(local_ref(branch.name), commit)

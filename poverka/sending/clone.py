@@ -46,15 +46,19 @@ class FileChange(NamedTuple):
 
 
 class Clone:
-    """The repository that holds a lab. It knows its refs as they were when it was opened, fetched or moved them."""
+    """The repository that holds a lab. It knows its refs as they were when it was opened, fetched or moved them.
 
-    def __init__(self, root: Path) -> None:
+    `person` is the id of whoever it acts for, at a desk that several people share.
+    """
+
+    def __init__(self, root: Path, person: str | None = None) -> None:
         git.refuse_unsafe(root)
         places = git.answer(root, "rev-parse", "--show-toplevel", "--absolute-git-dir", "--show-prefix")
         if places is None:
             raise refusal("no-history", "", _("this lab is not a git repository. Run `git init -b main` in it"))
         top, git_folder, *prefix = places.split("\n")
         self.root = root
+        self.person = person
         self.top = Path(top)  # of the working tree, which the lab may be a folder of
         self.prefix = prefix[0] if prefix else ""  # the lab's folder from there, with a slash at its end
         self.git_folder = Path(git_folder)
@@ -309,15 +313,26 @@ class Clone:
 
         `merged` is a second parent. `tree_of` is a commit whose files it starts from, if not the parent's.
         """
-        with tempfile.TemporaryDirectory(prefix="poverka-") as scratch:
-            scratch_index = {"GIT_INDEX_FILE": str(Path(scratch, "index"))}
-            self.text("read-tree", tree_of or parent or "--empty", environment=scratch_index)
-            self.stage(files, environment=scratch_index)
-            tree = self.text("write-tree", environment=scratch_index)
+        tree = self._tree_with(tree_of or parent, files)
         options = ["-S"] if self._signs_commits else []
         for commit in filter(None, (parent, merged)):
             options += ["-p", commit]
         return self.text("-c", "i18n.commitEncoding=UTF-8", "commit-tree", *options, tree, stdin=f"{message}\n")
+
+    def commit_to_look_at(self, files: Mapping[str, str | None], merged: str | None = None) -> str:
+        """As `commit` on the main line, for one that no ref will ever hold. So it needs nobody's name or key."""
+        nobody = {f"GIT_{role}_{what}": "poverka" for role in ("AUTHOR", "COMMITTER") for what in ("NAME", "EMAIL")}
+        parents = []
+        for commit in filter(None, (self.tip, merged)):
+            parents += ["-p", commit]
+        return self.text("commit-tree", *parents, self._tree_with(self.tip, files), stdin="Trial", environment=nobody)
+
+    def _tree_with(self, commit: str | None, files: Mapping[str, str | None]) -> str:
+        with tempfile.TemporaryDirectory(prefix="poverka-") as scratch:
+            scratch_index = {"GIT_INDEX_FILE": str(Path(scratch, "index"))}
+            self.text("read-tree", commit or "--empty", environment=scratch_index)
+            self.stage(files, environment=scratch_index)
+            return self.text("write-tree", environment=scratch_index)
 
     def commit_here(self, paths: Collection[str], message: str) -> None:
         """Commits these files, and no others, on the current branch."""

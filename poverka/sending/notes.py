@@ -1,6 +1,7 @@
-"""What git does not keep about a pull request's branch, in a file inside .git. Any of it may be lost."""
+"""What git does not keep about a pull request's branch or unsent work, in a file inside .git. Any of it may be lost."""
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TypedDict
 
@@ -16,6 +17,9 @@ class Note(TypedDict, total=False):
     link: str  # its pull request's address
     # Of work that we review.
     shown: str  # what it was when `review` last showed it
+    # Of work that is not sent.
+    author: str  # the id of whoever last changed it at a shared desk
+    withdrawn: bool  # it was in review, and was taken back
 
 
 class Notes:
@@ -35,13 +39,18 @@ class Notes:
     def add(self, name: str, note: Note) -> None:
         self.replace(name, self.of(name) | note)
 
+    def add_to_all(self, names: Iterable[str], note: Note) -> None:
+        self._notes |= {name: self.of(name) | note for name in names}
+        self._save()
+
     def replace(self, name: str, note: Note) -> None:
         if self._notes.get(name) != note:
             self._notes[name] = note
             self._save()
 
-    def remove(self, name: str) -> None:
-        if self._notes.pop(name, None):
+    def remove(self, *names: str) -> None:
+        removed = [self._notes.pop(name, None) for name in names]
+        if any(removed):
             self._save()
 
     def _save(self) -> None:

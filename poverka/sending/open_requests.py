@@ -7,7 +7,9 @@ that was merged without its approval.
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
 from typing import NamedTuple
 
 from poverka import git
@@ -34,6 +36,7 @@ from poverka.sending.arrivals import Arrival, Arrivals
 from poverka.sending.branches import Branches
 from poverka.sending.change_sets import is_at_or_under
 from poverka.sending.clone import Blobs, Clone
+from poverka.sending.senders import Sender, senders_of
 from poverka.verification.requests import BRANCH_PREFIX, RETURNS_PREFIX, Return, return_in
 from poverka.verification.reviewers import Reviewers
 
@@ -61,6 +64,7 @@ class OpenRequest:
     files: Blobs  # the lab's files that it changes
     sessions: list[Submitted]
     returned: Return | None = None
+    senders: list[Sender] = field(default_factory=list)  # the latest first
 
     @property
     def name(self) -> str:
@@ -77,6 +81,11 @@ class OpenRequest:
         seals = [f"{session.seal} {session.annulment}" for session in self.sessions]
         files = [f"{path} {blob}" for path, blob in self.files.items() if name_in_session(path) not in APPROVAL_FILES]
         return sorted(seals + files)
+
+    @property
+    def digest(self) -> str:
+        """Of its `content`."""
+        return disk.digest("\n".join(self.content).encode())
 
     def is_named_by(self, path: str) -> bool:
         return path == self.branch or any(_names(path, held) for held in self.paths)
@@ -138,7 +147,7 @@ def _on_branches(branches: Branches) -> Iterator[OpenRequest]:
         branch = branches.read(name, commit)
         if branch.files and arrivals.of(branch) is Arrival.NONE:
             sessions = _read_sessions(clone, commit, _decided_files(branch.files))
-            yield OpenRequest(name, commit, branch.files, sessions, branch.returned)
+            yield OpenRequest(name, commit, branch.files, sessions, branch.returned, senders_of(clone, commit))
 
 
 def _unmerged_branches(clone: Clone, prefix: str) -> dict[str, str]:
@@ -260,17 +269,23 @@ def _unapproved_files(clone: Clone) -> list[str]:
 
 def _needing_approval(clone: Clone, reviewers: Reviewers, paths: Sequence[str]) -> list[str]:
     """Those that are not older than the first reviewer, and those that the first reviewer's own commit says do."""
-    first = str(reviewers.first_commit)
-    search = ("grep", "-l", "-z", "-F", '"needs_approval"', first, "--", MEASUREMENTS)
-    flagged = {path.partition(":")[2] for path in git.paths(git.attempt(clone.root, *search).stdout)}
-    at_first = clone.blobs_at(first, paths)
-    newer = [path for path in paths if at_first[path] is None or path in flagged]
+    exempt = _exempt_from_approval(clone.root, str(reviewers.first_commit)) if paths else frozenset()
+    newer = [path for path in paths if path not in exempt]
     contents = git.objects(clone.root, [f"{clone.tip}:./{path}" for path in newer])
     needing = []
     for path, data in zip(newer, contents, strict=True):
         if not reviewers.current.names_as_before_review(disk.composed(path), disk.digest(data or b"")):
             needing.append(path)
     return needing
+
+
+@lru_cache(maxsize=1)  # a commit never changes, and this reads the whole archive
+def _exempt_from_approval(root: Path, first_commit: str) -> frozenset[str]:
+    """The records and annulments that the first reviewer's commit has, and that do not say that they need approval."""
+    files = git.paths(git.run(root, "ls-tree", "-r", "-z", "--name-only", first_commit, "--", MEASUREMENTS))
+    search = ("grep", "-l", "-z", "-F", '"needs_approval"', first_commit, "--", MEASUREMENTS)
+    flagged = {path.partition(":")[2] for path in git.paths(git.attempt(root, *search).stdout)}
+    return frozenset(path for path in files if path.endswith((RECORD, ANNULLED))) - flagged
 
 
 def _still_waits(clone: Clone, path: str, needing: Sequence[str], names_by_folder: dict[str, set[str]]) -> bool:

@@ -85,11 +85,14 @@ class Plan:
         return loose - set(self._files_in_review_with_sessions())
 
     def _card_change_sets(self, loose: set[str]) -> list[ChangeSet]:
-        """Each file goes with the request that holds it, and the others with the one in review, or a new one."""
+        """Each file goes with the request that holds it, and the others with the one in review, or a new one.
+
+        At a shared desk, nothing is added to another person's request.
+        """
         change_sets = []
         for branch in self.branches.open:
             held = loose.intersection(map(composed, branch.files))
-            if held and not branch.folders:
+            if held and not branch.folders and self.branches.is_of_person(branch):
                 change_sets.append(ChangeSet([], branch, held))
                 loose = loose - held
         if not loose:
