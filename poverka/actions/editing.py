@@ -42,13 +42,6 @@ Changes = dict[str, bytes | None]
 
 _VERIFIER = ("verifier",)
 _LONGEST_ATTACHMENT_NAME = 200  # bytes
-_DEVIATION_LABELS = {
-    "conditions": _("Conditions"),
-    "points": _("Points"),
-    "strokes": _("Strokes and series"),
-    "timing": _("Times"),
-    "setup": _("Set-up"),
-}
 
 
 class TypedRows(NamedTuple):
@@ -93,7 +86,7 @@ class DraftForm:
         cells |= other_means_cells(self.procedure, self.folder.given.get("standards", {}))
         settings = self.ledger.repository.settings
         if settings.allow_deviations or settings.demo or self.folder.given.get("deviations"):
-            reasons = [Field(name, _DEVIATION_LABELS[name], kind="text") for name in WAIVABLE]
+            reasons = [Field(name, formats.DEVIATION_LABELS[name], kind="text") for name in WAIVABLE]
             cells |= _optional_cells(reasons, _("Reason for a deviation"), "deviations")
         if "supersedes" in self.folder.given:
             cells[("reason",)] = formats.named(formats.SESSION)["reason"]

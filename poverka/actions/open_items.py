@@ -31,6 +31,7 @@ class OpenDraft(NamedTuple):
     key: SessionKey
     instrument_name: str  # its type and serial number, or its id if the card cannot be read
     state: str
+    verifier: str  # their id; empty if the draft names none yet
 
 
 class InReview(NamedTuple):
@@ -125,7 +126,10 @@ class InstrumentReader:
 
 def _drafts(history: Sequence[Outcome], instrument_name: str) -> list[OpenDraft]:
     unfinished = [outcome for outcome in history if not (outcome.sealed or outcome.withdrawn)]
-    return [OpenDraft(outcome.key, instrument_name, outcome.state) for outcome in unfinished]
+    drafts = []
+    for outcome in unfinished:
+        drafts.append(OpenDraft(outcome.key, instrument_name, outcome.state, outcome.folder.given.get("verifier", "")))
+    return drafts
 
 
 def _in_review(history: Sequence[Outcome], instrument_name: str) -> list[InReview]:

@@ -26,11 +26,15 @@ from poverka.desk import (
     office,
     office_entries,
     office_numbers,
+    owners,
     people,
+    review,
+    reviewers,
     sessions,
     setup,
     signing_in,
     today,
+    unsent_changes,
 )
 from poverka.desk.access import FORBIDDEN, allow_visitors, enforce_roles, may_see
 from poverka.desk.pages import localised, page, previous_url, sentences
@@ -78,7 +82,11 @@ def application(running_desk: Desk) -> Flask:
         app.register_blueprint(screens.blueprint)
     for screens in (dues, office, office_entries, office_numbers, built_site, backups):
         app.register_blueprint(screens.blueprint)
+    for screens in (review, reviewers, unsent_changes):
+        app.register_blueprint(screens.blueprint)
     if running_desk.sharing:
+        app.before_request(owners.watch_changes)
+        app.after_request(owners.note_changes)
         _share(app)
 
     assets = _find_assets()

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 from flask import url_for
 
+from poverka.actions.change_words import session_words
 from poverka.actions.outbox import has_been_merged
 from poverka.actions.put_back import is_lock_of_git
 from poverka.desk.access import may_see
 from poverka.desk.state import desk
-from poverka.desk.wording import label_of_key, session_words
+from poverka.desk.wording import label_of_key
 from poverka.files.problems import LabError, Problem, abridged
 from poverka.files.yamltree import parse_yaml
 from poverka.lab import formats, layout

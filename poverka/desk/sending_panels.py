@@ -1,16 +1,21 @@
-"""What the first screen's panels show of work on its way: drafts, unsent work, requests and choices."""
+"""What the first screen's panels show of work on its way: drafts, unsent work, requests and choices.
 
-from collections.abc import Iterable
+At a shared desk those panels hold the person's own work, and one more holds everybody else's.
+"""
+
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from poverka.actions.open_items import InReview, OpenItems
+from poverka.actions.change_words import name_of
+from poverka.actions.open_items import InReview, OpenDraft, OpenItems
 from poverka.actions.outbox import Outbox
-from poverka.desk import sending
 from poverka.desk.choices import waiting_choices
+from poverka.desk.owners import Owners, People
 from poverka.desk.state import desk
-from poverka.lab.layout import MEASUREMENTS, SessionKey
-from poverka.sending.branch_reports import BranchReport, BranchState
-from poverka.verification.states import SessionState
+from poverka.lab.layout import MEASUREMENTS, SessionKey, card_path, is_edition, session_of
+from poverka.metrology.text import _
+from poverka.sending.branch_reports import BRANCH_STATE_WORDS, BranchReport, BranchState
+from poverka.verification.states import STAGE_WORDS, SessionState
 
 
 class _BranchInReview(NamedTuple):
@@ -19,26 +24,123 @@ class _BranchInReview(NamedTuple):
     remark: str | None
     link: str | None
     sessions: list[SessionKey]  # none if it holds only cards and settings
+    files: list[str]  # those cards and settings
+
+
+class FileGroup(NamedTuple):
+    """Unsent cards and settings that one box of the form stands for."""
+
+    box: str  # its name
+    label: object
+    paths: list[str]
+    is_ticked: bool
+
+
+class _OthersWork(NamedTuple):
+    people: list[str]  # their names
+    state: object
+    key: SessionKey | None = None  # one of these three
+    path: str | None = None
+    branch: _BranchInReview | None = None
 
 
 def context(pending: OpenItems, outgoing: Outbox) -> dict[str, object]:
     """What these panels' templates are given."""
-    unfinished = {key.path for key, _name, state in pending.drafts if state != SessionState.DRAFT}
-    ready_to_send = [path for path in outgoing.unsent if path not in unfinished]
+    sorter = _Sorter()
+    unfinished = {draft.key.path for draft in pending.drafts if draft.state != SessionState.DRAFT}
+    ready = [path for path in outgoing.unsent if path not in unfinished]
+    ready_keys = _sessions_among(ready)
+    listed_as_ready = set(ready_keys)
+
+    drafts = [draft for draft in pending.drafts if draft.key not in listed_as_ready]
+    drafts = [draft for draft in drafts if sorter.keeps_draft(draft)]
+    unsent_sessions = [key for key in ready_keys if sorter.keeps_session(key, _("not sent"))]
+    branches = [branch for branch in outgoing.branches if sorter.keeps_request(branch)]
+    unissued = _without_request(pending.in_review, outgoing)
+    unissued = [item for item in unissued if sorter.keeps_session(item.key, STAGE_WORDS[item.review.stage])]
+    sorter.note_files(outgoing)
     return {
-        "drafts": [(key, name, state) for key, name, state in pending.drafts if key.path not in ready_to_send],
-        "draft_names": {key: name for key, name, _state in pending.drafts},
-        "withdrawn": desk().withdrawn,
-        "unsent_sessions": _sessions_among(ready_to_send),
-        "unsent_files": [path for path in ready_to_send if as_session(path) is None],
-        "branches": [_in_review(branch) for branch in outgoing.branches],
-        "branch_states": sending.BRANCH_WORDS,
+        "drafts": drafts,
+        "draft_keys": {draft.key for draft in pending.drafts},
+        "instrument_names": {item.key: item.instrument_name for item in (*pending.drafts, *pending.in_review)},
+        "unsent_sessions": unsent_sessions,
+        "file_groups": file_groups(outgoing),
+        "withdrawn": {key for key in unsent_sessions if sorter.owners.note_on(key.path).get("withdrawn")},
+        "nobodys": {key for key in unsent_sessions if sorter.owners.is_nobodys(sorter.owners.of_place(key.path))},
+        "branches": list(map(_in_review, branches)),
+        "branch_states": BRANCH_STATE_WORDS,
         "closed": _closed_work(outgoing.branches),
-        "unissued": _without_request(pending.in_review, outgoing),
+        "unissued": unissued,
         "reviews_by_key": {item.key: item.review for item in pending.in_review},
+        "others": sorted(sorter.others, key=lambda work: work.people),
         "choices": waiting_choices(desk().root),
         "has_review": outgoing.has_review,
+        "name_of": name_of,
     }
+
+
+class _Sorter:
+    """Says of each piece of work whether it stays in the person's own panels, and gathers those that do not."""
+
+    def __init__(self) -> None:
+        self.owners = Owners()
+        self.others: list[_OthersWork] = []
+
+    def keeps_draft(self, draft: OpenDraft) -> bool:
+        return self._keeps(
+            People([draft.verifier] if draft.verifier else []), _OthersWork([], _("draft"), key=draft.key)
+        )
+
+    def keeps_session(self, key: SessionKey, state: object) -> bool:
+        return self._keeps(self.owners.of_place(key.path), _OthersWork([], state, key=key))
+
+    def keeps_request(self, branch: BranchReport) -> bool:
+        state = _("returned") if branch.remark else BRANCH_STATE_WORDS[branch.state]
+        return self._keeps(self.owners.of_request(branch), _OthersWork([], state, branch=_in_review(branch)))
+
+    def note_files(self, outgoing: Outbox) -> None:
+        for path in _loose_files(outgoing, self.owners):
+            self._keeps(self.owners.of_place(path), _OthersWork([], _("not sent"), path=path))
+
+    def _keeps(self, people: People, work: _OthersWork) -> bool:
+        if not self.owners.is_anothers(people):
+            return True
+        self.others.append(work._replace(people=self.owners.names(people)))
+        return False
+
+
+def file_groups(outgoing: Outbox) -> list[FileGroup]:
+    """The unsent cards and settings that this person may tick. Only those that are surely theirs begin ticked."""
+    owners = Owners()
+    own = FileGroup("rest", _("Cards and settings"), [], is_ticked=not _closed_work(outgoing.branches))
+    withdrawn = FileGroup("withdrawn", _("Cards and settings that were withdrawn from review"), [], is_ticked=False)
+    nobodys = FileGroup("nobodys", _("Cards and settings that were not changed at this desk"), [], is_ticked=False)
+    for path in _loose_files(outgoing, owners):
+        people = owners.of_place(path)
+        if owners.is_anothers(people):
+            continue
+        if owners.note_on(path).get("withdrawn"):
+            withdrawn.paths.append(path)
+        elif owners.is_nobodys(people):
+            nobodys.paths.append(path)
+        else:
+            own.paths.append(path)
+    return [group for group in (own, withdrawn, nobodys) if group.paths]
+
+
+def _loose_files(outgoing: Outbox, owners: Owners) -> list[str]:
+    """The unsent cards and settings, but for the card of an instrument whose new session will take it along.
+
+    Such a card is listed all the same if somebody other than the session's verifier has changed it.
+    """
+    files = [path for path in outgoing.unsent if as_session(path) is None]
+    unsent_files = set(files)
+    taken_along = set()
+    for key in _sessions_among(outgoing.unsent):
+        card = card_path(key.instrument)
+        if card in unsent_files and owners.is_draft(key.path) and owners.of_place(card) <= owners.of_place(key.path):
+            taken_along.add(card)
+    return [path for path in files if path not in taken_along]
 
 
 def as_session(path: str) -> SessionKey | None:
@@ -56,7 +158,14 @@ def _sessions_among(paths: Iterable[str]) -> list[SessionKey]:
 
 
 def _in_review(branch: BranchReport) -> _BranchInReview:
-    return _BranchInReview(branch.branch, branch.state, branch.remark, branch.link, _sessions_among(branch.folders))
+    sessions = _sessions_among(branch.folders)
+    files = [] if sessions else _named_files(branch.files)
+    return _BranchInReview(branch.branch, branch.state, branch.remark, branch.link, sessions, files)
+
+
+def _named_files(paths: Sequence[str]) -> list[str]:
+    """Those that a person would know: not editions, nor the frozen words of old sessions."""
+    return [path for path in paths if not is_edition(path) and session_of(path) is None]
 
 
 def _closed_work(branches: Iterable[BranchReport]) -> set[str]:

@@ -12,6 +12,7 @@ from poverka.actions.outbox import has_been_merged, outbox, remark_on
 from poverka.actions.reopen import reopen
 from poverka.desk import drafts, sending
 from poverka.desk.access import ANY_ROLE, Role, allow, may
+from poverka.desk.owners import question_about, refuse_anothers_drafts
 from poverka.desk.pages import (
     SESSION_ROUTE,
     download,
@@ -30,6 +31,7 @@ from poverka.documents.template_sets import TemplateStore
 from poverka.files.problems import LabError
 from poverka.lab.layout import SessionKey
 from poverka.metrology.text import _
+from poverka.sending.branch_reports import BRANCH_STATE_WORDS
 from poverka.sending.clone import Clone
 from poverka.site.pages.sessions import waiting_corrections
 from poverka.verification.ledger import Ledger
@@ -87,7 +89,7 @@ def documents(instrument: str, session: str) -> ResponseReturnValue:
         remark=None if outcome.sealed else remark_on(desk().root, key),
         waiting_corrections=waiting_corrections(ledger, key),
         branch=outgoing.branch_of(key),
-        branch_states=sending.BRANCH_WORDS,
+        branch_states=BRANCH_STATE_WORDS,
     )
 
 
@@ -132,11 +134,14 @@ def file(instrument: str, session: str, name: str) -> ResponseReturnValue:
 
 
 @blueprint.post(f"{SESSION_ROUTE}/send")
-@allow(Role.VERIFIER)
+@allow(Role.VERIFIER, Role.OFFICE)
 def send(instrument: str, session: str) -> ResponseReturnValue:
     """Send this one session for review."""
     _ledger, key = _open_session(instrument, session)
     with telling_refusal():
+        refuse_anothers_drafts([key.path])
+        if question := question_about(key.path):
+            return question
         if not sending.is_verifier_known():
             return sending.ask_who_is_sending()
         with sending.with_server():
@@ -148,11 +153,13 @@ def send(instrument: str, session: str) -> ResponseReturnValue:
 
 
 @blueprint.post(f"{SESSION_ROUTE}/withdraw")
-@allow(Role.VERIFIER)
+@allow(Role.VERIFIER, Role.OFFICE)
 def withdraw(instrument: str, session: str) -> ResponseReturnValue:
     """Take back this session's request, or its seal or annulment that is not sent yet."""
     _ledger, key = _open_session(instrument, session)
     with telling_refusal():
+        if question := question_about(key.path):
+            return question
         sending.take_back(key.path)
     return _back_to(key)
 
@@ -197,6 +204,8 @@ def annul_session(instrument: str, session: str) -> ResponseReturnValue:
 def reopen_session(instrument: str, session: str) -> ResponseReturnValue:
     """Make a draft again of a session that is sealed but not merged."""
     ledger, key = _open_session(instrument, session)
+    if question := question_about(key.path):
+        return question
     with telling_refusal(), sending.with_server():
         reopen(Clone(ledger.repository.root), key)
         desk().tell(Tone.WARN, _("It is a draft again. Mend it, and send it again."))

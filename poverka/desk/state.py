@@ -19,7 +19,7 @@ from poverka.desk.site_keeper import SiteKeeper
 from poverka.desk.turns import Turns
 from poverka.files.changes import Stamp, stamp_of
 from poverka.files.problems import LabError
-from poverka.lab.layout import INSTRUMENTS, LAB_FILE, SessionKey
+from poverka.lab.layout import INSTRUMENTS, LAB_FILE
 from poverka.lab.lock import clear_up
 from poverka.lab.repository import Repository, find_root
 from poverka.locale import user_language
@@ -58,7 +58,6 @@ class _Personal:
 
     messages: list[Message] = field(default_factory=list)
     kept_files: dict[str, NamedFile] = field(default_factory=dict)
-    withdrawn: set[SessionKey] = field(default_factory=set)
 
 
 class _CardListing(NamedTuple):
@@ -107,11 +106,6 @@ class Desk:
     def kept_files(self) -> dict[str, NamedFile]:
         """The person's, by token."""
         return self._personal.kept_files
-
-    @property
-    def withdrawn(self) -> set[SessionKey]:
-        """What the person has withdrawn here, and not sent since."""
-        return self._personal.withdrawn
 
     @property
     def _personal(self) -> _Personal:

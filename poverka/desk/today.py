@@ -11,9 +11,11 @@ from poverka.actions.outbox import outbox, work_of_branch
 from poverka.actions.sync import sync
 from poverka.desk import backups, dues, office_work, sending, sending_panels
 from poverka.desk.access import ANY_ROLE, Role, allow
+from poverka.desk.owners import question_about
 from poverka.desk.pages import fragment, page, sentences, telling_refusal
 from poverka.desk.state import Tone, desk
 from poverka.files.problems import Problem, refusal
+from poverka.git.main_line import remote_of
 from poverka.metrology.text import _
 from poverka.sending.branch_reports import BranchState
 from poverka.sending.clone import Clone
@@ -28,7 +30,7 @@ _MOST_ROWS = 100  # in one panel
 def show() -> ResponseReturnValue:
     """The page itself, which then asks for the agenda."""
     desk().open_ledger()  # so that a broken lab.yaml is reported at once
-    return page("today.html", _("Today"))
+    return page("today.html", _("Today"), has_server=remote_of(desk().root) is not None)
 
 
 @blueprint.get("/matters")
@@ -44,7 +46,7 @@ def agenda() -> ResponseReturnValue:
         outgoing = outbox(repository)
         pending = reading.result()
 
-    draft_folders = {key.path for key, _name, _state in pending.drafts}
+    draft_folders = {draft.key.path for draft in pending.drafts}
     problems = [*outgoing.problems, *_outside_folders(pending.problems, draft_folders)]  # a draft's form has its own
     return fragment(
         "agenda.html",
@@ -82,7 +84,7 @@ def bring_in() -> ResponseReturnValue:
         else:
             words = _("This lab has no server, so there is nothing to bring in.")
         tone = Tone.BAD if synced.problems else Tone.GOOD
-        desk().tell(tone, words, sending.in_desks_words(synced.problems + synced.notices))
+        desk().tell(tone, words, sentences(synced.problems + synced.notices))
         if any(branch.remark for branch in synced.branches):
             desk().tell(Tone.WARN, _("Some work was returned. The remarks are below."))
     return redirect(url_for("today.show"))
@@ -94,6 +96,8 @@ def send() -> ResponseReturnValue:
     """Send for review what is ticked."""
     with telling_refusal():
         paths = _ticked_paths()
+        if question := question_about(*paths):
+            return question
         if not sending.is_verifier_known():
             return sending.ask_who_is_sending()
         with sending.with_server():
@@ -110,6 +114,8 @@ def change_request() -> ResponseReturnValue:
         paths = work_of_branch(Clone(desk().root), branch)
         if not paths:
             raise refusal("no-request", "", _("this request is no longer open"))
+        if question := question_about(branch):
+            return question
         if request.form.get("step") == "withdraw":
             sending.take_back(branch)
         elif not sending.is_verifier_known():
@@ -121,12 +127,13 @@ def change_request() -> ResponseReturnValue:
 
 
 def _ticked_paths() -> list[str]:
-    """The unsent sessions that are ticked, and all the unsent cards and settings if their one box is."""
-    unsent = outbox(desk().open_ledger().repository).unsent
+    """The unsent sessions that are ticked, and the cards and settings of each box that is."""
+    outgoing = outbox(desk().open_ledger().repository)
     ticked = set(request.form.getlist("path"))
-    paths = [path for path in unsent if path in ticked]
-    if "rest" in request.form:
-        paths += [path for path in unsent if sending_panels.as_session(path) is None]
+    paths = [path for path in outgoing.unsent if path in ticked]
+    for group in sending_panels.file_groups(outgoing):
+        if group.box in request.form:
+            paths += group.paths
     if not paths:
         raise refusal("usage", "", _("tick what is to be sent"))
     return paths

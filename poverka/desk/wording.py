@@ -11,13 +11,15 @@ from pathlib import Path
 
 import yaml
 
+from poverka.actions.change_words import session_words
 from poverka.lab import formats
-from poverka.lab.layout import INSTRUMENTS, LAB_FILE, SessionKey, instrument_of, session_at
+from poverka.lab.layout import INSTRUMENTS, LAB_FILE, instrument_of, session_at
 from poverka.locale import catalogue
 from poverka.metrology.declarations import Field
 from poverka.metrology.text import Joined, Text, _, say
 
 _KEY_IN_BACKTICKS = re.compile(r"`(?P<key>[a-z_.]+)`")
+_TABLE_OF_A_SESSION = re.compile(r"/[^/]+\.(csv|xlsx?|parquet)(:(?P<line>\d+))?", re.IGNORECASE)
 _QUOTED = {"ru": "«{}»", "en": "“{}”"}
 
 
@@ -29,11 +31,17 @@ def say_at_desk(thing: object, language: str) -> str:
             sentence = _sentence(thing.message, language)
             return sentence.format_map(arguments) if arguments else sentence
         case Joined():
-            parts = tuple(say_at_desk(part, language) for part in thing.parts)
+            parts = tuple(say_at_desk(_place_or_words(part), language) for part in thing.parts)
             return say(Joined(parts, thing.separator), language)
         case list() if any(isinstance(item, Text | Joined) for item in thing):
             return say([say_at_desk(item, language) for item in thing], language)
     return say(thing, language)
+
+
+def _place_or_words(part: object) -> object:
+    """Advice on how a table was read begins with the table's path and line."""
+    is_place = isinstance(part, str) and part.rpartition(":")[2].isdecimal()
+    return (is_place and _what_path_stands_for(str(part))) or part
 
 
 def _say_argument(value: object, language: str) -> str:
@@ -42,8 +50,8 @@ def _say_argument(value: object, language: str) -> str:
     return say_at_desk(value, language)
 
 
-def _what_path_stands_for(path: str) -> Text | None:
-    """Words for the path of the settings, a card or a session's folder. None for any other text."""
+def _what_path_stands_for(path: str) -> Text | Joined | None:
+    """Words for the path of the settings, a card, a session's folder or its table. None for any other text."""
     if path == LAB_FILE:
         return _("the lab's details")
     if path.startswith(f"{INSTRUMENTS}/") and path.endswith(".yaml"):
@@ -51,14 +59,10 @@ def _what_path_stands_for(path: str) -> Text | None:
     key = session_at(path)
     if key is not None and key.path == path:
         return session_words(key, key.instrument)
+    if key is not None and (table := _TABLE_OF_A_SESSION.fullmatch(path.removeprefix(key.path))):
+        row = _("row {number}", number=table["line"]) if table["line"] else None
+        return Joined((_("the readings of {session}", session=session_words(key, key.instrument)), row))
     return None
-
-
-def session_words(key: SessionKey, instrument_title: str) -> Text:
-    """A session as a person names it. A second one on the same day has its number."""
-    _day, number = key.order
-    day = Joined((key.date, f"({number})" if number > 1 else None), " ")
-    return _("{instrument} of {day}", instrument=instrument_title, day=day)
 
 
 @cache

@@ -41,6 +41,15 @@
 "its reviewer is its verifier, which needs":
   en: "nobody approves their own work. Have another reviewer approve it"
   ru: "собственную работу не утверждают. Её должен утвердить другой утверждающий"
+"you sent this yourself":
+  en: "you sent this yourself, and nobody approves their own work. Have another reviewer approve it"
+  ru: "вы сами это отправили, а свою работу утверждать нельзя. Пусть утвердит другой утверждающий"
+"it has changed since you looked at it":
+  en: "it has changed since you looked at it. Look at it again"
+  ru: "после вашего просмотра работа изменилась. Посмотрите её ещё раз"
+"these readings are identical to those in":
+  en: "these readings are identical to others ({file}). Check that they were not copied"
+  ru: "эти показания полностью совпадают с другими ({file}). Проверьте, не скопированы ли они"
 "the approval does not match its signature":
   en: "the approval does not match its signature, so one of them was changed"
   ru: "утверждение не совпадает со своей подписью: одно из двух изменено"

@@ -20,6 +20,15 @@ _PROCEDURE_SECTIONS = (
     Key(_("Observations"), "raw").field("observations"),
 )
 
+# Of the keys under a session's `deviations`.
+DEVIATION_LABELS = {
+    "conditions": _("Conditions"),
+    "points": _("Points"),
+    "strokes": _("Strokes and series"),
+    "timing": _("Times"),
+    "setup": _("Set-up"),
+}
+
 # An operation's result is one word, or `fail: the reason`.
 _RESULTS = {
     "pass": (*WORDS_FOR_FIT, "passed", "yes", "да", "соответствует"),

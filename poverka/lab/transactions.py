@@ -9,6 +9,7 @@ Files are given by their paths from the lab's root. Each change takes the lab's 
 import posixpath
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from poverka.files import disk
@@ -21,6 +22,9 @@ from poverka.metrology.text import _
 
 Contents = Mapping[str, bytes | str | None]  # by path. Text is written as UTF-8, and None removes a file
 Progress = Callable[[int, int], None]  # is given the number of steps taken, and the number of all
+
+# For a front that wants to know which files its work has changed: their paths are added to this list.
+changed_files: ContextVar[list[str] | None] = ContextVar("changed_files", default=None)
 
 
 def change_files(
@@ -45,9 +49,11 @@ def change_files(
             steps.append(Move(_as_on_disk(root, source), _as_on_disk(root, target)))
         if len(steps) == 1 and isinstance(steps[0], Write) and (root / steps[0].file).parent.exists():
             put(root, steps[0].file, steps[0].after)  # which is all or nothing by itself
-            return
-        with _transaction(root, may_be_finished=True) as transaction:
-            transaction.take(steps, progress)
+        else:
+            with _transaction(root, may_be_finished=True) as transaction:
+                transaction.take(steps, progress)
+    if (changed := changed_files.get()) is not None:
+        changed += [step.file for step in steps]
 
 
 def create_files(root: Path, contents: Contents) -> None:

@@ -116,7 +116,7 @@ def test_a_session_that_was_merged_without_approval_is_still_listed(tmp_path):
     team.merge(BRANCH)
     desk = Visitor(team.verifier)
     desk.post("/sync")
-    assert f"In review 1 a/{DAY} waits for review" in desk.text("/matters")
+    assert "In review 1 МП3-У, № 00a, 12.03.2026 waits for review" in desk.text("/matters")
     assert desk.buttons(PAGE) == ["Correct", "Annul"]
 
 
@@ -131,7 +131,7 @@ def test_one_of_two_versions_is_chosen(tmp_path, button, owner):
     told = desk.post("/sync").text
     assert "Choose between the two versions" in told
     assert "poverka choose" not in told
-    assert "a.yaml owner: Цех 1 owner: Цех 2" in desk.text("/matters")
+    assert "Owner Цех 1 Цех 2" in desk.text("/matters")
     assert "no longer waits" in desk.post("/choose", {"path": "instruments", "version": "theirs"}).text
     desk.press("/matters", button)
     assert f"owner: {owner}" in (team.verifier.root / "instruments/a.yaml").read_text("utf-8")
@@ -146,7 +146,7 @@ def test_with_no_server_and_no_reviewers_the_button_says_that_it_issues(tmp_path
         assert "Issue now" in desk.buttons(page)
         assert "for review" not in desk.text(page)
         assert "nobody else checks it" in desk.text(page)
-    assert "and so issued" in desk.press("/matters", "Issue now")
+    assert "issued at once" in desk.press("/matters", "Issue now")
     assert stage(lab, a) == ("issued", None, None)
 
 

@@ -338,7 +338,7 @@ def test_a_register_a_workbook_numbers_a_correction_exports_and_printing(lab, de
         page.fill(f"[name='item/{day}']", "123456")
         page.click("text=Enter the numbers")
         page.click("text=Record in the history")
-        expect(page.locator("[role=status]").first).to_contain_text("committed")
+        expect(page.locator("[role=status]").first).to_contain_text("issued at once")
         assert lab.git("status", "--porcelain") == ""
         assert lab.session(f"measurements/item/{day}")["number"].endswith("/123456")
 
@@ -352,7 +352,7 @@ def test_a_register_a_workbook_numbers_a_correction_exports_and_printing(lab, de
         box(page, "readings/1/1").fill("0,41")
         page.click("#pv-on")
         page.click("text=Issue now")
-        expect(page.locator("[role=status]").first).to_contain_text("committed")
+        expect(page.locator("[role=status]").first).to_contain_text("issued at once")
         assert [session["state"] for session in lab.report().sessions] == ["superseded", "sealed"]
 
         page.goto(f"{desk.address}exchange")
@@ -386,7 +386,7 @@ def test_a_register_a_workbook_numbers_a_correction_exports_and_printing(lab, de
         page.fill("form[action$=annul] input", "Не тот прибор")
         page.keyboard.press("Enter")
         page.click("text=Record in the history")
-        expect(page.locator("[role=status]").first).to_contain_text("committed")
+        expect(page.locator("[role=status]").first).to_contain_text("issued at once")
     assert lab.session(f"measurements/item/{day}-2")["state"] == "annulled"
     lab.ok("audit")
 
