@@ -16,7 +16,6 @@ from poverka.actions.trials import Trial, run_trial
 from poverka.files.problems import LabError, Problem
 from poverka.lab import formats
 from poverka.lab.layout import SessionKey, card_path
-from poverka.lab.models import Card
 from poverka.lab.scalars import BadValue, quantity
 from poverka.metrology.declarations import Role, on_form, unit_in
 from poverka.metrology.inputs import Unusable
@@ -28,11 +27,9 @@ from poverka.verification.certificates import standard_on
 from poverka.verification.facts import Standard
 from poverka.verification.ledger import Ledger
 from poverka.verification.procedure_inputs import figures_of
-from poverka.verification.state_register import counts_as_standard
-from poverka.verification.status import is_standard
+from poverka.verification.status import gives_figures_of_a_standard, is_standard
 
 _SESSIONS_LOOKED_AT = 20  # the lab's latest, for the standards that were used lately
-_FIGURES_OF_A_STANDARD = {"absolute_error", "relative_error", "corrections"}
 _UPPER_LIMIT = "upper_limit"  # the key of a `spec` at which a range ends
 
 # A card with one of these may be a standard's. A zero byte means UTF-16, in which the others cannot be looked for.
@@ -86,7 +83,7 @@ class LabStandards:
             card = repository.card(instrument)
         except LabError:  # it is listed with its problem
             return True
-        return _gives_figures_of_a_standard(card) or (is_standard(card) and not _is_a_customers(card))
+        return is_standard(card) or gives_figures_of_a_standard(card)
 
     def candidates(self, key: SessionKey, plan: SessionPlan, role: Role) -> list[Candidate]:
         """The lab's standards, and whatever the plan has in this role. Those with the fewest objections come first."""
@@ -258,15 +255,6 @@ def _is_a_sound_quantity(written: object) -> bool:
     except BadValue:
         return False
     return figure.value > 0 and figure.unit not in ("", "%")
-
-
-def _gives_figures_of_a_standard(card: Card) -> bool:
-    return bool(card.spec.keys() & _FIGURES_OF_A_STANDARD)
-
-
-def _is_a_customers(card: Card) -> bool:
-    """Whether it has an owner and comes to be verified. An earlier certificate does not make such a one a standard."""
-    return bool(card.procedure and card.owner) and not counts_as_standard(card)
 
 
 def _may_be_standard(card_bytes: bytes) -> bool:

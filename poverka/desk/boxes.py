@@ -42,12 +42,17 @@ class Box:
     options: dict[str, str] = field(default_factory=dict)  # each value's words, if it is a list to choose from
     fault: str = ""  # what is wrong with its text
     reason: str = ""  # of a failed operation
+    is_folded: bool = False  # what it holds will do, so it is folded away with the optional ones
     is_fixed: bool = False  # there is nothing to choose, so its option is shown as plain text
 
     @property
     def whole_text(self) -> str:
         """What it holds as one text, as a draft's scripts send it: a failed operation's has its reason."""
         return f"{self.text}, {self.reason}" if self.reason else self.text
+
+    @property
+    def needs_showing(self) -> bool:
+        return bool(self.fault) or (bool(self.wanted or self.text) and not self.is_folded)
 
     def offer(self, options: Mapping[str, str]) -> None:
         """Make it a list of these options and an empty one. What it holds stays among them, whatever that is."""
@@ -74,8 +79,7 @@ class Boxes(dict[str, Box]):
         for group in groups:
             for box in self.values():
                 if _is_within(box.name, group):
-                    needs_showing = box.wanted or box.text or box.fault or box.name in always_shown
-                    if needs_showing or not fold:
+                    if box.needs_showing or box.name in always_shown or not fold:
                         section.shown.append(box)
                     else:
                         section.folded.append(box)

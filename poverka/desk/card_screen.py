@@ -2,8 +2,8 @@
 
 Its query may have:
 
-    instrument, like, procedure, serves   as for `CardForm`
-    serial, owner, inventory_number       what a new card's boxes start with
+    instrument, like, procedure, serves   as for `CardForm`. With both of the first two, `like` fills the empty boxes
+    serial, owner, inventory_number       what these boxes start with
     day, after                            the day of a new instrument's draft, and the session of `like` that it follows
     draft                                 the session that a standard is wanted for, and that it leads back to
 """
@@ -19,7 +19,7 @@ from poverka.actions.finding import read_summary
 from poverka.actions.namesakes import Arrival, Namesake, chosen_namesake, find_namesakes, update_card
 from poverka.actions.take_standard import take_standard
 from poverka.desk.access import Role, may
-from poverka.desk.boxes import Boxes, make_boxes
+from poverka.desk.boxes import Box, Boxes, make_boxes
 from poverka.desk.edits import FormEdit
 from poverka.desk.pages import asked_day, known_session, localised, page, session_url, telling_refusal
 from poverka.desk.starting import answered, start_draft
@@ -123,12 +123,14 @@ class CardScreen:
 
     def _render(self, problems: list[Problem]) -> str:
         boxes = make_boxes(self.form.cells, self.texts | self._suggested() | self.edit.typed)
+        self._name_by_role(boxes["name"])
         self._explain_figures(boxes)
         lines = boxes.mark_problems(problem for problem in problems if problem.code != "whose-card")
         return page(
             "card.html",
             self._title(),
             form=self.form,
+            address=request.script_root + request.full_path,
             shown=self.edit.now.model_dump_json(),
             boxes=boxes,
             problems=lines,
@@ -140,13 +142,23 @@ class CardScreen:
         )
 
     def _suggested(self) -> dict[Keys, str]:
-        """What a new card's boxes hold at first: what was typed on the screen before, and a role as the name."""
-        if self.form.instrument or request.method == "POST":
+        """What the boxes hold and the card does not: what was typed on the screen before, and a model's facts."""
+        if request.method == "POST":
             return {}
-        suggested: dict[Keys, str] = {(name,): request.args.get(name, "") for name in _GIVEN_IN_QUERY}
-        if self.form.role and not self.texts[("name",)]:
-            suggested[("name",)] = say(self.form.role.label, self.ledger.repository.settings.language)
+        suggested: dict[Keys, str] = {}
+        if self.form.instrument and "like" in request.args:
+            model = CardForm(self.ledger, like=self._asked_instrument("like")).texts(desk().language)
+            suggested = {keys: model.get(keys, "") for keys, text in self.texts.items() if not text}
+        for name in _GIVEN_IN_QUERY:
+            if name in request.args:
+                suggested[(name,)] = request.args[name]
         return suggested
+
+    def _name_by_role(self, box: Box) -> None:
+        """A new standard is called what its role is, unless the verifier unfolds its name."""
+        if self.form.role and not box.text:
+            box.text = say(self.form.role.label, self.ledger.repository.settings.language)
+            box.is_folded = True
 
     def _explain_figures(self, boxes: Boxes) -> None:
         """Say "with its unit" at each figure of a standard that has no one fixed unit."""

@@ -64,7 +64,9 @@ def _offer_standards(draft: DraftForm, boxes: DraftBoxes) -> None:
         for keys in draft.cells:
             if keys[-2:] == ("standards", role.name):
                 boxes[box_name(keys)].offer(options)
-        boxes.roles.append(_role_choice(role, candidates, boxes[f"standards.{role.name}"]))
+        box = boxes[f"standards.{role.name}"]
+        box.is_fixed = box.wanted and list(options) == [box.text]
+        boxes.roles.append(_role_choice(role, candidates, box))
     _offer_other_means(draft, standards, boxes)
 
 

@@ -2,18 +2,18 @@
 
 from urllib.parse import urlencode
 
-from flask import Blueprint, redirect, request
+from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from poverka.actions.namesakes import Arrival, Namesake
+from poverka.actions.namesakes import Arrival, Decision, Namesake
 from poverka.actions.next_instrument import NextOfType
 from poverka.desk.access import Role, allow
 from poverka.desk.carried import carried_facts
 from poverka.desk.pages import SESSION_ROUTE, asked_day, is_desk_path, known_session, page, session_url
 from poverka.desk.starting import answered, signed_in_verifier
-from poverka.desk.state import desk
+from poverka.desk.state import Tone, desk
 from poverka.files.problems import Problem, collected, refusal
-from poverka.lab.layout import SessionKey
+from poverka.lab.layout import SessionKey, card_path
 from poverka.metrology.text import _
 
 blueprint = Blueprint("next_instrument", __name__)
@@ -40,6 +40,10 @@ def ask(instrument: str, session: str) -> ResponseReturnValue:
             namesakes = following.namesakes(arrival, day)
             return _go_on_from(following.start(arrival, day, signed_in_verifier()))
 
+    for namesake in namesakes:
+        if problems and all(problem.file == card_path(namesake.card.id) for problem in problems):
+            return _complete_card(following, namesake, arrival)
+
     lines = [problem.message for problem in problems if problem.code != "whose-card"]
     html = page(
         "next.html",
@@ -62,6 +66,26 @@ def _typed_arrival(following: NextOfType) -> Arrival:
         inventory_number=request.form.get("inventory_number", "").strip(),
     )
     return answered(arrival)
+
+
+def _complete_card(following: NextOfType, namesake: Namesake, arrival: Arrival) -> ResponseReturnValue:
+    """Open a chosen card that lacks what a session needs, as one from a register may, on the way to its draft."""
+    words = _(
+        "This card lacked what the procedure asks. Its empty boxes now hold what No. {serial} has: check them against "
+        "the instrument.",
+        serial=following.card.serial,
+    )
+    desk().tell(Tone.WARN, words)
+    address = url_for(
+        "instruments.card",
+        instrument=namesake.card.id,
+        like=following.like.instrument,
+        after=following.like.session,
+        procedure=following.card.procedure,
+        day=request.form.get("day", ""),
+        owner=arrival.owner if arrival.answer == namesake.answer(Decision.MOVED) else None,
+    )
+    return redirect(address)
 
 
 def _go_on_from(started: SessionKey) -> ResponseReturnValue:

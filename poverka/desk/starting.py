@@ -34,6 +34,7 @@ def start_draft(instrument: str, day: date, like: SessionKey | None = None) -> R
     started = begin(desk().open_ledger(), instrument, day, like, verifier=signed_in_verifier())
     draft = DraftForm(desk().open_ledger(), started.key)
     if role := role_without_standards(draft):
+        desk().tell(Tone.WARN, _("The draft is started. It needs a standard, and the lab has none yet: add it here."))
         serves = f"{draft.procedure.id}/{role.name}"
         return redirect(url_for("instruments.card", serves=serves, draft=str(started.key)))
     if started.conditions_carried_over and like is None:

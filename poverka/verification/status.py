@@ -67,15 +67,21 @@ class _Work(NamedTuple):
     unissued_stage: Stage | None = None
 
 
+def gives_figures_of_a_standard(card: Card) -> bool:
+    return any(figure in card.spec for figure in ("absolute_error", "relative_error", "corrections"))
+
+
 def is_standard(card: Card) -> bool:
     """Whether an instrument is listed among the lab's standards.
 
     One that is no standard to the state register is taken for one if other labs certify it, or it has no procedure.
-    That says nothing of a card that was imported, or that names a method which poverka lacks.
+    That says nothing of a card that was imported, or that names a method which poverka lacks; nor of a customer's
+    instrument that comes with an earlier certificate.
     """
     if state_register.counts_as_standard(card):
         return True
-    if card.imported or card.method:
+    is_a_customers = bool(card.procedure and card.owner) and not gives_figures_of_a_standard(card)
+    if card.imported or card.method or is_a_customers:
         return False
     return bool(card.certificates) or not card.procedure
 

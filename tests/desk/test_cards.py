@@ -63,8 +63,11 @@ def read(bench, file):
 
 
 def standards_listed(client):
-    options = opened(client, DRAFT).xpath("//select[@id='standards.reference']/option[@value!='']")
-    return {option.get("value"): option.text for option in options}
+    """Each standard's words. A lab's only one is shown as text, once it is chosen."""
+    (box,) = opened(client, DRAFT).xpath("//*[@data-box='standards.reference']")
+    if box.xpath("output"):
+        return {box.xpath("string(input/@value)"): box.xpath("string(output)")}
+    return {option.get("value"): option.text for option in box.xpath("select/option[@value!='']")}
 
 
 def link_to(client, words):
@@ -184,6 +187,23 @@ def test_a_new_card_with_a_known_serial_is_written_only_on_the_verifiers_word(be
     instrument = client.post("/card?like=item", data=answered).location.rpartition("/")[2]
     assert len(tree(bench.root)) == len(before) + 1
     assert "Цех 2" in opened(client, f"/instruments/{instrument}").xpath("string(//main)")
+
+
+def test_a_card_from_a_register_is_completed_on_the_way_to_its_draft(bench, client):
+    imported = {"name": "Манометр", "type": "МП (пример)", "serial": "9", "owner": "Цех 2", "imported": True}
+    synthetic.write_yaml(bench.root / "instruments/old.yaml", imported)
+    typed = {"serial": "9", "owner": "Цех 3", "day": "10.06.2025", "asked_about": "9 | Цех 3 | ", "answer": "moved/old"}
+    address = client.post(f"{DRAFT}/next", data=typed).location
+    assert read(bench, "instruments/old.yaml") == imported
+    assert client.post(address, data=form_at(client, address) | {"start": ""}).location == f"/sessions/old/{DAY}"
+    card = read(bench, "instruments/old.yaml")
+    assert (card["owner"], card["procedure"], card["spec"]["upper_limit"]) == ("Цех 3", "mi-2124-90", 1.6)
+
+
+def test_a_customers_gauge_with_an_earlier_certificate_is_no_standard(bench, client):
+    bench.add(written.dial(exact()), "other")
+    bench.edit("instruments/other.yaml", serial="2", owner="Цех 2", certificates=EXPIRED)
+    assert list(standards_listed(client)) == ["digital-11"]
 
 
 def test_a_stale_form_keeps_what_another_has_saved(bench, client):

@@ -45,7 +45,7 @@ class Verifier:
         self.fields_by_screen.append(self.page.locator(FIELDS).count())
 
 
-def test_the_first_certificate_takes_five_screens_and_under_thirty_fields(browser, tmp_path):
+def test_the_first_certificate_takes_five_screens_and_28_fields(browser, tmp_path):
     with Running(tmp_path) as desk, tab(browser, desk) as page:
         verifier = Verifier(page)
         verifier.count_fields()
@@ -58,7 +58,7 @@ def test_the_first_certificate_takes_five_screens_and_under_thirty_fields(browse
         verifier.leave("1.5")
 
         verifier.count_fields()
-        verifier.enter("", "DG", "11", "0,05 % of 2,5 MPa", "1", "01.01.2020")
+        verifier.enter("DG", "11", "0,05 % of 2,5 MPa", "1", "01.01.2020")
         verifier.leave("31.12.2099")
 
         verifier.count_fields()
@@ -72,7 +72,7 @@ def test_the_first_certificate_takes_five_screens_and_under_thirty_fields(browse
         expect(page.locator("[role=status]").first).to_be_visible()
     (session,) = Bench(tmp_path).report().sessions
     assert (session["verdict"], session["state"]) == ("fit", "sealed")
-    assert sum(verifier.fields_by_screen) < 30, verifier.fields_by_screen
+    assert verifier.fields_by_screen == [7, 9, 6, 6, 0]
 
 
 @pytest.fixture

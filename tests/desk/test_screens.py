@@ -87,7 +87,7 @@ def test_from_an_empty_folder_to_a_pushed_branch_by_keyboard_alone(browser, tmp_
         while page.input_value("[name=serves]") != "mi-2124-90/reference":
             page.keyboard.press("ArrowDown")
         press(page, "text=Add a standard")
-        enter(page, name="Digital gauge", type="DG", serial="11", spec__absolute_error="0,001")
+        enter(page, type="DG", serial="11", spec__absolute_error="0,001")
         enter(
             page,
             certificates__0__number="1",
