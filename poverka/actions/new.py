@@ -9,7 +9,8 @@ from datetime import date
 from typing import NamedTuple
 
 from poverka.actions import same_day
-from poverka.actions.session_plan import likely_verifier, plan, plan_like
+from poverka.actions.own_points import tables_with_own_points
+from poverka.actions.session_plan import SessionPlan, likely_verifier, plan, plan_like
 from poverka.actions.standards import LabStandards
 from poverka.actions.writer import writes
 from poverka.files import disk
@@ -17,6 +18,7 @@ from poverka.files.problems import refusal, suggestion
 from poverka.files.yamledit import dumped
 from poverka.lab.forms import session_form, table_form
 from poverka.lab.layout import SESSION, SessionKey
+from poverka.lab.sessions import Folder
 from poverka.lab.transactions import create_files
 from poverka.metrology.declarations import on_form
 from poverka.metrology.procedure import Procedure
@@ -102,5 +104,16 @@ def begin(
     known = {name: value for name, value in entries.items() if value}
 
     disk.refuse_outside_link(session.root, session.key.path)
-    session.write({SESSION: dumped(known)})
+    tables = _tables_like(ledger, instrument, model, planned) if model else {}
+    session.write({SESSION: dumped(known), **tables})
     return StartedDraft(session.key, conditions_carried_over=bool(conditions))
+
+
+def _tables_like(ledger: Ledger, instrument: str, model: Folder, planned: SessionPlan) -> dict[str, bytes]:
+    """The model's own points, if its instrument has the same procedure and characteristics."""
+    repository = ledger.repository
+    card = repository.card(instrument)
+    last_card = repository.card(model.key.instrument)
+    if (card.procedure, card.spec) != (last_card.procedure, last_card.spec):
+        return {}
+    return tables_with_own_points(model, planned.procedure, planned.scope, repository.settings.language)

@@ -7,6 +7,7 @@ from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from poverka.actions.card_forms import CardForm
+from poverka.actions.discard_card import can_discard_card, discard_card
 from poverka.actions.finding import is_address, read_summary
 from poverka.actions.redate import redate
 from poverka.desk.access import ANY_ROLE, Role, allow
@@ -92,6 +93,7 @@ def show(instrument: str) -> ResponseReturnValue:
         history=history,
         drafts=[outcome.key for outcome in history if not (outcome.sealed or outcome.withdrawn)],
         problems=boxes.mark_problems(problems),
+        can_discard=card is not None and can_discard_card(ledger, instrument),
         found_by=request.args.get("found_by", ""),
     )
 
@@ -118,6 +120,16 @@ def card() -> ResponseReturnValue:
     is_changing = request.method == "POST" and "instrument" in request.args
     with desk().turns.reserving([request.args["instrument"]]) if is_changing else nullcontext():
         return CardScreen().answer()
+
+
+@blueprint.post("/instruments/<instrument>/discard")
+@allow(Role.VERIFIER, Role.OFFICE)
+def delete_card(instrument: str) -> ResponseReturnValue:
+    """Delete a card that was made by mistake."""
+    ledger = desk().open_ledger()
+    discard_card(ledger, known_instrument(ledger, instrument))
+    desk().tell(Tone.GOOD, _("The card is deleted."))
+    return redirect(url_for("instruments.find"))
 
 
 @blueprint.post("/instruments/<instrument>/verify")

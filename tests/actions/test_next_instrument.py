@@ -70,6 +70,20 @@ def test_all_carries_over_but_readings_and_operations(bench):
     assert (card["serial"], card["owner"], card["owner_address"]) == ("2", "Цех 1", "Корпус 1")
 
 
+@pytest.mark.parametrize(
+    ("points", "rows"),
+    [
+        (["0", "0,25", "0,8", "1,25", "1,60"], ["0;;", "0,25;;", "0,8;;", "1,25;;", "1,6;;"]),
+        (["0", "0,4012", "0,8", "1,2", "1,6"], []),  # the standard's readings
+    ],
+)
+def test_the_verifiers_own_points_carry_over_without_their_readings(bench, points, rows):
+    lines = "".join(f"{point};{point};{point}\n" for point in points)
+    (bench.root / LAST.path / "readings.csv").write_text(f"point;up;down\n{lines}", "utf-8")
+    files = tree(bench.root / following(bench).start(Arrival("2")).path)
+    assert files.get("readings.csv", b"").decode().splitlines()[1:] == rows
+
+
 def test_another_owner_gets_no_address_and_whoever_is_signed_in_verifies(bench):
     key = following(bench).start(Arrival("2", "Цех 2"), verifier="verifier-1")
     assert "owner_address" not in card_of(bench, key.instrument)

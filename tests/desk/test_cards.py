@@ -206,6 +206,16 @@ def test_a_customers_gauge_with_an_earlier_certificate_is_no_standard(bench, cli
     assert list(standards_listed(client)) == ["digital-11"]
 
 
+def test_only_a_card_that_nothing_rests_on_is_deleted(bench, client):
+    for serial in ("sent", "slip"):
+        client.post("/card?like=item", data={"serial": serial})
+        if serial == "sent":
+            bench.commit()
+    for instrument in ("item", "digital-11", "мп-пример-sent", "мп-пример-slip"):
+        client.post(f"/instruments/{instrument}/discard")
+    assert sorted(tree(bench.root / "instruments")) == ["digital-11.yaml", "item.yaml", "мп-пример-sent.yaml"]
+
+
 def test_a_stale_form_keeps_what_another_has_saved(bench, client):
     address = "/card?instrument=digital-11"
     stale = form_at(client, address)

@@ -1,0 +1,26 @@
+"""Deletes a card that was made by mistake, as from a mistyped serial."""
+
+from poverka import git
+from poverka.actions.writer import writes
+from poverka.files.problems import refusal
+from poverka.lab.transactions import change_files
+from poverka.metrology.text import _
+from poverka.verification.ledger import Ledger
+from poverka.verification.status import is_standard
+
+
+def can_discard_card(ledger: Ledger, instrument: str) -> bool:
+    """Whether nothing can rest on a card: it has no session, is no standard's or register's, and was never sent."""
+    repository = ledger.repository
+    card = repository.card(instrument)
+    if repository.sessions(instrument) or is_standard(card) or card.imported:
+        return False
+    return not git.answer(repository.root, "log", "-1", "--all", "--format=%H", "--", repository.card_file(instrument))
+
+
+@writes
+def discard_card(ledger: Ledger, instrument: str) -> None:
+    file = ledger.repository.card_file(instrument)
+    if not can_discard_card(ledger, instrument):
+        raise refusal("sealed-changed", file, _("this card is in use, so it is kept. Give it a date out of service"))
+    change_files(ledger.repository.root, {file: None})
