@@ -17,22 +17,29 @@ from poverka.verification.ledger import Ledger
 
 
 class NextOfType:
-    """The instrument that follows the session `like`.
+    """The instrument that follows the session `model`; or, given an instrument's id, one that is like it.
 
     Its session takes that one's day, verifier, kind, standards and conditions, and never a reading or a passed
     operation. A new card takes the type's facts and characteristics, and the owner.
     """
 
-    def __init__(self, ledger: Ledger, finder: Finder, like: SessionKey) -> None:
+    def __init__(self, ledger: Ledger, finder: Finder, model: SessionKey | str) -> None:
         self.ledger = ledger
         self.finder = finder
-        self.like = like
-        self.card = ledger.repository.card(like.instrument)
+        self.like = None if isinstance(model, str) else model
+        self.instrument = model if isinstance(model, str) else model.instrument
+        self.card = ledger.repository.card(self.instrument)
         self.owner = self.card.owner or ""
         self.day = self._carried_day()
 
+    def anew(self) -> "NextOfType":
+        """The same for the lab as it is now, with the cards and drafts that have just been written."""
+        return NextOfType(Ledger(self.ledger.repository.root), self.finder, self.like or self.instrument)
+
     def _carried_day(self) -> date:
         """The day of the session just done. One that was sealed before today is no work in hand, and gives none."""
+        if self.like is None:
+            return date.today()
         record = disk.path_on_disk(self.ledger.repository.root, f"{self.like.path}/{RECORD}")
         if record.is_file() and date.fromtimestamp(record.stat().st_mtime) < date.today():
             return date.today()
@@ -69,7 +76,7 @@ class NextOfType:
             ("owner",): arrival.owner,
             ("owner_address",): self._address_of(arrival.owner),
         }
-        form = CardForm(self.ledger, like=self.like.instrument)
+        form = CardForm(self.ledger, like=self.instrument)
         return form.save("", typed, self.ledger.repository.settings.language)
 
     def _address_of(self, owner: str) -> str:

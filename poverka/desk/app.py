@@ -34,6 +34,8 @@ from poverka.desk import (
     setup,
     signing_in,
     today,
+    tray_loading,
+    trays,
     unsent_changes,
 )
 from poverka.desk.access import FORBIDDEN, allow_visitors, enforce_roles, may_see
@@ -75,6 +77,8 @@ def application(running_desk: Desk) -> Flask:
         sessions,
         drafts,
         keystrokes,
+        trays,
+        tray_loading,
         exchange,
         mending,
         setup,

@@ -13,6 +13,16 @@ from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import KINDS
 
 
+def characteristics(ledger: Ledger, instrument: str) -> list[LabelledValue]:
+    """What an instrument's card says for its procedure, as its range and class. Raises LabError if it has a problem."""
+    repository = ledger.repository
+    card = repository.card(instrument)
+    card_file = repository.card_file(instrument)
+    procedure = procedure_of(card, card_file, repository.procedures)
+    spec = typed_spec(card, procedure, card_file)
+    return list(field_rows(procedure.spec, spec, Scope(spec)))
+
+
 def carried_facts(ledger: Ledger, like: SessionKey) -> list[LabelledValue]:
     """The characteristics, kind, verifier, standards and conditions that the next instrument takes after `like`."""
     repository = ledger.repository
@@ -23,7 +33,7 @@ def carried_facts(ledger: Ledger, like: SessionKey) -> list[LabelledValue]:
     folder = repository.folder(like)
     readings = read_readings(folder, procedure, spec, [])
 
-    facts = list(field_rows(procedure.spec, spec, Scope(spec)))
+    facts = characteristics(ledger, like.instrument)
     facts.append(LabelledValue(_("Kind of verification"), KINDS.get(folder.given.get("kind", ""))))
     facts.append(LabelledValue(_("Verifier"), _verifier_name(ledger, folder.given.get("verifier", ""))))
     standards = folder.given.get("standards", {})

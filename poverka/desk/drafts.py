@@ -21,6 +21,7 @@ from poverka.desk.pages import (
     uploads,
 )
 from poverka.desk.state import Tone, desk
+from poverka.lab.trays import tray_of
 from poverka.metrology.text import _
 
 blueprint = Blueprint("drafts", __name__)
@@ -35,6 +36,7 @@ def render_form(draft: DraftForm) -> str:
         key=draft.key,
         remark=remark_on(desk().root, draft.key),
         boxes=draft_boxes(draft),
+        on_tray=tray_of(draft.ledger.repository, draft.key),
         opened=opened_draft(draft),
     )
 

@@ -27,7 +27,8 @@ def ask(instrument: str, session: str) -> ResponseReturnValue:
     The query's `then` is a page to go to in place of the draft. It is given the draft's key as `started`.
     """
     ledger = desk().open_ledger()
-    following = NextOfType(ledger, desk().finder, known_session(ledger, instrument, session))
+    like = known_session(ledger, instrument, session)
+    following = NextOfType(ledger, desk().finder, like)
     arrival = _typed_arrival(following)
 
     problems: list[Problem] = []
@@ -49,8 +50,8 @@ def ask(instrument: str, session: str) -> ResponseReturnValue:
         "next.html",
         _("The next one of this type"),
         following=following,
-        last=ledger.outcome(following.like),
-        carried=carried_facts(ledger, following.like),
+        last=ledger.outcome(like),
+        carried=carried_facts(ledger, like),
         arrival=arrival,
         day=request.form.get("day") or following.day,
         namesakes=namesakes,

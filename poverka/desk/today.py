@@ -14,6 +14,7 @@ from poverka.desk.access import ANY_ROLE, Role, allow
 from poverka.desk.owners import question_about
 from poverka.desk.pages import fragment, page, sentences, telling_refusal
 from poverka.desk.state import Tone, desk
+from poverka.desk.trays import listed_trays
 from poverka.files.problems import Problem, refusal
 from poverka.git.main_line import remote_of
 from poverka.metrology.text import _
@@ -51,6 +52,7 @@ def agenda() -> ResponseReturnValue:
     return fragment(
         "agenda.html",
         most_rows=_MOST_ROWS,
+        trays=listed_trays(repository),
         problems=sentences(problems),
         **sending_panels.context(pending, outgoing),
         **office_work.panel_context(pending.documents),

@@ -371,3 +371,9 @@
 "This format is known second-hand":
   en: "This format is known second-hand, and is untried. The files hold personal data: keep them out of the lab's folder."
   ru: "Этот формат известен с чужих слов и не опробован. В файлах есть персональные данные: не храните их в папке лаборатории."
+
+# A draft's form.
+
+"a failed operation needs its reason":
+  en: "a failed operation needs its reason. Type it beside the result"
+  ru: "для отрицательного результата операции нужна причина. Впишите её рядом с результатом"

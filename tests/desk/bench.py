@@ -3,7 +3,37 @@
 import csv
 import io
 
-from tests.desk.running import box
+from tests.desk.running import box, settled
+
+FIELDS = "main :is(input, select, textarea):visible:not([type=file], .pv-grid *)"
+
+
+class Verifier:
+    """Works a page by its keyboard, and counts. An action is one key, or one text with the Enter after it."""
+
+    def __init__(self, page):
+        self.page = page
+        self.actions = 0
+        self.fields_by_screen = []
+
+    def press(self, key):
+        self.actions += 1
+        self.page.keyboard.press(key)
+
+    def enter(self, *texts):
+        for text in texts:
+            self.page.keyboard.type(text)
+            self.press("Enter")
+
+    def leave(self, text="", key="Enter"):
+        """End a screen with one action, and wait for the next."""
+        self.page.keyboard.type(text)
+        with self.page.expect_navigation():
+            self.press(key)
+        settled(self.page)
+
+    def count_fields(self):
+        self.fields_by_screen.append(self.page.locator(FIELDS).count())
 
 
 def keys(page, *texts, then="Enter"):

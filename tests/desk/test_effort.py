@@ -6,6 +6,7 @@ import pytest
 import yaml
 from playwright.sync_api import expect
 
+from tests.desk.bench import Verifier
 from tests.desk.running import Running, box, settled, tab
 from tests.fixtures import synthetic, written
 from tests.support import Bench, exact
@@ -14,35 +15,6 @@ pytestmark = pytest.mark.slow
 
 TODAY = date.today()
 READINGS = ("0", "0,41", "0,81", "1,21", "1,6", "1,6", "1,215", "0,815", "0,415", "0")  # synthetic: up, then down
-FIELDS = "main :is(input, select, textarea):visible:not([type=file], .pv-grid *)"
-
-
-class Verifier:
-    """Works a page by its keyboard, and counts. An action is one key, or one text with the Enter after it."""
-
-    def __init__(self, page):
-        self.page = page
-        self.actions = 0
-        self.fields_by_screen = []
-
-    def press(self, key):
-        self.actions += 1
-        self.page.keyboard.press(key)
-
-    def enter(self, *texts):
-        for text in texts:
-            self.page.keyboard.type(text)
-            self.press("Enter")
-
-    def leave(self, text="", key="Enter"):
-        """End a screen with one action, and wait for the next."""
-        self.page.keyboard.type(text)
-        with self.page.expect_navigation():
-            self.press(key)
-        settled(self.page)
-
-    def count_fields(self):
-        self.fields_by_screen.append(self.page.locator(FIELDS).count())
 
 
 def test_the_first_certificate_takes_five_screens_and_28_fields(browser, tmp_path):

@@ -91,9 +91,10 @@ class DraftPage {
     return this.copies.find((copy) => copy.opened.key === key) ?? this.copies[0];
   }
 
-  /** The first box in which a draft's value of this name is typed. */
+  /** The box that shows a draft's value of this name: the shared one, unless the draft differs and has its own. */
   boxOf(copy, name) {
-    return this.boxes.find((box) => box.name === name && box.copies.includes(copy));
+    const boxes = this.boxes.filter((box) => box.name === name && box.copies.includes(copy));
+    return boxes.find((box) => box.shows(copy)) ?? boxes[0];
   }
 
   boxAround(element) {
@@ -113,7 +114,9 @@ class DraftPage {
   /** Put these texts into the boxes of these names, as one step to undo. */
   setBoxes(texts) {
     const step = new Step();
-    for (const [name, text] of Object.entries(texts)) this.boxOf(this.copies[0], name).change(step, text);
+    for (const box of this.boxes) {
+      if (!box.isOwn && box.name in texts) box.change(step, texts[box.name]);
+    }
     this.commit(step);
   }
 
@@ -253,8 +256,8 @@ class DraftPage {
   /** The input that shows an edit's place, or the nearest if its row is gone. */
   inputOf(edit) {
     if (!edit.table) {
-      const boxes = this.boxes.filter((box) => box.name === edit.name && box.copies.includes(edit.copy));
-      return boxes.findLast((box) => box.input.checkVisibility())?.input;
+      const input = this.boxOf(edit.copy, edit.name).input;
+      return input.checkVisibility() ? input : undefined;
     }
     const grid = this.gridNamed(edit.table.name);
     const slot = grid.slotOfRow(edit.rowId, edit.column) ?? grid.slotOfRow(edit.previousId) ?? grid.slots[0];

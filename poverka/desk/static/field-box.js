@@ -64,10 +64,14 @@ export class FieldBox {
     return texts.toSorted((one, other) => count(other) - count(one))[0];
   }
 
+  /** Whether what it shows is this draft's. */
+  shows(copy) {
+    return this.copies.includes(copy) && copy.texts[this.name] === this.commonText();
+  }
+
   /** Put a text into the drafts that it stands for, as a part of a Step. */
   change(step, text) {
-    const common = this.commonText();
-    const copies = this.typedFor ?? this.copies.filter((copy) => copy.texts[this.name] === common);
+    const copies = this.typedFor ?? this.copies.filter((copy) => this.shows(copy));
     if (this.element.contains(document.activeElement)) this.typedFor = copies;
     for (const copy of copies) {
       if (copy.texts[this.name] !== text) step.apply(new BoxEdit(copy, this.name, copy.texts[this.name], text));
@@ -85,7 +89,8 @@ export class FieldBox {
   show() {
     this.showText();
     const states = this.copies.map((copy) => copy.state);
-    const fault = states.map((state) => state.faults[this.name]).find(Boolean);
+    const shownCopies = this.copies.filter((copy) => this.shows(copy));
+    const fault = shownCopies.map((copy) => copy.state.faults[this.name]).find(Boolean);
     this.element.querySelector(".pv-fault").textContent = fault ?? "";
     this.input.ariaInvalid = fault ? "true" : null;
 

@@ -26,6 +26,10 @@ export class SaveStatus {
     byId("pv-sign-in").hidden = troubled?.trouble !== Trouble.signedOut;
     byId("pv-discard").hidden = troubled?.trouble !== Trouble.refused;
     this.page.element.ariaBusy = unsaved.length > 0 ? "true" : null;
+    // The verdict is that of the files, and must not be taken for that of what is typed.
+    const isVerdictBehind = unsaved.some((saver) => saver.trouble || saver.copy.hasQuestion);
+    this.page.element.classList.toggle("pv-verdict-behind", isVerdictBehind);
+    byId("pv-behind").hidden = !isVerdictBehind;
     this.showQuestions();
   }
 
