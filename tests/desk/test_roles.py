@@ -1,10 +1,15 @@
 """Every route against every role, and screens that offer a role nothing that it may not do."""
 
 from http import HTTPStatus
+from urllib.parse import unquote, urljoin, urlsplit
+
+import lxml.html
+import pytest
 
 from poverka.desk.app import application
 from poverka.desk.state import Desk
 from tests.desk.signed_in import SharedDesk
+from tests.support import Bench
 
 VISITOR = "visitor"
 VERIFIER = {"verifier"}
@@ -114,6 +119,7 @@ ALLOWED = {
     ("POST", "people.end"): ADMINISTRATOR,
     ("POST", "people.end_sign_ins"): ADMINISTRATOR,
 }
+SLOW_TO_OPEN = ("sessions.pdf", "exchange.print_documents", "built_site.show", "built_site.file")
 
 
 def routes(app):
@@ -148,3 +154,54 @@ def test_a_route_that_does_not_say_whom_it_serves_is_refused_even_on_ones_own_de
     answer = app.test_client().get("/forgotten")
     assert answer.status_code == 403
     assert "served" not in answer.text
+
+
+@pytest.fixture(scope="module")
+def sample(tmp_path_factory):
+    """The sample lab with a card that is not sent yet, at a shared desk."""
+    lab = Bench.demo(tmp_path_factory.mktemp("roles") / "lab")
+    lab.commit()
+    lab.edit("instruments/dial-05.yaml", note="Другое")
+    return SharedDesk(lab.root)
+
+
+def offers(answer, address):
+    """The method and path of each link and button of a page that leads to the desk."""
+    if answer.mimetype != "text/html" or not answer.text.strip():
+        return
+    tree = lxml.html.fromstring(answer.text)
+    targets = [("GET", link) for link in tree.xpath("//a/@href | //*/@data-load")]
+    for form in tree.forms:
+        for button in form.xpath(".//button"):
+            targets.append((form.method, button.get("formaction", form.get("action", ""))))
+    for method, target in targets:
+        parts = urlsplit(urljoin(address, target))
+        if not parts.netloc:
+            yield method, parts.path
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("role", sorted(SIGNED_IN))
+def test_no_screen_offers_what_the_role_may_not_do(sample, role):
+    client = sample.client("verifier-1" if role == "verifier" else role, role)
+    router = sample.app.url_map.bind("localhost")
+    sessions = (
+        "mcleod-03/2026-11-24",
+        "dial-05/2026-12-16",
+        "dial-01/2026-11-17",
+    )  # a draft, one that waits, one issued
+    to_open = ["/", *(f"/sessions/{key}" for key in sessions)]
+    seen_endpoints = {"sessions.show", *SLOW_TO_OPEN}
+    forbidden = set()
+    for address in to_open:
+        answer = client.get(address, follow_redirects=True)
+        assert answer.status_code < 500 and answer.status_code != 404, address
+        for method, path in offers(answer, address):
+            endpoint, _values = router.match(unquote(path), method)
+            if role not in ALLOWED[method, endpoint]:
+                forbidden.add((address, method, endpoint))
+            elif method == "GET" and endpoint not in seen_endpoints:
+                seen_endpoints.add(endpoint)
+                to_open.append(path)
+    assert not forbidden, "\n".join(map(str, sorted(forbidden)))
+    assert {"today.agenda", "instruments.show", "account.show"} <= seen_endpoints
