@@ -14,6 +14,7 @@ from flask.typing import ResponseReturnValue
 from poverka.accounts.own_keys import keep_key
 from poverka.accounts.passwords import refuse_weak
 from poverka.accounts.store import Account, Reset
+from poverka.actions.notes import checked_reason
 from poverka.actions.reviewers import (
     ListChanged,
     NewReviewer,
@@ -31,7 +32,7 @@ from poverka.desk.state import Tone, desk
 from poverka.desk.turns import takes_own_turn
 from poverka.files.problems import refusal
 from poverka.lab.reviewer_list import ReviewerList
-from poverka.metrology.text import Text, _
+from poverka.metrology.text import Text, _, say
 from poverka.signatures.keys import PrivateKey, PublicKey
 
 blueprint = Blueprint("reviewers", __name__, url_prefix="/reviewers")
@@ -201,9 +202,26 @@ def restart() -> ResponseReturnValue:
         key = signing_key()
         new = _holder_of(key)
         what_is_done = _("The list is begun anew, and {name} is its only reviewer.", name=new.name)
-        _change_list(lambda: add_reviewer(desk().root, new, key, datetime.now().astimezone(), reason), what_is_done)
+        recorded = _with_last_reset(checked_reason(reason), new.id)
+        _change_list(lambda: add_reviewer(desk().root, new, key, datetime.now().astimezone(), recorded), what_is_done)
         return _back()
     return _back("reason")
+
+
+def _with_last_reset(reason: str, reviewer: str) -> str:
+    """Whoever reset a password could be the one who now signs, so the lab's record of a restart names them."""
+    resets = {account.id: account.last_reset for account in all_accounts()}
+    reset = resets.get(reviewer)
+    if reset is None:
+        return reason
+    words = _(
+        "{reason} (the password of {id} was reset on {day}: {by})",
+        reason=reason,
+        id=reviewer,
+        day=reset.at.astimezone().date(),
+        by=reset.by or _("at the desk's own computer"),
+    )
+    return say(words, desk().open_ledger().repository.settings.language)
 
 
 def _refuse_needless_restart() -> None:

@@ -49,10 +49,9 @@ class SharedDesk:
 
     def add(self, login, *roles, name=None):
         """Make an account with its own password, and return it. A verifier whom lab.yaml lacks is added there."""
-        known = people_of_lab(self.root).get(
-            login, TypedPerson(login, login.capitalize(), authorised_until="2099-12-31")
-        )
-        typed = known._replace(name=name or known.name, roles=frozenset(map(Role, roles)))
+        known = people_of_lab(self.root).get(login, TypedPerson(login, login.capitalize()))
+        until = known.authorised_until or "2099-12-31"
+        typed = known._replace(name=name or known.name, roles=frozenset(map(Role, roles)), authorised_until=until)
         add_person(self.root, self.accounts, typed)
         return self.accounts.change_password(self.accounts.get(login), None, PASSWORD)
 

@@ -245,6 +245,26 @@ def test_an_administrator_cannot_lock_themselves_out(admin):
     assert admin.get("/people").status_code == 200
 
 
+@pytest.mark.slow
+def test_an_administrator_who_takes_over_a_reviewers_account_cannot_sign_as_them_unseen(lab, shared, admin):
+    head = shared.client("head", "reviewer")
+    shared.add("deputy", "reviewer")
+    lab.commit()
+    head.post("/reviewers/first", data={"password": PASSWORD})
+    listed = (lab.root / "allowed_signers").read_text("utf-8")
+
+    intruder = shared.visitor()
+    sign_in(intruder, "head", temporary_password(admin.post("/people/head/reset", follow_redirects=True)))
+    intruder.post("/account/password", data=twice(NEW_PASSWORD))
+    for login in ("head", "deputy"):
+        candidate = shared.accounts.get(login).reviewer_key.fingerprint
+        intruder.post("/reviewers/admit", data={"candidate": candidate, "password": NEW_PASSWORD})
+    assert (lab.root / "allowed_signers").read_text("utf-8") == listed
+
+    intruder.post("/reviewers/restart", data={"reason": "Забыт пароль", "password": NEW_PASSWORD})
+    assert re.search(r"Забыт пароль \(пароль head сброшен [\d.]+: Admin\)", lab.run("audit").out)
+
+
 # Whose work it is.
 
 

@@ -66,8 +66,8 @@ ALLOWED = {
     ("POST", "drafts.change_table"): VERIFIER,
     ("POST", "drafts.change_attachments"): VERIFIER,
     ("POST", "drafts.delete"): VERIFIER,
-    ("POST", "sessions.send"): VERIFIER,
-    ("POST", "sessions.withdraw"): VERIFIER,
+    ("POST", "sessions.send"): VERIFIER | OFFICE,
+    ("POST", "sessions.withdraw"): VERIFIER | OFFICE,
     ("POST", "sessions.start_correction"): VERIFIER,
     ("POST", "sessions.annul_session"): VERIFIER,
     ("POST", "sessions.reopen_session"): VERIFIER,
@@ -77,7 +77,7 @@ ALLOWED = {
     ("POST", "today.bring_in"): STAFF,
     ("POST", "today.send"): VERIFIER | OFFICE | ADMINISTRATOR,
     ("POST", "today.change_request"): VERIFIER | OFFICE | ADMINISTRATOR,
-    ("POST", "choices.choose"): STAFF,
+    ("POST", "choices.choose"): VERIFIER | OFFICE | ADMINISTRATOR,
     ("POST", "unsent_changes.discard"): VERIFIER | OFFICE | ADMINISTRATOR,
     ("GET", "review.queue"): REVIEWER,
     ("GET", "review.waiting_list"): REVIEWER,
@@ -184,7 +184,7 @@ def sample(tmp_path_factory):
 
 
 def offers(answer, address):
-    """The method and path of each link and button of a page that leads to the desk."""
+    """The method, path and query of each link and button of a page that leads to the desk."""
     if answer.mimetype != "text/html" or not answer.text.strip():
         return
     tree = lxml.html.fromstring(answer.text)
@@ -195,7 +195,7 @@ def offers(answer, address):
     for method, target in targets:
         parts = urlsplit(urljoin(address, target))
         if not parts.netloc:
-            yield method, parts.path
+            yield method, parts.path, parts.query
 
 
 @pytest.mark.slow
@@ -213,13 +213,13 @@ def test_no_screen_offers_what_the_role_may_not_do(sample, role):
     forbidden = set()
     for address in to_open:
         answer = client.get(address, follow_redirects=True)
-        assert answer.status_code < 500 and answer.status_code != 404, address
-        for method, path in offers(answer, address):
+        assert answer.status_code < 500 and answer.status_code not in (403, 404), address
+        for method, path, query in offers(answer, address):
             endpoint, _values = router.match(unquote(path), method)
             if role not in ALLOWED[method, endpoint]:
                 forbidden.add((address, method, endpoint))
             elif method == "GET" and endpoint not in seen_endpoints:
                 seen_endpoints.add(endpoint)
-                to_open.append(path)
+                to_open.append(f"{path}?{query}")
     assert not forbidden, "\n".join(map(str, sorted(forbidden)))
     assert {"today.agenda", "instruments.show", "account.show"} <= seen_endpoints
