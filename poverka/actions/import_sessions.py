@@ -461,16 +461,16 @@ def _deciding_keys(card: CardValues) -> tuple[object, ...]:
 
 def _session_name(cell: Cell) -> str:
     """The name of the session's folder for a cell's date. A certificate bears that date, so it must be beyond doubt."""
-    if is_session_name(cell.text):
-        return cell.text
+    is_name = is_session_name(cell.text)  # such as 2026-03-12-2, of a second session on that day
+    day_cell = cell._replace(text=cell.text[: len("YYYY-MM-DD")]) if is_name else cell
     try:
-        days = cell_days(cell, date.today())
+        days = cell_days(day_cell, date.today())
     except BadValue as bad:
         raise LabError(cell.problem(bad.code, bad.message)) from None
     if days.first != days.last or _could_be_month_first(cell.text):
         message = _("“{text}” is not surely one day. Write it as 12.03.2026", text=cell.text)
         raise LabError(cell.problem("bad-date", message))
-    return str(days.first)
+    return cell.text if is_name else str(days.first)
 
 
 def _could_be_month_first(text: str) -> bool:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from poverka.files.problems import LabError, excerpt
 from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab.hashes import keep_whole
+from poverka.lab.legacy import FORMAT_3
 from poverka.lab.scalars import BadValue, quantity
 from poverka.lab.tables.seen import locate
 from poverka.metrology.declarations import Scope, Table
@@ -146,7 +147,10 @@ def _meaning(cell: str) -> object:
 
 def _read_rows(file: TableFile, table: Table, scope: Scope) -> list[_Row]:
     """The first row stands for the header, and holds the units."""
-    located = locate(file.data, file.name, table.columns, scope)
+    try:
+        located = locate(file.data, file.name, table.columns, scope)
+    except LabError:  # a correction may mend just what an old seal was allowed to hold
+        located = locate(file.data, file.name, table.columns, scope, rules=FORMAT_3)
     columns = []
     for column in table.columns:
         cells = located.cells.get(column.name, [""] * len(located.lines))

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from poverka.files import disk
 from poverka.files.formula_text import WHOLE_SHEET, Formula, Formulas, Mention, NamedTable, mentions, moved
 from poverka.files.grids import Grid, Merge
 from poverka.files.problems import excerpt
@@ -43,7 +44,7 @@ class _Sources:
     """What one formula's value comes from."""
 
     functions: list[str] = field(default_factory=list)  # the changing ones that it calls
-    ranges: set[_Range] = field(default_factory=set)
+    ranges: list[_Range] = field(default_factory=list)
 
 
 def note_changing_cells(grids: Sequence[Grid], formulas: Formulas) -> None:
@@ -106,11 +107,11 @@ class _SourceFinder:
         calls = [_function_name(mention.name) for mention in found if mention.is_call]
         sources = _Sources(functions=[name for name in calls if name in _CHANGING_FUNCTIONS])
         for mention in found:
-            sources.ranges.update(self._ranges(mention, formula))
+            sources.ranges += self._ranges(mention, formula)
         if "INDIRECT" in calls:
-            sources.ranges.update(_Range(sheet, WHOLE_SHEET) for sheet in self.sheets)
+            sources.ranges = [_Range(sheet, WHOLE_SHEET) for sheet in self.sheets]
         elif "OFFSET" in calls:
-            sources.ranges = {_Range(source.sheet, WHOLE_SHEET) for source in sources.ranges}
+            sources.ranges = [_Range(source.sheet, WHOLE_SHEET) for source in sources.ranges]
         return sources
 
     def _mentions_through_names(self, formula: Formula, text: str, followed: set[str], depth: int) -> Iterator[Mention]:
@@ -157,14 +158,14 @@ def _cells_of_table(table: NamedTable, columns: str, formula: Formula) -> Merge:
 
 
 class _Dependents:
-    """Which formulas draw on which cells. Short ranges, as most are, are kept by line to be found at once."""
+    """Which formulas draw on which cells. A short range is kept under each of its lines, and a tall one its columns."""
 
     def __init__(self) -> None:
         self._formulas: dict[_Range, list[Formula]] = defaultdict(list)
-        self._short_ranges: dict[tuple[str, int], list[_Range]] = defaultdict(list)  # by sheet and line
-        self._tall_ranges: dict[str, list[_Range]] = defaultdict(list)  # by sheet
+        self._by_line: dict[tuple[str, int], list[_Range]] = defaultdict(list)
+        self._by_column: dict[tuple[str, int], list[_Range]] = defaultdict(list)
 
-    def add(self, formula: Formula, sources: set[_Range]) -> None:
+    def add(self, formula: Formula, sources: list[_Range]) -> None:
         for source in sources:
             if source not in self._formulas:
                 self._index(source)
@@ -172,10 +173,11 @@ class _Dependents:
 
     def _index(self, source: _Range) -> None:
         if _is_tall(source.cells):
-            self._tall_ranges[source.sheet].append(source)
+            for column in _columns(source.cells):
+                self._by_column[source.sheet, column].append(source)
             return
         for line in range(source.cells.top, source.cells.bottom + 1):
-            self._short_ranges[source.sheet, line].append(source)
+            self._by_line[source.sheet, line].append(source)
 
     def take(self, changed: _Range) -> Iterator[Formula]:
         """The formulas that draw on any of these cells, through ranges that were not taken before."""
@@ -186,10 +188,19 @@ class _Dependents:
     def _ranges_near(self, changed: _Range) -> list[_Range]:
         if _is_tall(changed.cells):
             return list(self._formulas)
-        near = list(self._tall_ranges[changed.sheet])
+        near = []
         for line in range(changed.cells.top, changed.cells.bottom + 1):
-            near += self._short_ranges[changed.sheet, line]
+            near += self._by_line[changed.sheet, line]
+        for column in _columns(changed.cells):
+            key = (changed.sheet, column)
+            self._by_column[key] = [source for source in self._by_column[key] if source in self._formulas]
+            near += self._by_column[key]
         return near
+
+
+def _columns(cells: Merge) -> range:
+    """The columns of a range. All that are past a table's widest count as one."""
+    return range(min(cells.left, disk.MAX_COLUMNS), min(cells.right, disk.MAX_COLUMNS) + 1)
 
 
 def _is_tall(cells: Merge) -> bool:

@@ -12,7 +12,7 @@ _QUOTED = r"'(?:[^']|'')*'"
 _TEXT_OR_REFERENCE = re.compile(rf'"[^"]*"|\[(?P<reference>(?:{_QUOTED}|[^\]\'])*)\]')
 _CORNER = re.compile(rf"\$?(?P<sheet>{_QUOTED}|[^.:']*)\.(?P<cell>[$\w]+)")  # $Sheet.A1, or .A1
 _SHEET_BEFORE_NAME = re.compile(rf"\$({_QUOTED}|\w+)\.(?=[^\W\d])")  # of a name that is another sheet's own
-_FIRST_CELL = ".A1"
+_CELL_AT_END = re.compile(r"(?<=\.)\$?[A-Z]+\$?\d+$")
 
 
 def read_formulas(spreadsheet: Element, grids: list[Grid]) -> Formulas:
@@ -47,8 +47,9 @@ def _add_names(formulas: Formulas, parent: Element, own_sheet: str) -> None:
     for attributes in map(attributes_of, definitions):
         address = attributes.get("cell-range-address") or attributes.get("target-range-address")
         text = _a1_reference(address) if address else in_a1_notation(attributes.get("expression", ""))
-        _sheet, _dot, base = attributes.get("base-cell-address", _FIRST_CELL).rpartition(".")
-        formulas.add_name(attributes.get("name", ""), Name(text, cell_position(base)), own_sheet)
+        base = _CELL_AT_END.search(attributes.get("base-cell-address", ""))
+        meaning = Name(text, cell_position(base[0])) if base else Name(text)
+        formulas.add_name(attributes.get("name", ""), meaning, own_sheet)
 
 
 def in_a1_notation(formula: str) -> str:

@@ -1,5 +1,6 @@
 """Reads a table file of any supported format as grids. Its bytes say which format it is, whatever its suffix does."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -19,6 +20,7 @@ from poverka.metrology.text import _
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".xls", ".ods", ".parquet")  # that a session's table may have
 
+_QUOTED_THOUSANDS = re.compile(rb'"-?\d+,\d{3}"')  # quoted, since commas part this file's columns
 _DAMAGED = _("this file is damaged, or is not a table. Open it in Excel or LibreOffice, and save it again as xlsx")
 _NOT_READ = {
     Kind.ENCRYPTED: HAS_PASSWORD,
@@ -80,7 +82,7 @@ def _read_text(data: bytes, file: str, *, single: bool, prose: bool) -> list[Gri
     if is_misnamed and not (b"\n" in data or b"\r" in data):
         raise refusal("broken-file", file, _DAMAGED)
     try:
-        grids = read_delimited(data, file, single=single)
+        grids = read_delimited(data, file, single=single and not _QUOTED_THOUSANDS.search(data))
     except LabError as error:
         if is_misnamed and error.problems[0].code == "encoding":
             raise refusal("broken-file", file, _DAMAGED) from None

@@ -203,7 +203,7 @@ class _BookReader:
                 return f"{function}()" if function else ""
             case _Token.NAME:
                 return self._own_name(_number(operand))
-            case _Token.OUTSIDE_NAME:
+            case _Token.OUTSIDE_NAME if _number(operand) < len(self.sheet_links):
                 return self._linked_name(self.sheet_links[_number(operand)].book, _number(operand[2:]))
             case _Token.CELL | _Token.RANGE:
                 return _reference(operand, None)

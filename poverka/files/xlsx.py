@@ -7,6 +7,8 @@ workbooks that other programs wrote and that a spreadsheet opens. What a sheet s
 
 import re
 from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
 
 from poverka.files import table_limits
 from poverka.files.changing_cells import note_changing_cells
@@ -48,10 +50,8 @@ class _BookReader:
         self.strings = [self._string(string) for string in package.shared_strings]
         self.formats = FormatReader(package)
         self.formulas = FormulaReader(package)
-        counts_from_1904 = any(
-            properties.get("date1904", "0") not in FALSE for properties in package.book.iterfind("{*}workbookPr")
-        )
-        self.day_zero = DAY_ZERO_1904 if counts_from_1904 else DAY_ZERO_1900
+        self.day_zero = DAY_ZERO_1904 if _is_set(package.book, "workbookPr", "date1904") else DAY_ZERO_1900
+        self.is_computed_on_opening = _is_set(package.book, "calcPr", "fullCalcOnLoad")
 
     def read(self) -> list[Grid]:
         grids = []
@@ -69,17 +69,16 @@ class _BookReader:
     def _rows(self, grid: Grid, cells: dict[Position, Element]) -> Iterator[GridRow]:
         """The texts of each row, up to its last cell that holds anything. How they are shown goes to the grid."""
         formulas = self.formulas.read_sheet(grid.sheet, cells)
-        rows: dict[int, list[str]] = {}
-        for position, element in sorted(cells.items()):
-            cell = self._stored_cell(element)._replace(formula=formulas.get(position))
-            self.formats.note_cell(grid, position, cell)
-            line, column = position
-            if cell.text:
-                table_limits.check_columns(self.file, column + 1)
-                texts = rows.setdefault(line, [])
-                texts += [""] * (column - len(texts))
-                texts.append(cell.text)
-        yield from rows.items()
+        for line, positions in groupby(sorted(cells), key=itemgetter(0)):
+            texts: list[str] = []
+            for _line, column in positions:
+                cell = self._stored_cell(cells[line, column])._replace(formula=formulas.get((line, column)))
+                self.formats.note_cell(grid, (line, column), cell)
+                if cell.text:
+                    table_limits.check_columns(self.file, column + 1)
+                    texts += [""] * (column - len(texts))
+                    texts.append(cell.text)
+            yield line, texts
 
     def _stored_cell(self, cell: Element) -> StoredCell:
         style = self.styles.get(int(cell.get("s") or 0), CellStyle())
@@ -88,9 +87,10 @@ class _BookReader:
         inline_string = cell.find("{*}is")
         if inline_string is not None:
             return text_cell(self._string(inline_string), style)
+        if self._lacks_result(cell, value.strip()):
+            return StoredCell(NO_STORED_VALUE, style)
         if not value.strip():
-            lacks_result = cell.find("{*}f") is not None and kind != "str"
-            return StoredCell(NO_STORED_VALUE if lacks_result else "", style)
+            return StoredCell("", style)
         match kind:
             case "s":
                 return text_cell(self.strings[int(value)], style)
@@ -104,10 +104,19 @@ class _BookReader:
                 return number_cell(value, style, self.day_zero)
         return text_cell(self.package.text(value), style)
 
+    def _lacks_result(self, cell: Element, value: str) -> bool:
+        """Whether a formula was never computed. A program that leaves that to the spreadsheet writes nothing, or 0."""
+        is_placeholder = (value == "" and cell.get("t") != "str") or (value == "0" and self.is_computed_on_opening)
+        return is_placeholder and cell.find("{*}f") is not None
+
     def _string(self, string: Element) -> str:
         """The text of a shared or inline string, plain or rich, without any phonetic guide."""
         pieces = [*string.iterfind("{*}t"), *string.iterfind("{*}r/{*}t")]
         return "".join(self.package.text(piece.text or "") for piece in pieces)
+
+
+def _is_set(book: Element, tag: str, flag: str) -> bool:
+    return any(settings.get(flag, "0") not in FALSE for settings in book.iterfind(f"{{*}}{tag}"))
 
 
 def _cells_by_position(sheet: Element) -> dict[Position, Element]:

@@ -7,6 +7,7 @@ import zipfile
 import pytest
 
 from poverka.files import former_tablefiles
+from poverka.files.grids import NO_STORED_VALUE
 from poverka.files.problems import LabError
 from poverka.files.tablefiles import read_grids
 from tests.lab.raw_xlsx import Dialect, Raw, raw_book, zipped
@@ -140,6 +141,13 @@ def test_every_escape_in_every_kind_of_string(kept):
 def test_an_old_seal_keeps_its_escapes():
     (grid,) = former_tablefiles.read_grids(raw_book([["4471_x000D_"]]), "a.xlsx")
     assert grid.rows == [(1, ["4471_x000D_"])]
+
+
+def test_the_zero_that_a_program_writes_for_a_formula_it_has_not_computed_is_no_value():
+    data = raw_book([[Raw(0, formula="<f>2+3</f>"), 0]])
+    assert texts_of(data, "a.xlsx") == [["0", "0"]]
+    data = repacked(data, edit=lambda xml: xml.replace(b"</sheets>", b'</sheets><calcPr fullCalcOnLoad="1"/>'))
+    assert texts_of(data, "a.xlsx") == [[NO_STORED_VALUE, "0"]]
 
 
 def test_a_strict_workbook_may_keep_a_date_as_text():

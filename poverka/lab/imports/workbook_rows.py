@@ -19,6 +19,7 @@ from poverka.lab.imports.books import Cell, identifier, read_cell, readable_text
 from poverka.lab.imports.dates import cell_days
 from poverka.lab.imports.headings import meaning, plain_heading, plain_labels
 from poverka.lab.scalars import is_dash
+from poverka.lab.tables import decimal_marks
 from poverka.lab.tables.located import TITLE_ROWS
 from poverka.lab.tables.sheets import Sheet, text_at
 from poverka.lab.tables.unit_words import split_unit
@@ -259,11 +260,13 @@ class SessionValues:
 
 
 def _refuse_spoilt(cell: Cell, column: SessionColumn) -> None:
-    """Raise BadValue for a name that a spreadsheet has made something else of, and for a date that cannot be."""
+    """Raise BadValue for a name that is no longer what was typed, a date that cannot be, or a doubtful comma."""
     if column.field.kind in ("text", "id") and column.field is not _ANY_TEXT and column.keys != ("note",):
         identifier(cell)
     elif column.field.kind in ("date", "datetime"):
         cell_days(cell, datetime.date.today())
+    elif cell.sheet.grid.separator == "," and decimal_marks.has_comma_like_thousands(cell.text):
+        raise decimal_marks.refusal_of_mark(cell.text)
 
 
 def session_values(row: SessionRow, day: Sequence[Cell], headings: Headings, problems: list[Problem]) -> SessionValues:

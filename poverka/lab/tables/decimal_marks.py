@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from poverka.files.problems import Problem, excerpt
 from poverka.lab.legacy import FormatRules
+from poverka.lab.scalars import BadValue
 from poverka.lab.tables.located import CellKey, LocatedTable
 from poverka.metrology.declarations import Field
 from poverka.metrology.text import _
@@ -74,6 +75,17 @@ def ambiguous_cells(located: LocatedTable, columns: Sequence[Field], rules: Form
             return survey.comma.like_thousands
         return {(name, line) for name, line in survey.comma.like_thousands if name in survey.columns_with_integers}
     return ambiguous
+
+
+def refusal_of_mark(text: str) -> BadValue:
+    """The refusal of a cell whose mark may be either."""
+    message = _("“{text}” could be a decimal or thousands. Use one decimal mark, and none for thousands", text=text)
+    return BadValue("ambiguous-comma", message)
+
+
+def has_comma_like_thousands(text: str) -> bool:
+    match = _LIKE_THOUSANDS.fullmatch(text)
+    return match is not None and match["mark"] == ","
 
 
 def advice_on_commas(located: LocatedTable, columns: Sequence[Field], file: str) -> list[Problem]:

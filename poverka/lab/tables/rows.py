@@ -148,10 +148,7 @@ class _ColumnReader:
         if cell == NO_STORED_VALUE:
             raise BadValue("formula", _("this formula has no stored value. Open the file in Excel and save it"))
         if (column.name, line) in self.ambiguous:
-            message = _(
-                "“{text}” could be a decimal or thousands. Use one decimal mark, and none for thousands", text=cell
-            )
-            raise BadValue("ambiguous-comma", message)
+            raise decimal_marks.refusal_of_mark(cell)
 
     def _report(self, bad: BadValue, line: int, column: Field) -> None:
         self.problems.append(Problem(bad.code, self.file, bad.message, line, column.name))

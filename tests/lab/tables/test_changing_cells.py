@@ -1,6 +1,7 @@
 """A reading that changes each time its file is opened is refused, however it comes by its value."""
 
 import io
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -10,12 +11,15 @@ from openpyxl.worksheet.table import Table as SheetTable
 
 from poverka.files.problems import LabError
 from poverka.files.tablefiles import read_grids
+from poverka.lab import legacy
 from poverka.lab.legacy import FORMAT_3
 from poverka.lab.tables import read_table
 from poverka.metrology.declarations import Field, Scope, Table
 from poverka.metrology.text import _
+from tests.fixtures import synthetic, written
 from tests.lab.raw_xlsx import Raw, raw_book
 from tests.lab.workbooks import book, saved_by_calc
+from tests.support import exact
 
 TABLE = Table("readings", _("Readings"), (Field("point", _("Point"), ""), Field("up", _("Rising"), "")))
 OTHER = "'Шум ''1'"  # the sheet «Шум '1», whose A1:A2 change and whose B1:B3 do not
@@ -137,3 +141,22 @@ def test_an_old_seal_keeps_the_value_that_was_saved():
     rows, _gaps = read_table(data, "readings.xlsx", TABLE, Scope(), rules=FORMAT_3)
     assert rows.columns["up"].tolist() == [0.25]
     assert refusals(data)[0].code == "changing-cell"
+
+
+def test_such_a_reading_is_not_sealed_and_an_old_seal_of_one_holds_and_is_flagged(lab, monkeypatch):
+    synthetic.start_lab(lab.root, synthetic.STANDARDS)
+    folder = lab.add(written.dial(exact()))
+    table = lab.root / folder / "readings.csv"
+    (grid,) = read_grids(table.read_bytes(), table.name)
+    rows = [cells for _line, cells in grid.rows]
+    rows[2][1] = Raw(float(rows[2][1]), formula=f"<f>{rows[2][1]}+RAND()/1000</f>")
+    table.with_suffix(".xlsx").write_bytes(raw_book(rows))
+    table.unlink()
+    assert "cell B3: it changes each time" in lab.run("seal", folder).err
+    assert not (table.parent / "record.json").exists()
+
+    with monkeypatch.context() as earlier_poverka:
+        earlier_poverka.setattr("poverka.documents.seals.RECORD_FORMAT", 2)
+        earlier_poverka.setattr(legacy, "TODAY", replace(legacy.FORMAT_2, needs_approval=None))
+        lab.ok("seal", folder)
+    assert "Today its files would be refused" in lab.ok("check").out

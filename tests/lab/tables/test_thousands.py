@@ -40,6 +40,14 @@ def test_thousands(text, today, as_sealed):
     assert read(text, FORMAT_3) == (as_sealed, [])
 
 
+def test_quotes_show_that_a_lone_column_is_comma_separated():
+    table = Table("readings", _("Readings"), (POINT,))
+    rows, _gaps = read_table(b"point\n100,101\n", "readings.csv", table, Scope())
+    assert rows.columns["point"].tolist() == [100.101]
+    with pytest.raises(LabError, match="decimal or thousands"):
+        read_table(b'point\n"100,101"\n', "readings.csv", table, Scope())
+
+
 @pytest.mark.parametrize("cell", [Raw(46_359, "d-mmm"), Raw(0.5, "h:mm"), Raw(1.1, "0.00"), "03.дек"])
 def test_a_text_that_was_made_a_date_or_another_number_is_refused(cell):
     table = Table("readings", _("Readings"), (POINT, Field("mark", _("Note"), kind="text")))
