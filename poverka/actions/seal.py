@@ -176,7 +176,7 @@ def write_seals(
         )
     new_files: dict[str, bytes | str] = {**ledger.repository.editions.lacking(editions), **records}
     outcomes = [outcome for outcome, _result in drafts]
-    old_approvals = []  # of seals that were deleted by hand
+    old_approvals: list[str] = []  # of seals that were deleted by hand
     for outcome in outcomes:
         old_approvals += map(outcome.folder.file, APPROVAL_FILES)
 

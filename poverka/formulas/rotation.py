@@ -24,6 +24,8 @@ MIXED = _(
 
 _TURN_ATOMS = ("rev", "rpm", "Hz")
 _TRIGONOMETRIC = ("sin", "cos", "tan")
+_PLAIN_KINDS = (NodeKind.NUMBER, NodeKind.GROUP, NodeKind.PREFIX, NodeKind.PRODUCT)
+_HIGHEST_POWER = 12
 _CLOSENESS = 3e-4  # in decades, within which a number such as 6.28 is taken for 2π
 
 
@@ -111,7 +113,7 @@ class RotationChecker:
             self.check(clause)
         match node.kind:
             case NodeKind.NUMBER:
-                return self._of_unit(node.unit) if node.unit else Rotation(factor=float(node.number))
+                return self._of_unit(node.unit) if node.unit else Rotation(factor=abs(float(node.number)))
             case NodeKind.NAME:
                 return Rotation(factor=math.pi) if node.key == "pi" else self._of_name(node.key)
             case NodeKind.PRODUCT:
@@ -178,7 +180,8 @@ def _product(factors: Sequence[Rotation], signs: Sequence[str]) -> Rotation:
 def _power(node: Node, base: Rotation, exponent: Rotation) -> Rotation:
     """A power is followed if its exponent is made of plain numbers, whose product is then its value."""
     nodes = list(node.parts[1].walk())
-    if any(part.kind in (NodeKind.NAME, NodeKind.CALL, NodeKind.SUM) for part in nodes):
+    is_plain = all(part.kind in _PLAIN_KINDS for part in nodes)
+    if not (is_plain and exponent.factor <= _HIGHEST_POWER):
         return NEUTRAL
     minus_count = sum(part.kind is NodeKind.PREFIX and part.text == "-" for part in nodes)
     return NEUTRAL.times(base, exponent.factor * (-1) ** minus_count)

@@ -74,8 +74,9 @@ def _constants_of(written: WrittenProcedure) -> Known:
     """The values that depend on no card and no reading."""
     constants = Known(numbers.size, {"pi": numbers.PI}, lookups=written.lookups_by_name())
     for item in written.order:
-        is_value = isinstance(item, Entry) and item.section is Section.VALUES
-        if is_value and item.formula and _is_constant(item.formula.root, constants):
+        if not isinstance(item, Entry) or item.section is not Section.VALUES:
+            continue
+        if item.formula and _is_constant(item.formula.root, constants):
             constants.values[item.key] = evaluate(item.formula.root, constants)
     return constants
 

@@ -93,6 +93,11 @@ def test_they_are_refused_in_every_section(section):
     assert "one turn is 2π rad" in mistake.sentence("en")
 
 
+@pytest.mark.parametrize("formula", ["turns ^ (1 / 0)", "(turns / angle) ^ 1000 * 0", "sqrt(below) * turns / 0"])
+def test_a_formula_that_has_no_value_is_left_for_the_session_to_report(formula):
+    assert mistakes(ROTATION.replace("FORMULA", formula).replace("UNIT", "1") + "  below: {formula: -5}") == []
+
+
 def test_turns_and_angles_with_the_factor_between_them_give_the_right_figures(lab):
     values = [f'  x{i}: {{formula: "{formula}", unit: {unit}}}' for i, (formula, unit, _value) in enumerate(RIGHT)]
     text = ROTATION.rpartition("  x:")[0] + "\n".join(values)
