@@ -1,6 +1,6 @@
 """Starts the correction of an issued session: a copy under the same date, which supersedes it once it is issued."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from poverka.actions.notes import checked_reason
 from poverka.actions.writer import writes
@@ -10,6 +10,21 @@ from poverka.lab.layout import SessionKey
 from poverka.lab.transactions import create_files
 from poverka.metrology.text import _
 from poverka.verification.ledger import Ledger
+
+# What a document prints of its instrument's card, and a correction may have to mend.
+PRINTED_CARD_KEYS = (
+    "owner",
+    "owner_address",
+    "name",
+    "type",
+    "modification",
+    "serial",
+    "inventory_number",
+    "registry_number",
+    "manufacturer",
+    "manufacture_year",
+    "interval_months",
+)
 
 
 @writes
@@ -28,6 +43,15 @@ def correct(ledger: Ledger, key: SessionKey, reason: str, replacing: Mapping[str
     files[session_file] = with_keys(inputs[session_file], original.file(session_file), added_keys)
     create_files(original.root, {f"{copy.path}/{name}": data for name, data in files.items()})
     return copy
+
+
+@writes
+def correct_with_card(ledger: Ledger, key: SessionKey, reason: str, save_card: Callable[[], None]) -> SessionKey:
+    """As `correct`, after `save_card` has mended the card. That is called only if the correction can be started."""
+    _refuse_uncorrectable(ledger, key)
+    checked_reason(reason)
+    save_card()
+    return correct(ledger, key, reason)
 
 
 def _refuse_uncorrectable(ledger: Ledger, key: SessionKey) -> None:

@@ -13,6 +13,7 @@ Files are written only if no stage has found a problem in any row. Every problem
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from enum import StrEnum
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -32,6 +33,7 @@ from poverka.lab.imports import spellings
 from poverka.lab.imports.books import Cell, is_text_file, sheets_of
 from poverka.lab.imports.cards import CardTranslator, CardValues
 from poverka.lab.imports.dates import cell_days
+from poverka.lab.imports.reloading import Files, Reloading, Versions, is_same, remember_files, remembered_files
 from poverka.lab.imports.workbook_rows import (
     DAY,
     LISTS,
@@ -58,13 +60,22 @@ from poverka.lab.tables.sheets import Sheet
 from poverka.lab.transactions import change_files
 from poverka.metrology.declarations import Scope
 from poverka.metrology.procedure import Procedure
-from poverka.metrology.text import _
+from poverka.metrology.text import Joined, _
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome
 
 MOST_SESSIONS = 2000
 _MOST_OTHER_ROWS = 100  # of the sheet of sessions: its title and header
 _MOST_IDS_TO_SUGGEST_FROM = 5000  # as the search is slow
+
+
+class OnClash(StrEnum):
+    """What to do with a value that both the workbook and the draft have changed since it was last loaded."""
+
+    REFUSE = "refuse"
+    KEEP_DRAFT = "draft"
+    TAKE_WORKBOOK = "workbook"
+    REPLACE = "replace"  # likewise; and a draft that no workbook is known to have given is replaced whole
 
 
 @dataclass
@@ -90,6 +101,8 @@ class _Entry:
     # Attach.
     parts: list[TablePart] = field(default_factory=list)
     # Draft.
+    reloading: Reloading | None = None  # merges its files with a draft's
+    keeps_later_work: bool = False  # its draft has more, or other, than the workbook gives
     session_cells: dict[Keys, Cell] = field(default_factory=dict)  # by the keys of session.yaml
     parts_by_file: dict[str, TablePart] = field(default_factory=dict)
 
@@ -100,20 +113,27 @@ class _Entry:
 
 @writes
 def import_sessions(
-    ledger: Ledger, data: bytes, file: str, *, replacing: bool = False, dry_run: bool = False
+    ledger: Ledger,
+    data: bytes,
+    file: str,
+    *,
+    replacing: bool = False,
+    dry_run: bool = False,
+    on_clash: OnClash = OnClash.REPLACE,
 ) -> ImportedSessions:
     """Write the sessions of a workbook: all of them, or none if any has a problem.
 
     `data` is the workbook's content, and `file` its name. A draft that is on disk with other content is changed only
-    if `replacing`. An unfit instrument is no problem: it is in the outcomes. Raises LabError if the file is no such
-    workbook at all. Afterwards `ledger` takes the new cards as written, even if they were not.
+    if `replacing`, and keeps what was done to it since it was last loaded, but for `on_clash`. An unfit instrument is
+    no problem: it is in the outcomes. Raises LabError if the file is no such workbook at all.
+    Afterwards `ledger` takes the new cards as written, even if they were not.
     """
     report = ImportedSessions()
     sheets = _open_workbook(data, file)
     day = day_cells(sheets.day, report.problems)
     entries = [_Entry(row) for row in session_rows(sheets.sessions, report.problems)]
 
-    importer = _Importer(ledger, day, report)
+    importer = _Importer(ledger, day, report, on_clash)
     identified = importer.identify(entries)
     _attach_tables(table_parts(sheets.readings, report.problems, report.advice), entries, report.problems)
     drafted = importer.draft(identified, replacing=replacing)
@@ -163,17 +183,21 @@ class _Changes:
     # Every file of each session that changes, even one that stays as it is. The sessions are judged by these.
     whole_sessions: dict[str, bytes] = field(default_factory=dict)
     as_read: dict[str, bytes] = field(default_factory=dict)  # what those sessions had on disk
+    loaded: dict[SessionKey, Files] = field(default_factory=dict)  # what the workbook itself gives, to be remembered
 
     def write(self, root: Path) -> None:
         change_files(root, {**self.new_cards, **self.to_write, **dict.fromkeys(self.to_delete)}, as_read=self.as_read)
+        for key, files in self.loaded.items():
+            remember_files(root, key, files)
 
 
 class _Importer:
     """Runs a stage over all the rows. A problem stops only its own row, and is reported at its cell."""
 
-    def __init__(self, ledger: Ledger, day: Sequence[Cell], report: ImportedSessions) -> None:
+    def __init__(self, ledger: Ledger, day: Sequence[Cell], report: ImportedSessions, on_clash: OnClash) -> None:
         self.repository = ledger.repository
         self.report = report
+        self._on_clash = on_clash
         self.changes = _Changes()
         language = self.repository.settings.language
         self._translator = CardTranslator(
@@ -202,11 +226,47 @@ class _Importer:
             try:
                 files = self._drafter.draft(key, entry)
                 if files:
-                    self._add_session(key, entry, files, replacing=replacing)
+                    self.changes.loaded[key] = files
+                    wanted = self._with_later_work(key, entry, files, replacing=replacing)
+                    self._add_session(key, entry, wanted, replacing=replacing)
                     drafted[key] = entry
             except LabError as error:
                 self._report(error.problems, entry)
         return drafted
+
+    def _with_later_work(self, key: SessionKey, entry: _Entry, files: Files, *, replacing: bool) -> Files:
+        """A row's files, together with what was done to its session since a workbook last gave it."""
+        if key not in self.repository.sessions(key.instrument):
+            return files
+        folder = self.repository.folder(key)
+        on_disk = {name: folder.read(name) for name in folder.inputs if not is_attachment(name)}
+        loaded = remembered_files(self.repository.root, key)
+        if loaded is not None and is_same(loaded, files):
+            merged: Files = on_disk
+        elif folder.closed or not replacing or (loaded is None and self._on_clash is OnClash.REPLACE):
+            return files
+        else:
+            merged = self._merged(entry, Versions(loaded or {}, on_disk, files))
+        if not is_same(merged, files):
+            entry.keeps_later_work = True
+            self.report.advice.append(
+                Problem("later-work", key.path, _("what was changed outside the workbook is kept"))
+            )
+        return merged
+
+    def _merged(self, entry: _Entry, versions: Versions) -> Files:
+        """Merge a row with its draft, and report each clash: as a problem, or as advice on how it was decided."""
+        assert entry.reloading and entry.key
+        workbook_wins = self._on_clash in (OnClash.TAKE_WORKBOOK, OnClash.REPLACE)
+        merged = entry.reloading.merged(versions, workbook_wins=workbook_wins)
+        decision = _("The workbook's is taken") if workbook_wins else _("The draft's is kept")
+        for clash in entry.reloading.clashes:
+            if self._on_clash is OnClash.REFUSE:
+                self.report.problems.append(Problem("workbook-clash", entry.key.path, clash.sentence))
+            else:
+                message = Joined((clash.sentence, decision), ". ")
+                self.report.advice.append(Problem("workbook-clash", entry.key.path, message))
+        return merged
 
     def _add_session(self, key: SessionKey, entry: _Entry, files: Mapping[str, bytes], *, replacing: bool) -> None:
         """Add to `changes` what a session's folder needs in order to hold these files, which are given by name."""
@@ -240,7 +300,10 @@ class _Importer:
         for key, entry in entries.items():
             outcome = future.outcome(key)
             self.report.outcomes.append(outcome)
-            self._report(outcome.live_problems, entry)
+            if entry.keeps_later_work:  # its problems may be of unfinished work that is not the workbook's
+                self.report.advice += outcome.live_problems
+            else:
+                self._report(outcome.live_problems, entry)
             copies.show(outcome)
         self.report.advice.extend(copies.notices())
 
@@ -541,6 +604,7 @@ class _Drafter:
         folder = UnwrittenFolder(self.ledger.repository.root, key, session_file)
         scope = read_readings(folder, planned.procedure, dict(planned.scope.spec), problems=[]).scope
         tables = self._read_tables(entry, planned.procedure, scope)
+        entry.reloading = Reloading(planned.procedure, scope, self.settings.language)
 
         if len(self.report.problems) > problems_before:
             return {}

@@ -13,6 +13,7 @@ from poverka.files import disk
 from poverka.files.problems import LabError, excerpt, refusal
 from poverka.lab.layout import DATA_FOLDERS, LAB_FILE, REVIEWERS_FILES, SET_ASIDE, instrument_of, is_inside
 from poverka.lab.lock import writing
+from poverka.lab.office_journal import is_entry_path
 from poverka.lab.reservations import reserved
 from poverka.metrology.text import _
 from poverka.sending.clone import Clone
@@ -55,7 +56,7 @@ def _require_labs_own(root: Path, file: str) -> None:
     parts = file.split("/")
     is_plain = file.isprintable() and "\\" not in file and {"", ".", ".."}.isdisjoint(parts)
     is_labs_own = file in (LAB_FILE, *REVIEWERS_FILES) or (len(parts) > 1 and is_inside(file, *DATA_FOLDERS))
-    if not (is_plain and is_labs_own):
+    if not (is_plain and (is_labs_own or is_entry_path(file))):
         raise refusal("usage", "", _("“{name}” is not one of the lab's records", name=excerpt(file)))
     disk.refuse_outside_link(root, file)
 

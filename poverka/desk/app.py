@@ -16,6 +16,7 @@ from poverka.desk import (
     backups,
     built_site,
     choices,
+    corrections,
     drafts,
     dues,
     exchange,
@@ -84,7 +85,7 @@ def application(running_desk: Desk) -> Flask:
         setup,
     ):
         app.register_blueprint(screens.blueprint)
-    for screens in (dues, office, office_entries, office_numbers, built_site, backups):
+    for screens in (corrections, dues, office, office_entries, office_numbers, built_site, backups):
         app.register_blueprint(screens.blueprint)
     for screens in (review, reviewers, unsent_changes):
         app.register_blueprint(screens.blueprint)

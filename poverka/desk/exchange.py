@@ -1,6 +1,7 @@
 """Files in and out: the register, workbooks, exports and printing."""
 
 from datetime import date
+from http import HTTPStatus
 from urllib.parse import urlencode
 
 from flask import Blueprint, redirect, request, url_for
@@ -8,7 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from poverka.actions.export import Export, ExportKind
 from poverka.actions.import_register import import_register
-from poverka.actions.import_sessions import import_sessions
+from poverka.actions.import_sessions import OnClash, import_sessions
 from poverka.actions.print import names_owner, print_issued
 from poverka.desk.access import Role, allow
 from poverka.desk.office_work import clerk, current_round, exchange_journal
@@ -120,11 +121,18 @@ def _chosen_procedures() -> dict[str, str]:
 @blueprint.post("/import/sessions")
 @allow(Role.VERIFIER)
 def take_workbook() -> ResponseReturnValue:
-    """Make drafts of a day's workbook."""
+    """Make drafts of a day's workbook. Where it differs from drafts that are there, ask what to do."""
     with telling_refusal():
-        _token, workbook = receive_spreadsheet()
+        token, workbook = receive_spreadsheet()
         replacing = "replace" in request.form
-        imported = import_sessions(desk().open_ledger(), workbook.data, workbook.name, replacing=replacing)
+        on_clash = request.form.get("on_clash", OnClash.REFUSE, type=OnClash)
+        ledger = desk().open_ledger()
+        imported = import_sessions(ledger, workbook.data, workbook.name, replacing=replacing, on_clash=on_clash)
+        codes = {problem.code for problem in imported.problems}
+        if codes == {"workbook-clash"} or (codes == {"exists"} and not replacing):
+            lines = sentences(imported.problems)
+            html = page("workbook_differs.html", workbook.name, token=token, lines=lines, has_clashes=replacing)
+            return html, HTTPStatus.CONFLICT
         if imported.problems:
             raise LabError(*imported.problems)
         total = _(

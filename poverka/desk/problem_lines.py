@@ -18,6 +18,7 @@ from poverka.files.problems import LabError, Problem, abridged
 from poverka.files.yamltree import parse_yaml
 from poverka.lab import formats, layout
 from poverka.lab.layout import SessionKey
+from poverka.lab.office_journal import is_entry_path
 from poverka.lab.repository import Repository
 from poverka.metrology.declarations import Field, Table
 from poverka.metrology.procedure import Procedure
@@ -79,6 +80,8 @@ class _Places:
             return Joined((_("The lab"), _label(problem, formats.LAB)))
         if file in layout.REVIEWERS_FILES:
             return _("The list of reviewers")
+        if is_entry_path(file):
+            return _("The office's journal")
         if layout.is_edition(file):
             return _("The forms that sealed documents were printed with")
         if file.startswith("--") or problem.code in ("git", "push"):  # an option, or one of git's own names
@@ -160,6 +163,8 @@ class _Places:
         if problem.code in _CODES_OF_A_BROKEN_SEAL:
             key = layout.session_of(problem.file)
             return key is not None and has_been_merged(desk().root, key)
+        if is_entry_path(problem.file):
+            return True
         if problem.code == "git":
             return is_lock_of_git(problem.file)
         if self._repository is None and problem.file == layout.LAB_FILE:  # its screen cannot open

@@ -6,11 +6,10 @@ from flask import Blueprint, abort, redirect, request
 from flask.typing import ResponseReturnValue
 
 from poverka.actions.annul import annul
-from poverka.actions.correct import correct
 from poverka.actions.editing import DraftForm
 from poverka.actions.outbox import has_been_merged, outbox, remark_on
 from poverka.actions.reopen import reopen
-from poverka.desk import drafts, sending
+from poverka.desk import corrections, drafts, sending
 from poverka.desk.access import ANY_ROLE, Role, allow, may
 from poverka.desk.owners import question_about, refuse_anothers_drafts
 from poverka.desk.pages import (
@@ -87,6 +86,7 @@ def documents(instrument: str, session: str) -> ResponseReturnValue:
         has_review=outgoing.has_review,
         has_reviewers=ledger.stages.reviewers.exist,
         remark=None if outcome.sealed else remark_on(desk().root, key),
+        correction=corrections.form_for(ledger, key) if outcome.sealed else None,
         waiting_corrections=waiting_corrections(ledger, key),
         branch=outgoing.branch_of(key),
         branch_states=BRANCH_STATE_WORDS,
@@ -167,18 +167,6 @@ def withdraw(instrument: str, session: str) -> ResponseReturnValue:
 def _back_to(key: SessionKey) -> ResponseReturnValue:
     if key not in desk().open_ledger().repository.sessions(key.instrument):  # another's work had taken its name
         return redirect(request.script_root)
-    return redirect(session_url(key))
-
-
-@blueprint.post(f"{SESSION_ROUTE}/correct")
-@allow(Role.VERIFIER)
-def start_correction(instrument: str, session: str) -> ResponseReturnValue:
-    """Copy an issued session as a draft that will supersede it, and open that."""
-    ledger, key = _open_session(instrument, session)
-    with telling_refusal():
-        copy = correct(ledger, key, request.form.get("reason", ""))
-        desk().tell(Tone.WARN, _("This is a copy to correct. The original stands until this one is issued."))
-        return redirect(session_url(copy))
     return redirect(session_url(key))
 
 

@@ -336,8 +336,8 @@
   en: "this is not a workbook of verifications. Make a blank one on the page Instruments"
   ru: "это не книга с результатами поверок. Пустую книгу можно получить на странице средств измерений"
 "{path} exists, with other content":
-  en: "{path} exists, with other content. Tick that drafts are to be replaced; for a second verification of that day, write the date as {name}"
-  ru: "поверка «{path}» уже есть, и данные в ней другие. Отметьте, что черновики нужно заменить; для второй поверки за тот же день запишите дату как {name}"
+  en: "{path} exists, with other content. A draft can take the workbook's changes, and what is sealed cannot; for a second verification of that day, write the date as {name}"
+  ru: "поверка «{path}» уже есть, и данные в ней другие. В черновик можно внести изменения из книги, в оформленную поверку — нет; для второй поверки за тот же день запишите дату как {name}"
 "this column and {other} both seem to hold":
   en: "this column and {other} seem to hold the same thing. Leave one of them out"
   ru: "похоже, в этом столбце и в столбце {other} одно и то же. Один из них не загружайте"

@@ -236,6 +236,8 @@ _IMPORTS = Topic(
     {
         "no-match": _("The row fits no session."),
         "ambiguous": _("The row or the readings fit several sessions."),
+        "later-work": _("A draft keeps what was done to it since its workbook was last loaded."),
+        "workbook-clash": _("A draft and its workbook have each changed one value."),
         "no-owner": _("A card was made for a new instrument, and names no owner."),
         "incomplete": _("Imported cards lack a figure that their procedure asks for."),
         "unknown-procedure": _("The register names a procedure that is not exactly one of poverka's."),

@@ -3,49 +3,13 @@
 import re
 from random import Random
 
-import lxml.html
 import pytest
 
 from poverka.desk import paging
-from poverka.desk.app import application
-from poverka.desk.state import Desk
 from tests.actions.gauges import DAY, gauge, verified
+from tests.desk.clerk import Clerk
 from tests.desk.running import Running
 from tests.support import pdf_text, tree
-
-
-class Clerk:
-    """A browser's tab with no browser: it keeps the last page, and sends its forms as they are filled in."""
-
-    def __init__(self, root):
-        self.client = application(Desk(root, "en")).test_client()
-
-    def open(self, address):
-        return self._keep(self.client.get(address, follow_redirects=True))
-
-    def _keep(self, response):
-        self.address = response.request.full_path
-        self.page = lxml.html.fromstring(response.text)
-        return " ".join(self.page.text_content().split())
-
-    def link(self, words):
-        return self.page.xpath("//a[contains(., $words)]/@href", words=words)[0]
-
-    def press(self, label, **typed):
-        button = self.page.xpath("//button[normalize-space() = $label]", label=label)[0]
-        form = next(button.iterancestors("form"))
-        fields = [(name, value) for name, value in form.form_values() if name not in typed]
-        if button.get("name"):
-            fields.append((button.get("name"), button.get("value")))
-        data = dict(typed)
-        for name, value in fields:
-            data.setdefault(name, []).append(value)
-        action = button.get("formaction") or form.action or self.address
-        return self._keep(self.client.post(action, data=data, headers={"Referer": self.address}, follow_redirects=True))
-
-    def counts(self):
-        self.open("/office")
-        return [int(count) for count in self.page.xpath("//nav[@class='pv-steps']//span/text()")]
 
 
 @pytest.fixture
@@ -126,6 +90,31 @@ def test_a_refused_record_holds_no_other_back_and_a_second_press_exports_nothing
     clerk.open(clerk.link("Settle them"))
     clerk.press("Those ticked are settled", session=f"a/{DAY}")
     assert "Withdrawn here" not in clerk.open("/matters")
+
+
+@pytest.mark.slow
+def test_a_correction_mends_the_owner_and_a_refused_one_changes_nothing(lab, clerk):
+    card = lab.root / "instruments/a.yaml"
+    before = card.read_bytes()
+    clerk.open(f"/sessions/a/{DAY}")
+    assert "the reason is empty" in clerk.press("Correct", reason=" ", owner="ООО «Верный»")
+    clerk.press("Correct", reason="не тот владелец", serial="")
+    assert clerk.page.xpath("//input[@aria-invalid]/@name") == ["serial"]
+    assert (card.read_bytes(), len(list(lab.root.glob("measurements/a/*")))) == (before, 1)
+
+    clerk.press("Correct", serial="00a")
+    assert "ООО «Верный»" in clerk.open(f"/sessions/a/{DAY}-2/documents")
+    assert "The issued document says: Владелец a" in clerk.open(f"/sessions/a/{DAY}")
+
+
+def test_a_damaged_entry_is_put_right_with_a_button(lab, clerk):
+    clerk.open("/office")
+    clerk.press("Export those ticked")
+    next(lab.root.glob("office/*/*.json")).write_text("")
+    assert "The office's journal: this entry" in clerk.open("/office")
+    clerk.open(clerk.link("Put it right"))
+    clerk.press(clerk.page.xpath("//main//form//button")[0].text_content().strip())
+    assert clerk.counts() == [0, 3, 0, 0]
 
 
 def test_the_terms_are_filtered_and_paged(lab, monkeypatch):

@@ -68,7 +68,7 @@ ALLOWED = {
     ("POST", "drafts.delete"): VERIFIER,
     ("POST", "sessions.send"): VERIFIER | OFFICE,
     ("POST", "sessions.withdraw"): VERIFIER | OFFICE,
-    ("POST", "sessions.start_correction"): VERIFIER,
+    ("POST", "corrections.start"): VERIFIER,
     ("POST", "sessions.annul_session"): VERIFIER,
     ("POST", "sessions.reopen_session"): VERIFIER,
     ("POST", "exchange.take_workbook"): VERIFIER,
