@@ -377,3 +377,15 @@
 "a failed operation needs its reason":
   en: "a failed operation needs its reason. Type it beside the result"
   ru: "для отрицательного результата операции нужна причина. Впишите её рядом с результатом"
+
+# The office and backups.
+
+"an entry of the office's journal never changes":
+  en: "an entry of this journal never changes. Put it right; a slip is undone on the entry's own page"
+  ru: "записи этого журнала не изменяются. Восстановите её; ошибочное действие отменяют на странице записи"
+"it is not in the backup: its name":
+  en: "it is not in the backup: its name cannot be restored, or it is a folder with a history of its own"
+  ru: "не включён в копию: такое имя нельзя восстановить, либо это папка с собственной историей"
+"the server protects its main line, so the office's journal":
+  en: "the server keeps the office's journal apart from accepted work. Every computer reads it all the same"
+  ru: "сервер хранит журнал выдачи отдельно от принятых работ. Он всё равно доступен всем компьютерам"
