@@ -31,7 +31,7 @@ def show() -> ResponseReturnValue:
         sign_ins={account.id: sharing().sign_ins.of(account.id) for account in accounts},
         known=without_account(),
         listed_verifiers=_listed_verifiers(),
-        address=request.host_url,
+        address=sharing().address(),
         has_own_certificate=sharing().root_certificate is not None,
         **form_context([]),
     )

@@ -86,6 +86,8 @@ class _Places:
             return _("The forms that sealed documents were printed with")
         if file.startswith("--") or problem.code in ("git", "push"):  # an option, or one of git's own names
             return None
+        if not file:
+            return None  # its column is the name of a box in the form that was sent
         return Joined((file, _row(problem), _column(problem)))  # a file that the person chose, or a procedure's
 
     def buttons_for(self, problem: Problem) -> list[Button]:

@@ -74,7 +74,7 @@ class SharedServer:
         accounts = Accounts(self.folder)
         self._socket = _listen(host, [USUAL_PORT if port is None else port])
         self.certificate = _certificate(self.folder, host, options)
-        self.sharing = Sharing(accounts, self.certificate.root)
+        self.sharing = Sharing(accounts, self.certificate.root, lambda: self.addresses[0])
         desk.sharing = self.sharing
         self._last_complaint = ""
         self._config = _configured(

@@ -44,7 +44,7 @@ class SharedDesk:
         """Forget all that is not on the disk. Clients that were made before go on with the new application."""
         self.accounts = Accounts(AccountsFolder(self.accounts_path, self.root), CHEAP, self.clock)
         self.desk = Desk(self.root, self.language)
-        self.desk.sharing = Sharing(self.accounts)
+        self.desk.sharing = Sharing(self.accounts, None, lambda: "https://localhost/")
         self.app = application(self.desk)
 
     def add(self, login, *roles, name=None):

@@ -141,7 +141,8 @@ def test_one_ends_ones_own_sign_ins_and_an_administrator_anyones(shared, admin):
 
 def test_changing_a_password_needs_the_old_one_and_signs_out_elsewhere(shared, admin):
     elsewhere = shared.client("admin")
-    assert admin.post("/account/password", data={"old_password": "wrong"} | twice(NEW_PASSWORD)).status_code == 422
+    refused = admin.post("/account/password", data={"old_password": "wrong"} | twice(NEW_PASSWORD))
+    assert refused.status_code == 422 and "column" not in refused.text
     assert admin.post("/account/password", data={"old_password": PASSWORD} | twice(NEW_PASSWORD)).status_code == 302
     assert is_signed_in(admin) and not is_signed_in(elsewhere)
 
