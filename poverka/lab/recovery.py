@@ -36,7 +36,7 @@ def recover(root: Path) -> list[Text]:
 def remove_temporary_files(root: Path) -> None:
     """Remove the half-written files that a killed writer may have left among the lab's own."""
     paths = [*root.iterdir(), *root.glob(".git/*")]  # the notes on branches are kept there
-    for top in (*layout.LAB_FOLDERS, layout.CONFLICTS):
+    for top in (*layout.LAB_FOLDERS, layout.CONFLICTS, layout.WORKING_FOLDER):
         for folder, _subfolders, names in os.walk(root / top):
             paths += [Path(folder, name) for name in names if disk.is_temporary(name)]
     for path in paths:

@@ -6,6 +6,7 @@ import subprocess
 
 import pytest
 
+from poverka.lab.layout import WORKING_FOLDER
 from tests.support import Bench, tree
 
 _CHANGES_ON_DISK = [(os, "replace"), (os, "rename"), (os, "unlink"), (os, "mkdir"), (os, "rmdir"), (os, "fsync")]
@@ -50,5 +51,6 @@ def whole_tree(root):
 
 
 def work_in(lab):
-    """All that is in a lab but git's own files."""
-    return {name: data for name, data in whole_tree(lab.root).items() if not name.startswith(".git/")}
+    """All that is in a lab but git's own files, and the memory of workbooks, which an import can do without."""
+    left_out = (".git/", f"{WORKING_FOLDER}/workbooks/")
+    return {name: data for name, data in whole_tree(lab.root).items() if not name.startswith(left_out)}

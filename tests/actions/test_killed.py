@@ -9,6 +9,7 @@ import pytest
 from poverka.desk.state import Desk
 from poverka.lab import transactions
 from poverka.lab.layout import WORKING_FOLDER
+from poverka.lab.lock import clear_up
 from tests.actions.gauges import DAY, book, gauge, verified
 from tests.actions.kills import killed_at_every_step, work_in
 from tests.actions.team import Team, stage
@@ -62,6 +63,9 @@ def test_the_next_command_undoes_a_killed_one_which_can_then_be_given_again(lab,
         assert work_in(copy) == before
     last.ok(*command)
     assert work_in(last) == after
+    for copy in copies:
+        clear_up(copy.root)
+        assert not list(copy.root.rglob(".poverka-*.tmp"))
 
 
 @pytest.mark.parametrize("prepare", CHANGES)
