@@ -23,7 +23,7 @@ from poverka.lab.lock import writing
 from poverka.lab.office_journal import Act, Entry, Journal, Line, now, write_entry
 from poverka.lab.repository import Repository
 from poverka.lab.scalars import BadValue, words
-from poverka.metrology.text import _, say
+from poverka.metrology.text import Text, _, say
 from poverka.verification.ledger import Ledger
 from poverka.verification.numbers import number_of
 from poverka.verification.office_round import Document, HeldRecord, Step, document_of, step_of
@@ -140,6 +140,18 @@ def _is_exported(ledger: Ledger, key: SessionKey, journal: Journal) -> bool:
     if not journal.history(key):  # then it need not be judged
         return False
     return journal.last(Act.EXPORTED, key, ledger.outcome(key).fingerprint or "") is not None
+
+
+def repeat_warnings(export: Export) -> list[Text]:
+    """What to say of an export that is not remembered yet, if earlier ones hold some of its sessions."""
+    journal = Journal(export.ledger.repository.root)
+    repeated = [paper for paper in export.documents if journal.last(Act.EXPORTED, paper.key, paper.fingerprint)]
+    if not repeated:
+        return []
+    warning = _(
+        "Exported before: {count}. Upload them again only if the register did not take them.", count=len(repeated)
+    )
+    return [warning]
 
 
 def export_waiting(

@@ -4,6 +4,7 @@ A number goes into the session's registration.yaml, beside its seal. Either ever
 is written, or none is.
 """
 
+from collections import Counter
 from collections.abc import Container, Iterable, Mapping
 from datetime import date
 from pathlib import Path
@@ -170,18 +171,17 @@ class Intake:
 
         Of one number that was offered for two sessions, neither is entered.
         """
-        repeats = self._repeated_numbers()
-        repeated = {self.numbers[key] for key in repeats}
-        refused = [*self.problems, *repeats.values()]
-        for key, number in list(self.numbers.items()):
-            if number not in repeated:
-                continue
-            del self.numbers[key]
-            if key not in repeats:
-                refused.append(
-                    self._origins[key].problem(_("this number is given for another session too. Check both"))
-                )
+        refused = self.problems
         self.problems = []
+        times_offered = Counter(self.numbers.values())
+        for key, number in list(self.numbers.items()):
+            if times_offered[number] > 1:
+                del self.numbers[key]
+                message = _("this number is given for another session too. Check both")
+                refused.append(self._origins[key].problem(message))
+        for key, problem in self._repeated_numbers().items():
+            del self.numbers[key]
+            refused.append(problem)
         return refused
 
     def write(self) -> list[SessionKey]:
@@ -280,7 +280,7 @@ def _why_not_for(outcome: Outcome, number: TypedNumber, typed: str) -> Text | No
 
 def _already_numbered(key: SessionKey, number: str) -> Text:
     return _(
-        "{session} already has the number {number}. If that is wrong, use `--replace`", session=str(key), number=number
+        "{session} already has the number {number}. If that is wrong, use `--replace`", session=key.path, number=number
     )
 
 

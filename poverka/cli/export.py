@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from poverka.actions.export import Export, ExportKind
-from poverka.actions.office import Clerk, never_exported
+from poverka.actions.office import Clerk, never_exported, repeat_warnings
 from poverka.cli import console, options
 from poverka.cli.exit_status import ExitStatus
 from poverka.exports.leftovers import leftovers
@@ -53,6 +53,7 @@ def command(
         export = Export(ledger, selection).make(kind, today, again=chosen_by_hand, protocol=protocol, schema=schema)
         write_files(export, out)
         if export.documents:
+            console.out_lines(repeat_warnings(export))
             name = Clerk.at(ledger.repository.root).record_export(export, protocols=protocol)
             console.out(_("It is in the office's journal as {name}.", name=name))
 

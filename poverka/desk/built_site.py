@@ -103,13 +103,12 @@ def _framed(html: bytes) -> bytes:
 
 
 def _policy(*, is_pdf: bool) -> str:
-    """A browser shows no PDF in a sandbox. With `nosniff`, only `_OWN_SCRIPT` can run of all that the site holds."""
+    """A PDF needs the browser's own viewer. With `nosniff`, only `_OWN_SCRIPT` can run of all that the site holds."""
     if is_pdf:
         return "script-src 'none'; frame-ancestors 'none'"
     desk_address = request.url_root
     site = f"{desk_address}site/"
     directives = [
-        "sandbox allow-same-origin allow-scripts allow-forms allow-downloads allow-modals",
         "default-src 'none'",
         f"script-src {site} {desk_address}assets/site_frame.js",
         f"style-src {site} {desk_address}assets/site_frame.css 'unsafe-inline'",

@@ -10,9 +10,10 @@ from flask.typing import ResponseReturnValue
 from poverka.actions.export import Export, ExportKind
 from poverka.actions.import_register import import_register
 from poverka.actions.import_sessions import OnClash, import_sessions
+from poverka.actions.office import repeat_warnings
 from poverka.actions.print import names_owner, print_issued
 from poverka.desk.access import Role, allow
-from poverka.desk.office_work import clerk, current_round, exchange_journal
+from poverka.desk.office_work import clerk, current_round, exchange_journal, export_notices
 from poverka.desk.pages import as_one_file, asked_day, download, page, sentences, show_pdf, telling_refusal
 from poverka.desk.spreadsheets import receive_spreadsheet
 from poverka.desk.state import Tone, desk
@@ -184,7 +185,7 @@ def export() -> ResponseReturnValue:
         exported = exporter.make(kind, date.today(), again="again" in request.form, protocol="protocol" in request.form)
         if exported.breaches:
             raise LabError(*exported.breaches)
-        notices = sentences(exported.notices)
+        notices = [*repeat_warnings(exported), *export_notices(exported.notices)]
         if exported.documents:
             clerk().record_export(exported, protocols="protocol" in request.form)
             exchange_journal()

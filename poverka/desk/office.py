@@ -11,7 +11,7 @@ from poverka.actions.outbox import outbox
 from poverka.audit.duplicates import loosely
 from poverka.desk import sending
 from poverka.desk.access import ANY_ROLE, Role, allow
-from poverka.desk.office_work import clerk, current_round, exchange_journal
+from poverka.desk.office_work import clerk, current_round, exchange_journal, export_notices
 from poverka.desk.pages import asked_day, fragment, page, previous_url, sentences, telling_refusal
 from poverka.desk.paging import asked_page
 from poverka.desk.state import Tone, desk
@@ -110,7 +110,7 @@ def export() -> ResponseReturnValue:
         documents = _chosen(Step.EXPORT)
         name, notices = export_waiting(desk().open_ledger(), clerk(), documents, protocols="protocols" in request.form)
         if notices:
-            desk().tell(Tone.WARN, _("Attention"), sentences(notices))
+            desk().tell(Tone.WARN, _("Attention"), export_notices(notices))
         if has_server:
             exchange_journal()
         return _to_entry(name)

@@ -7,8 +7,8 @@ from poverka.actions.finding import read_summary
 from poverka.actions.office import export_again, sessions_still_standing
 from poverka.actions.print import print_issued
 from poverka.desk.access import ANY_ROLE, Role, allow
-from poverka.desk.office_work import clerk, exchange_journal
-from poverka.desk.pages import as_one_file, download, page, sentences, show_pdf, telling_refusal
+from poverka.desk.office_work import clerk, exchange_journal, export_notices
+from poverka.desk.pages import as_one_file, download, page, show_pdf, telling_refusal
 from poverka.desk.paging import asked_page
 from poverka.desk.state import Tone, desk
 from poverka.desk.turns import takes_own_turn
@@ -74,7 +74,7 @@ def save_export(name: str) -> ResponseReturnValue:
     file = as_one_file(files, f"{name}-arshin.zip")
     if any(notice.code == "export-differs" for notice in export.notices):
         token = desk().keep_file(file)
-        notices = sentences(export.notices)
+        notices = export_notices(export.notices)
         return page("exported.html", ACT_WORDS[Act.EXPORTED], token=token, names=list(files), notices=notices)
     return download(file.name, file.data)
 

@@ -69,7 +69,7 @@ def enter_list() -> ResponseReturnValue:
 
 def _refused(typed: dict[SessionKey, str], problems: Sequence[Problem]) -> list[_Refused]:
     repository = desk().open_ledger().repository
-    faults = {problem.file: sentences([Problem(problem.code, "", problem.message)])[0] for problem in problems}
+    faults = {problem.file: problem.message for problem in problems}
     refused = []
     for key, number in typed.items():
         if key.path in faults:

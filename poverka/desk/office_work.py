@@ -1,20 +1,23 @@
 """What the office's screens share: the round as it stands, the person's clerk, and passing the journal on."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from poverka import git
 from poverka.actions.office import Clerk
 from poverka.actions.sync import sync
 from poverka.desk import sending
 from poverka.desk.access import person
+from poverka.desk.pages import localised, sentences
 from poverka.desk.state import Tone, desk
-from poverka.files.problems import LabError
+from poverka.files.problems import LabError, Problem
 from poverka.lab.office_journal import Journal
-from poverka.metrology.text import _
+from poverka.metrology.text import Joined, _
 from poverka.sending.clone import Clone
 from poverka.verification.office_round import STEP_WORDS, WITHDRAWN_HEADING, Document, Round, Step
 
 _MOST_NUMBERS_ON_TODAY = 10
+_MOST_ALIKE = 5  # notices that are listed one by one
 
 
 def clerk() -> Clerk:
@@ -39,6 +42,21 @@ def panel_context(documents: Iterable[Document]) -> dict[str, object]:
         "unregistered": unregistered,
         "most_numbers": _MOST_NUMBERS_ON_TODAY,
     }
+
+
+def export_notices(notices: Iterable[Problem]) -> list[object]:
+    """An export's notices as lines. What is said of many sessions alike is said once, so that it hides nothing else."""
+    by_message: dict[str, list[Problem]] = {}
+    for notice in notices:
+        by_message.setdefault(localised(notice.message), []).append(notice)
+    shown = []
+    for first, *others in by_message.values():
+        if len(others) < _MOST_ALIKE:
+            shown += [first, *others]
+        else:
+            message = Joined((first.message, _("The same holds for {count} more", count=len(others))), ". ")
+            shown.append(replace(first, message=message))
+    return sentences(shown)
 
 
 def exchange_journal() -> bool:

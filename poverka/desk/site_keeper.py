@@ -1,4 +1,4 @@
-"""Keeps the desk's copy of the lab's site current. It is built by another process, at the lowest priority."""
+"""Keeps the desk's copy of the lab's site current. It is built by another process, at a low priority."""
 
 import atexit
 import os
@@ -14,7 +14,7 @@ from poverka.lab.layout import WORKING_FOLDER
 from poverka.site.build.output import MARKER
 
 _QUIET_TIME = 30.0  # seconds from a change to its build, so that one build takes in a run of them
-_LOWEST_PRIORITY = 19
+_NICENESS = 10  # a tenth of a core beside other work, so that it still ends on a busy computer
 
 
 class SiteKeeper:
@@ -97,9 +97,9 @@ class SiteKeeper:
 def _start_at_low_priority(command: list[str], folder: Path) -> subprocess.Popen[bytes]:
     quiet = subprocess.DEVNULL
     if sys.platform == "win32":
-        flags = subprocess.IDLE_PRIORITY_CLASS | subprocess.CREATE_NO_WINDOW
+        flags = subprocess.BELOW_NORMAL_PRIORITY_CLASS | subprocess.CREATE_NO_WINDOW
         return subprocess.Popen(command, cwd=folder, stdin=quiet, stdout=quiet, creationflags=flags)
     process = subprocess.Popen(command, cwd=folder, stdin=quiet, stdout=quiet)
     with suppress(OSError):  # it has ended already
-        os.setpriority(os.PRIO_PROCESS, process.pid, _LOWEST_PRIORITY)
+        os.setpriority(os.PRIO_PROCESS, process.pid, _NICENESS)
     return process

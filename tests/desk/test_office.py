@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from poverka.desk import paging
+from poverka.desk import paging, site_keeper
 from tests.actions.gauges import DAY, gauge, verified
 from tests.desk.clerk import Clerk
 from tests.desk.running import Running
@@ -152,7 +152,8 @@ def test_a_backup_from_one_desk_is_restored_at_another_past_the_usual_limit(lab,
 
 
 @pytest.mark.slow
-def test_the_site_is_current_and_runs_nothing_of_the_labs(lab, clerk):
+def test_the_site_is_current_and_runs_nothing_of_the_labs(lab, clerk, monkeypatch):
+    monkeypatch.setattr(site_keeper, "_NICENESS", 0)  # or the other tests would starve it
     own = {"pages/instrument.html": "LAB'S PAGE", "assets/lean.js": "// LAB'S SCRIPT", "assets/logo.svg": "<svg/>"}
     for name, text in own.items():
         (lab.root / "site_templates" / name).parent.mkdir(exist_ok=True, parents=True)
