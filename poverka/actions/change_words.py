@@ -105,7 +105,7 @@ def file_changes(
     if is_inside(path, INSTRUMENTS):
         procedure = procedures.get(values.get("procedure", ""))
         changes = _with_unit_of_figures(changes, values, procedure)
-    fields = _fields_of(path, procedure, procedures)
+    fields = fields_of_file(path, procedure, procedures)
     return FileChanges(path, fate, [_labelled(change, fields, procedures) for change in changes])
 
 
@@ -129,7 +129,8 @@ def _with_unit_of_figures(
 # The declarations of a file's keys.
 
 
-def _fields_of(path: str, procedure: Procedure | None, procedures: Mapping[str, Procedure]) -> Sequence[Field]:
+def fields_of_file(path: str, procedure: Procedure | None, procedures: Mapping[str, Procedure]) -> Sequence[Field]:
+    """The keys of a YAML file. `procedure` is the card's or the session's, and `procedures` those of the lab."""
     if path == LAB_FILE:
         return formats.LAB
     if is_inside(path, INSTRUMENTS):

@@ -42,8 +42,6 @@ from poverka.signatures.keys import PrivateKey
 from poverka.verification.outcome import Outcome, Result
 from poverka.verification.states import Verdict
 
-OUTDATED = _("something that it rests on has changed since it was sent. Return it, so that it is sent anew")
-
 
 class Figures(NamedTuple):
     """What the list shows of one session."""
@@ -63,6 +61,7 @@ class Entry:
 
     request: OpenRequest
     files: Blobs = field(default_factory=dict)  # what it would change in the main line
+    new_files: set[str] = field(default_factory=set)  # those of them that the main line lacks
     figures: list[Figures] = field(default_factory=list)
     numbers: dict[SessionKey, str] = field(default_factory=dict)  # of the state register, that it enters
     cautions: list[object] = field(default_factory=list)
@@ -78,27 +77,28 @@ class Queue:
     """Reads what waits, as last fetched. It remembers that until a branch moves."""
 
     def __init__(self) -> None:
-        self._lock = threading.RLock()
+        self._requests_lock = threading.Lock()
+        self._entries_lock = threading.Lock()  # apart, so that the count does not wait for judging
         self._refs: Mapping[str, str] | None = None
         self._requests: list[OpenRequest] = []
-        self._entries: dict[date, list[Entry]] = {}  # advice depends on the day
+        self._entries: list[Entry] = []
+        self._entries_made_of: tuple[Mapping[str, str], date] | None = None  # advice depends on the day too
 
     def requests(self, clone: Clone) -> list[OpenRequest]:
         """Those that are not returned, with the oldest work first."""
-        with self._lock:
+        with self._requests_lock:
             if clone.refs != self._refs:
                 waiting = [request for request in open_requests(Branches(clone)) if not request.returned]
                 self._requests = sorted(waiting, key=_place_in_queue)
-                self._entries = {}
                 self._refs = dict(clone.refs)
             return self._requests
 
     def entries(self, clone: Clone, today: date) -> list[Entry]:
-        with self._lock:
-            requests = self.requests(clone)
-            if today not in self._entries:
-                self._entries = {today: _entries_of(clone, requests, today)}
-            return self._entries[today]
+        with self._entries_lock:
+            if (clone.refs, today) != self._entries_made_of:
+                self._entries = _entries_of(clone, self.requests(clone), today)
+                self._entries_made_of = (dict(clone.refs), today)
+            return self._entries
 
 
 def approve_plain(clone: Clone, queue: Queue, shown: Mapping[str, str], key: PrivateKey, now: datetime) -> Approved:
@@ -141,17 +141,17 @@ def _entry_by_files(clone: Clone, request: OpenRequest) -> Entry:
     merge = merge_request(clone, tip, request.commit)
     entry = Entry(request, merge.files, is_outdated=bool(merge.conflicts))
     if entry.is_outdated:
-        entry.cautions.append(OUTDATED)
+        entry.cautions.append(_("What it rests on has changed since it was sent. Return it, so that it is sent anew."))
     if any(session.annulment for session in request.sessions):
         entry.cautions.append(_("It annuls an issued document."))
     if remark := last_return(clone, request).remark:
         entry.cautions.append(_("It was returned with the remark: {remark}", remark=remark))
 
-    new_files = [path for path, blob in clone.blobs_at(tip, merge.files).items() if blob is None]
-    entry.numbers = _numbers_in(clone, {path: merge.files[path] for path in new_files})
-    others = [path for path in merge.files if not _is_routine(entry, composed(path), is_new=path in new_files)]
-    if others:
-        names = list(dict.fromkeys(name_of(composed(path)) for path in others))
+    added = {path: merge.files[path] for path, blob in clone.blobs_at(tip, merge.files).items() if blob is None}
+    entry.new_files = set(map(composed, added))
+    entry.numbers = _numbers_in(clone, added)
+    if others := [path for path in map(composed, merge.files) if not _is_routine(entry, path)]:
+        names = list(dict.fromkeys(map(name_of, others)))
         entry.cautions.append(_("It changes: {names}", names=_first_few(names)))
     return entry
 
@@ -171,14 +171,14 @@ def _numbers_in(clone: Clone, new_files: Blobs) -> dict[SessionKey, str]:
     return numbers
 
 
-def _is_routine(entry: Entry, path: str, *, is_new: bool) -> bool:
+def _is_routine(entry: Entry, path: str) -> bool:
     """Whether the list shows enough of a file: it is a session's own, its instrument's first card, or a new number."""
     keys = [session.key for session in entry.request.sessions]
     if is_edition(path) or session_of(path) in keys or name_in_session(path) in APPROVAL_FILES:
         return True
     if name_in_session(path) == REGISTRATION:
         return session_of(path) in entry.numbers
-    return is_new and any(path == card_path(key.instrument) for key in keys)
+    return path in entry.new_files and any(path == card_path(key.instrument) for key in keys)
 
 
 def _without_rivals(entries: Iterable[Entry]) -> list[Entry]:
@@ -229,7 +229,7 @@ def _take_in(entry: Entry, outcome: Outcome, advice: Sequence[Check]) -> None:
     if not outcome.accepted:
         entry.cautions.append(_("It does not pass the check."))
     if result := outcome.result:
-        has_new_card = card_path(outcome.key.instrument) in map(composed, entry.files)
+        has_new_card = card_path(outcome.key.instrument) in entry.new_files
         figures = Figures(
             key=outcome.key,
             card=result.facts.card,

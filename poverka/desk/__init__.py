@@ -9,6 +9,9 @@ state.py                     what is kept in memory between requests
 pages.py, boxes.py           what the screens share; a declared field as a box of a form
 today.py, instruments.py, sessions.py, drafts.py, exchange.py, setup.py     the screens, a blueprint each
 sending_panels.py            what the first screen shows of work on its way; templates/panels/ has a file a panel
+sending.py, owners.py        Send and Withdraw; whose a piece of work is, at a shared desk
+choices.py, unsent_changes.py     choosing between two versions; a changed card or setting that is not approved yet
+review.py, reviewers.py      the reviewer's queue; the list of reviewers. signing.py finds the key for either
 card_screen.py, edits.py     a card's form; what one person has changed in a form that others may have saved
 next_instrument.py           the next serial; carried.py words what carries over, and starting.py opens any new draft
 draft_boxes.py               the boxes of a draft, with what they offer

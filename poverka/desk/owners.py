@@ -140,8 +140,12 @@ def refuse_anothers_drafts(paths: Iterable[str]) -> None:
     for path in filter(owners.is_draft, paths):
         whose = owners.of_place(path)
         if owners.is_anothers(whose):
-            message = _("this draft is the work of {names}, and nobody else sends it", names=owners.names(whose))
-            raise refusal("forbidden", "", message)
+            message = _(
+                "this draft is the work of {names}, and nobody else sends it. To take it over, choose yourself as its "
+                "verifier",
+                names=owners.names(whose),
+            )
+            raise refusal("forbidden", path, message)
 
 
 def question_about(*names: str) -> str | None:

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from flask import url_for
 
-from poverka.actions.change_words import session_words
+from poverka.actions.change_words import fields_of_file, session_words
 from poverka.actions.outbox import has_been_merged
 from poverka.actions.put_back import is_lock_of_git
 from poverka.desk.access import may_see
@@ -102,7 +101,7 @@ class _Places:
 
     def _on_card(self, problem: Problem, instrument: str) -> Joined:
         procedure = self._procedure(instrument)
-        fields = _with_section(formats.CARD, "spec", procedure.spec if procedure else ())
+        fields = tuple(fields_of_file(layout.card_path(instrument), procedure, {}))
         return Joined((self._title(instrument), _label(problem, fields)))
 
     def _in_session(self, problem: Problem, key: SessionKey) -> Joined:
@@ -110,7 +109,8 @@ class _Places:
         name = problem.file.removeprefix(key.path).lstrip("/")
         procedure = self._procedure(key.instrument)
         if name in ("", layout.SESSION):
-            return Joined((session, _label(problem, _session_fields(procedure))))
+            fields = fields_of_file(f"{key.path}/{layout.SESSION}", procedure, {})
+            return Joined((session, _label(problem, tuple(fields))))
         if name in _SESSION_FILES:
             return Joined((session, _SESSION_FILES[name]))
         table = _table_named(procedure, name)
@@ -173,28 +173,6 @@ class _Places:
             return True
         is_labs_own = problem.file in layout.REVIEWERS_FILES or layout.is_inside(problem.file, *layout.DATA_FOLDERS)
         return problem.code in _CODES_OF_DAMAGE and is_labs_own
-
-
-def _with_section(fields: tuple[Field, ...], section: str, members: Iterable[Field]) -> tuple[Field, ...]:
-    """A file's fields, with what a procedure declares under one of them."""
-    by_name = formats.named(fields)
-    by_name[section] = replace(by_name[section], fields=tuple(members))
-    return tuple(by_name.values())
-
-
-def _session_fields(procedure: Procedure | None) -> tuple[Field, ...]:
-    if procedure is None:
-        return formats.SESSION
-    sections = {
-        "standards": [Field(role.name, role.label) for role in procedure.roles],
-        "conditions": procedure.conditions,
-        "operations": formats.operations(procedure.operations),
-        "observations": procedure.observations,
-    }
-    fields = formats.SESSION
-    for section, members in sections.items():
-        fields = _with_section(fields, section, members)
-    return fields
 
 
 def _table_named(procedure: Procedure | None, file_name: str) -> Table | None:

@@ -18,7 +18,7 @@ from poverka.actions.sync import bring_in, sync
 from poverka.desk import sending
 from poverka.desk.access import Role, allow
 from poverka.desk.pages import download, fragment, page, sentences, show_pdf, telling_refusal
-from poverka.desk.signing import Signing, signing_by, signing_key
+from poverka.desk.signing import Signing, keys_here, signing_by, signing_key
 from poverka.desk.state import Tone, desk
 from poverka.desk.turns import takes_own_turn
 from poverka.files.problems import LabError, Problem, collected, refusal
@@ -97,7 +97,7 @@ def queue() -> ResponseReturnValue:
 def waiting_list() -> ResponseReturnValue:
     """What waits. A lab's server is asked first; if it does not answer, this is what was last known."""
     problems: list[Problem] = []
-    if Clone(desk().root).remote:
+    if Clone(desk().root).has_work_to_bring_in:
         with collected(problems), sending.with_server():
             sync(Clone(desk().root))
     reader = _Reader()
@@ -116,11 +116,12 @@ def count() -> ResponseReturnValue:
     """The panel of the first screen that says how many requests wait."""
     try:
         clone = Clone(desk().root)
-        signing = signing_by(Reviewers(clone.root, clone.tip).current)
+        reviewers = Reviewers(clone.root, clone.tip).current
         waiting = len(_queue().requests(clone))
     except LabError:  # the first screen lists that among its problems
         return ""
-    return fragment("panels/queue.html", count=waiting, signing=signing)
+    candidates = [holder.name for holder in keys_here() if reviewers.holder_of(holder.key) is None]
+    return fragment("panels/queue.html", count=waiting, signing=signing_by(reviewers), candidates=candidates)
 
 
 @blueprint.post("/together")

@@ -62,7 +62,7 @@ def context(pending: OpenItems, outgoing: Outbox) -> dict[str, object]:
     return {
         "drafts": drafts,
         "draft_keys": {draft.key for draft in pending.drafts},
-        "instrument_names": {item.key: item.instrument_name for item in (*pending.drafts, *pending.in_review)},
+        "instrument_names": _instrument_names(pending),
         "unsent_sessions": unsent_sessions,
         "file_groups": file_groups(outgoing),
         "withdrawn": {key for key in unsent_sessions if sorter.owners.note_on(key.path).get("withdrawn")},
@@ -77,6 +77,11 @@ def context(pending: OpenItems, outgoing: Outbox) -> dict[str, object]:
         "has_review": outgoing.has_review,
         "name_of": name_of,
     }
+
+
+def _instrument_names(pending: OpenItems) -> dict[SessionKey, str]:
+    names = {draft.key: draft.instrument_name for draft in pending.drafts}
+    return names | {item.key: item.instrument_name for item in pending.in_review}
 
 
 class _Sorter:

@@ -15,8 +15,7 @@ from poverka.desk.owners import question_about
 from poverka.desk.pages import fragment, page, sentences, telling_refusal
 from poverka.desk.state import Tone, desk
 from poverka.desk.trays import listed_trays
-from poverka.files.problems import Problem, refusal
-from poverka.git.main_line import remote_of
+from poverka.files.problems import LabError, Problem, refusal
 from poverka.metrology.text import _
 from poverka.sending.branch_reports import BranchState
 from poverka.sending.clone import Clone
@@ -31,7 +30,14 @@ _MOST_ROWS = 100  # in one panel
 def show() -> ResponseReturnValue:
     """The page itself, which then asks for the agenda."""
     desk().open_ledger()  # so that a broken lab.yaml is reported at once
-    return page("today.html", _("Today"), has_server=remote_of(desk().root) is not None)
+    return page("today.html", _("Today"), may_bring_in=_has_work_to_bring_in())
+
+
+def _has_work_to_bring_in() -> bool:
+    try:
+        return Clone(desk().root).has_work_to_bring_in
+    except LabError:  # the agenda lists that among its problems
+        return False
 
 
 @blueprint.get("/matters")

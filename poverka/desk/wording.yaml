@@ -47,6 +47,9 @@
 "it has changed since you looked at it":
   en: "it has changed since you looked at it. Look at it again"
   ru: "после вашего просмотра работа изменилась. Посмотрите её ещё раз"
+"{id}: {then} → {now}":
+  en: "{then} → {now}"
+  ru: "{then} → {now}"
 "these readings are identical to those in":
   en: "these readings are identical to others ({file}). Check that they were not copied"
   ru: "эти показания полностью совпадают с другими ({file}). Проверьте, не скопированы ли они"

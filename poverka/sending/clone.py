@@ -104,6 +104,11 @@ class Clone:
             return self.refs.get(self.server_ref(self.main))
         return self.refs.get(_APPROVED_REF, self.head)
 
+    @property
+    def has_work_to_bring_in(self) -> bool:
+        """Whether it may: there is a server, or an approval was cut short before the working tree caught up."""
+        return self.remote is not None or self.tip != self.head
+
     def is_on_main_line(self, commit: str) -> bool:
         return self.tip is not None and self.merge_base(commit, self.tip) == commit
 
@@ -185,7 +190,8 @@ class Clone:
     def _forget_reached_main_line(self) -> None:
         approved = self.refs.get(_APPROVED_REF)
         if approved and self.head and self.merge_base(approved, self.head) == approved:
-            self.delete_ref(_APPROVED_REF)
+            git.attempt(self.top, "update-ref", "-d", _APPROVED_REF, approved)  # another thread may be first
+            del self.refs[_APPROVED_REF]
 
     # Whether git is ready for work.
 

@@ -217,3 +217,36 @@ def test_with_no_reviewers_each_person_issues_just_their_own_work(tmp_path):
     assert [stage(shared.lab, folder)[0] for folder in (new, b)] == ["issued", "draft"]
     assert shared.lab.git("status", "--porcelain") == "?? measurements/b/"
     assert "no reviewers yet" in shared.head.text("/review/list")
+
+
+def test_a_correction_is_shown_against_its_original_and_a_number_is_plain(shared):
+    (a,) = shared.verify(FIRST, {"a": 0.012})
+    shared.first.send("a")
+    shared.head.approve("00a")
+    shared.lab.ok("register", a, "123456")
+    shared.first.post("/send", path=a)
+    page = shared.head.open("/review/list")
+    assert "123456" in words(page.xpath("//form")[0])
+    shared.head.post("/review/together", ticked=page.xpath("//input[@name='ticked']/@value"), password=PASSWORD)
+
+    shared.edit("instruments/a.yaml", "Владелец a", "Цех 5")
+    shared.lab.ok("correct", a, "--reason", "Не тот владелец")
+    shared.edit(f"{a}-2/readings.csv", "412", "418")
+    shared.first.post("/send", path=f"{a}-2")
+    assert shared.head.open("/review/list").xpath("//input[@name='ticked']") == []
+    (corrected,) = shared.head.request("00a").xpath("//section[contains(h2, 'corrects')]")
+    assert "Owner Владелец a Цех 5" in words(corrected)
+    assert "Не тот владелец" in words(corrected)
+    assert re.search(r"row 2, .+ 0[.,]412 0[.,]418", words(corrected))
+
+
+def test_an_approval_that_was_cut_short_is_finished_by_a_button(shared, monkeypatch):
+    (a,) = shared.verify(FIRST, {"a": 0.012})
+    shared.first.send("a")
+    assert "Bring in others' work" not in buttons(shared.first.open("/"))
+    with monkeypatch.context() as patched:
+        patched.setattr("poverka.actions.sync.catch_up", lambda *_arguments: 1 / 0)
+        shared.head.approve("00a")
+    assert stage(shared.lab, a)[0] == "waiting"
+    shared.first.press("/", "Bring in others' work")
+    assert stage(shared.lab, a) == ("issued", HEAD, None)
