@@ -169,7 +169,7 @@ def _student_quantile(one_sided: float, freedom: float) -> float:
     """
     from scipy.special import stdtr, stdtrit
 
-    t = stdtrit(freedom, one_sided)
+    t = float(stdtrit(freedom, one_sided))
     tail = stdtr(freedom, -t)
     fall = tail - stdtr(freedom, -t * (1 + _NUDGE))
     share = _NUDGE * (tail - (1 - one_sided)) / fall
