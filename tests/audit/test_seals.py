@@ -1,6 +1,7 @@
 import hashlib
 import json
 import math
+import shutil
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -251,6 +252,12 @@ def test_a_format_4_lab_opens_whole(tmp_path):
             (old.root / "site/instruments" / name).read_bytes().partition(b"<dcc:measurementResults>")
         )
         assert hashlib.sha256(results).hexdigest()[:16] == digest
+
+    shutil.copytree(DATA / "format-4/office", old.root / "office")
+    office = old.ok("office", "--format", "json")
+    waiting = {step: [session["instrument"] for session in sessions] for step, sessions in office.json.items()}
+    assert waiting["export"] == ["force-01", "dial-02"]  # the export of dial-02 was undone
+    assert (waiting["number"], waiting["print"], waiting["hand-over"], office.err) == ([], ["indicator-01"], [], "")
 
     old.ok("export", "arshin", "measurements/dial-01", "--out", "out")
     upload = (old.root / "out/arshin-001.xml").read_text("utf-8")
