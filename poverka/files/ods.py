@@ -242,6 +242,7 @@ def _note_shown_number(cell_format: CellFormat, value: float, stored: str, shown
     digits = "".join(match["digits"].split())
     stored_figures = stored.removesuffix(" %").lstrip("0")
     cell_format.other_figures = match["digits"].replace(",", ".").lstrip("0") != stored_figures
+    cell_format.other_figures |= value == 0 and digits != stored
 
     if not _rounds_to(value, sign, digits, exponent=int(match["exponent"] or 0)):
         cell_format.doubt = cell_formats.shown_otherwise(stored, shown)

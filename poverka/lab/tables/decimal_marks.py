@@ -50,20 +50,20 @@ class _Survey:
         like_thousands = _LIKE_THOUSANDS.fullmatch(text)
         decimal = _MARK_BETWEEN_DIGITS.search(text)
         if like_thousands and not stored_as_number:
-            self._use_of(like_thousands["mark"]).like_thousands.add((name, line))
+            self.use_of(like_thousands["mark"]).like_thousands.add((name, line))
         elif decimal:
-            self._use_of(decimal["mark"]).as_decimal += 1
+            self.use_of(decimal["mark"]).as_decimal += 1
         elif text.isdecimal():
             self.columns_with_integers.add(name)
 
-    def _use_of(self, mark: str) -> _MarkUse:
+    def use_of(self, mark: str) -> _MarkUse:
         return self.point if mark == "." else self.comma
 
 
 def ambiguous_cells(located: LocatedTable, columns: Sequence[Field], rules: FormatRules) -> set[CellKey]:
     """The cells like 2,002 whose mark the rest of the table does not show to be decimal."""
     ambiguous = _among_hundreds(located, columns) if rules.doubts_comma_thousands else set()
-    if not _has_commas(located):
+    if not _has_mark(located, ","):
         return ambiguous
     survey = _survey(located, columns)
     # Where commas part the columns too, the spreadsheet's decimal mark is a point.
@@ -88,21 +88,22 @@ def has_comma_like_thousands(text: str) -> bool:
     return match is not None and match["mark"] == ","
 
 
-def advice_on_commas(located: LocatedTable, columns: Sequence[Field], file: str) -> list[Problem]:
-    """Say how 2,002 is read where nothing shows its comma to be decimal: no other number, and no semicolons."""
-    if located.separator in (";", ",") or not _has_commas(located):
+def advice_on_marks(located: LocatedTable, columns: Sequence[Field], file: str) -> list[Problem]:
+    """Say how 2,002 or 2.002 is read where neither another number nor the separator shows its mark to be decimal."""
+    unusual_mark = "." if located.separator == ";" else ","  # semicolons go with a decimal comma
+    if located.separator == "," or not _has_mark(located, unusual_mark):
         return []
-    commas = _survey(located, columns).comma
-    if commas.as_decimal or not commas.like_thousands:
+    use = _survey(located, columns).use_of(unusual_mark)
+    if use.as_decimal or not use.like_thousands:
         return []
-    name, line = min(commas.like_thousands, key=lambda cell: (cell[1], cell[0]))
+    name, line = min(use.like_thousands, key=lambda cell: (cell[1], cell[0]))
     text = located.cells[name][located.lines.index(line)]
-    message = _("the comma in “{text}” is read as a decimal mark. If it parts thousands, remove it", text=excerpt(text))
+    message = _("the mark in “{text}” is read as a decimal one. If it parts thousands, remove it", text=excerpt(text))
     return [Problem("ambiguous-comma", file, message, line, name)]
 
 
-def _has_commas(located: LocatedTable) -> bool:
-    return any("," in "".join(cells) for cells in located.cells.values())
+def _has_mark(located: LocatedTable, mark: str) -> bool:
+    return any(mark in "".join(cells) for cells in located.cells.values())
 
 
 def _among_hundreds(located: LocatedTable, columns: Sequence[Field]) -> set[CellKey]:

@@ -76,7 +76,7 @@ def locate_in(
     if rules.doubts_spreadsheets:
         cell_faults.check_table(sheet, located, columns, strict=strict)
     if rules.doubts_comma_thousands:
-        sheet.advice += decimal_marks.advice_on_commas(located, columns, file)
+        sheet.advice += decimal_marks.advice_on_marks(located, columns, file)
     _raise_problems(sheet)
     located.advice = distinct(sheet.advice)[:MOST_PROBLEMS]
     return located
