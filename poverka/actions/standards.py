@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from enum import StrEnum, auto
+from functools import cached_property
 from typing import NamedTuple
 
 from poverka.actions.finding import read_summary
@@ -33,7 +34,7 @@ _SESSIONS_LOOKED_AT = 20  # the lab's latest, for the standards that were used l
 _UPPER_LIMIT = "upper_limit"  # the key of a `spec` at which a range ends
 
 # A card with one of these may be a standard's. A zero byte means UTF-16, in which the others cannot be looked for.
-_SIGNS_OF_A_STANDARD = (b"\0", b"standard_number", b"scheme", b"_error", b"corrections")
+_SIGNS_OF_A_STANDARD = re.compile(rb"\0|standard_number|scheme|_error\b|corrections")
 # Only a whole line, as poverka writes it, rules a card out. The same word in a note or a comment does not.
 _IMPORTED_LINE = re.compile(rb"^imported: true\r?$", re.MULTILINE)
 _PROCEDURE_LINE = re.compile(rb"^procedure: (?!null\b)[a-z0-9]", re.MULTILINE)
@@ -73,7 +74,11 @@ class LabStandards:
 
     def __init__(self, ledger: Ledger) -> None:
         self.ledger = ledger
-        self.instruments = [name for name in ledger.repository.card_ids if self._is_standard(name)]
+
+    @cached_property
+    def instruments(self) -> list[str]:
+        """Their ids. This looks into every card, which a plan whose standards all suit has no need of."""
+        return [name for name in self.ledger.repository.card_ids if self._is_standard(name)]
 
     def _is_standard(self, instrument: str) -> bool:
         repository = self.ledger.repository
@@ -262,7 +267,7 @@ def _may_be_standard(card_bytes: bytes) -> bool:
 
     It must pass every card that `is_standard` would.
     """
-    if any(sign in card_bytes for sign in _SIGNS_OF_A_STANDARD):
+    if _SIGNS_OF_A_STANDARD.search(card_bytes):
         return True
     if _IMPORTED_LINE.search(card_bytes):
         return False

@@ -1,7 +1,5 @@
 """The screen that goes on from a session to the next instrument of its type."""
 
-from urllib.parse import urlencode
-
 from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
@@ -9,7 +7,7 @@ from poverka.actions.namesakes import Arrival, Decision, Namesake
 from poverka.actions.next_instrument import NextOfType
 from poverka.desk.access import Role, allow
 from poverka.desk.carried import carried_facts
-from poverka.desk.pages import SESSION_ROUTE, asked_day, is_desk_path, known_session, page, session_url
+from poverka.desk.pages import SESSION_ROUTE, asked_day, known_session, page, session_url
 from poverka.desk.starting import answered, signed_in_verifier
 from poverka.desk.state import Tone, desk
 from poverka.files.problems import Problem, collected, refusal
@@ -22,10 +20,7 @@ blueprint = Blueprint("next_instrument", __name__)
 @blueprint.route(f"{SESSION_ROUTE}/next", methods=["GET", "POST"])
 @allow(Role.VERIFIER)
 def ask(instrument: str, session: str) -> ResponseReturnValue:
-    """Ask for the next serial, and whose it is if the lab has a card like it; then start its draft.
-
-    The query's `then` is a page to go to in place of the draft. It is given the draft's key as `started`.
-    """
+    """Ask for the next serial, and whose it is if the lab has a card like it; then start its draft."""
     ledger = desk().open_ledger()
     like = known_session(ledger, instrument, session)
     following = NextOfType(ledger, desk().finder, like)
@@ -39,11 +34,11 @@ def ask(instrument: str, session: str) -> ResponseReturnValue:
                 raise refusal("missing", "", _("Type the serial, or «б/н» if it has none"))
             day = asked_day("day", following.day)
             namesakes = following.namesakes(arrival, day)
-            return _go_on_from(following.start(arrival, day, signed_in_verifier()))
+            return redirect(session_url(following.start(arrival, day, signed_in_verifier())))
 
     for namesake in namesakes:
         if problems and all(problem.file == card_path(namesake.card.id) for problem in problems):
-            return _complete_card(following, namesake, arrival)
+            return _complete_card(following, like, namesake, arrival)
 
     lines = [problem.message for problem in problems if problem.code != "whose-card"]
     html = page(
@@ -69,7 +64,9 @@ def _typed_arrival(following: NextOfType) -> Arrival:
     return answered(arrival)
 
 
-def _complete_card(following: NextOfType, namesake: Namesake, arrival: Arrival) -> ResponseReturnValue:
+def _complete_card(
+    following: NextOfType, like: SessionKey, namesake: Namesake, arrival: Arrival
+) -> ResponseReturnValue:
     """Open a chosen card that lacks what a session needs, as one from a register may, on the way to its draft."""
     words = _(
         "This card lacked what the procedure asks. Its empty boxes now hold what No. {serial} has: check them against "
@@ -80,18 +77,10 @@ def _complete_card(following: NextOfType, namesake: Namesake, arrival: Arrival) 
     address = url_for(
         "instruments.card",
         instrument=namesake.card.id,
-        like=following.like.instrument,
-        after=following.like.session,
+        like=like.instrument,
+        after=like.session,
         procedure=following.card.procedure,
         day=request.form.get("day", ""),
         owner=arrival.owner if arrival.answer == namesake.answer(Decision.MOVED) else None,
     )
     return redirect(address)
-
-
-def _go_on_from(started: SessionKey) -> ResponseReturnValue:
-    then = request.args.get("then", "")
-    if not is_desk_path(then):
-        return redirect(session_url(started))
-    joint = "&" if "?" in then else "?"
-    return redirect(then + joint + urlencode({"started": str(started)}))

@@ -95,7 +95,7 @@ def test_from_an_empty_folder_to_a_pushed_branch_by_keyboard_alone(browser, tmp_
             certificates__0__valid_until="31.12.2099",
         )
         press(page, "main button")
-        expect(page.locator("[role=alert]")).to_contain_text("write its unit")
+        expect(page.get_by_role("alert")).to_contain_text("write its unit")
         page.keyboard.press("End")
         page.keyboard.type(" MPa")
         press(page, "main button")
@@ -403,7 +403,7 @@ def test_a_standards_certificate_is_renewed_and_its_list_tells_which_will_do(lab
     expect(box(draft, "certificates.1.number")).to_be_focused()
     keys(draft, "С-2", "01.01.2021", "31.12.2098", then="Tab")
     draft.reload()  # what was typed is still there
-    draft.click("text=Save")
+    draft.click("button:text-is('Save')")
     expect(draft.locator("h1")).to_contain_text("valid")
     assert card.read_text("utf-8").startswith("# Хранится")
     assert len(yaml.safe_load(card.read_bytes())["certificates"]) == 2
