@@ -6,6 +6,7 @@ The desk draws the grid. Nothing here judges a cell: what is typed is kept as it
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
@@ -72,12 +73,16 @@ class TypedTable:
     headings: dict[str, str] = field(default_factory=dict)  # by column's name, as its file has them
     units: dict[str, str] = field(default_factory=dict)  # likewise
 
+    @cached_property
+    def _prescribed(self) -> list[list[object]]:
+        return form_rows(self.table, self.scope)
+
     @property
     def points(self) -> Cells:
         """The rows of a blank table: the procedure's points, with the other cells empty."""
         columns = self.table.columns
         rows = []
-        for prescribed in form_rows(self.table, self.scope):
+        for prescribed in self._prescribed:
             row = ["" for _column in columns]
             for index, value in enumerate(prescribed[: len(columns)]):
                 row[index] = spelt_choices(columns[index], self.language).get(value) or say(value, self.language)
@@ -87,7 +92,7 @@ class TypedTable:
     @property
     def point_columns(self) -> int:
         """How many leading columns the procedure fills in."""
-        return max(map(len, form_rows(self.table, self.scope)), default=0)
+        return max(map(len, self._prescribed), default=0)
 
     @property
     def column_units(self) -> list[str]:

@@ -103,6 +103,7 @@ export class DraftCopy {
       }
     }
     for (const [name, table] of this.tables) {
+      this.isBehind ||= table.differsFrom(sent.tables[name]); // it then takes in no changes from this answer
       const isReplaced = merge.replaced.includes(name);
       table.acknowledge({sent: sent.tables[name], layout: state.grids[name], report: merge.tables[name], isReplaced});
     }

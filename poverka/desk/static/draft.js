@@ -57,10 +57,14 @@ class DraftPage {
 
   /** Bring the page to life. */
   async start() {
-    for (const box of this.boxes) box.text = box.shownText; // and not what the browser remembers from before a reload
+    const early = new Step();
+    for (const box of this.boxes) {
+      if (box.wasTypedEarly) box.change(early, box.text);
+      box.text = box.commonText(); // and not a choice that the browser remembers from before a reload
+    }
     this.listen();
-    this.show();
-    const choosesFocus = !location.hash && !this.element.querySelector("[autofocus]");
+    this.commit(early);
+    const choosesFocus = !location.hash && !this.element.querySelector("[autofocus]") && early.edits.length === 0;
     if (choosesFocus) this.focusFirstGap();
     await this.saveAll(); // which takes over what an earlier page left
     const isUntouched = this.history.done.length === 0;

@@ -56,9 +56,21 @@ export class FieldBox {
     return option?.textContent.trim() || text;
   }
 
+  /** The drafts that it is for. If only some need it, as an oxygen gauge an operation, the rest are left alone. */
+  get concerned() {
+    const isWantedBy = (copy) => copy.state.wanted.includes(this.name);
+    if (!this.copies.some(isWantedBy)) return this.copies;
+    return this.copies.filter((copy) => isWantedBy(copy) || copy.texts[this.name] !== "");
+  }
+
+  /** Whether it was typed in before the page's scripts had started. */
+  get wasTypedEarly() {
+    return this.input.type === "text" && this.input.value !== this.input.defaultValue;
+  }
+
   /** The text of the drafts that it stands for. While any lacks one, it stands for those. */
   commonText() {
-    const texts = (this.typedFor ?? this.copies).map((copy) => copy.texts[this.name]);
+    const texts = (this.typedFor ?? this.concerned).map((copy) => copy.texts[this.name]);
     if (texts.includes("")) return "";
     const count = (text) => texts.filter((other) => other === text).length;
     return texts.toSorted((one, other) => count(other) - count(one))[0];
@@ -66,7 +78,7 @@ export class FieldBox {
 
   /** Whether what it shows is this draft's. */
   shows(copy) {
-    return this.copies.includes(copy) && copy.texts[this.name] === this.commonText();
+    return this.concerned.includes(copy) && copy.texts[this.name] === this.commonText();
   }
 
   /** Put a text into the drafts that it stands for, as a part of a Step. */
@@ -119,7 +131,7 @@ export class FieldBox {
   /** Name the instruments that hold something else than it shows. */
   showExceptions() {
     const serialsByText = new Map();
-    for (const copy of this.copies) {
+    for (const copy of this.concerned) {
       const text = copy.texts[this.name];
       if (text !== this.shownText) serialsByText.set(text, [...(serialsByText.get(text) ?? []), copy.opened.serial]);
     }

@@ -6,7 +6,6 @@ import {KeptTyping} from "./kept-typing.js";
 // In milliseconds.
 const WATCH_INTERVAL = 3000;
 const RETRY_INTERVAL = 1000;
-const TAKE_OVER_INTERVAL = 200;
 const LONGEST_WAIT = 15000;
 
 const HTTP = {unauthorised: 401, forbidden: 403, unavailable: 503};
@@ -101,12 +100,8 @@ export class Saver {
 
   planNextLook() {
     clearTimeout(this.timer);
-    if (!this.trouble && !this.copy.hasUnsaved && this.isUnsavedElsewhere) {
-      this.timer = setTimeout(() => this.save(), TAKE_OVER_INTERVAL);
-    } else {
-      const mayPass = this.copy.needsSending && this.trouble !== Trouble.refused;
-      this.timer = setTimeout(() => this.look(), mayPass ? RETRY_INTERVAL : WATCH_INTERVAL);
-    }
+    const mayPass = (this.copy.needsSending || this.isUnsavedElsewhere) && this.trouble !== Trouble.refused;
+    this.timer = setTimeout(() => this.look(), mayPass ? RETRY_INTERVAL : WATCH_INTERVAL);
   }
 
   async sendAll() {
@@ -114,7 +109,8 @@ export class Saver {
       while (this.copy.needsSending) {
         if (!(await this.sendOnce())) return;
       }
-      if (!this.trouble) await this.kept.withAbandoned((entry) => this.takeOver(entry));
+      const knowsDeskAnswers = !this.trouble && !document.hidden; // a hidden page does not ask
+      if (knowsDeskAnswers) await this.kept.withAbandoned((entry) => this.takeOver(entry));
     } while (this.copy.needsSending);
   }
 

@@ -53,6 +53,11 @@ export class TableCopy {
     return Boolean(this.layout.file) || this.rows.some((row) => row.cells.slice(this.layout.given).some(Boolean));
   }
 
+  /** Whether its rows are no longer those of a `snapshot`. */
+  differsFrom(snapshot) {
+    return snapshot !== undefined && !isSame(this.rows, snapshot.rows);
+  }
+
   /** Its part of a request, which later typing does not alter. */
   snapshot() {
     return structuredClone({rows: this.rows, base: this.base, units: this.layout.units});
@@ -87,7 +92,7 @@ export class TableCopy {
    * @param isReplaced  whether typing was refused for that reason
    */
   acknowledge({sent, layout, report, isReplaced}) {
-    const isTypedInSince = sent !== undefined && !isSame(this.rows, sent.rows);
+    const isTypedInSince = this.differsFrom(sent);
     this.replacement = isReplaced ? layout : null;
     if (!report) {
       if (!isReplaced && !isTypedInSince && !isSame(layout, this.layout)) this.reset(layout);
