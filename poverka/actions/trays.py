@@ -6,6 +6,7 @@ Each gets an ordinary draft, as next_instrument.py starts one. lab/trays.py keep
 from collections.abc import Sequence
 from datetime import date
 
+from poverka.actions.card_forms import CardForm
 from poverka.actions.editing import DraftForm, TypedRows
 from poverka.actions.finding import is_address, read_summary
 from poverka.actions.namesakes import Arrival, Namesake, chosen_namesake
@@ -65,11 +66,15 @@ def _check_arrivals(following: NextOfType, tray: Tray, arrivals: Sequence[Arriva
         raise refusal("missing", "", _("Type the serial, or «б/н» if it has none"))
     if len(tray.drafts) + len(arrivals) > MOST_INSTRUMENTS:
         raise refusal("too-large", "", _("a tray holds {count} instruments at most", count=MOST_INSTRUMENTS))
-    _refuse_repeated_serials(arrivals)
+    _refuse_repeated([arrival.serial for arrival in arrivals])
+    _refuse_repeated([arrival.inventory_number for arrival in arrivals])
 
     taken = {key.instrument for key in tray.drafts}
     for arrival in arrivals:
         known = chosen_namesake(following.namesakes(arrival, day), arrival)
+        if needs_card_by_hand(following, known, day):
+            message = _("the card of No. {serial} must be filled in first", serial=arrival.serial)
+            raise refusal("missing", "", message)
         if known is not None:
             _check_known(following, known, taken, day)
             taken.add(known.card.id)
@@ -77,18 +82,32 @@ def _check_arrivals(following: NextOfType, tray: Tray, arrivals: Sequence[Arriva
             raise refusal("bad-value", "", _("this is a label's address, and no serial. Type the instrument's serial"))
 
 
-def _refuse_repeated_serials(arrivals: Sequence[Arrival]) -> None:
+def needs_card_by_hand(following: NextOfType, known: Namesake | None, day: date) -> bool:
+    """Whether a known card lacks what a session needs; or whether a new one would, having figures of its own."""
+    if known is None:
+        form = CardForm(following.ledger, like=following.instrument)
+        texts = form.texts("en")
+        required = [keys for keys, field in form.cells.items() if keys[0] == "spec" and field.required is True]
+        return not all(texts[keys] for keys in required)
+    try:
+        plan(following.ledger, known.card.id, day)
+    except LabError:
+        return True
+    return False
+
+
+def _refuse_repeated(numbers: Sequence[str]) -> None:
     seen = set()
-    for arrival in arrivals:
-        if is_unnumbered(arrival.serial):
+    for number in numbers:
+        if is_unnumbered(number):
             continue
-        if loosely(arrival.serial) in seen:
+        if loosely(number) in seen:
             message = _(
                 "No. {serial} is typed twice. If two instruments do share it, add the second to the tray afterwards",
-                serial=arrival.serial,
+                serial=number,
             )
             raise refusal("bad-value", "", message)
-        seen.add(loosely(arrival.serial))
+        seen.add(loosely(number))
 
 
 def _check_known(following: NextOfType, known: Namesake, taken: set[str], day: date) -> None:

@@ -2,23 +2,24 @@
 
 from datetime import date
 from typing import NamedTuple
+from urllib.parse import urlencode
 
 from flask import Blueprint, abort, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from poverka.actions.finding import CardSummary
-from poverka.actions.namesakes import Arrival, Namesake
+from poverka.actions.namesakes import Arrival, Namesake, chosen_namesake
 from poverka.actions.next_instrument import NextOfType
-from poverka.actions.trays import load_tray, with_draft
+from poverka.actions.trays import load_tray, needs_card_by_hand, with_draft
 from poverka.desk.access import Role, allow
 from poverka.desk.carried import carried_facts, characteristics
 from poverka.desk.pages import asked_day, known_session, page
 from poverka.desk.starting import signed_in_verifier
-from poverka.desk.state import desk
+from poverka.desk.state import Tone, desk
 from poverka.desk.trays import known_tray
 from poverka.documents.fields import LabelledValue
 from poverka.files.problems import LabError, Problem, collected, refusal
-from poverka.lab.trays import Tray, new_tray, tray_of
+from poverka.lab.trays import Tray, find_tray, new_tray, tray_of
 from poverka.metrology.text import _, say
 from poverka.verification.ledger import Ledger
 
@@ -42,6 +43,7 @@ class _Line(NamedTuple):
     typed: Arrival  # with no owner, if it has the tray's
     arrival: Arrival
     namesakes: list[Namesake]
+    card_form: str = ""  # the address of its card, if that must be filled in first
 
 
 @blueprint.get("/trays")
@@ -100,12 +102,15 @@ def _ask_for_serials(following: NextOfType, tray: Tray) -> ResponseReturnValue:
     if request.method == "POST":
         with collected(problems):
             day = asked_day("day", following.day)
-            lines = [line._replace(namesakes=_namesakes_of(line, following, day)) for line in lines]
+            lines = [_looked_up(line, following, day) for line in lines]
             arrivals = [line.arrival for line in lines if line.arrival.serial]
             loaded = load_tray(following, _with_model(following, tray), arrivals, day, signed_in_verifier())
             return redirect(url_for("trays.show", tray=loaded.id))
 
     refusals = [problem.message for problem in problems if problem.code != "whose-card"]
+    if problems and _has_grown(tray):
+        desk().tell(Tone.BAD, _("Not all of them are on the tray. Add the rest."), refusals)
+        return redirect(url_for("trays.show", tray=tray.id))
     html = page(
         "tray_serials.html",
         _("Add to the tray") if tray.drafts else _("A new tray"),
@@ -141,12 +146,37 @@ def _typed_line(number: int, common_owner: str) -> _Line:
     return _Line(typed, arrival, [])
 
 
-def _namesakes_of(line: _Line, following: NextOfType, day: date) -> list[Namesake]:
-    if line.arrival.serial:
-        return following.namesakes(line.arrival, day)
-    if line.typed.owner or line.typed.inventory_number:
-        raise refusal("missing", "", _("Type the serial, or «б/н» if it has none"))
-    return []
+def _looked_up(line: _Line, following: NextOfType, day: date) -> _Line:
+    """A line with the cards that it may have, and with the way to its card if that must be filled in."""
+    if not line.arrival.serial:
+        if line.typed.owner or line.typed.inventory_number:
+            raise refusal("missing", "", _("Type the serial, or «б/н» if it has none"))
+        return line
+    line = line._replace(namesakes=following.namesakes(line.arrival, day))
+    if line.namesakes and not line.arrival.answer:
+        return line
+    known = chosen_namesake(line.namesakes, line.arrival)
+    if not needs_card_by_hand(following, known, day):
+        return line
+    return line._replace(card_form=_card_address(following, line.arrival, known))
+
+
+def _card_address(following: NextOfType, arrival: Arrival, known: Namesake | None) -> str:
+    """The form of an arrival's card, with what it can take from the tray's model. Saving it starts a draft."""
+    query = {"like": following.instrument, "procedure": following.card.procedure, "day": request.form.get("day", "")}
+    if following.like:
+        query["after"] = following.like.session
+    if known:
+        query["instrument"] = known.card.id
+    else:
+        query |= {"serial": arrival.serial, "owner": arrival.owner, "inventory_number": arrival.inventory_number}
+    return f"{url_for('instruments.card')}?{urlencode(query)}"
+
+
+def _has_grown(tray: Tray) -> bool:
+    """Whether some arrivals were put on a tray before another was refused."""
+    now = find_tray(desk().open_ledger().repository, tray.id)
+    return now is not None and len(now.drafts) > len(tray.drafts)
 
 
 def _may_include_model(following: NextOfType, tray: Tray) -> bool:

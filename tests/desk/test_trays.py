@@ -13,6 +13,7 @@ from tests.actions.gauges import DAY, gauge, verified
 from tests.actions.team import Team, stage
 from tests.desk.bench import Verifier, catch_up, keys, paste, saved_rows, type_in
 from tests.desk.running import Running, box, serious_findings, settled, tab
+from tests.fixtures.synthetic import write_yaml
 from tests.support import replace_in, tree
 
 POINTS = ["0", "0,4", "0,8", "1,2", "1,6"]
@@ -148,3 +149,17 @@ def test_a_tray_is_started_from_a_type_that_has_no_session(lab):
     page = client.post(address, data={"serial-0": "11", "serial-1": "12"}, follow_redirects=True)
     assert "A tray of МП3-У" in page.text
     assert (lab.root / f"measurements/мп3-у-12/{date.today()}/session.yaml").exists()
+
+
+def test_a_card_from_a_register_is_filled_in_on_the_way_and_its_answer_is_kept(lab, client):
+    write_yaml(lab.root / "instruments/b.yaml", {"name": "Манометр", "type": "МП3-У", "serial": "77"})
+    asked = lxml.html.fromstring(start_tray(client, "11", "77").text)
+    form = dict(asked.get_element_by_id("pv-serials").form_values()) | {"answer-1": "same/b"}
+    refused = lxml.html.fromstring(start_tray(client, **form).text)
+    assert not folder_of(lab, "11").exists()
+
+    (address,) = refused.xpath("//a[text() = 'Fill in its card']/@href")
+    card = lxml.html.fromstring(client.get(address).text).xpath("//main//form[@method='post']")[0]
+    client.post(address, data=dict(card.form_values()) | {"start": ""})
+    start_tray(client, **dict(refused.get_element_by_id("pv-serials").form_values()))
+    assert "МП3-У № 11, 77" in client.get("/matters").text
