@@ -317,7 +317,7 @@
 "only cards named <id>.yaml belong here":
   en: "this lies among the instruments' cards, and is none of them"
   ru: "это лежит среди карточек средств измерений, но карточкой не является"
-"this is not valid YAML ({reason})":
+"this is not valid YAML":
   en: "it was edited outside the desk, and cannot be read"
   ru: "это правили вне рабочего места, и теперь оно не читается"
 "a merge conflict is left here":
