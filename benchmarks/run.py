@@ -1,17 +1,23 @@
 """Measures poverka's speed, as ratios within one run. Linux only: it pins cores and reads /proc.
 
-    python -m benchmarks.run WORK [publishing] [checking] [days] [reviewing] [memory] [largest]
+    python -m benchmarks.run WORK [publishing] [checking] [days] [reviewing] [sharing] [memory] [largest]
 
-WORK holds the synthetic labs between runs. Without a name it runs the first four. `largest` needs 25 GB of disk.
+WORK holds the synthetic labs between runs. Without a name it runs the first five. `largest` needs 25 GB of disk.
 """
 
 import argparse
 import os
 from pathlib import Path
 
-from benchmarks import checking, days, largest, publishing, reviewing
+from benchmarks import checking, days, largest, publishing, reviewing, sharing
 
-USUAL_PARTS = {"publishing": publishing.main, "checking": checking.main, "days": days.main, "reviewing": reviewing.main}
+USUAL_PARTS = {
+    "publishing": publishing.main,
+    "checking": checking.main,
+    "days": days.main,
+    "reviewing": reviewing.main,
+    "sharing": sharing.main,
+}
 PARTS = USUAL_PARTS | {"memory": publishing.memory, "largest": largest.main}
 
 
