@@ -128,7 +128,7 @@ class CardForm:
 
     def _stray_cells(self) -> dict[Keys, Field]:
         """A cell for each key that was mistyped in the file, so that it can be emptied here."""
-        written = [(name,) for name in _names_in(self._tree) if name not in formats.CARD_KEYS]
+        written: list[Keys] = [(name,) for name in _names_in(self._tree) if name not in formats.CARD_KEYS]
         if self.procedure or not self._tree.get("procedure").value:  # else nothing tells a typo from that one's keys
             known = self._procedure_spec | self.figures
             written += [("spec", name) for name in _names_in(self._tree.get("spec")) if name not in known]

@@ -434,7 +434,7 @@ class _Identifier:
         serial = cells["serial"].text
         new_id = "" if typed_id == serial else typed_id
 
-        names = {key: cells[key].text for key in ("type", "serial", "owner", "inventory_number") if key in cells}
+        names = {key: cell.text for key, cell in cells.items()}
         existing = self._instrument_ids.existing(names)
         if existing is None:
             return self._add_card(entry, new_id)

@@ -5,10 +5,11 @@ Its query may have:
     instrument, like, procedure, serves   as for `CardForm`. With both of the first two, `like` fills the empty boxes
     serial, owner, inventory_number       what these boxes start with
     day, after                            the day of a new instrument's draft, and the session of `like` that it follows
-    draft                                 the session that a standard is wanted for, and that it leads back to
+    draft, or tray                        the work that a standard is wanted for, and that it leads back to
 """
 
 from datetime import date
+from typing import Any, NamedTuple
 
 from flask import abort, redirect, request, url_for
 from flask.typing import ResponseReturnValue
@@ -27,6 +28,7 @@ from poverka.desk.state import Tone, desk
 from poverka.files.problems import Problem, collected
 from poverka.files.yamledit import Keys
 from poverka.lab.layout import SessionKey
+from poverka.lab.trays import find_tray
 from poverka.metrology.text import Joined, Text, _, say
 from poverka.verification.ledger import Ledger
 
@@ -40,13 +42,19 @@ def known_instrument(ledger: Ledger, instrument: str) -> str:
     return ledger.repository.current(instrument)
 
 
+class _WaitingWork(NamedTuple):
+    """The drafts from whose page the form was opened."""
+
+    drafts: list[SessionKey]
+    address: str
+
+
 class CardScreen:
     """One request to a card's form."""
 
     def __init__(self) -> None:
         self.ledger = desk().open_ledger()
-        drafts_instrument, _slash, drafts_session = request.args.get("draft", "").partition("/")
-        self.draft = self._asked_session(drafts_instrument, drafts_session)
+        self.waiting = self._waiting_work()
         self.form = CardForm(
             self.ledger,
             self._asked_instrument("instrument"),
@@ -64,6 +72,13 @@ class CardScreen:
 
     def _asked_session(self, instrument: str, session: str) -> SessionKey | None:
         return known_session(self.ledger, instrument, session) if session else None
+
+    def _waiting_work(self) -> _WaitingWork | None:
+        if tray := find_tray(self.ledger.repository, request.args.get("tray", "")):
+            return _WaitingWork(tray.drafts, url_for("trays.show", tray=tray.id))
+        instrument, _slash, session = request.args.get("draft", "").partition("/")
+        key = self._asked_session(instrument, session)
+        return _WaitingWork([key], session_url(key)) if key else None
 
     def answer(self) -> ResponseReturnValue:
         """Save the form and lead on; or show it, with why it is not saved yet."""
@@ -93,17 +108,16 @@ class CardScreen:
         desk().tell(Tone.WARN, _("No new card was made. This is the one that the lab has: check it."))
         if self.form.procedure:
             return redirect(url_for("instruments.show", instrument=chosen.card.id))
-        serves = request.args.get("serves")
-        draft = request.args.get("draft")
-        return redirect(url_for("instruments.card", instrument=chosen.card.id, serves=serves, draft=draft))
+        kept: dict[str, Any] = {name: request.args.get(name) for name in ("serves", "draft", "tray")}
+        return redirect(url_for("instruments.card", instrument=chosen.card.id, **kept))
 
     def _arrival(self) -> Arrival:
         return answered(Arrival(*[self.edit.typed.get((name,), "").strip() for name in _GIVEN_IN_QUERY]))
 
     def _lead_on(self, instrument: str) -> ResponseReturnValue:
         """Go back to the draft that wanted this standard, or on to the instrument's own, or else to its page."""
-        if self.draft:
-            return self._back_to_draft(self.draft, instrument)
+        if self.waiting:
+            return self._back_to(self.waiting, instrument)
         if "start" in request.form and may(Role.VERIFIER):
             with telling_refusal():  # the card exists by now, so this form must not come back
                 like = self._asked_session(request.args.get("like", ""), request.args.get("after", ""))
@@ -111,13 +125,14 @@ class CardScreen:
         desk().tell(Tone.GOOD, _("The card is saved."))
         return redirect(url_for("instruments.show", instrument=instrument))
 
-    def _back_to_draft(self, key: SessionKey, standard: str) -> ResponseReturnValue:
+    def _back_to(self, waiting: _WaitingWork, standard: str) -> ResponseReturnValue:
         desk().tell(Tone.GOOD, _("The card is saved."))
-        if may(Role.VERIFIER):
-            with telling_refusal(), desk().turns.reserving([key.instrument]):
-                role = request.args.get("serves", "").partition("/")[2]
-                take_standard(DraftForm(desk().open_ledger(), key), role, standard)
-        return redirect(session_url(key))
+        if self.form.role and may(Role.VERIFIER):
+            with telling_refusal(), desk().turns.reserving(key.instrument for key in waiting.drafts):
+                ledger = desk().open_ledger()
+                for key in waiting.drafts:
+                    take_standard(DraftForm(ledger, key), self.form.role.name, standard)
+        return redirect(waiting.address)
 
     # Showing.
 
@@ -176,8 +191,8 @@ class CardScreen:
         return _("A new standard")
 
     def _way_back(self) -> str:
-        if self.draft:
-            return session_url(self.draft)
+        if self.waiting:
+            return self.waiting.address
         if self.form.instrument:
             return url_for("instruments.show", instrument=self.form.instrument)
         return url_for("instruments.find")

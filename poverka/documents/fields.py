@@ -1,7 +1,7 @@
 """What was entered on a card or in session.yaml, as labels and values for a reader."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from poverka.metrology.converted import Converted, converted_in
 from poverka.metrology.declarations import Field, Scope, unit_in
@@ -50,9 +50,9 @@ def field_rows(
 
 def as_finely_as_typed(value: object) -> object:
     """A figure or a list of readings, rounded to the digits that were typed if any of them was converted."""
-    figures = value if isinstance(value, list) else [value]
-    if not any(converted_in(figures)):
+    if not any(converted_in(value)):
         return value
+    figures = cast(list[float], value if isinstance(value, list) else [value])
     decimals = max(figure.decimals if isinstance(figure, Converted) else decimals_of([figure]) for figure in figures)
     return Joined(tuple(Num(figure, decimals) for figure in figures), "; ")
 

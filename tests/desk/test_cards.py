@@ -9,6 +9,9 @@ from lxml import html
 
 from poverka.desk.app import application
 from poverka.desk.state import Desk
+from poverka.lab.layout import SessionKey
+from poverka.lab.trays import new_tray, save_tray
+from poverka.verification.ledger import Ledger
 from tests.fixtures import synthetic, written
 from tests.support import DAY, exact, replace_in, tree
 
@@ -151,6 +154,17 @@ def test_an_expired_standard_leads_to_its_renewal_and_back(bench, client):
     renewal = {name.replace(".0.", ".1."): text for name, text in STANDARD.items() if "." in name}
     assert client.post(address, data=form_at(client, address) | renewal).location == DRAFT
     assert bench.session(f"measurements/item/{DAY}")["verdict"] == "fit"
+
+
+def test_a_standard_that_is_added_from_a_tray_serves_all_its_drafts(bench, client):
+    bench.add(written.dial(exact()), "second")
+    bench.edit("instruments/digital-11.yaml", certificates=EXPIRED)
+    drafts = [SessionKey(instrument, str(DAY)) for instrument in ("item", "second")]
+    tray = new_tray()._replace(drafts=drafts)
+    save_tray(Ledger(bench.root).repository, tray)
+    (address,) = opened(client, f"/trays/{tray.id}").xpath("//details[@open]//a[text()='Add a standard']/@href")
+    assert client.post(address, data=STANDARD | {"spec.absolute_error": "1 kPa"}).location == f"/trays/{tray.id}"
+    assert [read(bench, f"{key.path}/session.yaml")["standards"] for key in drafts] == [{"reference": "мц-5"}] * 2
 
 
 def test_a_mistyped_key_of_a_standard_is_mended_at_the_desk(bench, client):
