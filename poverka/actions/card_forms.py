@@ -30,7 +30,7 @@ from poverka.verification.ledger import Ledger
 Values = dict[Keys, object]
 
 # Keys that get no plain cell: poverka writes the first two itself, and the form handles the others apart.
-_NOT_PLAIN = ("formerly", "imported", "certificates", "procedure")
+_NOT_PLAIN = ("formerly", "imported", "certificates", "procedure", "procedures")
 _CERTIFICATE_FIELDS = formats.named(formats.CARD)["certificates"].fields[0].fields
 
 

@@ -65,7 +65,10 @@ STANDARDS = named(SESSION)["standards"]
 def card(procedure_ids: Iterable[str]) -> list[Field]:
     """A card's keys in a lab that has these procedures."""
     fields = named(CARD)
-    fields["procedure"] = replace(fields["procedure"], choices=one_of(*procedure_ids))
+    choices = one_of(*procedure_ids)
+    fields["procedure"] = replace(fields["procedure"], choices=choices)
+    (item,) = fields["procedures"].fields
+    fields["procedures"] = replace(fields["procedures"], fields=(replace(item, choices=choices),))
     return list(fields.values())
 
 

@@ -281,8 +281,21 @@ class Card(Model):
             ),
         ),
     ] = None
-    # The designation of its procedure, where poverka has no such procedure.
-    method: Annotated[str | None, CardKey(_("Procedure that is not in poverka"))] = None
+    # Its item's choices are filled in likewise. Beside it, `procedure` is the one for a session that names none.
+    procedures: Annotated[
+        tuple[str, ...] | None,
+        CardKey(
+            _("Procedures"),
+            "list",
+            fields=(Key(_("Procedure"), "choice").field(),),
+            shared_by_type=True,
+            in_register=InRegister.NO_COLUMN,
+        ),
+    ] = None
+    # Those of its procedures, where they differ. The reader fills it in, and no seal keeps it.
+    purposes: tuple[str, ...] | None = None
+    # The designation of its procedure, where poverka has no such procedure. Its results are then entered.
+    method: Annotated[str | None, CardKey(_("Procedure that is not in poverka"), shared_by_type=True)] = None
     interval_months: Annotated[
         int | None,
         CardKey(
@@ -334,6 +347,12 @@ class Card(Model):
         ),
     ] = ()
 
+    @property
+    def procedure_ids(self) -> tuple[str, ...]:
+        """Every procedure that it names, by either key."""
+        named = (self.procedure, *(self.procedures or ()))
+        return tuple(dict.fromkeys(filter(None, named)))
+
 
 # measurements/<id>/<day>/
 
@@ -357,6 +376,9 @@ class Session(Model):
         Key(_("Kind of verification"), "choice", choices=KINDS),
     ]
     verifier: Annotated[str, Key(_("Verifier"), "id")]
+    procedure: Annotated[str | None, Key(_("Procedure"), "id")] = None  # one of its card's
+    method: Annotated[str | None, Key(_("Designation of the procedure"))] = None  # of a result that is entered
+    protocol_number: Annotated[str | None, Key(_("Protocol number"))] = None
     conclusion: Annotated[Literal["fit", "unfit"], Key(_("Conclusion"), "choice", choices=_CONCLUSIONS)] = "fit"
     standards: Annotated[dict[str, str], Key(_("Standards"), "mapping", fields=(_AN_INSTRUMENT_ID,))] = pydantic.Field(
         default_factory=dict

@@ -13,6 +13,8 @@ from poverka.metrology.findings import Findings
 from poverka.metrology.inputs import EarlierSession, Inputs
 from poverka.metrology.text import Joined, Printable, Text, Words
 
+_ALIKE_IN_DESIGNATIONS = str.maketrans("abekmhopctyx‐‑‒–—−", "авекмнорстух------")
+
 
 class SpecFault(NamedTuple):
     """What is wrong with a card's `spec`, and the key at which to report it."""
@@ -64,6 +66,11 @@ class Simulation(NamedTuple):
     agrees: bool
 
 
+def plain_designation(text: str) -> str:
+    """A designation without what people spell differently: case, spaces, the kind of dash, and look-alike letters."""
+    return "".join(text.casefold().split()).translate(_ALIKE_IN_DESIGNATIONS)
+
+
 def previous_session(history: Sequence[EarlierSession]) -> list[EarlierSession]:
     """The latest fit session of an instrument's history, as a list that is empty if there is none."""
     fit_sessions = [earlier for earlier in history if earlier.fit]
@@ -80,6 +87,7 @@ class Procedure:
         title: The instruments that it covers.
         purpose: A calibration gives results, and no verdict of "fit".
         revision: Raised whenever the same readings would give other results.
+        computed: False for one that the lab has no file for. Its result is entered, and its id is its designation.
 
     What is entered:
         spec: The keys of the card's `spec`.
@@ -147,6 +155,11 @@ class Procedure:
     validate_spec: Callable[[FieldValues], tuple[str, Text] | None] = lambda spec: None
     recall: Callable[[Sequence[EarlierSession]], list[EarlierSession]] = previous_session
     earlier_stage: str = ""
+    computed: bool = True
+
+    def is_named(self, text: str) -> bool:
+        """Whether a text is its id or its designation, however that is spelt."""
+        return plain_designation(text) in (plain_designation(self.id), plain_designation(self.designation))
 
     @property
     def full_title(self) -> Joined:

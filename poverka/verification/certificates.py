@@ -25,6 +25,7 @@ _LEFT_OFF_STANDARD_CARD = {
     "note": None,
     "formerly": (),
     "imported": None,
+    "purposes": None,
 }
 
 

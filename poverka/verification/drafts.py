@@ -28,7 +28,7 @@ from poverka.verification.outcome import Outcome, Result
 from poverka.verification.procedure_inputs import earlier_series_day
 
 # What a session has no need to keep of its instrument's card.
-_LEFT_OFF_CARD = {"certificates": (), "formerly": (), "imported": None}
+_LEFT_OFF_CARD = {"certificates": (), "formerly": (), "imported": None, "purposes": None}
 
 
 def judge_draft(ledger: Archive, folder: Folder) -> Outcome:
