@@ -10,6 +10,7 @@ import pytest
 from poverka.actions.last_copy import last_copy
 from tests.actions.gauges import gauge, verified
 from tests.actions.team import Team, make_key, stage
+from tests.fixtures import synthetic
 from tests.support import Bench, run, tree
 
 
@@ -139,3 +140,28 @@ def test_a_backup_and_a_push_count_as_copies(busy, lab):
     copied = last_copy(busy.verifier.root)
     assert now - timedelta(hours=1) < copied.push <= copied.backup <= now
     assert (copied.is_overdue(now), copied.is_overdue(now + timedelta(days=8))) == (False, True)
+
+
+def test_a_lab_in_a_subfolder_on_no_branch_comes_back_there(tmp_path):
+    top = Bench(tmp_path / "top")
+    lab = Bench(top.root / "lab")
+    synthetic.start_lab(lab.root)
+    (top.root / "README.md").write_text("About")
+    top.git("init", "-b", "main", "--object-format=sha256")
+    top.commit()
+    top.git("switch", "--detach")
+    gauge(lab, "a")
+    lab.ok("backup", "--out", tmp_path / "lab.zip")
+    assert str(tmp_path / "new/lab") in run(tmp_path, "restore", "lab.zip", "new").out
+    restored = Bench(tmp_path / "new")
+    assert restored.git("status", "--porcelain=2", "--branch") == top.git("status", "--porcelain=2", "--branch")
+
+
+def test_no_file_is_written_through_a_link_that_the_history_holds(lab, tmp_path_factory):
+    place = tmp_path_factory.mktemp("link")
+    (place / "outside").mkdir()
+    (lab.root / "door").symlink_to(place / "outside")
+    lab.commit()
+    lab.ok("backup", "--out", place / "lab.zip")
+    assert_refused_whole(rewritten(place / "lab.zip", place / "odd.zip", {"files/door/x": b"x"}), place)
+    assert list((place / "outside").iterdir()) == []

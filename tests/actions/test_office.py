@@ -139,3 +139,15 @@ def test_two_clones_journals_meet_on_the_server_with_no_request(tmp_path, protec
     team.head.ok("audit")
     next(team.head.root.glob("office/*/*.json")).unlink()
     assert "never changes" in "".join(team.head.run("check", "--base", "origin/main")[1:])
+
+
+@pytest.mark.slow
+def test_with_reviewers_and_no_server_the_journal_is_committed_in_a_subfolder_too(tmp_path):
+    team = Team(tmp_path, server=False, subfolder="lab")
+    lab = team.verifier
+    lab.ok("submit", *verified(lab, {"a": 0.01}))
+    assert team.approve(folder("a")).status == 0
+    assert export(lab, tmp_path / "out") == ["a"]
+    assert "went into the history: 1." in lab.ok("submit").out
+    assert (lab.git("status", "--porcelain", "office"), waiting(lab)) == ("", [])
+    assert "Exported before: 1." in lab.ok("export", "arshin", "--out", tmp_path / "again").out
