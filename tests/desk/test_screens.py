@@ -357,11 +357,11 @@ def test_a_register_a_workbook_numbers_a_correction_exports_and_printing(lab, de
 
         page.goto(f"{desk.address}exchange")
         page.click("text=Make the files")
-        assert b"00000-00" in download(page, "text=Save")
+        assert b"00000-00" in download(page, "a:text-is('Save')")
         page.goto(f"{desk.address}exchange")
         page.select_option("[name=kind]", "table")
         page.click("text=Make the files")
-        assert "register.csv" in zipfile.ZipFile(io.BytesIO(download(page, "text=Save"))).namelist()
+        assert "register.csv" in zipfile.ZipFile(io.BytesIO(download(page, "a:text-is('Save')"))).namelist()
         printed = PdfReader(io.BytesIO(desk.ask(f"print?since={day}")[2]))
         assert "Описка" in printed.pages[0].extract_text()
 
@@ -433,6 +433,10 @@ def test_no_screen_has_a_serious_finding_and_users_text_stays_text(lab, desk, br
         "sessions/item/2020-01-01/next",
         "card?serves=mi-2124-90/reference",
         "exchange",
+        "office",
+        "office/journal",
+        "due",
+        "backup",
         "settings",
         "connection",
         "nothing",
@@ -440,7 +444,7 @@ def test_no_screen_has_a_serious_finding_and_users_text_stays_text(lab, desk, br
     empty = tmp_path / "empty"
     empty.mkdir()
     with Running(empty) as new:
-        for running, its_paths in ((desk, paths), (new, ["start", "join"])):
+        for running, its_paths in ((desk, paths), (new, ["start", "join", "restore"])):
             with tab(browser, running, color_scheme=scheme) as page:
                 if russian:
                     page.click("#pv-language")
