@@ -20,7 +20,7 @@ from poverka.files import disk
 from poverka.files.problems import LabError, Problem, refusal
 from poverka.lab.layout import ANNULLED, REGISTRATION, SessionKey, session_at
 from poverka.lab.lock import writing
-from poverka.lab.office_journal import Act, Entry, Journal, Line, now, write_entry
+from poverka.lab.office_journal import Act, Entry, Journal, Line, now, read_journal, write_entry
 from poverka.lab.repository import Repository
 from poverka.lab.scalars import BadValue, words
 from poverka.metrology.text import Text, _, say
@@ -73,7 +73,7 @@ class Clerk(NamedTuple):
 
         Numbers that it entered are taken off their sessions.
         """
-        journal = Journal(self.root)
+        journal = read_journal(self.root)
         entry = journal.entry(name)
         lines = [line for line in journal.lines_in_force(name) if keys is None or line.key in keys]
         if entry.act is Act.UNDONE or not lines:
@@ -91,7 +91,7 @@ class Clerk(NamedTuple):
 
     def record_printing(self, documents: Iterable[Document], *, protocols: bool) -> str | None:
         """Write that documents were printed, for those that waited for it. Returns the entry's name, if any did."""
-        journal = Journal(self.root)
+        journal = read_journal(self.root)
         lines = [document.line for document in documents if step_of(document, journal) is Step.PRINT]
         return self.record(Act.PRINTED, lines, protocols=protocols) if lines else None
 
@@ -126,7 +126,7 @@ def never_exported(ledger: Ledger, selection: Selection) -> Selection:
 
     Raises LabError for a damaged entry, since it may be of an export, and a record must not be sent twice.
     """
-    journal = Journal(ledger.repository.root)
+    journal = read_journal(ledger.repository.root)
     if journal.problems:
         raise LabError(*journal.problems)
     keys = set()
@@ -144,7 +144,7 @@ def _is_exported(ledger: Ledger, key: SessionKey, journal: Journal) -> bool:
 
 def repeat_warnings(export: Export) -> list[Text]:
     """What to say of an export that is not remembered yet, if earlier ones hold some of its sessions."""
-    journal = Journal(export.ledger.repository.root)
+    journal = read_journal(export.ledger.repository.root)
     repeated = [paper for paper in export.documents if journal.last(Act.EXPORTED, paper.key, paper.fingerprint)]
     if not repeated:
         return []
@@ -167,7 +167,7 @@ def export_waiting(
     if export.breaches or not export.documents:
         raise LabError(Problem("export", "", _("There is nothing to export.")), *export.breaches, *export.notices)
     with writing(clerk.root):
-        journal = Journal(clerk.root)
+        journal = read_journal(clerk.root)
         if any(step_of(document, journal) is not Step.EXPORT for document in export.documents):
             raise refusal("conflict", "", _("somebody has just exported some of these. The list shows what is left"))
         return clerk.record_export(export, protocols=protocols), export.notices
@@ -199,7 +199,7 @@ def export_again(ledger: Ledger, name: str) -> Export:
 
     Its `notices` say if they are not the very files that were made then.
     """
-    journal = Journal(ledger.repository.root)
+    journal = read_journal(ledger.repository.root)
     entry = journal.entry(name)
     if entry.act is not Act.EXPORTED or not entry.files:
         raise refusal("office", "", _("this entry is of no export that poverka made. Choose another"))

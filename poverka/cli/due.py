@@ -8,7 +8,7 @@ from poverka.actions.open_items import Doubt, OpenItems
 from poverka.cli import console, options
 from poverka.cli.office import held_record_as_json, print_held_records
 from poverka.files.problems import LabError, distinct
-from poverka.lab.office_journal import Journal
+from poverka.lab.office_journal import read_journal
 from poverka.metrology.text import Joined, Text, _
 from poverka.verification.deadline_doubts import deadline_doubts
 from poverka.verification.office_round import HeldRecord, Round
@@ -32,7 +32,7 @@ def command(
         items = Agenda().read(ledger.repository, day, days, progress)
     deadlines = [due.until for due in items.dues if due.kind == DueKind.REGISTRATION and due.until]
     notices = deadline_doubts(ledger.repository.settings, day, deadlines)
-    journal = Journal(ledger.repository.root)
+    journal = read_journal(ledger.repository.root)
     held_records = Round(items.documents, journal).held_records
     if format is options.Plain.json:
         _print_json(items, held_records, day, notices)

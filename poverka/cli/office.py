@@ -12,7 +12,7 @@ from poverka.cli.export import write_files
 from poverka.files.problems import refusal
 from poverka.lab.layout import SessionKey, session_at
 from poverka.lab.lock import writing
-from poverka.lab.office_journal import ACT_WORDS, Act, Journal
+from poverka.lab.office_journal import ACT_WORDS, Act, Journal, read_journal
 from poverka.lab.outputs import refuse_lab_folder
 from poverka.metrology.text import Joined, _
 from poverka.verification.ledger import Ledger
@@ -48,7 +48,7 @@ def command(
     if action is Action.LIST:
         _print_round(_read_round(ledger), format)
     elif action is Action.JOURNAL:
-        _print_journal(Journal(ledger.repository.root), format)
+        _print_journal(read_journal(ledger.repository.root), format)
     elif entry is not None and out is not None:
         refuse_lab_folder(ledger.repository.root, out.resolve())
         write_files(export_again(ledger, entry), out)
@@ -78,7 +78,7 @@ def _refuse_wrong_call(action: Action, keys: list[SessionKey], entry: str | None
 def _read_round(ledger: Ledger) -> Round:
     with console.progress(_("Checking")) as progress:
         items = Agenda().read(ledger.repository, date.today(), None, progress)
-    return Round(items.documents, Journal(ledger.repository.root))
+    return Round(items.documents, read_journal(ledger.repository.root))
 
 
 def _record(ledger: Ledger, action: Action, keys: list[SessionKey], entry: str | None, note: str) -> None:

@@ -13,7 +13,7 @@ from poverka.desk.paging import asked_page
 from poverka.desk.state import Tone, desk
 from poverka.desk.turns import takes_own_turn
 from poverka.files.problems import LabError, refusal
-from poverka.lab.office_journal import ACT_WORDS, Act, Journal
+from poverka.lab.office_journal import ACT_WORDS, Act, read_journal
 from poverka.metrology.text import _
 from poverka.verification.office_round import Step
 
@@ -29,7 +29,7 @@ _NEXT_STEPS = {Act.EXPORTED: Step.NUMBER, Act.NUMBERED: Step.PRINT, Act.PRINTED:
 @allow(*ANY_ROLE)
 def show_all() -> ResponseReturnValue:
     """The entries, the newest first; with the query's `act`, only those of it."""
-    journal = Journal(desk().root)
+    journal = read_journal(desk().root)
     act = request.args.get("act", type=Act)
     names = [name for name, entry in reversed(journal.entries.items()) if act in (None, entry.act)]
     return page(
@@ -45,7 +45,7 @@ def show_all() -> ResponseReturnValue:
 @blueprint.get(_ENTRY_ROUTE)
 @allow(*ANY_ROLE)
 def show(name: str) -> ResponseReturnValue:
-    journal = Journal(desk().root)
+    journal = read_journal(desk().root)
     entry = journal.entry(name)
     shown = asked_page(entry.sessions)
     repository = desk().open_ledger().repository
@@ -83,7 +83,7 @@ def save_export(name: str) -> ResponseReturnValue:
 @allow(Role.OFFICE)
 def pdf(name: str, kind: str) -> ResponseReturnValue:
     """An entry's documents or their labels as one PDF, without any that was withdrawn since."""
-    journal = Journal(desk().root)
+    journal = read_journal(desk().root)
     entry = journal.entry(name)
     ledger = desk().open_ledger()
     selection = sessions_still_standing(ledger, journal.lines_in_force(name))
@@ -99,7 +99,7 @@ def pdf(name: str, kind: str) -> ResponseReturnValue:
 def undo(name: str) -> ResponseReturnValue:
     """Undo an entry for the session that the form names, or for all of its own."""
     with telling_refusal():
-        lines = Journal(desk().root).entry(name).sessions
+        lines = read_journal(desk().root).entry(name).sessions
         named = request.form.get("session")
         keys = [line.key for line in lines if named in (None, str(line.key))]
         undone = clerk().undo(desk().open_ledger(), name, set(keys))

@@ -11,7 +11,7 @@ from poverka.desk.access import person
 from poverka.desk.pages import localised, sentences
 from poverka.desk.state import Tone, desk
 from poverka.files.problems import LabError, Problem
-from poverka.lab.office_journal import Journal
+from poverka.lab.office_journal import read_journal
 from poverka.metrology.text import Joined, _
 from poverka.sending.clone import Clone
 from poverka.verification.office_round import STEP_WORDS, WITHDRAWN_HEADING, Document, Round, Step
@@ -27,12 +27,12 @@ def clerk() -> Clerk:
 
 
 def current_round() -> Round:
-    return Round(desk().open_items().documents, Journal(desk().root))
+    return Round(desk().open_items().documents, read_journal(desk().root))
 
 
 def panel_context(documents: Iterable[Document]) -> dict[str, object]:
     """What the first screen's panels/office.html is given."""
-    office = Round(documents, Journal(desk().root))
+    office = Round(documents, read_journal(desk().root))
     unregistered = [*office.waiting[Step.NUMBER], *office.waiting[Step.EXPORT]]
     unregistered.sort(key=lambda document: str(document.deadline))
     return {

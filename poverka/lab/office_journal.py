@@ -18,7 +18,7 @@ from typing import NamedTuple
 from pydantic import AwareDatetime, BaseModel, ConfigDict, ValidationError, field_validator
 
 from poverka.files import disk
-from poverka.files.changes import stamp_of
+from poverka.files.changes import Stamp, stamp_of
 from poverka.files.problems import Problem, collected, refusal
 from poverka.lab.layout import OFFICE, SessionKey, is_id, is_session_name
 from poverka.lab.transactions import create_files
@@ -105,14 +105,15 @@ class Done(NamedTuple):
 
 
 class Journal:
-    """A lab's journal, as it is when this is made. An entry that cannot be read is in `problems`."""
+    """A lab's journal, as `read_journal` found it. An entry that cannot be read is in `problems`."""
 
-    def __init__(self, root: Path) -> None:
+    def __init__(self, root: Path, files: Iterable[tuple[str, Stamp]]) -> None:
         self.problems: list[Problem] = []
         entries = {}
-        for path in entry_paths(root):
+        for path, stamp in files:
             with collected(self.problems):
-                entries[name_of(path)] = _read_entry(root, path)
+                entry = _kept_entry(root, path, stamp) if stamp.settled else _parse_entry(root, path)
+                entries[name_of(path)] = entry
         self.entries = dict(sorted(entries.items(), key=lambda named: named[1].at))  # by name, oldest first
 
         self._undone: set[tuple[str, SessionKey]] = set()
@@ -154,6 +155,14 @@ class Journal:
                     yield Done(name, entry, line)
 
 
+def read_journal(root: Path) -> Journal:
+    """A lab's journal as it is now. The desk asks for it on many pages, so a file is read again only if it changes."""
+    files = tuple((path, stamp_of(root / path)) for path in entry_paths(root))
+    if all(stamp.settled for _path, stamp in files):
+        return _kept_journal(root, files)
+    return Journal(root, files)
+
+
 def is_entry_path(path: str) -> bool:
     """Whether a file is named as an entry is. A lab may keep other files in office/, which poverka leaves alone."""
     return _ENTRY_PATH.fullmatch(path) is not None
@@ -191,16 +200,13 @@ def now() -> datetime:
     return datetime.now().astimezone()
 
 
-def _read_entry(root: Path, path: str) -> Entry:
-    stamp = stamp_of(root / path)
-    if stamp.settled:
-        return _kept_entry(root, path, stamp.facts)
-    return _parse_entry(root, path)
+@lru_cache(maxsize=1)
+def _kept_journal(root: Path, files: tuple[tuple[str, Stamp], ...]) -> Journal:
+    return Journal(root, files)
 
 
 @lru_cache(maxsize=_MOST_KEPT_ENTRIES)
-def _kept_entry(root: Path, path: str, _stamp: str) -> Entry:
-    """The desk reads the journal for every page of the office, and parses each file once."""
+def _kept_entry(root: Path, path: str, _stamp: Stamp) -> Entry:
     return _parse_entry(root, path)
 
 

@@ -11,7 +11,7 @@ from poverka import git
 from poverka.files import disk
 from poverka.files.problems import LabError, Problem
 from poverka.lab.layout import LAB_FILE, OFFICE
-from poverka.lab.office_journal import Journal, entry_paths, is_entry_path
+from poverka.lab.office_journal import entry_paths, is_entry_path, read_journal
 from poverka.lab.settings import read_settings
 from poverka.locale import user_language
 from poverka.metrology.text import _, one_line
@@ -93,7 +93,7 @@ def _sound(clone: Clone, paths: Collection[str]) -> list[str]:
     """Those of these entries that can be read. A damaged one must not spread to the other computers."""
     if not paths:
         return []
-    damaged = {problem.file for problem in Journal(clone.root).problems}
+    damaged = {problem.file for problem in read_journal(clone.root).problems}
     return [path for path in paths if path not in damaged]
 
 

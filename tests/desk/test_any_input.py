@@ -115,14 +115,19 @@ INPUTS = ["reason", "number", "day", "serial", "since", "until", "kind", "step",
 INPUTS += ["token"]
 # These show nothing here: the lab is started, nothing was exported, and the made-up name is no file's.
 NEVER_SHOWN = {"mending.put_back_file", "setup.start", "setup.join", "exchange.save_export", "sessions.file", "asset"}
+NEVER_SHOWN |= {"backups.restore_lab", "office_entries.show", "office_entries.save_export", "office_entries.pdf"}
+# Nor is there a tray, a request, a reviewer's key or an unsent change.
+NEVER_SHOWN |= {"trays.show", "tray_loading.add", "review.show", "review.pdf", "review.file"}
+NEVER_SHOWN |= {"reviewers.public_key", "unsent_changes.show"}
 
 
 def addresses_of(rule):
     """A route's addresses for a sealed session's instrument, a draft's, and a standard."""
     for instrument in ("item", "draft", "gauge-10"):
         known = {"instrument": instrument, "session": str(DAY), "table": "readings", "token": "x"}
+        known |= {"step": "export", "kind": "labels"}
         _host, address = rule.build({argument: known.get(argument, "protocol") for argument in rule.arguments})
-        if address in ("/card", "/instruments"):
+        if address in ("/card", "/instruments", "/trays/new"):
             for argument in ("instrument", "like", "procedure", "serves", "find"):
                 yield f"{address}?{argument}={instrument}"
         else:
@@ -147,7 +152,8 @@ def test_no_form_answers_with_a_fault_of_its_own(lab):
     lab.commit()
     app = application(Desk(lab.root, "en"))
     client = app.test_client()
-    rules = list(app.url_map.iter_rules())
+    # Opening the site would start a build.
+    rules = [rule for rule in app.url_map.iter_rules() if not rule.endpoint.startswith("built_site.")]
 
     for rule in rules:
         if "GET" in rule.methods and rule.endpoint not in NEVER_SHOWN:
