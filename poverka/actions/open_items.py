@@ -17,7 +17,7 @@ from poverka.verification import status
 from poverka.verification.flags import flags
 from poverka.verification.ledger import Ledger
 from poverka.verification.loops import named_standards
-from poverka.verification.office_round import Document, document_of
+from poverka.verification.office_round import Document, documents_of
 from poverka.verification.outcome import Outcome
 from poverka.verification.stages import ReviewState
 from poverka.verification.states import Validity
@@ -120,7 +120,7 @@ class InstrumentReader:
             problems=self._ledger.problems(instrument),
             in_review=_in_review(history, name),
             valid_by_draft=[due for due in dues if due.rests_on and due.state in NEEDING_NOTHING],
-            documents=_documents(history, self._settings),
+            documents=documents_of(history, self._settings),
         )
 
 
@@ -135,11 +135,6 @@ def _drafts(history: Sequence[Outcome], instrument_name: str) -> list[OpenDraft]
 def _in_review(history: Sequence[Outcome], instrument_name: str) -> list[InReview]:
     undecided = [outcome for outcome in history if outcome.in_review and not outcome.withdrawn]
     return [InReview(outcome.key, instrument_name, outcome.review) for outcome in undecided]
-
-
-def _documents(history: Sequence[Outcome], settings: Settings) -> list[Document]:
-    documents = [document_of(outcome, settings) for outcome in history]
-    return [document for document in documents if document is not None]
 
 
 def _doubts(ledger: Ledger, history: Sequence[Outcome]) -> list[Doubt]:

@@ -13,7 +13,9 @@ from poverka.desk.edits import FormEdit
 from poverka.desk.pages import SESSION_ROUTE, known_session, localised, page, session_url
 from poverka.desk.state import Tone, desk
 from poverka.files.problems import LabError, Problem, collected
+from poverka.files.yamledit import Keys
 from poverka.lab.layout import SessionKey
+from poverka.metrology.declarations import Field
 from poverka.metrology.text import _
 from poverka.verification.ledger import Ledger
 
@@ -25,7 +27,7 @@ class CorrectionForm:
 
     def __init__(self, ledger: Ledger, key: SessionKey) -> None:
         self.card = CardForm(ledger, ledger.repository.current(key.instrument))
-        cells = {(name,): self.card.cells[name,] for name in PRINTED_CARD_KEYS}
+        cells: dict[Keys, Field] = {(name,): self.card.cells[name,] for name in PRINTED_CARD_KEYS}
         texts = self.card.texts(desk().language)
         self.edit = FormEdit(cells, texts, self.card.blank_certificate)
         self.boxes = make_boxes(cells, texts | self.edit.typed)

@@ -29,6 +29,7 @@ from poverka.documents.pdfs import DocumentPrinter, document_names
 from poverka.documents.template_sets import TemplateStore
 from poverka.files.problems import LabError
 from poverka.lab.layout import SessionKey
+from poverka.lab.office_journal import ACT_WORDS, read_journal
 from poverka.metrology.text import _
 from poverka.sending.branch_reports import BRANCH_STATE_WORDS
 from poverka.sending.clone import Clone
@@ -87,6 +88,8 @@ def documents(instrument: str, session: str) -> ResponseReturnValue:
         has_reviewers=ledger.stages.reviewers.exist,
         remark=None if outcome.sealed else remark_on(desk().root, key),
         correction=corrections.form_for(ledger, key) if outcome.sealed else None,
+        office_history=read_journal(desk().root).history(key) if outcome.sealed else [],
+        act_words=ACT_WORDS,
         waiting_corrections=waiting_corrections(ledger, key),
         branch=outgoing.branch_of(key),
         branch_states=BRANCH_STATE_WORDS,

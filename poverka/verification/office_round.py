@@ -4,7 +4,7 @@ A calibration goes to no state register, so it starts at printing. So does whate
 A document whose number is replaced is printed and handed over again.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
@@ -49,6 +49,7 @@ class Document(NamedTuple):
     record_number: str | None
     deadline: date | None  # for the state register, while it has no number; None for a calibration
     predates_journal: bool  # it was sealed by a poverka that remembered no printing
+    is_questioned: bool = False  # its annulment or its correction has been begun, and has not taken effect
 
     @property
     def stands(self) -> bool:
@@ -103,6 +104,17 @@ def document_of(outcome: Outcome, settings: Settings) -> Document | None:
         deadline=registration_deadline(outcome, settings),
         predates_journal=not outcome.record.rules.office_has_journal,
     )
+
+
+def documents_of(history: Sequence[Outcome], settings: Settings) -> list[Document]:
+    """An instrument's sealed sessions as the office sees them."""
+    being_corrected = {outcome.corrects for outcome in history if outcome.pending and not outcome.withdrawn}
+    documents = []
+    for outcome in history:
+        if document := document_of(outcome, settings):
+            is_questioned = outcome.annulment_waits or outcome.key in being_corrected
+            documents.append(document._replace(is_questioned=is_questioned))
+    return documents
 
 
 def step_of(document: Document, journal: Journal) -> Step | None:

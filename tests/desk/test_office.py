@@ -50,9 +50,9 @@ def test_the_round_from_export_to_handing_over_with_a_slip_at_each_step(lab, cle
     clerk.open("/office?step=hand-over")
     assert "tick the documents first" in clerk.press("Hand over those ticked")
     assert "Курьер <b>" in clerk.press("Hand over those ticked", session=f"c/{DAY}", note="Курьер <b>")
-    handed_over = clerk.address
     assert clerk.counts() == [1, 1, 0, 0]
-    clerk.open(handed_over)
+    clerk.open(f"/sessions/c/{DAY}")
+    clerk.open(clerk.link("Handed over"))
     clerk.press("Undo for all")
     assert clerk.counts() == [1, 1, 0, 1]
 
@@ -105,8 +105,11 @@ def test_a_correction_mends_the_owner_and_a_refused_one_changes_nothing(lab, cle
     clerk.press("Correct", serial="00a")
     assert "ООО «Верный»" in clerk.open(f"/sessions/a/{DAY}-2/documents")
     assert "The issued document says: Владелец a" in clerk.open(f"/sessions/a/{DAY}")
+    assert "being corrected or annulled" in clerk.open("/office")
+    assert clerk.page.xpath("//input[@name='session'][@checked]/@value") == [f"b/{DAY}", f"c/{DAY}"]
 
 
+@pytest.mark.slow
 def test_a_damaged_entry_is_put_right_with_a_button(lab, clerk):
     clerk.open("/office")
     clerk.press("Export those ticked")
