@@ -27,6 +27,7 @@ export class GridView {
     this.slotsByInput = new Map();
     this.slotsByRow = new Map();
     this.shape = null; // what the inputs were made for
+    this.shownStates = []; // the DraftStates whose figures are drawn
     this.isRedrawing = false;
   }
 
@@ -64,7 +65,10 @@ export class GridView {
     }
     this.slotsByInput = new Map(this.slots.map((slot) => [slot.input, slot]));
     for (const slot of this.slots) this.showSlot(slot);
-    this.arrangement.showFigures(this.element);
+    const states = this.table.allCopies.map((copy) => copy.state);
+    const isJudgedAnew = states.some((state, index) => state !== this.shownStates[index]);
+    this.shownStates = states;
+    if (isRebuilt || isJudgedAnew) this.arrangement.showFigures(this.element);
     if (isRebuilt && focused) this.followFocus(focused);
     this.isRedrawing = false;
   }
@@ -141,6 +145,7 @@ export class GridView {
     }
     input.disabled = slot.copy !== null && !this.table.copies.includes(slot.copy);
     const {style = "", title = "", isInvalid = false} = this.markOf(slot);
+    if (input.parentElement.className === style && input.title === title) return;
     input.parentElement.className = style;
     input.title = title;
     input.ariaInvalid = isInvalid ? "true" : null;

@@ -9,7 +9,7 @@ export class Leaving {
   constructor(page) {
     this.page = page; // the DraftPage
     this.isSubmitting = false;
-    page.element.addEventListener("click", (event) => this.handleLink(event));
+    addEventListener("click", (event) => this.handleLink(event));
     page.element.addEventListener("submit", (event) => this.submitWhenSaved(event));
     page.element.addEventListener("change", (event) => {
       if (event.target.type === "file") this.upload(event.target.form);
@@ -19,8 +19,8 @@ export class Leaving {
       if (event.dataTransfer.types.includes("Files")) event.preventDefault(); // which allows the drop
     });
     addEventListener("beforeunload", (event) => {
-      const isStuck = (saver) => saver.copy.hasUnsaved && (saver.trouble || saver.kept.hasFailed);
-      if (page.savers.some(isStuck) || this.gridWithLeftovers()) event.preventDefault(); // which asks the verifier
+      const hasUnsaved = page.copies.some((copy) => copy.hasUnsaved);
+      if (hasUnsaved || this.gridWithLeftovers()) event.preventDefault(); // which asks the verifier
     });
     addEventListener("pageshow", (event) => {
       if (event.persisted) location.reload(); // Back has brought the page as it was, without its locks
@@ -41,13 +41,14 @@ export class Leaving {
 
   async handleLink(event) {
     const link = event.target.closest("a[href]:not([target])");
-    if (!link || event.ctrlKey || event.metaKey) return;
+    if (!link || event.defaultPrevented || event.ctrlKey || event.metaKey) return;
     event.preventDefault();
     if (link.dataset.go) {
       this.page.goTo(link.dataset.go, link.closest("[data-draft]")?.dataset.draft);
-    } else if (await this.mayLeave()) {
-      location.assign(link.href);
+      return;
     }
+    const isInHeader = !this.page.element.contains(link); // such a link leads away all the same, once that is confirmed
+    if ((await this.mayLeave()) || isInHeader) location.assign(link.href);
   }
 
   async submitWhenSaved(event) {
