@@ -96,7 +96,8 @@ def add(tray: str) -> ResponseReturnValue:
 
 def _ask_for_serials(following: NextOfType, tray: Tray) -> ResponseReturnValue:
     """Show the form; or, once it is sent and each namesake is answered for, load the tray and go to it."""
-    owner = request.form.get("owner", following.owner).strip()
+    last_owner = following.owner if following.like else ""  # a type says nothing of whose they are
+    owner = request.form.get("owner", last_owner).strip()
     lines = [_typed_line(number, owner) for number in range(_LINES)]
     problems: list[Problem] = []
     if request.method == "POST":

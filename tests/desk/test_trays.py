@@ -146,6 +146,7 @@ def test_a_tray_is_started_from_a_type_that_has_no_session(lab):
     gauge(lab, "a")
     client = application(Desk(lab.root, "en")).test_client()
     (address,) = lxml.html.fromstring(client.get("/trays?find=мп3").text).xpath("//main//ul/li/a/@href")
+    assert "Владелец a" not in client.get(address).text
     page = client.post(address, data={"serial-0": "11", "serial-1": "12"}, follow_redirects=True)
     assert "A tray of МП3-У" in page.text
     assert (lab.root / f"measurements/мп3-у-12/{date.today()}/session.yaml").exists()
