@@ -5,7 +5,7 @@ keys with dots between them, as in "conditions.temperature".
 """
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -150,7 +150,8 @@ def make_boxes(
     for keys, declared in cells.items():
         box = _make_box(keys, declared, texts[keys], scope)
         box.unit = with_labels(box.unit, fields)
-        box.hint = with_labels(box.hint, fields)
+        hint = with_labels(box.hint, fields)
+        box.hint = localised(Joined((hint, condition_words(declared.required, fields)), "; "))
         boxes[box.name] = box
     return boxes
 
@@ -214,7 +215,7 @@ def unit_words(declared: Field, scope: Scope | None) -> str:
 
 
 def _hint(declared: Field, scope: Scope | None) -> Joined:
-    """What stands under a box: how to type it, its limits, its default, and when it is needed."""
+    """What stands under a box: how to type it, its limits and its default."""
     parts: list[object] = []
     if declared.kind == "table":
         columns = [Joined((column.label, unit_of(column, scope))) for column in declared.fields]
@@ -227,9 +228,20 @@ def _hint(declared: Field, scope: Scope | None) -> Joined:
         parts.append(bounds(declared.limit.low, declared.limit.high))
     if declared.default:
         parts.append(_("by default {value}", value=declared.default))
-    if isinstance(declared.required, When):
-        parts.append(declared.required.words)
     return Joined(tuple(parts), "; ")
+
+
+def condition_words(required: bool | When, fields: Sequence[Field]) -> str:
+    """When something is needed, if not always. A formula is shown only if it names nothing but these fields."""
+    if not isinstance(required, When):
+        return ""
+    words = required.words
+    formula = dict(words.arguments).get("formula", "") if isinstance(words, Text) else ""
+    names = _NAME.findall(_GIVEN_CALL.sub(r"\g<name>", str(formula)))
+    labelled = {declared.name for declared in fields}
+    if all(name in labelled or name.isdecimal() for name in names):
+        return with_labels(localised(words), fields)
+    return localised(_("when the procedure asks for it"))
 
 
 def with_labels(words: str, fields: Iterable[Field]) -> str:

@@ -3,14 +3,14 @@
 from enum import StrEnum
 from typing import TypedDict
 
-from poverka.desk.boxes import with_labels
+from poverka.desk.boxes import condition_words
 from poverka.desk.pages import localised
 from poverka.desk.state import desk
 from poverka.lab.entering import spelt_choices
 from poverka.lab.forms import unit_of
 from poverka.lab.grids import MOST_ROWS, Cells, Run, TypedTable, runs
 from poverka.lab.tables.roles import is_textual
-from poverka.metrology.declarations import Field, When, on_form
+from poverka.metrology.declarations import Field, on_form
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, Symbol
 from poverka.metrology.units import find_unit
@@ -49,13 +49,12 @@ class GridLayout(TypedDict):
 
 def grid_layout(typed: TypedTable, procedure: Procedure) -> GridLayout:
     table = typed.table
-    condition = localised(table.required.words) if isinstance(table.required, When) else ""
     point_columns = typed.point_columns
     return GridLayout(
         name=table.name,
         title=localised(table.title),
         need=_need_of(typed),
-        when=with_labels(condition, (*procedure.spec, *procedure.observations)),
+        when=condition_words(table.required, (*procedure.spec, *procedure.observations)),
         file=typed.file.rpartition("/")[2] if typed.file else None,
         editable=typed.editable,
         columns=[_grid_column(typed, column) for column in table.columns],

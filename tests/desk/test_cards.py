@@ -26,7 +26,7 @@ STANDARD = {
     "certificates.0.valid_until": "01.01.2099",
 }
 EXPIRED = [{"number": "1", "issued": date(2019, 1, 1), "valid_until": date(2020, 1, 1)}]
-RAW_NAMES = re.compile(r"\.yaml|\w/\w+\.|spec\.|certificates\.|verifiers\.|absolute_error|`|\\S|\bgit\b")
+RAW_NAMES = re.compile(r"\.yaml|\w/\w+\.|spec\.|certificates\.|verifiers\.|absolute_error|vacuum_unread|`|\\S|\bgit\b")
 
 
 @pytest.fixture

@@ -178,6 +178,7 @@ def retype(lab, desk, browser, folder):
         page.fill("[name=day]", folder.name)
         page.click("form[action$=verify] button")
         expect(box(page, "pv-draft")).to_be_visible()
+        page.wait_for_load_state()
         page.evaluate("document.querySelectorAll('details').forEach((fold) => { fold.open = true; })")
         for name in page.locator("select[name^='standards.']").evaluate_all("all => all.map((select) => select.name)"):
             fields.setdefault(name, "")

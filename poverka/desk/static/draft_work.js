@@ -16,6 +16,7 @@ class AllPassed {
       if (event.target !== this.tick) this.show();
     });
     document.getElementById("pv-draft").addEventListener("pv-shown", () => this.show());
+    if (this.tick.checked) this.passTheRest(); // Space came before this script did; the page itself never ticks it
     this.show();
   }
 
