@@ -6,7 +6,7 @@ from typing import Annotated
 from poverka.actions.agenda import Agenda
 from poverka.actions.open_items import Doubt, OpenItems
 from poverka.cli import console, options
-from poverka.cli.office import held_record_as_json, print_held_records
+from poverka.cli.held_records import held_record_as_json, print_held_records
 from poverka.files.problems import LabError, distinct
 from poverka.lab.office_journal import read_journal
 from poverka.metrology.text import Joined, Text, _

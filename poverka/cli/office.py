@@ -9,6 +9,7 @@ from poverka.actions.agenda import Agenda
 from poverka.actions.office import Clerk, export_again, standing_documents
 from poverka.cli import console, options
 from poverka.cli.export import write_files
+from poverka.cli.held_records import held_record_as_json, print_held_records
 from poverka.files.problems import refusal
 from poverka.lab.layout import SessionKey, session_at
 from poverka.lab.lock import writing
@@ -16,7 +17,7 @@ from poverka.lab.office_journal import ACT_WORDS, Act, Journal, read_journal
 from poverka.lab.outputs import refuse_lab_folder
 from poverka.metrology.text import Joined, _
 from poverka.verification.ledger import Ledger
-from poverka.verification.office_round import STEP_WORDS, WITHDRAWN_HEADING, HeldRecord, Round
+from poverka.verification.office_round import STEP_WORDS, Round
 
 HELP = _("List what waits to be exported, numbered, printed and handed over; record such a step, or undo one.")
 
@@ -107,20 +108,6 @@ def _print_round(office: Round, format: options.Plain) -> None:
         if rows:
             console.out_lines(console.table(rows))
     print_held_records(office.held_records)
-
-
-def held_record_as_json(record: HeldRecord) -> dict[str, object]:
-    return {**record.key._asdict(), "number": record.line.number, "message": console.tr(record.sentence)}
-
-
-def print_held_records(records: list[HeldRecord]) -> None:
-    if not records:
-        return
-    console.out()
-    console.out(Joined((WITHDRAWN_HEADING, len(records)), ": "))
-    for record in records:
-        console.out(Joined((str(record.key), record.sentence), ": "))
-    console.out(_("Once that is put right there, run `poverka office settled` with the session's folder."))
 
 
 def _print_journal(journal: Journal, format: options.Plain) -> None:

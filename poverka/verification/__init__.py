@@ -9,5 +9,6 @@ A session's way through this folder:
     outcome     holds the verdict, with the session's place in the archive
 
 `status`, `flags`, `traceability`, `trends` and `report` draw on outcomes. Russia's rules are in `state_register`.
+`office_round` says what each issued document waits for in the office.
 `freshness` tells whether the files that a ledger has read are still the same.
 """

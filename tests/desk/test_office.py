@@ -7,8 +7,10 @@ import pytest
 
 from poverka.desk import paging, site_keeper
 from tests.actions.gauges import DAY, gauge, verified
+from tests.actions.team import Team, waiting
 from tests.desk.clerk import Clerk
 from tests.desk.running import Running
+from tests.desk.signed_in import SharedDesk
 from tests.support import pdf_text, tree
 
 
@@ -182,3 +184,30 @@ def test_the_site_is_current_and_runs_nothing_of_the_labs(lab, clerk, monkeypatc
     assert "script-src http://localhost/site/ http://localhost/assets/site_frame.js;" in policy
     assert "form-action http://localhost/site/;" in policy
     assert fetched("../../../lab.yaml").status_code == 404
+
+
+@pytest.mark.slow
+def test_at_a_shared_desk_the_office_works_in_its_own_name_and_only_numbers_need_a_reviewer(tmp_path):
+    team = Team(tmp_path)
+    folders = verified(team.verifier, {"a": 0.01, "b": 0.01})
+    team.verifier.ok("submit", "--together", *folders)
+    assert team.approve(*folders).status == 0
+    team.verifier.ok("sync")
+    clerk = Clerk(team.verifier.root)
+    clerk.client = SharedDesk(team.verifier.root).client("office", "office", name="Делопроизводитель")
+
+    clerk.open("/office")
+    assert "Делопроизводитель" in clerk.press("Export those ticked")
+    assert team.server.git("log", "-1", "--format=%an", "main") == "Делопроизводитель"
+    assert waiting(team.head) == []
+
+    clerk.open("/office?step=number")
+    clerk.press("Enter the numbers", **numbers(a="1", b="2"))
+    clerk.open("/office/unsent")
+    clerk.address = "/office"
+    clerk.press("Send for review")
+    assert len(team.branches) == 1
+    assert team.approve(*team.branches).status == 0
+    assert team.head.ok("office", "--format", "json").json["print"] == [
+        {"instrument": name, "session": DAY} for name in "ab"
+    ]
