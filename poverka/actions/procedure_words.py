@@ -17,7 +17,7 @@ _SECTIONS = {
     "observations": _("Observations"),
     "tables": _("Table"),
     "fits": _("Fitted curve"),
-    "values": _("Result"),
+    "values": _("Computed value"),
 }
 _NAMED_PARTS = ("columns", "figures")
 _KEYWORDS = {
@@ -52,6 +52,7 @@ _KEYWORDS = {
     "guard": _("guard band"),
     "rows": _("rows"),
     "points": _("points"),
+    "points_on_marks": _("points on the scale's marks"),
     "points_required": _("all the points are required"),
     "powers": _("powers"),
     "table": _("table"),
@@ -66,8 +67,14 @@ _KEYWORDS = {
 _VALUE_WORDS: dict[str, object] = {
     "true": True,
     "false": False,
+    "spec.unit": _("the card's unit"),
     "verification": _("verification"),
     "calibration": _("calibration"),
+}
+_USUAL_CONDITIONS = {  # which need no label
+    "conditions.temperature": _("Air temperature"),
+    "conditions.humidity": _("Relative humidity"),
+    "conditions.pressure": _("Atmospheric pressure"),
 }
 _LIMITS = ("checks", "lookups", "conditions")
 _WORDING_OF_AN_ENTRY = re.compile(r".*\.label(\.ru|\.en)?")
@@ -99,7 +106,7 @@ def _label(key: str, values: Mapping[str, str | None]) -> object:
     is_in_section = steps[0] in _SECTIONS
     words: list[object] = []
     for position, step in enumerate(steps):
-        is_name = position == 1 or (position == 3 and steps[2] in _NAMED_PARTS)
+        is_name = position == 1 or (position > 2 and steps[position - 1] in _NAMED_PARTS)
         if not is_in_section:
             words.append(_keyword(step))
         elif position == 0:
@@ -121,5 +128,7 @@ def _entry_words(steps: list[str], values: Mapping[str, str | None]) -> object:
     """An entry's label, with the name by which formulas refer to it."""
     key = ".".join([*steps, "label"])
     plain, russian, english = (values.get(key + language) for language in ("", ".ru", ".en"))
+    if not (plain or russian or english):
+        return _USUAL_CONDITIONS.get(".".join(steps), steps[-1])
     label = plain or Spelt(english or russian or "", russian or english or "")
-    return Joined((label, f"({steps[-1]})"), " ") if plain or russian or english else steps[-1]
+    return Joined((label, f"({steps[-1]})"), " ")

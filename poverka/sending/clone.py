@@ -1,10 +1,11 @@
 """A lab's git repository, through git's plumbing. Paths are from the lab's root, as git spells them."""
 
 import posixpath
+import re
 import tempfile
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from poverka.verification.freshness import changed_while_sealing
 LAB_PATHS = (LAB_FILE, *REVIEWERS_FILES, *LAB_FOLDERS)  # all that is sent for review
 Blobs = dict[str, str | None]  # the hash of each file's content by its path; None for a file that is absent
 
+_HASH = re.compile(r"\^?[0-9a-f]{40,64}\^?")  # of a commit; or what is not in it; or its parent
 _ORDINARY_FILE = "100644"  # git's mode
 # With no server, where the main line is to move once the working tree has caught up with it.
 _APPROVED_REF = "refs/poverka/main"
@@ -75,6 +77,12 @@ class Clone:
         output = git.run(self.top, *arguments, stdin=stdin.encode(), environment=environment)
         return output.decode(errors="replace").strip()
 
+    def ask_about(self, commits: Sequence[str], *question: str) -> bytes:
+        """Runs git on commits alone. They never change, so the answer is remembered if they are named by hashes."""
+        if all(map(_HASH.fullmatch, commits)):
+            return _remembered_answer(self.top, *question, *commits)
+        return git.run(self.top, *question, *commits)
+
     # Refs.
 
     def refresh(self) -> None:
@@ -113,10 +121,14 @@ class Clone:
         return self.tip is not None and self.merge_base(commit, self.tip) == commit
 
     def message_of(self, commit: str) -> str:
-        return self.text("log", "-1", "--no-show-signature", "--encoding=UTF-8", "--format=%B", commit, "--")
+        question = ("log", "-1", "--no-show-signature", "--encoding=UTF-8", "--format=%B")
+        return self.ask_about([commit], *question).decode(errors="replace").strip()
 
     def merge_base(self, one: str, other: str) -> str | None:
-        return git.merge_base(self.top, one, other)
+        try:
+            return self.ask_about([one, other], "merge-base").decode().strip()
+        except LabError:  # their histories never met
+            return None
 
     def base(self) -> str:
         """The commit at which this clone left the main line. Raises LabError if they have none in common."""
@@ -262,7 +274,7 @@ class Clone:
 
     def changes_between(self, old: str, new: str) -> dict[str, FileChange]:
         """Each file that differs between two commits, in the lab or outside it."""
-        tokens = git.paths(git.run(self.top, "diff-tree", "-r", "-z", "--raw", "--no-abbrev", "--no-renames", old, new))
+        tokens = git.paths(self.ask_about([old, new], "diff-tree", "-r", "-z", "--raw", "--no-abbrev", "--no-renames"))
         changes = {}
         for details, path in zip(tokens[::2], tokens[1::2], strict=True):
             _old_mode, mode, before, after, _status = details.split()
@@ -346,6 +358,11 @@ class Clone:
         commit = self.commit(self.head, files, message)
         self.stage(files)
         self.move_head(commit)
+
+
+@lru_cache(maxsize=2048)  # each look at the desk's first screen asks the same of every open request
+def _remembered_answer(top: Path, *arguments: str) -> bytes:
+    return git.run(top, *arguments)
 
 
 def _blob_or_none(blob: str) -> str | None:

@@ -9,11 +9,13 @@ The first line is in each commit that `submit` makes, and the second in those th
 import re
 from typing import NamedTuple
 
+from poverka import git
 from poverka.files.disk import composed
 from poverka.sending.clone import Clone
 
 REQUEST_ID = "Poverka-Request: "
 _SENDER = "Poverka-Sender: "
+_LISTING = ("log", "-z", "--no-show-signature", "--encoding=UTF-8", "--format=%an%n%B", "-F", f"--grep={REQUEST_ID}")
 
 
 class Sender(NamedTuple):
@@ -31,19 +33,17 @@ def request_message(subject: str, request_id: str, sender: str | None) -> str:
 
 def senders_of(clone: Clone, commit: str) -> list[Sender]:
     """Those who have sent the request that ends at a commit, the latest first."""
-    return _senders_in(clone, commit, f"^{clone.tip}", "--")
+    return _senders_in(clone.ask_about([commit, f"^{clone.tip}"], *_LISTING))
 
 
 def senders_of_merged(clone: Clone, path: str) -> list[Sender]:
     """Those who sent a file that the main line has."""
-    return _senders_in(clone, str(clone.tip), "--", clone.prefix + path)
+    return _senders_in(git.run(clone.root, *_LISTING, str(clone.tip), "--", path))
 
 
-def _senders_in(clone: Clone, *commits: str) -> list[Sender]:
-    options = ("-z", "--no-show-signature", "--encoding=UTF-8", "--format=%an%n%B")
-    listing = clone.text("log", *options, "--fixed-strings", f"--grep={REQUEST_ID}", *commits)
+def _senders_in(listing: bytes) -> list[Sender]:
     senders = []
-    for entry in filter(None, listing.split("\0")):
+    for entry in filter(None, listing.decode(errors="replace").split("\0")):
         author, _line_end, message = composed(entry).partition("\n")
         named = re.search(f"^{_SENDER}(.+)$", message, re.M)
         senders.append(Sender(named[1] if named else None, author))

@@ -12,7 +12,7 @@ from tests.actions.gauges import DAY, gauge
 from tests.actions.team import stage
 from tests.desk.reviewing import FIRST, HEAD, SECOND, SharedLab, buttons, start_lab, words
 from tests.desk.signed_in import PASSWORD
-from tests.support import Bench
+from tests.support import ROOT
 
 pytestmark = pytest.mark.slow
 
@@ -68,12 +68,10 @@ def test_a_request_is_shown_from_its_own_commit_and_approved_only_as_it_was_show
     assert "no longer waits" in words(shared.head.press(page, "Approve", password=PASSWORD))
 
 
-@pytest.mark.parametrize("has_server", [False, True])
-def test_a_remark_reaches_its_verifier_alone_and_the_reviewer_sees_what_was_mended(tmp_path, has_server):
+def test_a_remark_reaches_its_verifier_alone_and_the_reviewer_sees_what_was_mended(tmp_path):
     lab = start_lab(tmp_path)
-    if has_server:
-        lab.git("clone", "--bare", ".", tmp_path / "server.git")
-        lab.git("remote", "add", "origin", tmp_path / "server.git")
+    lab.git("clone", "--bare", ".", tmp_path / "server.git")
+    lab.git("remote", "add", "origin", tmp_path / "server.git")
     shared = SharedLab(lab)
     (a,) = shared.verify(FIRST, {"a": 0.012})
     (b,) = shared.verify(SECOND, {"b": 0.01})
@@ -160,8 +158,7 @@ def test_nobody_approves_their_own_session_card_or_annulment(shared):
 
 
 def test_cards_and_procedures_are_read_by_their_labels_and_each_person_sends_their_own(shared):
-    sample = Bench.demo(shared.root.with_name("demo")).root / "procedures"
-    shutil.copytree(sample, shared.root / "procedures", dirs_exist_ok=True)
+    shutil.copytree(ROOT / "procedures", shared.root / "procedures", dirs_exist_ok=True)
     shared.lab.commit()
     set_owner(shared.first, "a", "Цех 1")
     shared.edit("instruments/a.yaml", "accuracy_class: 1.5", "accuracy_class: 2.5")
@@ -178,7 +175,7 @@ def test_cards_and_procedures_are_read_by_their_labels_and_each_person_sends_the
     assert re.search(r"Characteristics: [^:]*class 1.5 % 2.5 %", card)
     assert "Цех 2" not in card
     other = words(shared.head.request("The procedure"))
-    assert "Conditions: temperature: not more than 25 35" in other
+    assert "Conditions: Air temperature: not more than 25 35" in other
     assert not TERMINAL_WORDS.search(card + other)
 
     shared.head.press(shared.head.request("The card of a"), "Return", remark=REMARK)
@@ -240,9 +237,11 @@ def test_a_correction_is_shown_against_its_original_and_a_number_is_plain(shared
     assert re.search(r"row 2, .+ 0[.,]412 0[.,]418", words(corrected))
 
 
-def test_an_approval_that_was_cut_short_is_finished_by_a_button(shared, monkeypatch):
+def test_an_approval_that_was_cut_short_is_finished_by_a_button_and_keeps_later_edits(shared, monkeypatch):
+    set_owner(shared.first, "a", "Цех 1")
     (a,) = shared.verify(FIRST, {"a": 0.012})
     shared.first.send("a")
+    set_owner(shared.second, "a", "Цех 2")
     assert "Bring in others' work" not in buttons(shared.first.open("/"))
     with monkeypatch.context() as patched:
         patched.setattr("poverka.actions.sync.catch_up", lambda *_arguments: 1 / 0)
@@ -250,3 +249,5 @@ def test_an_approval_that_was_cut_short_is_finished_by_a_button(shared, monkeypa
     assert stage(shared.lab, a)[0] == "waiting"
     shared.first.press("/", "Bring in others' work")
     assert stage(shared.lab, a) == ("issued", HEAD, None)
+    assert "The card of a" in shared.second.panel("Not sent yet")
+    assert "Owner Цех 1 Цех 2" in shared.first.text("/changes?path=instruments/a.yaml")

@@ -49,6 +49,7 @@ def test_work_is_returned_mended_and_approved_while_a_colleague_types(tmp_path, 
         expect(first.locator("section", has_text="Returned")).to_contain_text(REMARK)
         first.get_by_role("link", name="Mend it").click()
         press(first, "Mend it after a remark")
+        first.wait_for_load_state()
         box(first, "conditions.humidity").fill("55")
         first.locator("#pv-on").click()
         press(first, "Send for review")
