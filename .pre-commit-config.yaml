@@ -6,7 +6,7 @@ repos:
         name: poverka check
         entry: python run.py check --
         language: python
-        files: ^(lab\.yaml$|instruments/|measurements/|procedures/)
+        files: ^(lab\.yaml$|instruments/|measurements/|procedures/|customers/|orders/)
         require_serial: true
       - id: lint
         name: ruff and mypy

@@ -7,6 +7,7 @@ The cells come from the declaration of `Card` in lab/models.py, so a field that 
 from collections.abc import Mapping
 from dataclasses import replace
 
+from poverka.actions.card_owners import CardOwners
 from poverka.actions.instrument_ids import InstrumentIds
 from poverka.actions.procedures import find_procedure
 from poverka.actions.standard_figures import scope_of_any_instrument, stored_figure
@@ -30,7 +31,8 @@ from poverka.verification.ledger import Ledger
 Values = dict[Keys, object]
 
 # Keys that get no plain cell: poverka writes the first two itself, and the form handles the others apart.
-_NOT_PLAIN = ("formerly", "imported", "certificates", "procedure", "procedures")
+_NOT_PLAIN = ("formerly", "imported", "customer", "certificates", "procedure", "procedures")
+_OWNER = ("owner",)
 _CERTIFICATE_FIELDS = formats.named(formats.CARD)["certificates"].fields[0].fields
 
 
@@ -46,6 +48,7 @@ class CardForm:
     ) -> None:
         self.ledger = ledger
         self.instrument = instrument
+        self._customer = ledger.repository.customer_of(instrument or like) if instrument or like else None
         self._file = ledger.repository.card_file(instrument or "new")
         self._data = self._starting_bytes(like)
         self._tree = parse_yaml(self._data, self._file, [])
@@ -150,7 +153,11 @@ class CardForm:
         """What the card has in each cell, as one would type it."""
         entries = self._tree.value if isinstance(self._tree.value, dict) else {}
         by_index = Node({str(index): certificate for index, certificate in enumerate(self.certificates)})
-        return typed_texts(Node(entries | {"certificates": by_index}), self.cells, language)
+        texts = typed_texts(Node(entries | {"certificates": by_index}), self.cells, language)
+        if self.instrument and self._customer:  # a customer is chosen by typing its name as the owner
+            customer = self.ledger.repository.customers.get(self._customer)
+            texts[_OWNER] = customer.name if customer else self._customer
+        return texts
 
     # Saving.
 
@@ -189,6 +196,8 @@ class CardForm:
             except BadValue as bad:
                 problems.append(Problem(bad.code, self._file, bad.message, column=f"spec.{name}"))
         problems += self._missing_figures(texts)
+        if _OWNER in changes:
+            changes.update(CardOwners(self.ledger.repository).changes_for(texts[_OWNER] or None, self._customer))
 
         changes = self._with_whole_certificates(changes, self._filled_certificates(values, problems))
         if self.procedure and self.procedure.id != self._tree.get("procedure").plain():

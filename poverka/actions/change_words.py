@@ -17,8 +17,10 @@ from poverka.lab import formats
 from poverka.lab.entering import spelt_choices, stored_value
 from poverka.lab.layout import (
     ANNULLED,
+    CUSTOMERS,
     INSTRUMENTS,
     LAB_FILE,
+    ORDERS,
     PROCEDURES,
     REGISTRATION,
     REVIEWERS_FILES,
@@ -74,6 +76,10 @@ def name_of(path: str) -> object:
         return _("The card of {id}", id=stem)
     if is_inside(path, PROCEDURES):
         return _("The procedure {id}", id=stem)
+    if is_inside(path, CUSTOMERS):
+        return _("The customer {id}", id=stem)
+    if is_inside(path, ORDERS):
+        return _("Order {id}", id=stem)
     if is_inside(path, TEMPLATES):
         return _("The template {name}", name=stem)
     return path
@@ -135,6 +141,10 @@ def fields_of_file(path: str, procedure: Procedure | None, procedures: Mapping[s
         return formats.LAB
     if is_inside(path, INSTRUMENTS):
         return _with_groups(formats.CARD, {"spec": _characteristics(procedure, procedures.values())})
+    if is_inside(path, CUSTOMERS):
+        return formats.CUSTOMER
+    if is_inside(path, ORDERS):
+        return formats.ORDER
     name = name_in_session(path).lower()
     if name == SESSION:
         return _session_fields(procedure)

@@ -30,7 +30,8 @@ class CardSummary(NamedTuple):
     type: str = ""
     serial: str = ""
     inventory_number: str = ""
-    owner: str = ""
+    owner: str = ""  # its customer's name, if it has one
+    customer: str = ""
 
     @property
     def title(self) -> str:
@@ -76,6 +77,10 @@ class Finder:
             return matches
         return self._match(repository, as_latin)
 
+    def all_cards(self, repository: Repository) -> list[CardSummary]:
+        self._refresh(repository)
+        return [entry.summary for entry in self._entries.values()]
+
     def of_type(self, repository: Repository, instrument_type: str) -> list[CardSummary]:
         """The cards of one type, however each spells it."""
         self._refresh(repository)
@@ -115,7 +120,8 @@ class Finder:
         if not stamp.facts:
             return None
         remembered = self._entries.get(instrument)
-        if remembered is not None and remembered.stamp.vouches_for(stamp):
+        is_as_read = remembered is not None and remembered.stamp.vouches_for(stamp)
+        if remembered and is_as_read and _with_customers_name(repository, remembered.summary) == remembered.summary:
             return remembered
         summary = read_summary(repository, instrument)
         return _Entry(stamp, summary, CardSummary(*map(loosely, summary)))
@@ -146,4 +152,9 @@ def read_summary(repository: Repository, instrument: str) -> CardSummary:
         texts = typed_texts(tree, _CARD_CELLS, "en")
     except LabError:  # it can still be found by its id, and its page says what is wrong
         return CardSummary(instrument)
-    return CardSummary(instrument, *texts.values())
+    return _with_customers_name(repository, CardSummary(instrument, *texts.values()))
+
+
+def _with_customers_name(repository: Repository, summary: CardSummary) -> CardSummary:
+    customer = repository.customers.get(summary.customer or None)
+    return summary._replace(owner=customer.name) if customer else summary

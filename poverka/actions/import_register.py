@@ -11,6 +11,7 @@ from functools import partial
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+from poverka.actions.card_owners import CardOwners
 from poverka.actions.instrument_ids import InstrumentIds, has_no_serial
 from poverka.actions.procedures import find_procedure
 from poverka.actions.writer import writes
@@ -216,6 +217,7 @@ class _CardFiles:
         self.translator = translator
         self.report = report
         self.update = update
+        self.owners = CardOwners(repository)
         self.texts: dict[str, str] = {}  # by path
         self.as_read: dict[str, bytes] = {}  # the cards that are updated, as they were
         self.lacking: dict[str, str | None] = {}  # by instrument, the first figure that its card lacks
@@ -228,7 +230,7 @@ class _CardFiles:
             with collected(self.report.problems):  # a card that is broken already is reported at its own file
                 self._prepare_update(instrument, listing.card, card_problems)
         else:
-            self.texts[path] = dumped(listing.card | {"imported": True})
+            self.texts[path] = dumped(self.owners.in_new_card(listing.card) | {"imported": True})
             self.report.added.append(instrument)
 
         if path in self.texts:
@@ -239,7 +241,10 @@ class _CardFiles:
 
     def _prepare_update(self, instrument: str, card: CardValues, card_problems: list[Problem]) -> None:
         path = self.repository.card_file(instrument)
-        changes = _changes(card, *self.repository.card_with_tree(instrument), self.translator.dates.today)
+        existing, tree = self.repository.card_with_tree(instrument)
+        changes = _changes(card, existing, tree, self.translator.dates.today)
+        if changes.pop(("owner",), None) and not self.owners.is_owner_of(existing, card["owner"]):
+            changes.update(self.owners.changes_for(card["owner"]))
         if not changes:
             self.report.unchanged.append(instrument)
         elif self.update:

@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from poverka.actions.actor import verifier_to_write
+from poverka.actions.card_owners import CardOwners
 from poverka.actions.instrument_ids import InstrumentIds
 from poverka.actions.rename import refuse_bad_id
 from poverka.actions.session_plan import plan
@@ -52,10 +53,11 @@ from poverka.lab.imports.workbook_rows import (
 from poverka.lab.imports.workbook_tables import TablePart, table_parts
 from poverka.lab.layout import SESSION, SessionKey, is_id, is_session_name
 from poverka.lab.models import Card
+from poverka.lab.order_index import OrderIndex
 from poverka.lab.readings import read_readings
 from poverka.lab.repository import Repository
 from poverka.lab.scalars import BadValue
-from poverka.lab.sessions import UnwrittenFolder, is_attachment
+from poverka.lab.sessions import Folder, UnwrittenFolder, is_attachment
 from poverka.lab.tables.sheets import Sheet
 from poverka.lab.transactions import change_files
 from poverka.metrology.declarations import Scope
@@ -423,6 +425,10 @@ class _Identifier:
                 )
                 raise LabError(cells[key].problem("bad-value", message))
 
+    @cached_property
+    def _owners(self) -> CardOwners:
+        return CardOwners(self.repository)
+
     def _find_or_add_card(self, entry: _Entry, typed_id: str) -> str:
         """The id of an instrument that a row gives by type and serial. A card is added if the lab has none.
 
@@ -438,8 +444,10 @@ class _Identifier:
         existing = self._instrument_ids.existing(names)
         if existing is None:
             return self._add_card(entry, new_id)
-        owner = self.repository.card(existing).owner
-        if owner and loosely(names.get("owner", owner)) != loosely(owner):
+        card = self.repository.card(existing)
+        typed_owner = names.get("owner", card.owner or "")
+        is_same_owner = loosely(typed_owner) == loosely(card.owner or "") or self._owners.is_owner_of(card, typed_owner)
+        if card.owner and not is_same_owner:
             return self._add_namesake(entry, new_id, existing)
         if is_id(new_id):
             file = self.repository.card_file(existing)
@@ -477,7 +485,7 @@ class _Identifier:
         instrument = new_id or self._instrument_ids.fresh(particulars)
 
         file = self.repository.card_file(instrument)
-        self.new_cards[file] = dumped(card).encode()
+        self.new_cards[file] = dumped(self._owners.in_new_card(card)).encode()
         self.repository.assume_written({file: self.new_cards[file]})  # so that its session can be planned
         self.report.cards.append(instrument)
         if "owner" not in particulars:
@@ -588,6 +596,7 @@ class _Drafter:
         self.settings = ledger.repository.settings
         self.day = day
         self.report = report
+        self._orders = OrderIndex(ledger.repository)
         self._headings: dict[str, Headings] = {}  # by the procedure's id
 
     def draft(self, key: SessionKey, entry: _Entry) -> dict[str, bytes]:
@@ -598,6 +607,8 @@ class _Drafter:
         problems_before = len(self.report.problems)
         planned = plan(self.ledger, key.instrument, key.date)
         values = self._read_values(entry, planned.procedure)
+        if order := self._order_of(key):
+            values.setdefault(("order",), order)
         session_file = {SESSION: _as_yaml(values)}
 
         # A column's unit may depend on an observation. The problems of session.yaml come up when it is judged.
@@ -614,6 +625,14 @@ class _Drafter:
             self.report.advice.append(entry.problem("row-left-out", message))
             return {}
         return session_file | tables
+
+    def _order_of(self, key: SessionKey) -> str | None:
+        """The instrument's open order. A row that is loaded again keeps what its session has, even if that is none."""
+        repository = self.ledger.repository
+        if disk.size_of(repository.root, f"{key.path}/{SESSION}") is None:
+            return self._orders.order_for(key.instrument, key.date)
+        order: str | None = Folder(repository.root, key).given.get("order")
+        return order
 
     def _read_values(self, entry: _Entry, procedure: Procedure) -> dict[Keys, Any]:
         """The values for session.yaml, in the order of a form."""

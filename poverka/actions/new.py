@@ -15,9 +15,10 @@ from poverka.actions.standards import LabStandards
 from poverka.actions.writer import writes
 from poverka.files import disk
 from poverka.files.problems import refusal, suggestion
-from poverka.files.yamledit import dumped
+from poverka.files.yamledit import dumped, with_keys
 from poverka.lab.forms import session_form, table_form
 from poverka.lab.layout import SESSION, SessionKey
+from poverka.lab.order_index import OrderIndex
 from poverka.lab.sessions import Folder
 from poverka.lab.transactions import create_files
 from poverka.metrology.declarations import on_form
@@ -38,6 +39,7 @@ class _NewSession:
         self.root = ledger.repository.root
         self.plan = plan(ledger, instrument, day, kind)
         self.key = ledger.repository.next_session(instrument, day)
+        self.order = OrderIndex(ledger.repository).order_for(instrument, day)
 
     def write(self, files: Mapping[str, bytes | str]) -> list[str]:
         """Write all these files into its folder, or none. Returns their paths."""
@@ -61,6 +63,8 @@ def new_session(
     language = ledger.repository.settings.language
     verifiers = list(ledger.repository.settings.verifiers)
     forms: dict[str, bytes | str] = {SESSION: session_form(procedure, scope, kind, verifiers, standards, language)}
+    if session.order:
+        forms[SESSION] = with_keys(str(forms[SESSION]).encode(), SESSION, {("order",): session.order})
     suffix = "xlsx" if xlsx else "csv"
     for table in procedure.tables:
         if on_form(table.required, scope) or table.name in tables:
@@ -97,6 +101,7 @@ def begin(
     entries = {
         "kind": planned.kind,
         "verifier": verifier or likely_verifier(ledger, day) or same_day.last_verifier(ledger, earlier),
+        "order": session.order,
         "standards": planned.standards,
         "conditions": conditions,
         "observations": dict(planned.scope.observations),

@@ -81,4 +81,6 @@ class NextOfType:
 
     def _address_of(self, owner: str) -> str:
         """The last card's, if it is of the same owner."""
-        return (self.card.owner_address or "") if owner == self.owner else ""
+        _card, tree = self.ledger.repository.card_with_tree(self.instrument)
+        is_on_card = tree.get("owner_address").value is not None  # and not its customer's, which the new card gets too
+        return (self.card.owner_address or "") if is_on_card and owner == self.owner else ""

@@ -4,7 +4,7 @@ That is a session that they verified; and an annulment, a card, a procedure or a
 """
 
 from poverka.files.problems import Problem
-from poverka.lab.layout import ANNULLED, INSTRUMENTS, LAB_FILE, PROCEDURES, TEMPLATES, is_inside
+from poverka.lab.layout import ANNULLED, CUSTOMERS, INSTRUMENTS, LAB_FILE, PROCEDURES, TEMPLATES, is_inside
 from poverka.lab.models import Settings
 from poverka.lab.reviewer_list import ReviewerList
 from poverka.metrology.text import _
@@ -60,7 +60,7 @@ class OwnWork:
         """A lab's only reviewer may approve their own settings, or a lab of one could never allow self-approval."""
         if path == LAB_FILE:
             return not self._is_only_reviewer
-        return is_inside(path, INSTRUMENTS, PROCEDURES, TEMPLATES)
+        return is_inside(path, INSTRUMENTS, PROCEDURES, TEMPLATES, CUSTOMERS)
 
     def _is_among(self, senders: list[Sender]) -> bool:
         """A sender who was not signed in is known only by the name on their commits."""

@@ -21,11 +21,14 @@ from poverka.files.disk import composed
 from poverka.files.problems import LabError, Problem, refusal
 from poverka.lab.layout import (
     APPROVAL_FILES,
+    CUSTOMERS,
     LAB_FILE,
+    ORDERS,
     REGISTRATION,
     SessionKey,
     card_path,
     is_edition,
+    is_inside,
     name_in_session,
     session_at,
     session_of,
@@ -172,9 +175,14 @@ def _numbers_in(clone: Clone, new_files: Blobs) -> dict[SessionKey, str]:
 
 
 def _is_routine(entry: Entry, path: str) -> bool:
-    """Whether the list shows enough of a file: it is a session's own, its instrument's first card, or a new number."""
+    """Whether the list shows enough of a file: it is a session's own, its instrument's first card, or a new number.
+
+    No document prints an order, and a new customer is seen as the owner of its instruments.
+    """
     keys = [session.key for session in entry.request.sessions]
     if is_edition(path) or session_of(path) in keys or name_in_session(path) in APPROVAL_FILES:
+        return True
+    if is_inside(path, ORDERS) or (is_inside(path, CUSTOMERS) and path in entry.new_files):
         return True
     if name_in_session(path) == REGISTRATION:
         return session_of(path) in entry.numbers

@@ -15,6 +15,7 @@ from poverka.lab.repository import find_root
 from poverka.metrology.results import Check
 from poverka.verification.ledger import Ledger
 from poverka.verification.numbers import repeated_numbers
+from poverka.verification.order_checks import OrderCheck
 from poverka.verification.outcome import Outcome
 from poverka.verification.report import advice_on, outcomes_of
 from poverka.verification.report_json import session_report
@@ -78,6 +79,9 @@ class CheckRun:
         if unsent:
             selection.keys.difference_update(unsent.other_sessions)
         self.problems += selection.problems(repository)
+        orders = OrderCheck(repository, selection.customers, selection.orders)
+        self.problems += orders.problems
+        self.notices += orders.notices
         self.selection = selection
         self.notices += card_notices(repository, selection.instruments)
 

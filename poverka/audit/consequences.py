@@ -19,10 +19,12 @@ from poverka.files import disk
 from poverka.files.problems import LabError, Problem
 from poverka.lab.layout import (
     ANNULLED,
+    CUSTOMERS,
     EDITIONS,
     INSTRUMENTS,
     LAB_FILE,
     MEASUREMENTS,
+    ORDERS,
     PROCEDURES,
     RECORD,
     SessionKey,
@@ -30,6 +32,7 @@ from poverka.lab.layout import (
     is_inside,
     sessions_path,
 )
+from poverka.lab.order_index import OrderIndex
 from poverka.lab.repository import Repository
 from poverka.metrology.results import Check
 from poverka.metrology.text import Joined, _, say
@@ -297,11 +300,13 @@ def _lab_at_merge_base(
     None if it had no sound lab.yaml.
     """
     paths = []
+    orders = OrderIndex(repository)
     for name in sorted({name for instrument in instruments for name in repository.ids_of(instrument)}):
         paths += [card_path(name), sessions_path(name)]
+        paths += [repository.orders.file(order.id) for order in orders.holding(name)]
     if len(paths) >= _MOST_PATHS:
-        paths = [INSTRUMENTS, MEASUREMENTS]
-    files = git.files_at(proposal.root, proposal.base, [LAB_FILE, EDITIONS, PROCEDURES, *paths])
+        paths = [INSTRUMENTS, MEASUREMENTS, ORDERS]
+    files = git.files_at(proposal.root, proposal.base, [LAB_FILE, EDITIONS, PROCEDURES, CUSTOMERS, *paths])
     with tempfile.TemporaryDirectory(prefix="poverka-") as folder:
         root = Path(folder).resolve()
         for path, data in files.items():

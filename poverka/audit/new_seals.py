@@ -30,6 +30,7 @@ from poverka.verification.results import result_differences, tolerance_of
 _SEAL_AGAIN = _("Delete record.json, and seal it again")
 _UPGRADE = _("A newer poverka made this seal. Upgrade poverka, and check it again")
 _MOST_NAMED = 5  # differences
+_MAY_CHANGE_ON_CARD = ("note", "retired", "publish_owner")  # no document prints them
 
 
 def faults_of_basis(ledger: Ledger, result: Result) -> Iterator[Problem]:
@@ -153,7 +154,9 @@ def _files_disagree(changes: Sequence[Difference]) -> Text:
 
 def _allowing_for_time(ledger: Ledger, outcome: Outcome, sealed: Facts, current: Facts, today: date) -> Facts:
     """Today's facts, with the seal's in place of those that may honestly have changed since it was made."""
-    card = current.card.model_copy(update={"note": sealed.card.note, "retired": sealed.card.retired})
+    card = current.card.model_copy(update={name: getattr(sealed.card, name) for name in _MAY_CHANGE_ON_CARD})
+    if sealed.card.customer is None:  # its owner may have been made a customer since
+        card = card.model_copy(update={"customer": None})
     lab = current.lab if sealed.lab.site_url else current.lab.model_copy(update={"site_url": None})
     update: dict[str, object] = {
         "card": card,

@@ -8,11 +8,12 @@ from poverka.audit.changes import LIST_SEPARATOR, NOTHING, KeyChange, change_of,
 from poverka.audit.proposal import Proposal
 from poverka.files import disk
 from poverka.files.problems import Problem, excerpt
-from poverka.lab.layout import INSTRUMENTS, LAB_FILE, PROCEDURES, is_inside
+from poverka.lab.layout import CUSTOMERS, INSTRUMENTS, LAB_FILE, PROCEDURES, is_inside
 from poverka.lab.office_journal import is_entry_path
 from poverka.metrology.text import Joined, Text, _
 
 JUDGING_KEYS = ("spec", "procedure", "interval_months", "certificates", "retired")  # of a card: verdicts rest on them
+PRINTED_OF_A_CUSTOMER = ("name", "address", "publish_owner")
 MOST_FILES_NAMED = 10
 _MOST_KEYS_NAMED = 200
 _LONGEST_LINE = 300  # characters
@@ -28,6 +29,8 @@ def notices_of(proposal: Proposal) -> Iterator[Problem]:
             yield from _changed_procedure(proposal, path)
         elif is_inside(path, INSTRUMENTS):
             yield from _changed_card(proposal, path)
+        elif is_inside(path, CUSTOMERS):
+            yield from _changed_customer(proposal, path)
     yield from _code_among_measurements(proposal)
 
 
@@ -35,6 +38,14 @@ def _changed_settings(proposal: Proposal) -> Iterator[Problem]:
     before = proposal.before[LAB_FILE]
     if before is not None and (changes := yaml_changes(before, proposal.now(LAB_FILE))):
         yield Problem("lab-changed", LAB_FILE, _("a lab setting changed: {changes}", changes=in_words(changes)))
+
+
+def _changed_customer(proposal: Proposal, path: str) -> Iterator[Problem]:
+    """Only what later documents will print, and what goes to the state register."""
+    before = proposal.before[path]
+    changes = [change for change in yaml_changes(before, proposal.now(path)) if change.key in PRINTED_OF_A_CUSTOMER]
+    if before is not None and changes:
+        yield Problem("customer-changed", path, _("a customer changed: {changes}", changes=in_words(changes)))
 
 
 class _Part(Enum):

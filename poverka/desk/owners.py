@@ -18,8 +18,10 @@ from poverka.files import disk
 from poverka.files.problems import LabError, refusal
 from poverka.lab.layout import (
     ADDED_LATER,
+    CUSTOMERS,
     INSTRUMENTS,
     LAB_FILE,
+    ORDERS,
     PROCEDURES,
     RECORD,
     SESSION,
@@ -51,7 +53,7 @@ def note_changes(response: Response) -> Response:
     """After each request: note who wrote its cards, settings, numbers and annulments."""
     places = set()
     for file in map(disk.composed, changed_files.get() or ()):
-        if file == LAB_FILE or is_inside(file, INSTRUMENTS, PROCEDURES):
+        if file == LAB_FILE or is_inside(file, INSTRUMENTS, PROCEDURES, CUSTOMERS, ORDERS):
             places.add(file)
         elif name_in_session(file) in ADDED_LATER:
             places.add(str(session_folder(file)))

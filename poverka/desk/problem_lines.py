@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flask import url_for
 
-from poverka.actions.change_words import fields_of_file, session_words
+from poverka.actions.change_words import fields_of_file, name_of, session_words
 from poverka.actions.outbox import has_been_merged
 from poverka.actions.put_back import is_lock_of_git
 from poverka.desk.access import may_see
@@ -75,6 +75,8 @@ class _Places:
             return self._on_card(problem, layout.instrument_of(file) or "")
         if layout.is_inside(file, layout.MEASUREMENTS):
             return self._title(layout.instrument_of(file) or "")
+        if layout.is_inside(file, layout.CUSTOMERS, layout.ORDERS):
+            return Joined((name_of(file), _label(problem, tuple(fields_of_file(file, None, {})))))
         if file == layout.LAB_FILE:
             return Joined((_("The lab"), _label(problem, formats.LAB)))
         if file in layout.REVIEWERS_FILES:

@@ -138,8 +138,36 @@ class RecordWriter:
     def _add_mark_and_owner(self, record: _Element, card: Source) -> None:
         lab = Source(LAB_FILE, self.result.facts.lab, self.settings, Node(None))
         _add(record, "signCipher", self.checker.from_source(lab, "mark", _MARK))
-        if card.value("owner"):
+        if card.value("owner") and self._may_name_owner():
             _add(record, "miOwner", self.checker.from_source(card, "owner", _OWNER))
+
+    def _may_name_owner(self) -> bool:
+        """A name cannot be taken back once it is public, so a refusal counts whether it is the seal's or today's.
+
+        A sealed one is lifted only by the same owner's consent. A file that cannot be read may hold a refusal.
+        """
+        sealed = self.result.facts.card
+        customers = self.repository.customers
+        name = sealed.customer
+        try:
+            consents = [customers[name].publish_owner] if name and name in customers else []
+            today = self._card_that_may_refuse()
+        except LabError as error:
+            self.checker.problems += error.problems
+            return False
+        if False in consents or (today and today.publish_owner is False):
+            return False
+        if today and today.owner == sealed.owner:
+            consents.append(today.publish_owner)
+        return sealed.publish_owner is not False or True in consents
+
+    def _card_that_may_refuse(self) -> Card | None:
+        """Today's card. One that is wrong is passed over if it says nothing of its owner's consent or a customer."""
+        instrument = self.result.key.instrument
+        if not self.repository.has_card(instrument):
+            return None
+        has_say = self.repository.customer_of(instrument) or b"publish_owner" in self.repository.card_bytes(instrument)
+        return self.repository.card(instrument) if has_say else None
 
     # The verification.
 

@@ -95,6 +95,10 @@ _SESSIONS = Topic(
         "no-card": _("There is no card for the instrument."),
         "twin-card": _("Two cards or rows seem to be of one instrument, or their ids look the same."),
         "whose-card": _("The lab has a card that may be this instrument's, and nobody has said whether it is."),
+        "unknown-customer": _("A card or an order names a customer that has no file."),
+        "two-owners": _("A card names a customer, and another owner beside it."),
+        "unknown-order": _("A session names an order that has no file."),
+        "not-in-order": _("The instrument is not in the order, or is of another customer."),
         "long-interval": _("The verification interval is unusually long."),
         "retired": _("The instrument was taken out of service before the day of the work."),
         "unknown-verifier": _("lab.yaml has no such verifier."),
@@ -172,6 +176,7 @@ _GATE = Topic(
 _REVIEW = Topic(
     _("What a reviewer is told"),
     {
+        "customer-changed": _("A customer's name, address or consent to be named has changed."),
         "lab-changed": _("A setting in lab.yaml changed."),
         "card-changed": _("A card changed."),
         "limit-changed": _("A limit, a check or a figure that verdicts rest on changed."),

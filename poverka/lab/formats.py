@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from poverka.lab.keys import CardKey, Key, fields_of, keys_of, one_of
-from poverka.lab.models import WORDS_FOR_FIT, Annulment, Card, Registration, Session, Settings
+from poverka.lab.models import WORDS_FOR_FIT, Annulment, Card, Customer, Order, Registration, Session, Settings
 from poverka.metrology.declarations import Field, Operation
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import _
@@ -54,6 +54,8 @@ def _session_fields() -> tuple[Field, ...]:
 
 LAB = fields_of(Settings)
 CARD = fields_of(Card)
+CUSTOMER = fields_of(Customer)
+ORDER = fields_of(Order)
 SESSION = _session_fields()
 ANNULMENT = fields_of(Annulment)
 REGISTRATION = fields_of(Registration)

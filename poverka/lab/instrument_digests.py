@@ -1,10 +1,11 @@
-"""Has this instrument changed? One digest stands for its card and all its sessions."""
+"""Has this instrument changed? One digest stands for its card, its customer, its orders and all its sessions."""
 
 from collections.abc import Callable, Mapping
 from functools import cache
 
 from poverka.files.changes import StampedDigest, stamp_of_all, stamped_digest
 from poverka.lab.layout import sessions_path
+from poverka.lab.order_index import OrderIndex
 from poverka.lab.repository import Repository
 
 
@@ -23,6 +24,7 @@ class InstrumentDigests:
         beyond_files: Callable[[str], str] = lambda instrument: "",
     ) -> None:
         self._repository = repository
+        self._orders = OrderIndex(repository)
         self._earlier = earlier
         self._beyond_files = cache(beyond_files)
         self._taken: dict[str, StampedDigest] = {}
@@ -47,4 +49,8 @@ class InstrumentDigests:
 
     def _paths(self, instrument: str) -> list[str]:
         folders = [sessions_path(name) for name in self._repository.ids_of(instrument)]
-        return [self._repository.card_file(instrument), *folders]
+        orders = [self._repository.orders.file(order.id) for order in self._orders.holding(instrument)]
+        paths = [self._repository.card_file(instrument), *folders, *orders]
+        if customer := self._repository.customer_of(instrument):
+            paths.append(self._repository.customers.file(customer))
+        return paths

@@ -5,6 +5,7 @@
     instruments/<id>.yaml
     measurements/<id>/<YYYY-MM-DD>[-N]/    session.yaml, tables, attachments/, record.json…
     procedures/<id>.yaml
+    customers/<id>.yaml, orders/<id>.yaml
     editions/
     office/<YYYY-MM>/
     site_templates/
@@ -23,6 +24,8 @@ LAB_FILE = "lab.yaml"
 INSTRUMENTS = "instruments"
 MEASUREMENTS = "measurements"
 PROCEDURES = "procedures"
+CUSTOMERS = "customers"
+ORDERS = "orders"
 EDITIONS = "editions"
 TEMPLATES = "site_templates"
 OFFICE = "office"  # the journal of exports, printing and handing over, which goes to the main line unreviewed
@@ -35,7 +38,7 @@ REVIEWERS = "allowed_signers"
 REVIEWERS_FILES = (REVIEWERS, REVIEWERS + SIGNATURE_SUFFIX)
 
 # All that verdicts and issued documents rest on.
-DATA_FOLDERS = (INSTRUMENTS, MEASUREMENTS, PROCEDURES, EDITIONS)
+DATA_FOLDERS = (INSTRUMENTS, MEASUREMENTS, PROCEDURES, EDITIONS, CUSTOMERS, ORDERS)
 # With the lab's own templates: every folder that poverka reads, sends for review, and keeps its output out of.
 LAB_FOLDERS = (*DATA_FOLDERS, TEMPLATES)
 # Where issued files lie, which may never change.

@@ -19,6 +19,7 @@ from poverka.metrology.text import _
 
 _A_DATE = Key(_("Date"), "date").field()
 _AN_INSTRUMENT_ID = Key(_("Instrument id"), "id").field()
+_PUBLISH_OWNER = _("The owner's name may go to the state register")
 
 
 # lab.yaml
@@ -237,6 +238,9 @@ class Card(Model):
             ),
         ),
     ] = None
+    # `Repository.card` gives a card that has one its customer's name as `owner`.
+    customer: Annotated[str | None, CardKey(_("Customer"), "id", in_register=InRegister.NO_COLUMN)] = None
+    publish_owner: Annotated[bool | None, CardKey(_PUBLISH_OWNER, "flag", in_register=InRegister.NO_COLUMN)] = None
     owner_address: Annotated[
         str | None,
         CardKey(_("Owner's address"), headings=("адрес( владельца| заказчика)?",)),
@@ -354,6 +358,34 @@ class Card(Model):
         return tuple(dict.fromkeys(filter(None, named)))
 
 
+# customers/<id>.yaml and orders/<id>.yaml
+
+
+class Customer(Model):
+    """Someone whose instruments the lab works on."""
+
+    name: Annotated[str, Key(_("Name of the customer"))]
+    inn: Annotated[str | None, Key(_("Tax number"))] = None
+    address: Annotated[str | None, Key(_("Address"))] = None
+    contacts: Annotated[str | None, Key(_("Contacts"))] = None
+    publish_owner: Annotated[bool | None, Key(_PUBLISH_OWNER, "flag")] = None
+    # By these, documents that were issued before it had its file, or its present name, are known to be its own.
+    other_names: Annotated[
+        tuple[str, ...], Key(_("Other and former names"), "list", fields=(Key(_("Name of the customer")).field(),))
+    ] = ()
+
+
+class Order(Model):
+    """The instruments that a customer has brought at one time. It is open until it is `returned`."""
+
+    customer: Annotated[str, Key(_("Customer"), "id")]
+    received: Annotated[datetime.date | None, Key(_("Received on"), "date")] = None
+    due: Annotated[datetime.date | None, Key(_("Promised by"), "date")] = None
+    instruments: Annotated[tuple[str, ...], Key(_("Instruments"), "list", fields=(_AN_INSTRUMENT_ID,))] = ()
+    returned: Annotated[datetime.date | None, Key(_("Handed back on"), "date")] = None
+    note: Annotated[str | None, Key(_("Note"))] = None
+
+
 # measurements/<id>/<day>/
 
 # Each value, with its other spellings.
@@ -388,6 +420,7 @@ class Session(Model):
     ] = pydantic.Field(default_factory=dict)
     supersedes: Annotated[str | None, Key(_("The session that this one corrects"), "id")] = None
     reason: Annotated[str | None, Key(_("Why it is corrected"))] = None
+    order: Annotated[str | None, Key(_("Customer's order"), "id")] = None
     received: Annotated[datetime.date | None, Key(_("Date on which the item was received"), "date")] = None
     location: Annotated[str | None, Key(_("Where the work was done, if not in the lab"))] = None
     sticker: Annotated[str | None, Key(_("Number of the sticker"), pattern="[0-9]{11}")] = None

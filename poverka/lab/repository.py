@@ -11,7 +11,7 @@ import os
 import re
 from collections.abc import Mapping
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
@@ -22,9 +22,22 @@ from poverka.files.problems import LabError, Problem, collected, excerpt, refusa
 from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab import layout
 from poverka.lab.cards import read_card
+from poverka.lab.customers import customer_is_named, read_customer, with_customer
 from poverka.lab.editions import Editions
-from poverka.lab.layout import INSTRUMENTS, LAB_FILE, MEASUREMENTS, PROCEDURES, SessionKey, is_id, is_session_name
+from poverka.lab.layout import (
+    CUSTOMERS,
+    INSTRUMENTS,
+    LAB_FILE,
+    MEASUREMENTS,
+    ORDERS,
+    PROCEDURES,
+    SessionKey,
+    is_id,
+    is_session_name,
+)
 from poverka.lab.models import Card
+from poverka.lab.named_files import NamedFiles
+from poverka.lab.orders import read_order
 from poverka.lab.sessions import Folder, UnwrittenFolder
 from poverka.lab.settings import read_settings
 from poverka.metrology.procedure import Catalogue
@@ -33,6 +46,8 @@ from poverka.metrology.text import Joined, Text, _
 BAD_ID = _("an id is letters, digits, -, _ and . only, up to 100 of them. Rename it")
 
 _MAY_SAY_FORMERLY = re.compile(rb"formerly|\0|\\")  # as it is, in UTF-16, or with escapes
+_MAY_SAY_CUSTOMER = re.compile(rb"customer|\0|\\")
+_PLAIN_CUSTOMER_LINE = re.compile(rb"^customer: ([a-z][a-z0-9-]*)\r?\n(?![ \t])", re.M)
 _LIKE_A_PROCEDURE = (".yaml", ".yml", ".yaml.txt")  # the endings of a file that was surely meant to be one
 
 
@@ -75,6 +90,13 @@ class Repository:
         disk.refuse_outside_link(root, INSTRUMENTS)
         disk.refuse_outside_link(root, MEASUREMENTS)
         self.editions = Editions(root)
+        self.customers = NamedFiles(
+            root,
+            CUSTOMERS,
+            partial(read_customer, country=self.settings.country),
+            lambda name: _("the lab has no customer “{id}”", id=name),
+        )
+        self.orders = NamedFiles(root, ORDERS, read_order, lambda name: _("the lab has no order “{id}”", id=name))
 
         # What `suppose` was given.
         self._unwritten_sessions: dict[SessionKey, dict[str, bytes]] = {}
@@ -216,7 +238,34 @@ class Repository:
             raise refusal("no-card", layout.sessions_path(excerpt(instrument)), self.no_card(instrument))
         data = self.card_bytes(instrument)
         advice = self.advice.setdefault(instrument, [])
-        return read_card(data, self.card_file(instrument), self.procedures, advice)
+        card, tree = read_card(data, self.card_file(instrument), self.procedures, advice)
+        return self._with_customer(card, tree, self.card_file(instrument), advice), tree
+
+    def _with_customer(self, card: Card, tree: Node, file: str, advice: list[Problem]) -> Card:
+        """A card with the owner that its customer gives it, if it names one."""
+        if card.customer is None:
+            return card
+        if card.customer not in self.customers:
+            message = self.customers.unknown(card.customer)
+            raise refusal("unknown-customer", file, message, tree.get("customer").line, "customer")
+        customer = self.customers[card.customer]
+        if card.owner and not customer_is_named(customer, card.owner):
+            doubt = _("its documents name its customer, {name}, and not this owner. Remove one", name=customer.name)
+            advice.append(Problem("two-owners", file, doubt, tree.get("owner").line, "owner"))
+        return with_customer(card, customer)
+
+    def customer_of(self, instrument: str) -> str | None:
+        """The id of the customer that a card names, whatever else is wrong with it. It is quicker than `card`."""
+        try:
+            data = self.card_bytes(instrument)
+            if not _MAY_SAY_CUSTOMER.search(data):
+                return None
+            if line := _PLAIN_CUSTOMER_LINE.search(data):
+                return line[1].decode() if line[1] != b"null" else None
+            name = parse_yaml(data, self.card_file(instrument), []).get("customer").plain()
+        except LabError:  # reading the card reports it
+            return None
+        return disk.composed(name.strip()) if isinstance(name, str) and is_id(name.strip()) else None
 
     # Sessions
 
@@ -332,8 +381,9 @@ class Repository:
         return problems
 
     def layout_problems(self) -> list[Problem]:
-        """What lies in instruments/, procedures/ and measurements/ under a name that does not belong there."""
-        return [*self._card_name_problems(), *self._procedure_name_problems(), *self._measurements_problems()]
+        """What lies in the lab's folders under a name that does not belong there."""
+        problems = [*self._card_name_problems(), *self._procedure_name_problems(), *self._measurements_problems()]
+        return [*problems, *self.customers.name_problems(), *self.orders.name_problems()]
 
     def _card_name_problems(self) -> list[Problem]:
         problems = []

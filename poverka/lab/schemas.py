@@ -1,4 +1,4 @@
-"""JSON Schemas of lab.yaml, a card and session.yaml, for completion in editors.
+"""JSON Schemas of lab.yaml, a card, a customer, an order and session.yaml, for completion in editors.
 
 They are made from the same declarations as the reader and the blank forms. They are looser than the reader in some
 places and stricter in others: `poverka check` remains the judge.
@@ -27,6 +27,8 @@ def schemas(catalogue: Catalogue, language: str) -> dict[str, str]:
     by_file = {
         "lab.json": _object(formats.LAB, language),
         "card.json": _card_schema(catalogue, procedures, language),
+        "customer.json": _object(formats.CUSTOMER, language),
+        "order.json": _object(formats.ORDER, language),
         "session.json": _session_schema(procedures, language),
     }
     texts = {}

@@ -6,8 +6,22 @@ from enum import StrEnum
 
 from poverka import git
 from poverka.files.problems import LabError
-from poverka.lab.layout import ANNULLED, LAB_FILE, RECORD, REGISTRATION, TEMPLATES, SessionKey, card_path, edition_path
+from poverka.lab.layout import (
+    ANNULLED,
+    INSTRUMENTS,
+    LAB_FILE,
+    ORDERS,
+    RECORD,
+    REGISTRATION,
+    TEMPLATES,
+    SessionKey,
+    card_path,
+    edition_path,
+    instrument_of,
+    is_inside,
+)
 from poverka.lab.models import Issuer, Settings
+from poverka.lab.named_files import id_of_file
 from poverka.lab.sessions import Folder
 from poverka.lab.settings import read_settings
 from poverka.sending.local_changes import LocalChanges
@@ -61,23 +75,54 @@ class Dependencies:
     # Files.
 
     def files_needed_by(self, key: SessionKey) -> set[str]:
-        """The cards, procedures, settings, templates and editions that a session rests on, changed or not."""
+        """The cards, procedures, customers, order, settings and templates that a session rests on, changed or not."""
         folder = self._unissued_folder(key)
         if folder is None:
             return set()
         files = {path for path in self.changes.files if path.startswith(_PRINTING_TEMPLATES)}
         for instrument in (key.instrument, *named_standards(folder)):
             files.update(self._files_of_instrument(instrument))
+        if order := folder.given.get("order"):
+            files.update(self._files_of_order(order))
         if LAB_FILE in self.changes.files and self._settings_changed_for(folder.given.get("verifier", "")):
             files.add(LAB_FILE)
         if RECORD in folder.names:
             files.update(self.editions_of(key))
         return files
 
+    def files_needed_with(self, path: str) -> set[str]:
+        """What a card or an order that goes without a session cannot be read without: customers, and new cards."""
+        repository = self.ledger.repository
+        if is_inside(path, INSTRUMENTS):
+            return set(self._file_of_customer(instrument_of(path) or ""))
+        name = id_of_file(path) if is_inside(path, ORDERS) else None
+        order = repository.orders.get(name)
+        if name is None or order is None:
+            return set()
+        files = set(self._files_of_order(name))
+        cards = {repository.card_file(instrument): instrument for instrument in order.instruments}
+        for card, blob in self.changes.clone.blobs_at(self.changes.base, cards).items():
+            if blob is None:
+                files.update((card, *self._file_of_customer(cards[card])))
+        return files
+
+    def _files_of_order(self, name: str) -> Iterator[str]:
+        """Its own and its customer's. Its other instruments' cards go with their own sessions."""
+        repository = self.ledger.repository
+        yield repository.orders.file(name)
+        if order := repository.orders.get(name):
+            yield repository.customers.file(order.customer)
+
+    def _file_of_customer(self, instrument: str) -> Iterator[str]:
+        repository = self.ledger.repository
+        if customer := repository.customer_of(instrument):
+            yield repository.customers.file(customer)
+
     def _files_of_instrument(self, instrument: str) -> Iterator[str]:
-        """Its card, those that it had under former ids, and its procedure if that is the lab's own file."""
+        """Its card, its customer, its cards under former ids, and its procedure if that is the lab's own file."""
         repository = self.ledger.repository
         yield repository.card_file(instrument)
+        yield from self._file_of_customer(instrument)
         yield from map(card_path, repository.ids_of(instrument))
         with suppress(LabError):  # a bad card is among the session's problems
             procedure = repository.card(instrument).procedure or ""

@@ -52,7 +52,9 @@ class Plan:
         self.change_sets = [change_set for change_set in with_sessions if _is_asked_for(change_set, paths)]
         self.dependencies = self._read_lab(changes)
         self._note_needs(with_sessions)
-        self.change_sets[:0] = self._card_change_sets(self._loose_files(with_sessions, paths))
+        without_sessions = self._card_change_sets(self._loose_files(with_sessions, paths))
+        self._note_needs(without_sessions)
+        self.change_sets[:0] = without_sessions
         self._is_everything = not paths or "." in paths
 
     def read_again(self) -> None:
@@ -69,6 +71,8 @@ class Plan:
             change_set.needs = set()
             for key in change_set.keys:
                 change_set.needs |= self.dependencies.files_needed_by(key)
+            for path in change_set.loose:
+                change_set.needs |= self.dependencies.files_needed_with(path)
 
     def _loose_files(self, with_sessions: Iterable[ChangeSet], paths: Sequence[str]) -> set[str]:
         """The changed files that no session takes along, now or when it goes, and any that the user has named."""

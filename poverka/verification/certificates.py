@@ -21,6 +21,8 @@ from poverka.verification.outcome import Outcome, Result
 _LEFT_OFF_STANDARD_CARD = {
     "certificates": (),
     "owner": None,
+    "customer": None,
+    "publish_owner": None,
     "owner_address": None,
     "note": None,
     "formerly": (),

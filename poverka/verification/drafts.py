@@ -24,6 +24,7 @@ from poverka.verification.certificates import standard_on
 from poverka.verification.facts import Facts, Replaced, Standard
 from poverka.verification.judging import judge
 from poverka.verification.loops import rests_on_itself
+from poverka.verification.order_checks import problems_with_order
 from poverka.verification.outcome import Outcome, Result
 from poverka.verification.procedure_inputs import earlier_series_day
 
@@ -95,6 +96,7 @@ class _DraftJudging:
         original = self._issued_original()
         verifier = self._find_verifier(session, original)
         self.problems += self._date_problems(session, card, card_file)
+        self.problems += problems_with_order(self.repository, self.folder, session, card)
         self._refuse_loop()
         self.doubts += _unaccepted_since_last_good(_earlier_outcomes(self.ledger, self.key))
 

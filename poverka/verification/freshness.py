@@ -21,12 +21,14 @@ _WRITTEN_BY_SEALING = (RECORD, *APPROVAL_FILES)
 def refuse_changed(ledger: Ledger, drafts: Sequence[Outcome]) -> None:
     """Raise LabError if anything that these drafts were judged by has changed, come or gone since it was read.
 
-    That is their own files, lab.yaml, their procedures, and the cards and sessions of their instruments and standards.
+    That is their own files, lab.yaml, their procedures, customers and orders, and the cards and sessions of their
+    instruments and standards.
     """
     root = ledger.repository.root
     present_procedures = LabCatalogue(root)
     present = Repository(root, present_procedures)
     changed = [LAB_FILE] if present.settings_bytes != ledger.repository.settings_bytes else []
+    changed += [*ledger.repository.customers.changed_since_read(), *ledger.repository.orders.changed_since_read()]
     for draft in drafts:
         changed += _changed_attachments(draft.folder)
         changed += _changed_procedure(ledger.procedures, present_procedures, draft)

@@ -4,15 +4,18 @@ import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 from poverka.files import disk
 from poverka.files.problems import LabError, Problem, collected, refusal, suggestion
 from poverka.files.yamltree import parse_yaml
 from poverka.lab.layout import (
+    CUSTOMERS,
     INSTRUMENTS,
     LAB_FILE,
     MEASUREMENTS,
+    ORDERS,
     PROCEDURES,
     RECORD,
     SessionKey,
@@ -20,6 +23,7 @@ from poverka.lab.layout import (
     is_session_name,
     sessions_path,
 )
+from poverka.lab.order_index import OrderIndex
 from poverka.lab.repository import Repository
 from poverka.metrology.text import _
 from poverka.verification.examples import example_problems
@@ -36,6 +40,8 @@ class Selection:
     instruments: set[str] = field(default_factory=set)  # whose cards and folders are looked over
     layout: bool = False  # whether stray files are looked for
     procedures: set[str] = field(default_factory=set)  # the lab's own files whose examples are run
+    customers: set[str] = field(default_factory=set)  # whose files are looked over
+    orders: set[str] = field(default_factory=set)  # likewise
 
     @classmethod
     def everything(cls, repository: Repository) -> "Selection":
@@ -45,6 +51,8 @@ class Selection:
             instruments=set(repository.instrument_ids),
             layout=True,
             procedures=set(repository.procedures.lab_files),
+            customers=set(repository.customers.ids),
+            orders=set(repository.orders.ids),
         )
 
     def __or__(self, other: "Selection") -> "Selection":
@@ -53,6 +61,8 @@ class Selection:
             instruments=self.instruments | other.instruments,
             layout=self.layout or other.layout,
             procedures=self.procedures | other.procedures,
+            customers=self.customers | other.customers,
+            orders=self.orders | other.orders,
         )
 
     def ordered(self) -> list[SessionKey]:
@@ -147,6 +157,10 @@ class _Selector:
             self._add_procedures(name)
         elif disk.is_litter(path.rpartition("/")[2]):
             return
+        elif top == CUSTOMERS:
+            self._add_customers(name)
+        elif top == ORDERS:
+            self._add_orders(name)
         elif top == INSTRUMENTS:
             self._add_card(_stem(name), path)
         elif top == MEASUREMENTS and not session:
@@ -163,6 +177,43 @@ class _Selector:
             self.selection.layout = True
         cards = _cards_naming(self.repository, procedures)
         self.selection |= select_files(self.repository, cards, dependents=self.dependents, users=self.users)
+
+    def _add_customers(self, file_name: str) -> None:
+        """Add one customer's file, or with no name all of them, with their cards and drafts.
+
+        If the file is gone, so are the orders that still name it.
+        """
+        repository = self.repository
+        customers = {_stem(file_name)} if file_name else set(repository.customers.ids)
+        present = {name for name in customers if name in repository.customers}
+        self.selection.customers |= present
+        if present != customers:
+            self.selection.layout = True
+            orders = OrderIndex(repository).orders
+            self.selection.orders.update(order.id for order in orders if order.customer in customers)
+        for customer in customers:
+            for instrument in self._cards_by_customer.get(customer, ()):
+                self._add_card_and_drafts(instrument)
+
+    @cached_property
+    def _cards_by_customer(self) -> dict[str | None, list[str]]:
+        cards: dict[str | None, list[str]] = {}
+        for instrument in self.repository.card_ids:
+            cards.setdefault(self.repository.customer_of(instrument), []).append(instrument)
+        return cards
+
+    def _add_orders(self, file_name: str) -> None:
+        """Add one order's file, or with no name all of them."""
+        orders = {_stem(file_name)} if file_name else set(self.repository.orders.ids)
+        present = {name for name in orders if name in self.repository.orders}
+        self.selection.orders |= present
+        if present != orders:
+            self.selection.layout = True
+
+    def _add_card_and_drafts(self, instrument: str) -> None:
+        self.selection.instruments.add(instrument)
+        sessions = self.repository.sessions(instrument)
+        self.selection.keys.update(key for key in sessions if not _has_record(self.repository, key))
 
     def _add_card(self, instrument: str, path: str) -> None:
         if path != self.repository.card_file(instrument):

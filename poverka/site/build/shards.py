@@ -15,7 +15,7 @@ from poverka import git
 from poverka.files.changes import digest_of_contents
 from poverka.files.problems import LabError, Problem, refusal
 from poverka.git import changed_since
-from poverka.lab.layout import EDITIONS, INSTRUMENTS, MEASUREMENTS
+from poverka.lab.layout import CUSTOMERS, EDITIONS, INSTRUMENTS, MEASUREMENTS, ORDERS
 from poverka.lab.repository import Repository
 from poverka.metrology.text import Text, _
 from poverka.site.build import site_files
@@ -95,7 +95,7 @@ def origin_of(job: Job, shared_digest: str, stages_digest: str) -> Origin:
     `shared_digest` stands for the settings, the templates and the theme, and `stages_digest` for what git says of the
     sessions' stages.
     """
-    folders = (INSTRUMENTS, MEASUREMENTS, EDITIONS)
+    folders = (INSTRUMENTS, MEASUREMENTS, EDITIONS, CUSTOMERS, ORDERS)
     commit = git.answer(job.root, "rev-parse", "--verify", "HEAD")
     uncommitted = sorted(changed_since(job.root, commit, *folders)) if commit else folders
     return {

@@ -6,5 +6,5 @@ repos:
         name: poverka check
         entry: poverka check --
         language: system
-        files: ^(lab\.yaml$|instruments/|measurements/|procedures/)
+        files: ^(lab\.yaml$|instruments/|measurements/|procedures/|customers/|orders/)
         require_serial: true
