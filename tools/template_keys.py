@@ -81,6 +81,8 @@ def _type_in_words(annotation: Annotation) -> str:
     arguments = get_args(annotation)
     if origin in (list, Sequence):
         return f"list of {_item_in_words(arguments[0])}"
+    if origin is dict:
+        return f"{_type_in_words(arguments[1])} by name"
     if origin is tuple:
         return f"({', '.join(map(_type_in_words, arguments))})"
     if origin in (Union, UnionType):

@@ -20,6 +20,7 @@ from poverka.lab import formats
 from poverka.lab.cards import ENDS_BEFORE_ISSUE, in_card_order, like_card, read_card, typed_spec
 from poverka.lab.entering import flattened, stored_value, typed_texts
 from poverka.lab.fields import Reader
+from poverka.lab.own_fields import own_cells, value_problems
 from poverka.lab.scalars import BadValue
 from poverka.lab.transactions import change_files, create_files
 from poverka.metrology.declarations import Field, Role, Scope
@@ -62,7 +63,8 @@ class CardForm:
         self.certificates.append(Node({}))  # the form always has blank cells for one more
         self.blank_certificate = ("certificates", str(len(self.certificates) - 1))
         self.cells = self._plain_cells() | self._spec_cells() | self._certificate_cells()
-        self.cells |= self._stray_cells()
+        self._own_fields = ledger.repository.settings.fields.of("card")
+        self.cells |= own_cells(self._own_fields, self._tree) | self._stray_cells()
 
     # What the form has.
 
@@ -244,6 +246,8 @@ class CardForm:
         found: list[Problem] = []
         with collected(found):
             read_card(data, self._file, self.ledger.repository.procedures, [])
+        is_worked_on = self.procedure is not None  # a standard that others verify need not have the required fields
+        found += value_problems(parse_yaml(data, self._file, []), self._own_fields, self._file, whole=is_worked_on)
         known_places = {_place_of(problem) for problem in known}
         problems = [problem for problem in found if _place_of(problem) not in known_places] + known
         if problems:

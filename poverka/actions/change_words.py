@@ -15,6 +15,7 @@ from poverka.actions.procedure_words import procedure_changes
 from poverka.audit.changes import LIST_SEPARATOR, KeyChange, yaml_changes
 from poverka.lab import formats
 from poverka.lab.entering import spelt_choices, stored_value
+from poverka.lab.field_declarations import Declarations
 from poverka.lab.layout import (
     ANNULLED,
     CUSTOMERS,
@@ -31,6 +32,7 @@ from poverka.lab.layout import (
     name_in_session,
     session_at,
 )
+from poverka.lab.own_fields import with_own_fields
 from poverka.metrology.declarations import Field
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Digits, Joined, Spelt, Symbol, Text, _
@@ -98,6 +100,7 @@ def file_changes(
     after: bytes | None,
     procedures: Mapping[str, Procedure],
     procedure: Procedure | None = None,
+    own_fields: Declarations | None = None,
 ) -> FileChanges:
     """How two versions of a file differ. `procedure` is that of the session which holds it."""
     fate = _fate(before, after)
@@ -111,7 +114,7 @@ def file_changes(
     if is_inside(path, INSTRUMENTS):
         procedure = procedures.get(values.get("procedure", ""))
         changes = _with_unit_of_figures(changes, values, procedure)
-    fields = fields_of_file(path, procedure, procedures)
+    fields = fields_of_file(path, procedure, procedures, own_fields)
     return FileChanges(path, fate, [_labelled(change, fields, procedures) for change in changes])
 
 
@@ -135,19 +138,23 @@ def _with_unit_of_figures(
 # The declarations of a file's keys.
 
 
-def fields_of_file(path: str, procedure: Procedure | None, procedures: Mapping[str, Procedure]) -> Sequence[Field]:
+def fields_of_file(
+    path: str, procedure: Procedure | None, procedures: Mapping[str, Procedure], own_fields: Declarations | None = None
+) -> Sequence[Field]:
     """The keys of a YAML file. `procedure` is the card's or the session's, and `procedures` those of the lab."""
+    own_fields = own_fields or Declarations()
     if path == LAB_FILE:
         return formats.LAB
     if is_inside(path, INSTRUMENTS):
-        return _with_groups(formats.CARD, {"spec": _characteristics(procedure, procedures.values())})
+        keys = _with_groups(formats.CARD, {"spec": _characteristics(procedure, procedures.values())})
+        return with_own_fields(keys, own_fields.of("card"))
     if is_inside(path, CUSTOMERS):
         return formats.CUSTOMER
     if is_inside(path, ORDERS):
-        return formats.ORDER
+        return with_own_fields(formats.ORDER, own_fields.of("order"))
     name = name_in_session(path).lower()
     if name == SESSION:
-        return _session_fields(procedure)
+        return with_own_fields(_session_fields(procedure), own_fields.of("session"))
     return {ANNULLED: formats.ANNULMENT, REGISTRATION: formats.REGISTRATION}.get(name, ())
 
 

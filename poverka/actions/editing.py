@@ -26,6 +26,7 @@ from poverka.lab.cards import typed_spec
 from poverka.lab.entering import flattened, session_cells, stored_value, typed_texts
 from poverka.lab.grids import MOST_ROWS, Cells, TypedTable, as_csv
 from poverka.lab.layout import ATTACHMENTS, SessionKey
+from poverka.lab.own_fields import own_cells
 from poverka.lab.readings import read_readings
 from poverka.lab.sessions import UnwrittenFolder, is_attachment
 from poverka.lab.tables import rows_of
@@ -85,6 +86,7 @@ class DraftForm:
         cells = session_cells(self.procedure) | _earlier_stage_cells(self.procedure)
         cells |= other_means_cells(self.procedure, self.folder.given.get("standards", {}))
         settings = self.ledger.repository.settings
+        cells |= own_cells(settings.fields.of("session"), self.folder.tree)
         if settings.allow_deviations or settings.demo or self.folder.given.get("deviations"):
             reasons = [Field(name, formats.DEVIATION_LABELS[name], kind="text") for name in WAIVABLE]
             cells |= _optional_cells(reasons, _("Reason for a deviation"), "deviations")

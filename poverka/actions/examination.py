@@ -18,6 +18,7 @@ from poverka.documents.pdfs import DocumentPrinter, document_names
 from poverka.documents.template_sets import TemplateStore
 from poverka.files.disk import composed
 from poverka.files.problems import Problem, distinct
+from poverka.lab.field_declarations import FIELDS
 from poverka.lab.layout import (
     APPROVAL_FILES,
     FROZEN,
@@ -35,6 +36,7 @@ from poverka.metrology.text import Joined, _
 from poverka.sending.clone import Clone
 from poverka.sending.open_requests import OpenRequest, Submitted
 from poverka.sending.trial_checkout import trial_checkout
+from poverka.verification.facts import Facts
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, Result
 from poverka.verification.report import objections
@@ -162,22 +164,26 @@ def _documents(ledger: Ledger, outcome: Outcome, result: Result) -> Documents:
 def _against(view: RequestView, original: Outcome, correction: Outcome, result: Result) -> Iterator[FileChanges]:
     """What a correction changes: in the card that it was sealed with, its own entries, its readings and its photos."""
     procedures = view.check.ledger.procedures.readable()
+    own_fields = view.check.ledger.repository.settings.fields
     path = correction.key.path
     if original.result:
-        cards = (_as_yaml(original.result.facts.card), _as_yaml(result.facts.card))
-        yield file_changes(card_path(correction.key.instrument), *cards, procedures)
+        cards = (_as_yaml(original.result.facts), _as_yaml(result.facts))
+        yield file_changes(card_path(correction.key.instrument), *cards, procedures, own_fields=own_fields)
     if original.key.date != correction.key.date:
         yield FileChanges(path, Fate.CHANGED, [Change(_("Date"), original.key.date, correction.key.date)])
     before, after = (outcome.folder.read(outcome.folder.session_file) for outcome in (original, correction))
-    yield file_changes(f"{path}/{correction.folder.session_file}", before, after, procedures, result.procedure)
+    session_file = f"{path}/{correction.folder.session_file}"
+    yield file_changes(session_file, before, after, procedures, result.procedure, own_fields)
     for name, cells in view.check.gate.changed_cells(correction) if view.check.gate else ():
         yield FileChanges(f"{path}/{name}", Fate.CHANGED, _cell_rows(result, name, cells))
     yield FileChanges(path, Fate.CHANGED, _changed_attachments(original, correction))
 
 
-def _as_yaml(card: Card) -> bytes:
+def _as_yaml(facts: Facts) -> bytes:
     """JSON is YAML too."""
-    return json.dumps(card.model_dump(mode="json", exclude_defaults=True), ensure_ascii=False).encode()
+    card = facts.card.model_dump(mode="json", exclude_defaults=True)
+    card[FIELDS] = {field.name: field.value for field in facts.fields or () if field.holder == "card"} or None
+    return json.dumps(card, ensure_ascii=False).encode()
 
 
 def _changed_attachments(original: Outcome, correction: Outcome) -> list[Change]:
@@ -213,7 +219,8 @@ def _in_words(ledger: Ledger, changed: ChangedFile) -> FileChanges:
     key = session_of(path)
     result = ledger.outcome(key).result if key and key in ledger.folders(key.instrument) else None
     procedure = result.procedure if result else None
-    changes = file_changes(path, changed.before, changed.after, ledger.procedures.readable(), procedure)
+    own_fields = ledger.repository.settings.fields
+    changes = file_changes(path, changed.before, changed.after, ledger.procedures.readable(), procedure, own_fields)
     if result and changed.cells:
         return changes._replace(rows=_cell_rows(result, name_in_session(path), changed.cells))
     if name_in_session(path) == FROZEN:

@@ -21,6 +21,7 @@ from poverka.files.problems import LabError, Problem, abridged, collected, excer
 from poverka.files.yamledit import Keys, dumped, with_keys
 from poverka.files.yamltree import Node
 from poverka.lab.cards import read_card, typed_spec
+from poverka.lab.field_declarations import FIELDS
 from poverka.lab.imports.books import Cell, Cells, identifier, reporting_at, sheets_of
 from poverka.lab.imports.cards import CardTranslator, CardValues, first_cell
 from poverka.lab.imports.date_words import DateWords, Wording, parse_choices
@@ -77,7 +78,7 @@ def import_register(
 
     report = ImportedRegister()
     translator = _translator(ledger, columns, procedures, report)
-    register = read_register(sheets_of(data, file), translator.figures, columns)
+    register = read_register(sheets_of(data, file), translator.further_keys, columns)
     report.columns = register.columns
     report.problems.extend(register.problems)
     report.advice.extend(register.advice)
@@ -120,6 +121,7 @@ def _translator(
         problems=report.problems,
         advice=report.advice,
         bare_interval_is_months="interval_months" in columns.values(),
+        own_fields=ledger.repository.settings.fields.of("card"),
     )
 
 
@@ -292,8 +294,8 @@ def _changes(listed: CardValues, existing: Card, tree: Node, today: date) -> dic
     existing_values = existing.model_dump()
     changes: dict[Keys, Any] = {}
     for key, value in listed.items():
-        if key == "spec":
-            changes.update(_spec_changes(value, tree))
+        if key in ("spec", FIELDS):
+            changes.update(_typed_changes(key, value, tree))
         elif key == "certificates":
             changes.update(_certificate_changes(value, existing))
         elif key == "method" and existing.procedure:
@@ -307,14 +309,14 @@ def _changes(listed: CardValues, existing: Card, tree: Node, today: date) -> dic
     return changes
 
 
-def _spec_changes(spec: Mapping[str, Any], tree: Node) -> dict[Keys, Any]:
-    """A `spec` is kept as typed, so its figures are compared as text, with either decimal mark."""
-    as_typed = Node.of(spec).plain()
+def _typed_changes(key: str, values: Mapping[str, Any], tree: Node) -> dict[Keys, Any]:
+    """`spec` and `fields` are kept as typed, so their values are compared as text, with either decimal mark."""
+    as_typed = Node.of(values).plain()
     changes: dict[Keys, Any] = {}
-    for name, value in spec.items():
-        existing = tree.get("spec", name).plain()
+    for name, value in values.items():
+        existing = tree.get(key, name).plain()
         if str(existing).replace(",", ".") != str(as_typed[name]).replace(",", "."):
-            changes["spec", name] = value
+            changes[key, name] = value
     return changes
 
 

@@ -34,6 +34,7 @@ from poverka.lab.imports import spellings
 from poverka.lab.imports.books import Cell, is_text_file, sheets_of
 from poverka.lab.imports.cards import CardTranslator, CardValues
 from poverka.lab.imports.dates import cell_days
+from poverka.lab.imports.headings import FurtherKeys
 from poverka.lab.imports.reloading import Files, Reloading, Versions, is_same, remember_files, remembered_files
 from poverka.lab.imports.workbook_rows import (
     DAY,
@@ -203,7 +204,12 @@ class _Importer:
         self.changes = _Changes()
         language = self.repository.settings.language
         self._translator = CardTranslator(
-            ledger.procedures, language, {}, problems=report.problems, advice=report.advice
+            ledger.procedures,
+            language,
+            {},
+            problems=report.problems,
+            advice=report.advice,
+            own_fields=self.repository.settings.fields.of("card"),
         )
         self._identifier = _Identifier(self.repository, day, self._translator, self.changes.new_cards, report)
         self._drafter = _Drafter(ledger, day, report)
@@ -366,7 +372,7 @@ class _Identifier:
         self.new_cards = new_cards
         self.report = report
         self._dates_of_day = [cell for cell in day if cell.text and identity_key(cell.heading) == "date"]
-        self._session_headings = Headings(procedure=None)
+        self._session_headings = Headings(None, repository.settings.fields)
 
     @cached_property
     def _instrument_ids(self) -> InstrumentIds:
@@ -394,12 +400,12 @@ class _Identifier:
         A heading that could be a key of session.yaml too is the session's.
         """
         gives_spec = any(cell.heading.startswith("spec.") for cell in row.others)
-        figures = self.translator.figures if gives_spec else {}
+        further = FurtherKeys(self.translator.figures if gives_spec else {}, self.translator.own_fields)
         cells = {}
         for cell in row.others:
             if not cell.text or self._session_headings.column(cell.heading):
                 continue
-            key = card_key(cell.heading, figures)
+            key = card_key(cell.heading, further)
             if key:
                 cells[key] = cell
         return cells
@@ -637,7 +643,7 @@ class _Drafter:
     def _read_values(self, entry: _Entry, procedure: Procedure) -> dict[Keys, Any]:
         """The values for session.yaml, in the order of a form."""
         if procedure.id not in self._headings:
-            self._headings[procedure.id] = Headings(procedure)
+            self._headings[procedure.id] = Headings(procedure, self.settings.fields)
         headings = self._headings[procedure.id]
         session = session_values(entry.row, self.day, headings, self.report.problems)
         entry.session_cells = session.cells

@@ -62,7 +62,9 @@ def new_session(
 
     language = ledger.repository.settings.language
     verifiers = list(ledger.repository.settings.verifiers)
-    forms: dict[str, bytes | str] = {SESSION: session_form(procedure, scope, kind, verifiers, standards, language)}
+    own_fields = ledger.repository.settings.fields.of("session")
+    session_yaml = session_form(procedure, scope, kind, verifiers, standards, language, own_fields)
+    forms: dict[str, bytes | str] = {SESSION: session_yaml}
     if session.order:
         forms[SESSION] = with_keys(str(forms[SESSION]).encode(), SESSION, {("order",): session.order})
     suffix = "xlsx" if xlsx else "csv"

@@ -22,6 +22,7 @@ from poverka.lab.forms import form_columns, form_headings, form_rows, unit_of
 from poverka.lab.imports.workbook_rows import DATE, DAY, INSTRUMENT, LIKE, LISTS, SESSIONS, heading_of
 from poverka.lab.imports.workbook_tables import LIMITS
 from poverka.lab.layout import SessionKey
+from poverka.lab.own_fields import own_cells
 from poverka.metrology.declarations import Field, Table, When, on_form
 from poverka.metrology.text import Joined, _, say
 from poverka.verification.ledger import Ledger
@@ -144,11 +145,12 @@ class _BlankWorkbook:
         boxes = {key: self._session_boxes(key, planned) for key, planned in self.plans.items()}
         empty_boxes = _empty_boxes(list(boxes.values()))
         identity_labels = [INSTRUMENT, _CARD["type"].label, _CARD["serial"].label, _CARD["owner"].label]
-        other_labels = [*empty_boxes, LIKE]
+        card_boxes = self._boxes_of_new_card()
+        other_labels = [*empty_boxes, *card_boxes, LIKE]
 
         rows = [self._header([*identity_labels, *other_labels])]
         for key, session_boxes in boxes.items():
-            rows.append(self._session_row(key.instrument, session_boxes, headings=list(empty_boxes)))
+            rows.append(self._session_row(key.instrument, session_boxes, headings=[*empty_boxes, *card_boxes]))
 
         like_box = FormCell(choices=[key.instrument for key in self.plans], text=True)
         identity_boxes = [FormCell(text=True)] * len(identity_labels)
@@ -161,8 +163,18 @@ class _BlankWorkbook:
             self.say(title),
             rows,
             widths=list(_IDENTITY_WIDTHS) + [_SESSION_WIDTH] * len(other_labels),
-            spare=[*identity_boxes, *empty_boxes.values(), like_box],
+            spare=[*identity_boxes, *empty_boxes.values(), *card_boxes.values(), like_box],
         )
+
+    def _boxes_of_new_card(self) -> dict[str, FormCell]:
+        """A box for each of the lab's own fields that a card must have, by its heading."""
+        boxes = {}
+        for field in self.ledger.repository.settings.fields.of("card"):
+            if field.required:
+                heading = self.say(Joined((field.label, unit_of(field, None))))
+                choices = list(spelt_choices(field, self.language).values())
+                boxes[heading] = FormCell(choices=choices, text=field.kind == "text")
+        return boxes
 
     def _session_row(self, instrument: str, boxes: Sequence[_SessionBox], headings: Sequence[str]) -> list[FormCell]:
         card = self.ledger.repository.card(instrument)
@@ -175,7 +187,8 @@ class _BlankWorkbook:
 
     def _session_boxes(self, key: SessionKey, planned: SessionPlan) -> list[_SessionBox]:
         boxes = []
-        for keys, field in session_cells(planned.procedure).items():
+        own_fields = self.ledger.repository.settings.fields.of("session")
+        for keys, field in (session_cells(planned.procedure) | own_cells(own_fields)).items():
             if not _belongs_in_row(keys, field, planned):
                 continue
             if keys[0] == "standards":

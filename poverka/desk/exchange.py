@@ -78,8 +78,8 @@ def take_register() -> ResponseReturnValue:
         desk().tell(Tone.GOOD, total)
         return redirect(url_for("today.show"))
 
-    figures = CardTranslator(ledger.procedures, desk().language, {}).figures
-    figure_labels = {f"spec.{name}": figure.label for name, figure in figures.items()}
+    own_fields = ledger.repository.settings.fields.of("card")
+    further_keys = CardTranslator(ledger.procedures, desk().language, {}, own_fields=own_fields).further_keys
     return page(
         "import_register.html",
         spreadsheet.name,
@@ -91,7 +91,7 @@ def take_register() -> ResponseReturnValue:
         chosen_columns=chosen_columns,
         chosen_procedures=chosen_procedures,
         update=update,
-        key_labels=LABELS | figure_labels,
+        key_labels=LABELS | further_keys.labels(),
         procedures=ledger.procedures.readable().values(),
         problems=sentences(imported.problems),
         advice=sentences(imported.advice),

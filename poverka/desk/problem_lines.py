@@ -16,6 +16,7 @@ from poverka.desk.wording import label_of_key
 from poverka.files.problems import LabError, Problem, abridged
 from poverka.files.yamltree import parse_yaml
 from poverka.lab import formats, layout
+from poverka.lab.field_declarations import Declarations
 from poverka.lab.layout import SessionKey
 from poverka.lab.office_journal import is_entry_path
 from poverka.lab.repository import Repository
@@ -101,9 +102,13 @@ class _Places:
 
     # Words.
 
+    @property
+    def _own_fields(self) -> Declarations | None:
+        return self._repository.settings.fields if self._repository else None
+
     def _on_card(self, problem: Problem, instrument: str) -> Joined:
         procedure = self._procedure(instrument)
-        fields = tuple(fields_of_file(layout.card_path(instrument), procedure, {}))
+        fields = tuple(fields_of_file(layout.card_path(instrument), procedure, {}, self._own_fields))
         return Joined((self._title(instrument), _label(problem, fields)))
 
     def _in_session(self, problem: Problem, key: SessionKey) -> Joined:
@@ -111,7 +116,7 @@ class _Places:
         name = problem.file.removeprefix(key.path).lstrip("/")
         procedure = self._procedure(key.instrument)
         if name in ("", layout.SESSION):
-            fields = fields_of_file(f"{key.path}/{layout.SESSION}", procedure, {})
+            fields = fields_of_file(f"{key.path}/{layout.SESSION}", procedure, {}, self._own_fields)
             return Joined((session, _label(problem, tuple(fields))))
         if name in _SESSION_FILES:
             return Joined((session, _SESSION_FILES[name]))

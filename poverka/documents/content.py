@@ -248,6 +248,15 @@ class DrawnChart(TypedDict):
     """The picture, as parts/chart.svg has drawn it."""
 
 
+class PrintedField(TypedDict):
+    """One of the lab's own fields."""
+
+    label: str
+    """Its label."""
+    value: str
+    """Its value, with the unit."""
+
+
 class _Statements(TypedDict):
     """The keys that pass from a seal to a template."""
 
@@ -283,6 +292,8 @@ class _Statements(TypedDict):
     """The label and the value of each figure that the procedure takes from the instrument's card."""
     observations: list[tuple[str, str]]
     """The label and the value of each single reading, and of each condition at an earlier stage of the work."""
+    fields: NotRequired[dict[str, dict[str, PrintedField]]]
+    """The lab's own fields that have a value: by "card", "session" or "order", and then by name. Absent with none."""
     not_recorded: list[str]
     """Each check that was not made because its readings were not recorded, with its clause."""
     checks: list[PrintedCheck]

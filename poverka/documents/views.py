@@ -13,6 +13,7 @@ from poverka.documents.content import (
     Lab,
     PrintedCheck,
     PrintedEquation,
+    PrintedField,
     PrintedResult,
     PrintedTable,
     Signatory,
@@ -24,6 +25,7 @@ from poverka.documents.formulas import mathml
 from poverka.documents.front import front_of
 from poverka.documents.tables import printed_sheet, readings_sheet
 from poverka.documents.typed_digits import TypedDigits
+from poverka.lab.own_fields import FilledField
 from poverka.metrology.results import Check, Equation, Value
 from poverka.metrology.text import Joined, Text, _, say
 from poverka.verification.outcome import Result
@@ -68,7 +70,17 @@ def content_of(result: Result, language: str) -> Content:
         passport=_lines(passport, language),
         charts=[plot(chart, language) for chart in findings.charts],
     )
+    if facts.fields:
+        content["fields"] = _printed_fields(facts.fields, language)
     return as_released(content, result.rules)
+
+
+def _printed_fields(fields: Iterable[FilledField], language: str) -> dict[str, dict[str, PrintedField]]:
+    by_holder: dict[str, dict[str, PrintedField]] = {}
+    for field in fields:
+        printed = PrintedField(label=field.label[language], value=field.words[language])
+        by_holder.setdefault(field.holder, {})[field.name] = printed
+    return by_holder
 
 
 def printed_check(check: Check, language: str) -> PrintedCheck:

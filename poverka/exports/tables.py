@@ -6,6 +6,7 @@ slow, so it is itself imported only when a table is wanted.
 
 import io
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -15,7 +16,10 @@ import pyarrow as pa
 
 from poverka.files.problems import LabError, distinct
 from poverka.files.spreadsheets import csv_bytes, xlsx_bytes
+from poverka.lab.field_declarations import FIELDS, HOLDERS, Declarations, Holder
 from poverka.lab.models import Card
+from poverka.lab.own_fields import sound_values
+from poverka.metrology.declarations import Field
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome
 from poverka.verification.report_json import check_json
@@ -107,15 +111,19 @@ def frames(ledger: Ledger, selection: Selection, as_of: date) -> dict[str, pd.Da
                 journal.append(_journal_row(outcome))
                 checks += _check_rows(outcome, settings.language)
         if not problems and repository.has_card(instrument):
-            card = repository.card(instrument)
-            register.append(_register_row(instrument, card, instrument_status(card, history, as_of, settings)))
+            card, tree = repository.card_with_tree(instrument)
+            row = _register_row(instrument, card, instrument_status(card, history, as_of, settings))
+            for name, value in sound_values(tree, settings.fields.of("card")).items():
+                row[f"{FIELDS}.{name}"] = value
+            register.append(row)
         ledger.forget(instrument)
     if problems:
         raise LabError(*distinct(problems))
+    own_register_columns = {f"{FIELDS}.{field.name}": field for field in settings.fields.of("card")}
     return {
-        "register": _frame(register, _REGISTER_COLUMNS),
-        "journal": _frame(journal, _JOURNAL_COLUMNS),
-        "checks": _frame(checks, _CHECK_COLUMNS),
+        "register": _frame(register, _REGISTER_COLUMNS, own_register_columns),
+        "journal": _frame(journal, _JOURNAL_COLUMNS, _own_journal_columns(settings.fields, journal)),
+        "checks": _frame(checks, _CHECK_COLUMNS, {}),
     }
 
 
@@ -151,6 +159,8 @@ def _journal_row(outcome: Outcome) -> _Row:
     result = outcome.result
     if result is None:
         return row
+    for field in result.facts.fields or ():
+        row[_journal_column(field.holder, field.name)] = field.value
     return {
         **row,
         **result.facts.card.model_dump(include=set(_CARD_COLUMNS)),
@@ -170,11 +180,45 @@ def _check_rows(outcome: Outcome, language: str) -> Iterator[_Row]:
         yield {**session_cells, **check_json(check, language)}
 
 
-def _frame(rows: Sequence[_Row], columns: Sequence[str]) -> pd.DataFrame:
+def _journal_column(holder: Holder, name: str) -> str:
+    return f"{FIELDS}.{name}" if holder == "session" else f"{holder}.{FIELDS}.{name}"
+
+
+def _own_journal_columns(declarations: Declarations, rows: Sequence[_Row]) -> dict[str, Field | None]:
+    """The lab's own fields by their columns: today's, and then those that only seals still have."""
+    columns: dict[str, Field | None] = {}
+    for holder in HOLDERS:
+        for field in declarations.of(holder):
+            columns[_journal_column(holder, field.name)] = field
+    for row in rows:
+        for column in row:
+            if f"{FIELDS}." in column:
+                columns.setdefault(column, None)
+    return columns
+
+
+def _own_series(cells: Sequence[object], field: Field | None) -> "pd.Series[Any]":
+    """The column of one of the lab's own fields. It is text if the field has been of different kinds."""
+    kinds = {type(cell) for cell in cells if cell is not None}
+    kind = field.kind if field else None
+    if kinds == {bool} or (not kinds and kind == "flag"):
+        return pd.Series(cells, dtype="boolean")
+    if (kinds or kind == "number") and all(issubclass(each, float) for each in kinds):
+        return pd.Series(cells, dtype="float64")
+    texts = [None if cell is None else str(cell) for cell in cells]
+    if kind == "date":
+        with suppress(ValueError):
+            return pd.Series([text and date.fromisoformat(text) for text in texts], dtype=_DATE)
+    return pd.Series(texts, dtype="string")
+
+
+def _frame(rows: Sequence[_Row], columns: Sequence[str], own_columns: Mapping[str, Field | None]) -> pd.DataFrame:
     series = {}
     for column in columns:
         cells = [row.get(column) for row in rows]
         series[column] = pd.Series(cells, dtype=_COLUMN_TYPES.get(column, "string"))
+    for column, field in own_columns.items():
+        series[column] = _own_series([row.get(column) for row in rows], field)
     return pd.DataFrame(series)
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from poverka.files.problems import LabError, Problem, suggestion
 from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab import formats
+from poverka.lab.field_declarations import FIELDS
 from poverka.lab.fields import Reader, absent
 from poverka.lab.models import Card
 from poverka.lab.scalars import BadValue, quantity
@@ -67,6 +68,7 @@ def read_card(data: bytes, file: str, catalogue: Catalogue, advice: list[Problem
         line = tree.get(_INTERVAL.name).line
         advice.append(Problem("long-interval", file, long_interval(months), line, _INTERVAL.name))
     values["spec"] = spec.plain() or {}
+    values[FIELDS] = tree.get(FIELDS).plain()
     return Card.model_validate(values), tree
 
 

@@ -7,6 +7,7 @@ the parts that depend on a lab's procedures.
 from collections.abc import Iterable
 from dataclasses import replace
 
+from poverka.lab.field_declarations import FIELDS, OWN_FIELDS
 from poverka.lab.keys import CardKey, Key, fields_of, keys_of, one_of
 from poverka.lab.models import WORDS_FOR_FIT, Annulment, Card, Customer, Order, Registration, Session, Settings
 from poverka.metrology.declarations import Field, Operation
@@ -49,6 +50,7 @@ def _session_fields() -> tuple[Field, ...]:
         fields.append(field)
         if field.name == "standards":
             fields.extend(_PROCEDURE_SECTIONS)
+    fields.append(Key(OWN_FIELDS, "raw").field(FIELDS))  # own_fields.py reads it, and only in a draft
     return tuple(fields)
 
 

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from poverka.files.spreadsheets import csv_bytes, xlsx_bytes
 from poverka.lab import formats
 from poverka.lab.entering import spelt_choices
+from poverka.lab.field_declarations import FIELDS, OWN_FIELDS
 from poverka.metrology.declarations import Depends, Field, Role, Scope, Table, When, on_form, unit_in
 from poverka.metrology.procedure import Catalogue, Procedure, role_figures
 from poverka.metrology.results import bounds
@@ -123,6 +124,11 @@ class _YamlForm:
         for field in fields:
             self.add_field(field, depth=depth, active=active)
 
+    def add_own_fields(self, fields: Sequence[Field]) -> None:
+        if fields:
+            self.add_key(FIELDS, OWN_FIELDS)
+            self.add_fields(fields, depth=1)
+
     def add_list_item(self, fields: Sequence[Field]) -> None:
         """Add one item of the list whose key was added last."""
         first_line = len(self.lines)
@@ -139,7 +145,9 @@ class _YamlForm:
         return "\n".join([f"# yaml-language-server: $schema={schema}", *self.lines]) + "\n"
 
 
-def card_form(procedure: Procedure | None, catalogue: Catalogue, language: str) -> str:
+def card_form(
+    procedure: Procedure | None, catalogue: Catalogue, language: str, own_fields: Sequence[Field] = ()
+) -> str:
     """A blank card for an instrument; or, without a procedure, for a standard that another lab verifies.
 
     It has only the commonest keys of `models.Card`. A new key is not on it until it is named here.
@@ -163,11 +171,18 @@ def card_form(procedure: Procedure | None, catalogue: Catalogue, language: str) 
         form.add_fields(list(figures.values()), depth=1, active=False)
         form.add_key("certificates", _CARD["certificates"].label)
         form.add_list_item(certificate.fields)
+    form.add_own_fields(own_fields)
     return form.text(f"../{SCHEMAS}/card.json")
 
 
 def session_form(
-    procedure: Procedure, scope: Scope, kind: str, verifiers: Sequence[str], standards: Mapping[str, str], language: str
+    procedure: Procedure,
+    scope: Scope,
+    kind: str,
+    verifiers: Sequence[str],
+    standards: Mapping[str, str],
+    language: str,
+    own_fields: Sequence[Field] = (),
 ) -> str:
     """A blank session.yaml.
 
@@ -195,6 +210,7 @@ def session_form(
 
     for name in formats.closing_keys(procedure):
         form.add_field(_SESSION[name])
+    form.add_own_fields(own_fields)
     return form.text(f"../../../{SCHEMAS}/session.json")
 
 

@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal
 
 import pydantic
 
+from poverka.lab.field_declarations import OWN_FIELDS, Declarations
 from poverka.lab.keys import CardKey, InRegister, Key, Model, fields_of, group_of, one_of
 from poverka.lab.russia import MEANS_CHOICES, METHOD_CHOICES, Arshin, Fsa, FsaEmployee
 from poverka.metrology.declarations import When
@@ -95,6 +96,7 @@ class Settings(Issuer):
     fsa: Annotated[
         Fsa, Key(_("Settings for the report to the accreditation service"), "group", fields=fields_of(Fsa))
     ] = Fsa()
+    fields: Annotated[Declarations, Key(OWN_FIELDS, "group", fields=fields_of(Declarations))] = Declarations()
 
 
 # instruments/<id>.yaml
@@ -357,6 +359,9 @@ class Card(Model):
         named = (self.procedure, *(self.procedures or ()))
         return tuple(dict.fromkeys(filter(None, named)))
 
+    # Kept as typed: see own_fields.py.
+    fields: Annotated[Any, CardKey(OWN_FIELDS, "raw", in_register=InRegister.NO_COLUMN)] = None
+
 
 # customers/<id>.yaml and orders/<id>.yaml
 
@@ -384,6 +389,7 @@ class Order(Model):
     instruments: Annotated[tuple[str, ...], Key(_("Instruments"), "list", fields=(_AN_INSTRUMENT_ID,))] = ()
     returned: Annotated[datetime.date | None, Key(_("Handed back on"), "date")] = None
     note: Annotated[str | None, Key(_("Note"))] = None
+    fields: Annotated[Any, Key(OWN_FIELDS, "raw")] = None  # kept as typed: see own_fields.py
 
 
 # measurements/<id>/<day>/

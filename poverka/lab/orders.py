@@ -4,6 +4,7 @@ from poverka.files.disk import composed
 from poverka.files.problems import LabError, excerpt
 from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab import formats
+from poverka.lab.field_declarations import FIELDS
 from poverka.lab.fields import Reader
 from poverka.lab.models import Order
 from poverka.metrology.text import _
@@ -21,6 +22,7 @@ def read_order(data: bytes, file: str) -> tuple[Order, Node]:
     _check_repeats(tree, reader)
     if reader.problems:
         raise LabError(*reader.problems)
+    values[FIELDS] = tree.get(FIELDS).plain()
     return Order.model_validate(values), tree
 
 

@@ -38,6 +38,7 @@ from poverka.lab.layout import (
 from poverka.lab.models import Card
 from poverka.lab.named_files import NamedFiles
 from poverka.lab.orders import read_order
+from poverka.lab.own_fields import value_problems
 from poverka.lab.sessions import Folder, UnwrittenFolder
 from poverka.lab.settings import read_settings
 from poverka.metrology.procedure import Catalogue
@@ -238,8 +239,11 @@ class Repository:
             raise refusal("no-card", layout.sessions_path(excerpt(instrument)), self.no_card(instrument))
         data = self.card_bytes(instrument)
         advice = self.advice.setdefault(instrument, [])
-        card, tree = read_card(data, self.card_file(instrument), self.procedures, advice)
-        return self._with_customer(card, tree, self.card_file(instrument), advice), tree
+        file = self.card_file(instrument)
+        card, tree = read_card(data, file, self.procedures, advice)
+        if card.fields:  # they stop only new work, since the lab may have changed its fields after the card was made
+            advice += value_problems(tree, self.settings.fields.of("card"), file, whole=False)
+        return self._with_customer(card, tree, file, advice), tree
 
     def _with_customer(self, card: Card, tree: Node, file: str, advice: list[Problem]) -> Card:
         """A card with the owner that its customer gives it, if it names one."""

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from poverka.lab import formats
+from poverka.lab.field_declarations import FIELDS, HOLDERS, Declarations
 from poverka.lab.forms import describe
 from poverka.metrology.declarations import WAIVABLE, Field, Operation
 from poverka.metrology.procedure import Catalogue, Procedure, role_figures
@@ -21,8 +22,8 @@ _SCALAR = ["string", "number"]  # a number may carry a unit or a comma, and a se
 _WORD_AND_REASON = {"type": "string", "pattern": "[,:;—]"}  # as in `fail, the glass is broken`
 
 
-def schemas(catalogue: Catalogue, language: str) -> dict[str, str]:
-    """The text of each schema, by its file's name, for a lab with these procedures."""
+def schemas(catalogue: Catalogue, language: str, own_fields: Declarations | None = None) -> dict[str, str]:
+    """The text of each schema, by its file's name, for a lab with these procedures, and these fields of its own."""
     procedures = list(catalogue.readable().values())
     by_file = {
         "lab.json": _object(formats.LAB, language),
@@ -31,6 +32,9 @@ def schemas(catalogue: Catalogue, language: str) -> dict[str, str]:
         "order.json": _object(formats.ORDER, language),
         "session.json": _session_schema(procedures, language),
     }
+    for holder in HOLDERS:
+        if own_fields and own_fields.of(holder):
+            by_file[f"{holder}.json"]["properties"][FIELDS].update(_object(own_fields.of(holder), language))
     texts = {}
     for file, schema in by_file.items():
         texts[file] = json.dumps({"$schema": _DRAFT, **schema}, ensure_ascii=False, indent=1) + "\n"

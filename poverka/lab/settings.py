@@ -5,6 +5,7 @@ from typing import Any
 from poverka.files.problems import LabError, Problem, refusal
 from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab import formats, russia
+from poverka.lab.field_declarations import FIELDS, checked_declarations
 from poverka.lab.fields import Reader, absent
 from poverka.lab.layout import LAB_FILE
 from poverka.lab.models import Settings
@@ -32,6 +33,7 @@ def read_settings(
 
     _check_gravity(values, tree, reader)
     _read_terms(values, tree, reader)
+    values[FIELDS] = checked_declarations(values.get(FIELDS, {}), tree.get(FIELDS), reader)
     russia.read_snils(values.get("verifiers", {}), reader)
     if "head" not in values and not reader.problems:  # `head: {}`, which the reader takes for an empty group
         head = formats.named(formats.LAB)["head"]

@@ -19,6 +19,7 @@ from poverka.verification.outcome import Outcome, Result
 
 # What a session has no need to keep of its standard's card.
 _LEFT_OFF_STANDARD_CARD = {
+    "fields": None,
     "certificates": (),
     "owner": None,
     "customer": None,

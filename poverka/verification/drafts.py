@@ -9,9 +9,10 @@ from datetime import date
 from poverka.files.problems import LabError, Problem, collected, refusal, suggestion
 from poverka.lab import formats
 from poverka.lab.cards import typed_spec
-from poverka.lab.fields import absent
+from poverka.lab.fields import Reader, absent
 from poverka.lab.layout import RECORD, SessionKey
 from poverka.lab.models import Card, Issuer, Person, Session
+from poverka.lab.own_fields import FilledField, filled_fields
 from poverka.lab.readings import Readings, read_readings
 from poverka.lab.sessions import Folder
 from poverka.lab.tables import labelled
@@ -29,7 +30,7 @@ from poverka.verification.outcome import Outcome, Result
 from poverka.verification.procedure_inputs import earlier_series_day
 
 # What a session has no need to keep of its instrument's card.
-_LEFT_OFF_CARD = {"certificates": (), "formerly": (), "imported": None, "purposes": None}
+_LEFT_OFF_CARD = {"certificates": (), "formerly": (), "imported": None, "fields": None, "purposes": None}
 
 
 def judge_draft(ledger: Archive, folder: Folder) -> Outcome:
@@ -110,11 +111,28 @@ class _DraftJudging:
             earlier=recalled(self.ledger, procedure, self.key),
             counts_as_periodic=True if counts_as_periodic else None,  # None stays out of the record
             replaces=Replaced(session=str(original.key), number=original.number) if original else None,
+            fields=self._own_fields(session, card_file) or None,
         )
         result = judge(self.folder, session, facts, procedure, readings, self.problems)
         self._label_columns(self.problems, result)
         self._label_columns(readings.advice, result)
         return result
+
+    def _own_fields(self, session: Session, card_file: str) -> tuple[FilledField, ...]:
+        """The values of the lab's own fields. One that is wrong or missing is a problem of the file that holds it."""
+        declarations = self.repository.settings.fields
+        _card, card_tree = self.repository.card_with_tree(self.key.instrument)
+        filled = filled_fields("card", card_tree, declarations.of("card"), Reader(card_file, self.problems))
+        reader = Reader(self.folder.file(self.folder.session_file), self.problems)
+        filled += filled_fields("session", self.folder.tree, declarations.of("session"), reader)
+        orders = self.repository.orders
+        if session.order and orders.get(session.order):  # else `problems_with_order` has reported it
+            order, tree = orders.with_tree(session.order)
+            problems = self.problems if order.returned is None else []  # a closed order is not filled in any more
+            filled += filled_fields(
+                "order", tree, declarations.of("order"), Reader(orders.file(session.order), problems)
+            )
+        return tuple(filled)
 
     def _issued_original(self) -> Outcome | None:
         """The session with a record that this one corrects."""

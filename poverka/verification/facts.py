@@ -10,6 +10,7 @@ from pydantic import Field
 
 from poverka.lab.keys import Model
 from poverka.lab.models import Card, Certificate, Issuer, Person
+from poverka.lab.own_fields import FilledField
 from poverka.metrology.inputs import EarlierSession
 
 
@@ -41,3 +42,4 @@ class Facts(Model):
     counts_as_periodic: bool | None = None  # of a verification after repair
     replaces: Replaced | None = None
     issued: date | None = None  # of a correction or a calibration certificate, which print it
+    fields: tuple[FilledField, ...] | None = None  # the lab's own, of the card, the session and its order

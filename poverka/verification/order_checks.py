@@ -6,6 +6,7 @@ from poverka import git
 from poverka.files.problems import LabError, Problem, collected, excerpt
 from poverka.lab.models import Card, Order, Session
 from poverka.lab.orders import instrument_nodes
+from poverka.lab.own_fields import value_problems
 from poverka.lab.repository import Repository
 from poverka.lab.sessions import Folder
 from poverka.metrology.text import _
@@ -53,6 +54,8 @@ class OrderCheck:
         if order.customer not in repository.customers:
             message = repository.customers.unknown(order.customer)
             self.problems.append(Problem("unknown-customer", file, message, tree.get("customer").line, "customer"))
+        if order.returned is None:  # only a draft is stopped by them, as the lab may have changed its fields since
+            self.notices += value_problems(tree, repository.settings.fields.of("order"), file, whole=True)
         for instrument, node in instrument_nodes(tree):
             if not repository.has_card(instrument):
                 self._report_absent_card(name, order, instrument, node.line)

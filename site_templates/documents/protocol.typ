@@ -30,9 +30,11 @@
 #letterhead(words.protocol, none)
 #facts
 
-#if paper.spec.len() + paper.observations.len() > 0 [
+#let own-fields = paper.at("fields", default: (:)).values().map(fields => fields.values()).flatten()
+#let given-pairs = paper.spec + paper.observations + own-fields.map(field => (field.label, field.value))
+#if given-pairs.len() > 0 [
   = #words.given
-  #pairs(paper.spec + paper.observations, left: 55%)
+  #pairs(given-pairs, left: 55%)
 ]
 
 #if paper.tables.len() > 0 [

@@ -19,6 +19,7 @@ from poverka.files.problems import LabError
 from poverka.files.tablefiles import read_grids
 from poverka.lab.imports.books import sheets_of
 from poverka.lab.imports.cards import CardTranslator
+from poverka.lab.imports.headings import FurtherKeys
 from poverka.lab.imports.registers import read_register
 from poverka.lab.tables import rows_of
 from poverka.lab.tables.seen import locate_in
@@ -86,7 +87,7 @@ def random_books(seed):
 
 def compare_register(path, shown_rows, date_formats, tally):
     translator = CardTranslator({}, "ru", {}, today=TODAY)
-    register = read_register(sheets_of(path.read_bytes(), path.name), {}, {})
+    register = read_register(sheets_of(path.read_bytes(), path.name), FurtherKeys({}), {})
     assert len(register.rows) == ROW_COUNT, path.name
     for line, (row, shown, code) in enumerate(zip(register.rows, shown_rows[1:], date_formats, strict=True), 2):
         card = translator.card(row)

@@ -6,7 +6,7 @@ reads it as any other, and `CardTranslator.located` leads each of its problems b
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -15,16 +15,19 @@ from poverka.files.problems import Problem, excerpt, lookalike_key
 from poverka.lab import formats
 from poverka.lab.cards import in_card_order, without_empty_keys
 from poverka.lab.entering import stored_value
+from poverka.lab.field_declarations import FIELDS
 from poverka.lab.imports import spellings
 from poverka.lab.imports.books import Cell, Cells, identifier, readable_text, reporting_at
 from poverka.lab.imports.dates import NO_NUMBER, DateReader, manufacture_year
-from poverka.lab.imports.headings import LABELS, months_per_unit
+from poverka.lab.imports.headings import LABELS, FurtherKeys, months_per_unit
 from poverka.lab.keys import InRegister
-from poverka.lab.scalars import BadValue, quantity
+from poverka.lab.scalars import BadValue, is_dash, quantity, scalar
 from poverka.lab.tables import cell_faults
-from poverka.metrology.declarations import Field
+from poverka.lab.tables.unit_words import is_unit, split_unit
+from poverka.metrology.declarations import Field, Scope
 from poverka.metrology.procedure import Catalogue, Procedure, role_figures
 from poverka.metrology.text import _, say
+from poverka.metrology.units import find_unit
 
 CardValues = dict[str, Any]  # a card's keys, as YAML is to hold them
 
@@ -72,7 +75,9 @@ class CardTranslator:
         advice: list[Problem] | None = None,
         bare_interval_is_months: bool = False,
         today: date | None = None,
+        own_fields: Sequence[Field] = (),
     ) -> None:
+        self.own_fields = own_fields
         self.catalogue = catalogue
         self.language = language
         self.problems = [] if problems is None else problems
@@ -94,6 +99,10 @@ class CardTranslator:
         for procedure in self.catalogue.readable().values():
             figures.update(formats.named(procedure.spec))
         return figures
+
+    @property
+    def further_keys(self) -> FurtherKeys:
+        return FurtherKeys(self.figures, self.own_fields)
 
     def card(self, row: Cells, procedure: Procedure | None = None) -> CardValues:
         """The keys that a row gives, and no others. `procedure` serves to read its figures if it names none."""
@@ -118,6 +127,7 @@ class CardTranslator:
         card["retired"] = self.dates.retired(cells)
         card["spec"], leftovers = self._spec(cells, procedure)
         card["note"] = "; ".join(filter(None, (card.get("note"), *leftovers)))
+        card[FIELDS] = self._own_values(cells)
         return in_card_order(without_empty_keys(card))
 
     def _filled_cells(self, row: Cells) -> Cells:
@@ -151,6 +161,29 @@ class CardTranslator:
                 elif key.in_register is InRegister.IDENTIFIER:
                     card[name] = identifier(cell)
         return card
+
+    def _own_values(self, cells: Cells) -> CardValues:
+        """The values of the lab's own fields. They are checked here, as the card's reader takes any."""
+        values = {}
+        for field in self.own_fields:
+            cell = cells.get(f"{FIELDS}.{field.name}")
+            if cell is None or is_dash(cell.text):
+                continue
+            with reporting_at(cell, self.problems):
+                text = self._own_text(cell, field)
+                scalar(text, field, Scope())
+                values[field.name] = stored_value(text, field)
+        return values
+
+    def _own_text(self, cell: Cell, field: Field) -> str:
+        """A cell's text, with the unit of its heading after a bare number."""
+        if field.kind != "number":
+            return cell.text if field.kind == "date" or field.pattern else identifier(cell)
+        if _is_ambiguous(cell):
+            self._report_ambiguous(cell)
+        _label, unit = split_unit(cell.heading)
+        is_other_unit = is_unit(unit) and find_unit(unit, str(field.unit)) != field.unit
+        return f"{cell.text} {unit}" if field.unit and is_other_unit and not quantity(cell.text).unit else cell.text
 
     def located(self, problem: Problem, row: Cells) -> Problem:
         """A problem of a card, moved to the cell that it came from; or to its row, if no column gave that key."""

@@ -1,15 +1,16 @@
 """Which key a heading in a lab's register means.
 
-A key is one of a card's, whose headings `models.Card` declares; or `spec.<figure>`; or one of those below, which
-imports/cards.py works into a card's keys.
+A key is one of a card's, whose headings `models.Card` declares; or `spec.<figure>`; or `fields.<name>`; or
+one of those below, which imports/cards.py works into a card's keys.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from poverka.lab import formats
+from poverka.lab.field_declarations import FIELDS
 from poverka.lab.keys import InRegister
 from poverka.lab.models import OF_VERIFICATION
 from poverka.lab.tables.unit_words import is_unit, split_unit
@@ -104,20 +105,49 @@ def plain_labels(label: object) -> set[str]:
     return {plain_heading(say(label, language)) for language in LANGUAGES}
 
 
-def meaning(heading: str, figures: Mapping[str, Field]) -> Meaning | None:
-    """What a heading means, if anything. `figures` are all the keys that a `spec` may have."""
+class FurtherKeys(NamedTuple):
+    """The keys of a card that differ from lab to lab."""
+
+    figures: Mapping[str, Field]  # all that a `spec` may have
+    own_fields: Sequence[Field] = ()
+
+    def labels(self) -> dict[str, object]:
+        """The label of each, by its dotted name."""
+        labels: dict[str, object] = {f"spec.{name}": figure.label for name, figure in self.figures.items()}
+        return labels | {f"{FIELDS}.{field.name}": field.label for field in self.own_fields}
+
+
+def plain_headings(field: Field) -> set[str]:
+    """All that a column of one of the lab's own fields may be headed, as `plain_heading` writes it."""
+    return plain_labels(field.label) | set(map(plain_heading, (field.name, *field.headings)))
+
+
+def meaning(heading: str, further: FurtherKeys) -> Meaning | None:
+    """What a heading means, if anything."""
     label, unit = split_unit(heading)
     if label and is_unit(unit):
-        key = _key_of(label, figures)
+        key = _key_of(label, further)
         if key:
             return Meaning(key, unit)
-    key = _key_of(heading, figures)
+    key = _key_of(heading, further)
     return Meaning(key, "") if key else None
 
 
-def _key_of(words: str, figures: Mapping[str, Field]) -> str | None:
+def _key_of(words: str, further: FurtherKeys) -> str | None:
+    """A field of the lab's own gives way only to a key that every card has."""
     plain = plain_heading(words)
-    return _key_by_name(words, figures) or _key_by_wording(plain) or _figure_by_label(plain, figures)
+    key = _key_by_name(words, further.figures) or _key_by_wording(plain)
+    if key in _CARD_COLUMNS:
+        return key
+    return _own_key(plain, further.own_fields) or key or _figure_by_label(plain, further.figures)
+
+
+def _own_key(plain: str, own_fields: Sequence[Field]) -> str | None:
+    for field in own_fields:
+        key = f"{FIELDS}.{field.name}"
+        if plain == plain_heading(key) or plain in plain_headings(field):
+            return key
+    return None
 
 
 def _key_by_name(words: str, figures: Mapping[str, Field]) -> str | None:

@@ -20,13 +20,12 @@ from poverka.lab.imports.books import (
     starts_in_line,
 )
 from poverka.lab.imports.dates import DATE_KEYS, NO_NUMBER
-from poverka.lab.imports.headings import LABELS, Meaning, meaning, plain_heading
+from poverka.lab.imports.headings import LABELS, FurtherKeys, Meaning, meaning, plain_heading
 from poverka.lab.scalars import is_dash
 from poverka.lab.tables.located import TITLE_ROWS, Row
 from poverka.lab.tables.sheets import Sheet, text_at
 from poverka.lab.tables.summaries import is_label
 from poverka.lab.tables.unit_words import is_unit
-from poverka.metrology.declarations import Field
 from poverka.metrology.text import _
 
 _DITTO = re.compile(r"""[-—– ]*(//|["″«»”]{1,2}|то ?же)[-—– ]*""", re.IGNORECASE)
@@ -74,17 +73,17 @@ class _Header(NamedTuple):
         return len(keys)
 
 
-def read_register(sheets: list[Sheet], figures: Mapping[str, Field], column_keys: Mapping[str, str]) -> Register:
+def read_register(sheets: list[Sheet], further: FurtherKeys, column_keys: Mapping[str, str]) -> Register:
     """Read every visible sheet that has a register's header.
 
-    `figures` are all the keys that a `spec` may have. `column_keys` is the user's word on some columns: by letter or
+    `column_keys` is the user's word on some columns: by letter or
     heading, one key, several with commas, or "-" to leave the column out.
     """
-    overrides = _parse_overrides(column_keys, figures)
+    overrides = _parse_overrides(column_keys, further)
     headers = []
     for sheet in sheets:
         if sheet.rows or sheet.grid.fault:
-            headers.append(_find_header(sheet, figures, overrides))
+            headers.append(_find_header(sheet, further, overrides))
     if headers and is_text_file(sheets):  # the right separator is the one that gives the best header
         headers = [max(headers, key=_Header.key_count)]
 
@@ -116,8 +115,8 @@ def _read_sheet(header: _Header, register: Register) -> None:
 # The user's word on the columns
 
 
-def _parse_overrides(column_keys: Mapping[str, str], figures: Mapping[str, Field]) -> _Overrides:
-    known = [*LABELS, *(f"spec.{name}" for name in figures)]
+def _parse_overrides(column_keys: Mapping[str, str], further: FurtherKeys) -> _Overrides:
+    known = [*LABELS, *further.labels()]
     overrides = {}
     for column, text in column_keys.items():
         keys = tuple(text.split(",")) if text.strip("-") else ()
@@ -151,7 +150,7 @@ class _Score(NamedTuple):
     units: int
 
 
-def _find_header(sheet: Sheet, figures: Mapping[str, Field], overrides: _Overrides) -> _Header:
+def _find_header(sheet: Sheet, further: FurtherKeys, overrides: _Overrides) -> _Header:
     """Try each run of one to three rows near the top as the header, and take the one that names the most keys."""
     rows = sheet.rows[:TITLE_ROWS]
     best_score = _Score(keys=0, units=0)
@@ -162,14 +161,14 @@ def _find_header(sheet: Sheet, figures: Mapping[str, Field], overrides: _Overrid
         if best_score.keys >= _SURE_KEYS and (is_below_best or _is_data(texts)):
             break
         for tiers in _runs_ending_at(rows, end):
-            score = _score(_columns(sheet, tiers, figures, overrides={}))
+            score = _score(_columns(sheet, tiers, further, overrides={}))
             is_as_good = score == best_score and score.keys > 0
             ends_one_row_lower = end == best_end + 1
             if score > best_score or (is_as_good and ends_one_row_lower and _ends_in_lower_tier(sheet, tiers)):
                 best_score = score
                 best_tiers = tiers
                 best_end = end
-    return _Header(sheet, best_end, _columns(sheet, best_tiers, figures, overrides))
+    return _Header(sheet, best_end, _columns(sheet, best_tiers, further, overrides))
 
 
 def _runs_ending_at(rows: Sequence[Row], end: int) -> Iterator[Sequence[Row]]:
@@ -215,16 +214,14 @@ def _column_indexes(sheet: Sheet, tiers: Sequence[Row]) -> Iterator[int]:
             yield index
 
 
-def _columns(
-    sheet: Sheet, tiers: Sequence[Row], figures: Mapping[str, Field], overrides: _Overrides
-) -> dict[int, Column]:
+def _columns(sheet: Sheet, tiers: Sequence[Row], further: FurtherKeys, overrides: _Overrides) -> dict[int, Column]:
     """What each column means if these rows are the header."""
     columns = {}
     for index in _column_indexes(sheet, tiers):
         headings = _headings_over(tiers, index)
         letter = _letter(sheet, index)
         whole_heading = " ".join(headings)
-        key, unit = _meaning_of(headings, figures)
+        key, unit = _meaning_of(headings, further)
         keys: tuple[str, ...] = (key,) if key else ()
         for name in (letter, whole_heading, *headings[-1:]):
             if plain_heading(name) in overrides:
@@ -253,13 +250,13 @@ def _headings_over(tiers: Sequence[Row], index: int) -> list[str]:
     return list(dict.fromkeys(headings))
 
 
-def _meaning_of(headings: Sequence[str], figures: Mapping[str, Field]) -> Meaning:
+def _meaning_of(headings: Sequence[str], further: FurtherKeys) -> Meaning:
     """Try a column's headings as a label and its unit, then all together, then the lowest two, then the lowest."""
     wordings = [" ".join(headings), " ".join(headings[-2:]), *headings[-1:]]
     if headings and _is_unit(headings[-1]):
         wordings.insert(0, ", ".join(headings[-2:]))
     for wording in filter(None, wordings):
-        recognised = meaning(wording, figures)
+        recognised = meaning(wording, further)
         if recognised:
             return recognised
     return Meaning(key="", unit="")

@@ -7,7 +7,7 @@ workbook_tables.py reads the other sheets, and actions/workbook.py writes the bl
 
 import datetime
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -15,9 +15,11 @@ from poverka.files.problems import Problem, refusal, suggestion
 from poverka.files.yamledit import Keys
 from poverka.lab import formats
 from poverka.lab.entering import session_cells, stored_value
+from poverka.lab.field_declarations import FIELDS, Declarations
 from poverka.lab.imports.books import Cell, identifier, read_cell, readable_text, reporting_at, with_place
 from poverka.lab.imports.dates import cell_days
-from poverka.lab.imports.headings import meaning, plain_heading, plain_labels
+from poverka.lab.imports.headings import FurtherKeys, meaning, plain_heading, plain_headings, plain_labels
+from poverka.lab.own_fields import own_cells
 from poverka.lab.scalars import is_dash
 from poverka.lab.tables import decimal_marks
 from poverka.lab.tables.located import TITLE_ROWS
@@ -43,7 +45,12 @@ _IDENTITY_HEADINGS = {
     "like": (LIKE,),
 }
 
-_SECTION_LABELS = {"standards": _("Standard"), "operations": _("Operation"), "observations": _("Observation")}
+_SECTION_LABELS = {
+    "standards": _("Standard"),
+    "operations": _("Operation"),
+    "observations": _("Observation"),
+    FIELDS: _("Field"),
+}
 _SESSION = formats.named(formats.SESSION)
 # What a register's heading may mean, but a workbook's does not: here it is the session's, or has no place.
 _NOT_OF_A_NEW_CARD = ("note", "id", "issued", "valid_until", "next_due", "number", "issuer")
@@ -78,9 +85,9 @@ def identity_key(heading: str) -> str | None:
     return None
 
 
-def card_key(heading: str, figures: Mapping[str, Field]) -> str | None:
+def card_key(heading: str, further: FurtherKeys) -> str | None:
     """The key of a new instrument's card that a heading means, if any."""
-    recognised = meaning(heading, figures)
+    recognised = meaning(heading, further)
     if recognised is None or recognised.key in _NOT_OF_A_NEW_CARD:
         return None
     return recognised.key
@@ -190,7 +197,8 @@ class SessionColumn(NamedTuple):
 class Headings:
     """What headings mean by one procedure; or, without one, as far as they mean the same by all."""
 
-    def __init__(self, procedure: Procedure | None) -> None:
+    def __init__(self, procedure: Procedure | None, own_fields: Declarations) -> None:
+        self.of_cards = FurtherKeys({}, own_fields.of("card"))
         self.form_cells = session_cells(procedure) if procedure else {}
         self.fields: dict[Keys, Field] = {}
         for name, declared in _SESSION.items():
@@ -204,6 +212,16 @@ class Headings:
             self._by_dotted_name.setdefault(".".join(keys).casefold(), keys)
             for label in plain_labels(declared.label) | plain_labels(heading_of(keys, declared)):
                 self._by_label.setdefault(label, []).append(keys)
+        self._add_own_fields(own_fields.of("session"))
+
+    def _add_own_fields(self, declared: Sequence[Field]) -> None:
+        """One answers to its bare label only where that means nothing else."""
+        for keys, own in own_cells(declared).items():
+            self.fields[keys] = own
+            self.form_cells[keys] = own
+            for label in plain_labels(heading_of(keys, own)) | plain_headings(own):
+                if not card_key(label, self.of_cards):
+                    self._by_label.setdefault(label, [keys])
 
     def column(self, heading: str) -> SessionColumn | None:
         """What a heading means: it is a key's dotted name or its label, perhaps with a unit."""
@@ -212,6 +230,8 @@ class Headings:
             if keys:
                 return SessionColumn(keys, self.fields[keys], unit)
             keys = tuple(words.split("."))
+            if keys[0] == FIELDS and card_key(words, self.of_cards):
+                return None
             if not unit and _DOTTED_KEYS.fullmatch(words) and len(keys) > 1 and keys[0] in _SESSION:
                 return SessionColumn(keys, _ANY_READINGS if "conditions" in keys else _ANY_TEXT, unit="")
         return None
@@ -290,7 +310,7 @@ def session_values(row: SessionRow, day: Sequence[Cell], headings: Headings, pro
 
 def _check_is_for_card(cell: Cell, headings: Headings, problems: list[Problem]) -> None:
     """Report a filled cell that is not the session's, unless it is its card's or numbers the rows."""
-    if not cell.text or card_key(cell.heading, figures={}) or cell.heading.startswith(("spec.", "№")):
+    if not cell.text or card_key(cell.heading, headings.of_cards) or cell.heading.startswith(("spec.", "№")):
         return
     hint = suggestion(cell.heading, [".".join(keys) for keys in headings.fields])
     message = _("this instrument's procedure has no such column. {hint}", hint=hint)

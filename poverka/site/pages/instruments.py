@@ -11,6 +11,7 @@ from poverka.documents.templates import Templates
 from poverka.files.problems import LabError
 from poverka.lab.cards import typed_spec
 from poverka.lab.models import Card, Certificate
+from poverka.lab.own_fields import labelled_values
 from poverka.metrology.declarations import Scope
 from poverka.metrology.procedure import Procedure, role_figures
 from poverka.site.pages import history_charts
@@ -117,6 +118,7 @@ class InstrumentRenderer:
                 card=card,
                 procedure=procedure,
                 spec=spec,
+                fields=self._own_fields(summary.instrument) if card else [],
                 history=history[::-1],
                 overlays=overlays,
                 drifts=drifts,
@@ -130,6 +132,10 @@ class InstrumentRenderer:
             )
             files[address] = whole_page(self.job.page_frames, address, summary.instrument, body)
         return files
+
+    def _own_fields(self, instrument: str) -> list[tuple[object, object]]:
+        _card, tree = self.ledger.repository.card_with_tree(instrument)
+        return labelled_values(tree, self.settings.fields.of("card"))
 
     def _spec_rows(self, card: Card, procedure: Procedure | None) -> list[LabelledValue]:
         """The card's `spec`: what its own procedure reads, and then the figures that it gives as a standard."""
