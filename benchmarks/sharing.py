@@ -221,7 +221,8 @@ def _seconds_to_today(browser: Browser) -> float:
     start = time.perf_counter()
     browser.connection.close()
     browser.ask("/")
-    browser.ask("/matters")
+    for rest in browser.find("/matters", "//@data-load"):  # if the archive took long, it comes apart
+        browser.ask(rest)
     return time.perf_counter() - start
 
 

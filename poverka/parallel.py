@@ -8,7 +8,8 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager, suppress
 from typing import Any, Generic, TypeVar
 
 MOST_JOBS = 61  # all that Windows allows a pool
@@ -70,19 +71,25 @@ class Worker(Generic[Task, Result]):
     def __init__(self, make: Callable[[], Callable[[Task], Result]]) -> None:
         context = multiprocessing.get_context("spawn")
         self._pool = ProcessPoolExecutor(1, context, initializer=_start_worker, initargs=(make, tempfile.gettempdir()))
-        self._pool.submit(_give_way)
+        self._process_id = self._pool.submit(_give_way)
 
     def do(self, task: Task) -> Result:
         """Wait for a task's result. Raises what the task does, or BrokenProcessPool if the process has ended."""
         result: Result = self._pool.submit(_do_task, task).result()
         return result
 
+    def stop(self) -> None:
+        """End the process at once, even in the middle of a task. Else this one would wait for that as it exits."""
+        with suppress(BrokenProcessPool, OSError):  # it has ended already
+            os.kill(self._process_id.result(), signal.SIGTERM)
 
-def _give_way() -> None:
-    """Lower this process's priority, and leave Ctrl+C to its parent."""
+
+def _give_way() -> int:
+    """Lower this process's priority, and leave Ctrl+C to its parent. Returns its id."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
+    return os.getpid()
 
 
 def _may_fork() -> bool:

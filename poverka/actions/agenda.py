@@ -4,7 +4,7 @@
 a second reading judges only what has changed.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date
 from functools import partial
 
@@ -47,10 +47,19 @@ class Agenda:
                 progress(len(newly_judged), len(unknown))
                 newly_judged[instrument] = result
         self.memory.remember(newly_judged)
-        return _whole_lab(repository, judged | newly_judged, day, settings)
+        judged |= newly_judged
+        return _joined(repository, [judged[name] for name in repository.instrument_ids], day, settings)
 
 
-def _whole_lab(repository: Repository, judged: dict[str, Judged], day: date, settings: Settings) -> OpenItems:
+def items_of(repository: Repository, instruments: Iterable[str], day: date) -> OpenItems:
+    """The open items of just these instruments, judged now."""
+    judge = InstrumentReader(repository.root, day, None)
+    names = sorted(set(map(repository.current, instruments)))
+    return _joined(repository, [judge(name) for name in names], day, repository.settings)
+
+
+def _joined(repository: Repository, instruments: Iterable[Judged], day: date, settings: Settings) -> OpenItems:
+    """Instruments' open items as one, with what belongs to the lab itself."""
     dues = list(status.verifier_dues(day, settings))
     drafts = []
     doubts = []
@@ -58,8 +67,8 @@ def _whole_lab(repository: Repository, judged: dict[str, Judged], day: date, set
     valid_by_draft = []
     documents = []
     problems = list(repository.layout_problems())
-    for instrument in repository.instrument_ids:
-        items = judged[instrument].items
+    for judged in instruments:
+        items = judged.items
         dues += items.dues
         drafts += items.drafts
         doubts += items.doubts

@@ -16,8 +16,9 @@ from poverka.actions.agenda import PARALLEL_FROM, Agenda
 from poverka.actions.agenda_memory import AgendaMemory
 from poverka.actions.open_items import OpenItems
 from poverka.files import disk
-from poverka.files.problems import LabError
+from poverka.files.problems import LabError, refusal
 from poverka.lab.layout import INSTRUMENTS
+from poverka.metrology.text import _
 from poverka.verification.ledger import Ledger
 
 
@@ -44,7 +45,19 @@ class AgendaKeeper:
         self._latest: tuple[int, OpenItems] | None = None  # with the number of its reading
         self._here: _SavedAgenda | None = None
         self._worker: parallel.Worker[date, OpenItems] | None = None
+        self._is_stopped = False
         self._start_worker_if_needed()  # so that it is ready by the time a browser asks
+
+    @property
+    def is_lab_large(self) -> bool:
+        """Whether a reading may take minutes, as it does when most of the archive has to be judged again."""
+        return self._worker is not None
+
+    def stop(self) -> None:
+        """Give up any reading, since the desk is closing."""
+        self._is_stopped = True
+        if self._worker is not None:
+            self._worker.stop()
 
     def read(self) -> OpenItems:
         """The lab's open items, by a reading that began after this call did."""
@@ -65,6 +78,8 @@ class AgendaKeeper:
             try:
                 return self._worker.do(day)
             except BrokenProcessPool:  # somebody ended it. The next reading starts another
+                if self._is_stopped:
+                    raise refusal("busy", "", _("the desk is closing")) from None
                 self._worker = None
         if self._here is None:
             self._here = _SavedAgenda(self._root)

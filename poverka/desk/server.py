@@ -46,12 +46,15 @@ class Server:
         secret = secrets.token_urlsafe(_SECRET_BYTES)
         self._socket = _listen(LOOPBACK, [USUAL_PORT, _ANY_FREE_PORT] if port is None else [port])
         self.address = f"http://{LOOPBACK}:{_port_of(self._socket)}/{secret}/"
-        desk = Desk(folder, language)
+        desk = self._desk = Desk(folder, language)
         self._config = _configured(desk, OwnGuard(application(desk), secret))
 
     def run(self) -> None:
         """Answer requests until the process is interrupted."""
-        uvicorn.Server(self._config).run([self._socket])
+        try:
+            uvicorn.Server(self._config).run([self._socket])
+        finally:
+            self._desk.agenda.stop()
 
 
 class ShareOptions(NamedTuple):
@@ -68,7 +71,7 @@ class SharedServer:
 
     def __init__(self, folder: Path, port: int | None, language: str | None, options: ShareOptions) -> None:
         host = EVERY_ADDRESS if options.host is None else options.host
-        desk = Desk(folder, language)
+        desk = self._desk = Desk(folder, language)
         self.folder = AccountsFolder(options.accounts or usual_path(desk.root), desk.root)
         self.folder.claim()
         accounts = Accounts(self.folder)
@@ -102,7 +105,10 @@ class SharedServer:
 
     def run(self) -> None:
         """Answer requests until the process is interrupted."""
-        TlsPort(self._config, self._socket, self._address_for).run()
+        try:
+            TlsPort(self._config, self._socket, self._address_for).run()
+        finally:
+            self._desk.agenda.stop()
 
     def _address_for(self, host: str) -> str:
         """The desk's address for someone who has asked for this host and port: that one, if it is the desk's."""

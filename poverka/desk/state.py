@@ -79,7 +79,7 @@ class Desk:
         self._default_language = user_language()  # and the lab's, once that has been read
 
         self.turns = Turns(self.root)
-        self._agenda = AgendaKeeper(self.root)
+        self.agenda = AgendaKeeper(self.root)
         self.finder = Finder()
         self.site = SiteKeeper(self.root)
         self._own = _Personal()
@@ -129,7 +129,7 @@ class Desk:
 
     def open_items(self) -> OpenItems:
         """What the lab has to attend to, as its files are now. It takes about a second in a large lab."""
-        return self._agenda.read()
+        return self.agenda.read()
 
     def _lend_card_listing(self, repository: Repository) -> None:
         """Spare a repository the listing of instruments/, where it is certain that no card has come or gone."""

@@ -1,13 +1,15 @@
 """The first screen: what is due, unfinished, unsent, in review, unregistered or in doubt; and its buttons."""
 
 from collections.abc import Collection, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from datetime import date
 
 from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from poverka.actions.outbox import outbox, work_of_branch
+from poverka.actions.agenda import items_of
+from poverka.actions.open_items import OpenItems
+from poverka.actions.outbox import Outbox, outbox, work_of_branch
 from poverka.actions.sync import sync
 from poverka.desk import backups, dues, office_work, sending, sending_panels
 from poverka.desk.access import ANY_ROLE, Role, allow
@@ -16,6 +18,7 @@ from poverka.desk.pages import fragment, page, sentences, telling_refusal
 from poverka.desk.state import Tone, desk
 from poverka.desk.trays import listed_trays
 from poverka.files.problems import LabError, Problem, refusal
+from poverka.lab.layout import session_at
 from poverka.metrology.text import _
 from poverka.sending.branch_reports import BranchState
 from poverka.sending.clone import Clone
@@ -23,6 +26,8 @@ from poverka.sending.clone import Clone
 blueprint = Blueprint("today", __name__)
 
 _MOST_ROWS = 100  # in one panel
+_PATIENCE = 3.0  # s, for the whole archive
+_MOST_IN_HAND = 300  # instruments
 
 
 @blueprint.get("/")
@@ -45,28 +50,55 @@ def _has_work_to_bring_in() -> bool:
 def agenda() -> ResponseReturnValue:
     """The first screen's panels.
 
-    They come apart from their page, because a large archive's first reading takes a while.
+    They come apart from their page. Where the archive takes long to judge, the work in hand is shown without it, and
+    the page then asks for the rest with `?archive`.
     """
-    repository = desk().open_ledger().repository
-    with ThreadPoolExecutor(1) as background:  # each looks at every file of the lab
-        reading = background.submit(desk().open_items)
-        outgoing = outbox(repository)
-        pending = reading.result()
+    if "archive" in request.args:
+        return fragment("panels/archive.html", **_archive_context(desk().open_items()))
 
-    draft_folders = {draft.key.path for draft in pending.drafts}
-    problems = [*outgoing.problems, *_outside_folders(pending.problems, draft_folders)]  # a draft's form has its own
+    repository = desk().open_ledger().repository
+    background = ThreadPoolExecutor(1)  # the agenda and the outbox each look at every file of the lab
+    reading = background.submit(desk().open_items)
+    background.shutdown(wait=False)
+    outgoing = outbox(repository)
+    is_whole = _is_ready_soon(reading, outgoing)
+    pending = reading.result() if is_whole else items_of(repository, _instruments_in_hand(outgoing), date.today())
     return fragment(
         "agenda.html",
-        most_rows=_MOST_ROWS,
+        is_whole=is_whole,
+        sending_problems=sentences(outgoing.problems),
         trays=listed_trays(repository),
-        problems=sentences(problems),
         **sending_panels.context(pending, outgoing),
+        **backups.panel_context(),
+        **_archive_context(pending),
+    )
+
+
+def _is_ready_soon(reading: Future[OpenItems], outgoing: Outbox) -> bool:
+    """Wait a little for the whole lab's agenda; or to the end, where judging only the work in hand saves nothing."""
+    is_worth_leaving = desk().agenda.is_lab_large and len(_instruments_in_hand(outgoing)) <= _MOST_IN_HAND
+    return bool(wait([reading], _PATIENCE if is_worth_leaving else None).done)
+
+
+def _instruments_in_hand(outgoing: Outbox) -> set[str]:
+    """Those that have a session which is not sent, or is in review."""
+    folders = list(outgoing.unsent)
+    for branch in outgoing.branches:
+        folders += branch.folders
+    return {key.instrument for key in map(session_at, folders) if key}
+
+
+def _archive_context(pending: OpenItems) -> dict[str, object]:
+    """For the panels that are true only of the whole lab."""
+    draft_folders = {draft.key.path for draft in pending.drafts}  # a draft's form has its own problems
+    return {
+        "most_rows": _MOST_ROWS,
+        "today": date.today(),
+        "problems": sentences(_outside_folders(pending.problems, draft_folders)[:_MOST_ROWS]),
+        "doubts": pending.doubts,
         **office_work.panel_context(pending.documents),
         **dues.panel_context(pending.dues),
-        **backups.panel_context(),
-        today=date.today(),
-        doubts=pending.doubts,
-    )
+    }
 
 
 def _outside_folders(problems: Iterable[Problem], session_folders: Collection[str]) -> list[Problem]:

@@ -1,7 +1,9 @@
 """The agenda's memory makes it quick, and never wrong. Each reading here starts from the disk, as after a restart."""
 
 import multiprocessing
+import re
 import shutil
+import threading
 from datetime import date, timedelta
 
 import pytest
@@ -9,7 +11,9 @@ import pytest
 from poverka.actions import open_items
 from poverka.actions.agenda import Agenda
 from poverka.actions.agenda_memory import AgendaMemory
-from poverka.desk import agenda_keeper
+from poverka.desk import agenda_keeper, today
+from poverka.desk.app import application
+from poverka.desk.state import Desk
 from poverka.verification.ledger import Ledger
 from tests.fixtures import synthetic, written
 from tests.support import DAY, exact
@@ -133,3 +137,23 @@ def test_a_large_labs_agenda_comes_from_another_process_and_outlives_it(gauges, 
         process.kill()
     gauges.edit("instruments/digital-11.yaml", retired=None)
     assert doubted(keeper.read()) == []
+
+
+def test_today_shows_the_work_in_hand_and_no_counts_while_the_archive_is_judged(gauges, monkeypatch):
+    gauges.commit()
+    gauges.add(written.dial(exact(NEXT_DAY)), "third")
+    may_finish = threading.Event()
+    read_anew = agenda_keeper.AgendaKeeper._read_anew
+    monkeypatch.setattr(agenda_keeper.AgendaKeeper, "is_lab_large", True)
+    monkeypatch.setattr(
+        agenda_keeper.AgendaKeeper, "_read_anew", lambda keeper, day: may_finish.wait(30) and read_anew(keeper, day)
+    )
+    monkeypatch.setattr(today, "_PATIENCE", 0)
+    client = application(Desk(gauges.root, "en")).test_client()
+
+    first = client.get("/matters").text
+    may_finish.set()
+    rest = client.get(re.search(r'data-load="([^"]*)"', first)[1]).text
+    assert ("/sessions/third/" in first, "<h2>Due" in first) == (True, False)
+    assert "<h2>Due" in rest
+    assert "/instruments/first" in rest

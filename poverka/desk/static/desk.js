@@ -61,6 +61,7 @@ async function loadPart(element) {
   const response = await fetch(element.dataset.load);
   if (response.ok) {
     element.innerHTML = await response.text();
+    element.querySelectorAll("[data-load]").forEach(loadPart);
   } else if (response.status === SIGNED_OUT) {
     location.reload(); // which leads to signing in, and then back here
   } else {
