@@ -63,6 +63,7 @@ class FileChanges(NamedTuple):
     path: str
     fate: Fate
     rows: list[Change]  # none for a file that has no entries, as a photo has not
+    instrument: str = ""  # of a card: its name, type and serial
 
 
 def name_of(path: str) -> object:
@@ -111,11 +112,13 @@ def file_changes(
 
     values = {change.key: change.after or "" for change in yaml_changes(None, after or before)}
     changes = yaml_changes(before, after)
+    instrument = ""
     if is_inside(path, INSTRUMENTS):
+        instrument = f"{values.get('name', '')} {values.get('type', '')} № {values.get('serial', '')}"
         procedure = procedures.get(values.get("procedure", ""))
         changes = _with_unit_of_figures(changes, values, procedure)
     fields = fields_of_file(path, procedure, procedures, own_fields)
-    return FileChanges(path, fate, [_labelled(change, fields, procedures) for change in changes])
+    return FileChanges(path, fate, [_labelled(change, fields, procedures) for change in changes], instrument)
 
 
 def _fate(before: bytes | None, after: bytes | None) -> Fate:

@@ -171,6 +171,7 @@ def test_cards_and_procedures_are_read_by_their_labels_and_each_person_sends_the
     shared.second.press("/matters", "Send for review", nobodys="on")
 
     card = words(shared.head.request("The card of a"))
+    assert "Манометр МП3-У № 00a" in card
     assert "Owner Владелец a Цех 1" in card
     assert re.search(r"Characteristics: [^:]*class 1.5 % 2.5 %", card)
     assert "Цех 2" not in card

@@ -138,6 +138,21 @@ def test_one_of_two_versions_is_chosen(tmp_path, button, owner):
     assert button not in desk.buttons("/matters")
 
 
+def test_two_instruments_under_one_id_are_both_kept(tmp_path):
+    team = Team(tmp_path, reviewers=False)
+    verified(team.verifier, {"a": 0.01})
+    gauge(team.head, "a", serial="777")
+    team.head.commit()
+    team.head.git("push", "origin", "main")
+    desk = Visitor(team.verifier)
+    desk.post("/sync")
+    assert "Serial number 00a 777" in desk.text("/matters")
+    assert "Take theirs" not in desk.buttons("/matters")
+    desk.press("/matters", "Keep both", id="mine")
+    assert "00a" in (team.verifier.root / "instruments/mine.yaml").read_text("utf-8")
+    assert stage(team.verifier, f"measurements/mine/{DAY}") == ("draft", None, None)
+
+
 def test_with_no_server_and_no_reviewers_the_button_says_that_it_issues(tmp_path):
     lab = Team(tmp_path, reviewers=False, server=False).verifier
     (a,) = verified(lab, {"a": 0.01})
