@@ -110,6 +110,7 @@ class CardForm:
 
     def _plain_cells(self) -> dict[Keys, Field]:
         cells = dict(flattened([field for field in formats.CARD if field.name not in _NOT_PLAIN]))
+        cells = formats.asked_cells(cells, self.ledger.repository.settings, self._tree)
         if self.procedure and self.procedure.purpose == "verification":
             interval = ("interval_months",)
             cells[interval] = replace(cells[interval], required=True)

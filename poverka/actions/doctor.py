@@ -314,7 +314,7 @@ def _check_settings(repository: Repository, today: date) -> Iterator[Finding]:
     if not _has_authorised_verifier(settings, today):
         message = _("no verifier is authorised today. Add one under `verifiers`, or extend `authorised_until`")
         yield Finding(LAB_FILE, Level.MEND, message)
-    if not settings.mark:
+    if settings.in_russia and not settings.mark:
         message = _("without `mark`, a certificate cannot take its register number. Fill it in before sealing")
         yield Finding(LAB_FILE, Level.ADVICE, message)
     if not settings.site_url:

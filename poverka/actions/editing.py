@@ -87,6 +87,7 @@ class DraftForm:
         cells |= other_means_cells(self.procedure, self.folder.given.get("standards", {}))
         settings = self.ledger.repository.settings
         cells |= own_cells(settings.fields.of("session"), self.folder.tree)
+        cells = formats.asked_cells(cells, settings, self.folder.tree)
         if settings.allow_deviations or settings.demo or self.folder.given.get("deviations"):
             reasons = [Field(name, formats.DEVIATION_LABELS[name], kind="text") for name in WAIVABLE]
             cells |= _optional_cells(reasons, _("Reason for a deviation"), "deviations")

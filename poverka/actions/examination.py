@@ -64,6 +64,7 @@ class ExaminedSession:
     corrected: list[FileChanges] = field(default_factory=list)  # against the session that it corrects
     remarks: list[object] = field(default_factory=list)  # its waivers, advice and flags
     note: str | None = None
+    location: str | None = None
     attachments: list[str] = field(default_factory=list)  # their paths
 
 
@@ -145,6 +146,7 @@ def _examined(view: RequestView, submitted: Submitted, outcome: Outcome, advice:
         return examined
     examined.card = result.facts.card
     examined.note = result.session.note
+    examined.location = result.session.location
     if outcome.printable:
         examined.documents = _documents(view.check.ledger, outcome, result)
     if outcome.corrects and not submitted.annulment:

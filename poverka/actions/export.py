@@ -35,6 +35,9 @@ class ExportKind(StrEnum):
     TABLE = "table"
 
 
+RUSSIAN_KINDS = (ExportKind.ARSHIN, ExportKind.FSA)
+
+
 @dataclass
 class Export:
     """One export of the selected sessions. `make` fills in `files`, `breaches` and `notices`.
@@ -51,15 +54,23 @@ class Export:
     keep_going: bool = False  # leave out, with notices, the records that the state register would refuse
 
     def make(
-        self, kind: ExportKind, as_of: date, *, again: bool = False, protocol: bool = False, schema: Path | None = None
+        self,
+        kind: ExportKind,
+        as_of: date,
+        *,
+        again: bool = False,
+        protocol: bool | None = None,
+        schema: Path | None = None,
     ) -> "Export":
         """Make the files of one kind, and return this export. Raises `LabError` for input that will not do.
 
         `as_of` is the day on which the tables give instruments' states. The rest is for the state register: with
-        `again` it gets what it has already too, with `protocol` each record holds its protocol's PDF, and the files
-        are validated against the XSD at `schema`.
+        `again` it gets what it has already too, and the files are validated against the XSD at `schema`.
+        `protocol` puts its protocol's PDF into every record, or into none; by default, into those that need it.
         """
         repository = self.ledger.repository
+        if kind in RUSSIAN_KINDS:
+            state_register.refuse_outside_russia(repository.settings)
         instruments = {repository.current(key.instrument) for key in self.selection.keys}
         self.notices += duplicate_cards(repository, instruments)
         match kind:
@@ -74,7 +85,7 @@ class Export:
         self.files = {} if self.breaches else files
         return self
 
-    def _make_arshin_files(self, *, again: bool, protocol: bool, schema: Path | None) -> dict[str, bytes]:
+    def _make_arshin_files(self, *, again: bool, protocol: bool | None, schema: Path | None) -> dict[str, bytes]:
         repository = self.ledger.repository
         batch = arshin.Batch(repository)
         printer = DocumentPrinter(repository.editions)
@@ -83,7 +94,8 @@ class Export:
             if outcome.registration:
                 batch.warnings.append(Problem("registered", outcome.key.path, _("it is in the state register already")))
             pdf = None
-            if protocol:
+            is_wanted = state_register.wants_protocol(result.facts.card, reduced=result.reduced_scope is not None)
+            if protocol or (protocol is None and is_wanted):
                 pdf = printer.documents(outcome, result, repository.settings.site_url)["protocol.pdf"]
             is_sound = batch.add(outcome, result, pdf)
             if is_sound and (document := document_of(outcome, repository.settings)):
@@ -159,7 +171,9 @@ class Export:
     def _unsent_sessions(self, *, again: bool) -> Iterator[tuple[Outcome, Result]]:
         """The issued sessions that the state register takes and lacks; with `again`, those that it has too."""
         for outcome, result in self._issued_sessions():
-            if state_register.takes_results_of(result.procedure) and (again or not outcome.registration):
+            if state_register.takes_results_of(result.procedure, self.ledger.repository.settings) and (
+                again or not outcome.registration
+            ):
                 yield outcome, result
 
     def _registered_sessions(self) -> Iterator[tuple[Outcome, Result]]:
@@ -168,7 +182,7 @@ class Export:
         for outcome, result in self._issued_sessions():
             if outcome.registration:
                 yield outcome, result
-            elif state_register.takes_results_of(result.procedure):
+            elif state_register.takes_results_of(result.procedure, self.ledger.repository.settings):
                 unregistered += 1
         if unregistered:
             self._add_notice(_("Left out because they have no register number yet: {count}.", count=unregistered))

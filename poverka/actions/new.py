@@ -61,12 +61,10 @@ def new_session(
     _refuse_unknown_tables(tables, procedure)
 
     language = ledger.repository.settings.language
-    verifiers = list(ledger.repository.settings.verifiers)
-    own_fields = ledger.repository.settings.fields.of("session")
-    session_yaml = session_form(procedure, scope, kind, verifiers, standards, language, own_fields)
-    forms: dict[str, bytes | str] = {SESSION: session_yaml}
+    form = session_form(procedure, scope, kind, standards, ledger.repository.settings)
+    forms: dict[str, bytes | str] = {SESSION: form}
     if session.order:
-        forms[SESSION] = with_keys(str(forms[SESSION]).encode(), SESSION, {("order",): session.order})
+        forms[SESSION] = with_keys(form.encode(), SESSION, {("order",): session.order})
     suffix = "xlsx" if xlsx else "csv"
     for table in procedure.tables:
         if on_form(table.required, scope) or table.name in tables:

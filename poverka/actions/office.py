@@ -49,7 +49,7 @@ class Clerk(NamedTuple):
         )
         return write_entry(self.root, entry)
 
-    def record_export(self, export: Export, *, protocols: bool) -> str:
+    def record_export(self, export: Export, *, protocols: bool | None) -> str:
         """Write that the files of an export for the state register were made, and return the entry's name."""
         lines = tuple(document.line for document in export.documents)
         entry = Entry(
@@ -155,7 +155,7 @@ def repeat_warnings(export: Export) -> list[Text]:
 
 
 def export_waiting(
-    ledger: Ledger, clerk: Clerk, documents: Iterable[Document], *, protocols: bool
+    ledger: Ledger, clerk: Clerk, documents: Iterable[Document], *, protocols: bool | None
 ) -> tuple[str, list[Problem]]:
     """Export documents that wait for it, but for any whose record the state register would refuse.
 

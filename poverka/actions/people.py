@@ -12,7 +12,7 @@ from poverka.actions.reviewers import reviewers_of
 from poverka.files import disk
 from poverka.files.problems import refusal
 from poverka.files.yamledit import Keys, with_keys
-from poverka.lab import scalars
+from poverka.lab import entering, scalars
 from poverka.lab.layout import LAB_FILE, REVIEWERS, is_id
 from poverka.lab.lock import writing
 from poverka.lab.models import Verifier
@@ -22,18 +22,20 @@ from poverka.metrology.text import _, say
 
 
 class TypedPerson(NamedTuple):
-    """What a form says of a person. The last two are a verifier's."""
+    """What a form says of a person. The last three are a verifier's."""
 
     login: str = ""
     name: str = ""
     roles: frozenset[Role] = frozenset()
     title: str = ""
     authorised_until: str = ""
+    procedures: str | None = None  # with semicolons between them. None leaves them as they are
 
 
 def add_person(root: Path, accounts: Accounts, typed: TypedPerson) -> str:
     """Make an account, and return its temporary password."""
     person = _new_person(root, accounts, typed)
+    typed = typed._replace(procedures=typed.procedures or None)  # a listed verifier is not freed of them by the way
     with _among_verifiers(root, person, typed):
         return accounts.add(person)
 
@@ -59,7 +61,9 @@ def people_of_lab(root: Path) -> dict[str, TypedPerson]:
     people = {}
     for login, verifier in _verifiers_of(root).items():
         until = say(verifier.authorised_until, "ru")
-        people[login] = TypedPerson(login, verifier.name, frozenset({Role.VERIFIER}), verifier.title or "", until)
+        procedures = "; ".join(verifier.procedures or ())
+        roles = frozenset({Role.VERIFIER})
+        people[login] = TypedPerson(login, verifier.name, roles, verifier.title or "", until, procedures)
     if (root / REVIEWERS).exists():
         for signer in reviewers_of(root).current.present:
             known = people.get(signer.id, TypedPerson(signer.id, signer.name or signer.id))
@@ -160,7 +164,18 @@ def _verifier_changes(listed: Verifier | None, person: Person, typed: TypedPerso
     for key, value in wanted.items():
         if listed is None or getattr(listed, key) != value:
             changes["verifiers", person.id, key] = value
-    return changes
+    return changes | _changed_procedures(listed, person, typed.procedures)
+
+
+def _changed_procedures(listed: Verifier | None, person: Person, typed: str | None) -> dict[Keys, object]:
+    """An emptied list is removed, which allows every procedure."""
+    if typed is None:
+        return {}
+    procedures = tuple(_words(entry, "procedures") for entry in entering.listed(typed))
+    former = listed.procedures if listed else None
+    if procedures == (former or ()):
+        return {}
+    return {("verifiers", person.id, "procedures"): list(procedures) or None}
 
 
 def _last_day(typed: str) -> date:

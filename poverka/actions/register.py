@@ -45,6 +45,7 @@ class Intake:
     """Gathers record numbers with `offer`, `offer_table` and `replace`. Nothing is on disk until `write`."""
 
     def __init__(self, ledger: Ledger) -> None:
+        state_register.refuse_outside_russia(ledger.repository.settings)
         self.ledger = ledger
         self.problems: list[Problem] = []
         self.advice: list[Problem] = []  # on how a table was read, and on annulments that wait
@@ -261,7 +262,7 @@ def _why_not_for(outcome: Outcome, number: TypedNumber, typed: str) -> Text | No
     result = outcome.standing
     if result is None or not outcome.sealed:
         return _("{session} is not a sealed, standing session. Only such a one can be registered", session=session)
-    if not state_register.takes_results_of(result.procedure):
+    if result.is_calibration:
         return _("{session} is a calibration, and those never go to the state register", session=session)
     mark = result.facts.lab.mark
     if not mark:

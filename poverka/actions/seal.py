@@ -129,6 +129,8 @@ def _printing_problems(template_set: TemplateSet, drafts: Sequence[AcceptedDraft
         with collected(problems):
             view = paper_of(outcome, result, template_set, result.facts.lab.language)
             renderer.refuse_unprintable(view, outcome.key)
+            if result.session.scope:
+                template_set.require_fact("scope", view["language"], result.procedure.purpose)
             kind = (result.procedure.id, result.verdict, view["language"])
             if kind not in printed_kinds:
                 printed_kinds.add(kind)
@@ -245,6 +247,6 @@ def _unsendable(ledger: Ledger, drafts: Sequence[AcceptedDraft]) -> list[Problem
     """What the state register would refuse in these results."""
     batch = Batch(ledger.repository)
     for outcome, result in drafts:
-        if result.facts.lab.mark and state_register.takes_results_of(result.procedure):
+        if result.facts.lab.mark and state_register.takes_results_of(result.procedure, ledger.repository.settings):
             batch.add(outcome, result)
     return distinct(batch.problems)

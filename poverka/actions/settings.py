@@ -12,12 +12,23 @@ from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab import formats
 from poverka.lab.entering import flattened, stored_value, typed_texts
 from poverka.lab.layout import LAB_FILE
+from poverka.lab.russia import REGISTER_KEYS
 from poverka.lab.settings import read_settings
 from poverka.lab.transactions import change_files
 from poverka.metrology.declarations import Field
 
 # The plain keys that the form asks for. The others are left to the file.
-_ASKED = ("name", "accreditation", "address", "mark", "site_url", "language", "allow_deviations")
+_ASKED = (
+    "name",
+    "accreditation",
+    "accredited",
+    "address",
+    "country",
+    "mark",
+    "site_url",
+    "language",
+    "allow_deviations",
+)
 _HEAD_NAME = ("head", "name")
 
 
@@ -44,15 +55,21 @@ class SettingsForm:
         _head_as_name, head_as_person = declared["head"].fields
         (each_verifier,) = declared["verifiers"].fields
 
-        cells = dict(flattened([declared[name] for name in _ASKED]))
+        cells = dict(flattened([declared[name] for name in _ASKED if self._is_asked(declared[name])]))
         cells.update(flattened(head_as_person.fields, "head"))
         for verifier in self.verifiers:
             optional = self.root is not None and verifier == self.new_verifier  # a new lab needs its first
-            for field in each_verifier.fields:
+            for field in filter(self._is_asked, each_verifier.fields):
                 kind = "text" if field.kind == "raw" else field.kind
                 required = False if optional else field.required
                 cells["verifiers", verifier, field.name] = replace(field, kind=kind, required=required)
         return cells
+
+    def _is_asked(self, field: Field) -> bool:
+        """A new lab is asked for no lists of procedures, and one outside Russia for nothing of its state systems."""
+        if self.root is None:
+            return field.kind != "list"
+        return self._tree.get("country").value in (None, "RU") or field.name not in REGISTER_KEYS
 
     def texts(self, language: str) -> dict[Keys, str]:
         """What the file has in each cell, as one would type it."""

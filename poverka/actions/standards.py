@@ -26,6 +26,7 @@ from poverka.metrology.text import Joined, _
 from poverka.metrology.units import convert, convertible
 from poverka.verification.certificates import standard_on
 from poverka.verification.facts import Standard
+from poverka.verification.judging import NOT_SERVED
 from poverka.verification.ledger import Ledger
 from poverka.verification.procedure_inputs import figures_of
 from poverka.verification.status import gives_figures_of_a_standard, is_standard
@@ -34,7 +35,7 @@ _SESSIONS_LOOKED_AT = 20  # the lab's latest, for the standards that were used l
 _UPPER_LIMIT = "upper_limit"  # the key of a `spec` at which a range ends
 
 # A card with one of these may be a standard's. A zero byte means UTF-16, in which the others cannot be looked for.
-_SIGNS_OF_A_STANDARD = re.compile(rb"\0|standard_number|scheme|_error\b|corrections")
+_SIGNS_OF_A_STANDARD = re.compile(rb"\0|standard_number|serves|scheme|_error\b|corrections")
 # Only a whole line, as poverka writes it, rules a card out. The same word in a note or a comment does not.
 _IMPORTED_LINE = re.compile(rb"^imported: true\r?$", re.MULTILINE)
 _PROCEDURE_LINE = re.compile(rb"^procedure: (?!null\b)[a-z0-9]", re.MULTILINE)
@@ -63,6 +64,7 @@ class Candidate(NamedTuple):
     objections: list[Objection]
     valid_until: date | None = None
     is_accurate: bool = False  # a trial has shown it. If not, and nothing objects, only the readings will tell
+    reduced_scope: str | None = None  # what its certificate covers, if not all of it
 
     @property
     def is_suitable(self) -> bool:
@@ -168,10 +170,13 @@ class _RoleFitting:
             *self._figure_objections(standard, trial),
             *self._range_objections(standard),
         ]
+        if standard.barred:
+            objections.insert(0, Objection(NOT_SERVED, Remedy.MEND))
         if not all(check.passed for check in accuracy_checks):
             objections.append(self._inaccuracy(instrument))
         valid_until = standard.certificate.valid_until if standard.certificate else None
-        return Candidate(instrument, title, objections, valid_until, bool(accuracy_checks) and not objections)
+        scope = standard.certificate.scope if standard.certificate else None
+        return Candidate(instrument, title, objections, valid_until, bool(accuracy_checks) and not objections, scope)
 
     def _own_accuracy_checks(self, trial: Trial) -> list[Check]:
         """A trial's checks of the standards' accuracy, but for those that the other roles decide by themselves."""

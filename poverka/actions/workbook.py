@@ -187,9 +187,9 @@ class _BlankWorkbook:
 
     def _session_boxes(self, key: SessionKey, planned: SessionPlan) -> list[_SessionBox]:
         boxes = []
-        own_fields = self.ledger.repository.settings.fields.of("session")
-        for keys, field in (session_cells(planned.procedure) | own_cells(own_fields)).items():
-            if not _belongs_in_row(keys, field, planned):
+        settings = self.ledger.repository.settings
+        for keys, field in (session_cells(planned.procedure) | own_cells(settings.fields.of("session"))).items():
+            if not (_belongs_in_row(keys, field, planned) and settings.asks_for(keys[0])):
                 continue
             if keys[0] == "standards":
                 box = self._standard_box(key, planned, role_name=field.name)

@@ -18,8 +18,8 @@ from poverka.metrology.text import Joined
 LIST_SEPARATOR = "; "  # between the items of a plain list, which is compared as one value
 NOTHING = "∅"
 _HIDDEN = "***"
-# A SNILS anywhere, and all about a verifier but the three keys that documents print.
-_PERSONAL_KEY = re.compile(r"verifiers(?!.*\.(name|title|authorised_until)$).*|.*snils.*", re.S)
+# A SNILS anywhere, and all about a verifier but the three keys that documents print, and their procedures.
+_PERSONAL_KEY = re.compile(r"verifiers(?!.*\.(name|title|authorised_until|procedures)$).*|.*snils.*", re.S)
 
 
 class KeyChange(NamedTuple):

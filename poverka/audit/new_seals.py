@@ -164,6 +164,8 @@ def _allowing_for_time(ledger: Ledger, outcome: Outcome, sealed: Facts, current:
         "standards": _standards_as_sealed(ledger, sealed.standards, current.standards),
         "earlier_standards": _standards_as_sealed(ledger, sealed.earlier_standards, current.earlier_standards),
     }
+    if False not in (sealed.accredited, current.accredited):  # the list came or went, and does not bar this work
+        update["accredited"] = sealed.accredited
     original = ledger.lineage(outcome.key.instrument).replaced(outcome.key)
     is_calibration = outcome.result is not None and outcome.result.is_calibration
     if original or is_calibration:

@@ -31,9 +31,11 @@ def sections(check_run: CheckRun) -> dict[Text, list[Problem]]:
 
 
 def remarks_on(outcome: Outcome, advice: Sequence[Check]) -> list[object]:
-    """A session's waivers, and then its advice."""
+    """A session's reduced scope and waivers, and then its advice."""
     checks = outcome.result.checks if outcome.result and not outcome.withdrawn else []
     remarks: list[object] = []
+    if checks and outcome.result and outcome.result.session.scope:
+        remarks.append(_("Reduced scope: {scope}", scope=outcome.result.reduced_scope))
     for check in checks:
         if check.waiver is not None:
             remarks.append(_("Waived: {check}. {reason}", check=check.sentence, reason=check.waiver))

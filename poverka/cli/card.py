@@ -24,6 +24,6 @@ def command(
     refuse_bad_id(repository, id, holder="" if repository.has_card(id) else id)
     file = repository.card_file(id)
     chosen = None if procedure is None else find_procedure(ledger.procedures, procedure)
-    form = card_form(chosen, ledger.procedures, repository.settings.language, repository.settings.fields.of("card"))
+    form = card_form(chosen, ledger.procedures, repository.settings)
     create_files(repository.root, {file: form})
     console.out(_("Fill in: {files}", files=file))

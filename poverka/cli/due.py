@@ -33,7 +33,7 @@ def command(
     deadlines = [due.until for due in items.dues if due.kind == DueKind.REGISTRATION and due.until]
     notices = deadline_doubts(ledger.repository.settings, day, deadlines)
     journal = read_journal(ledger.repository.root)
-    held_records = Round(items.documents, journal).held_records
+    held_records = Round(items.documents, journal, ledger.repository.settings).held_records
     if format is options.Plain.json:
         _print_json(items, held_records, day, notices)
     else:

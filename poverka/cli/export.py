@@ -24,6 +24,7 @@ HELP = _(
     "Write files for other systems: the state register, the accreditation service, Digital Calibration Certificates, "
     "or tables."
 )
+_PROTOCOL_HELP = _("arshin: attach each protocol as PDF, or none. By default, for a reduced scope and for a standard.")
 
 
 def command(
@@ -33,13 +34,13 @@ def command(
     since: Annotated[str | None, options.option(_("Only sessions from this day on."), metavar="DATE")] = None,
     until: Annotated[str | None, options.option(_("Only sessions up to this day."), metavar="DATE")] = None,
     new: Annotated[bool, options.option(_("arshin: only what was never exported."), "--new")] = False,
-    protocol: Annotated[bool, options.option(_("arshin: attach each protocol as PDF."), "--protocol")] = False,
+    protocol: Annotated[bool | None, options.option(_PROTOCOL_HELP, "--protocol/--no-protocol")] = None,
     schema: Annotated[Path | None, options.option(_("arshin: also validate against this XSD."), metavar="PATH")] = None,
     as_of: Annotated[str | None, options.option(options.AS_OF, metavar="DATE")] = None,
 ) -> None:
     ledger = options.open_ledger(paths)
     refuse_lab_folder(ledger.repository.root, out.resolve())
-    if kind is not ExportKind.ARSHIN and (protocol or schema):
+    if kind is not ExportKind.ARSHIN and (protocol is not None or schema):
         raise refusal("usage", "", _("`--protocol` and `--schema` are for `export arshin` only"))
     if kind is not ExportKind.ARSHIN and new:
         raise refusal("usage", "", _("`--new` is for `export arshin` only"))

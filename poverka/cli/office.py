@@ -79,7 +79,7 @@ def _refuse_wrong_call(action: Action, keys: list[SessionKey], entry: str | None
 def _read_round(ledger: Ledger) -> Round:
     with console.progress(_("Checking")) as progress:
         items = Agenda().read(ledger.repository, date.today(), None, progress)
-    return Round(items.documents, read_journal(ledger.repository.root))
+    return Round(items.documents, read_journal(ledger.repository.root), ledger.repository.settings)
 
 
 def _record(ledger: Ledger, action: Action, keys: list[SessionKey], entry: str | None, note: str) -> None:
@@ -102,7 +102,8 @@ def _print_round(office: Round, format: options.Plain) -> None:
         waiting = {step.value: [paper.key._asdict() for paper in papers] for step, papers in office.waiting.items()}
         console.out_json({**waiting, "withdrawn": [held_record_as_json(record) for record in office.held_records]})
         return
-    for step, documents in office.waiting.items():
+    for step in office.steps:
+        documents = office.waiting[step]
         console.out(Joined((STEP_WORDS[step], len(documents)), ": "))
         rows = [("", str(document.key), document.instrument_name, document.owner) for document in documents]
         if rows:

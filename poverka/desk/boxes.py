@@ -28,6 +28,13 @@ _GIVEN_CALL = re.compile(r"given\((?P<name>\w+)\)")
 _NAME = re.compile(r"\w+")
 
 
+class Tick(NamedTuple):
+    """One entry that may be put into a box's list."""
+
+    label: str
+    entry: str
+
+
 @dataclass
 class Box:
     """One input of a form, with all its words in the desk's language."""
@@ -40,6 +47,7 @@ class Box:
     hint: str = ""
     wanted: bool = False  # it must be filled in
     options: dict[str, str] = field(default_factory=dict)  # each value's words, if it is a list to choose from
+    ticks: list[Tick] = field(default_factory=list)  # if it holds a list; see static/ticks.js
     fault: str = ""  # what is wrong with its text
     reason: str = ""  # of a failed operation
     is_folded: bool = False  # what it holds will do, so it is folded away with the optional ones

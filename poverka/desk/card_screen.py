@@ -23,6 +23,7 @@ from poverka.desk.access import Role, may
 from poverka.desk.boxes import Box, Boxes, make_boxes
 from poverka.desk.edits import FormEdit
 from poverka.desk.pages import asked_day, known_session, localised, page, session_url, telling_refusal
+from poverka.desk.procedure_ticks import offer_procedures
 from poverka.desk.starting import answered, start_draft
 from poverka.desk.state import Tone, desk
 from poverka.files.problems import Problem, collected
@@ -140,6 +141,7 @@ class CardScreen:
         boxes = make_boxes(self.form.cells, self.texts | self._suggested() | self.edit.typed)
         self._name_by_role(boxes["name"])
         self._explain_figures(boxes)
+        offer_procedures(boxes["serves"], self.ledger.procedures.readable().values())
         lines = boxes.mark_problems(problem for problem in problems if problem.code != "whose-card")
         return page(
             "card.html",

@@ -27,7 +27,9 @@ class CorrectionForm:
 
     def __init__(self, ledger: Ledger, key: SessionKey) -> None:
         self.card = CardForm(ledger, ledger.repository.current(key.instrument))
-        cells: dict[Keys, Field] = {(name,): self.card.cells[name,] for name in PRINTED_CARD_KEYS}
+        cells: dict[Keys, Field] = {
+            (name,): self.card.cells[name,] for name in PRINTED_CARD_KEYS if (name,) in self.card.cells
+        }
         texts = self.card.texts(desk().language)
         self.edit = FormEdit(cells, texts, self.card.blank_certificate)
         self.boxes = make_boxes(cells, texts | self.edit.typed)

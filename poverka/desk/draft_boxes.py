@@ -16,7 +16,9 @@ from poverka.documents.fields import LabelledValue, field_rows
 from poverka.files.problems import Problem
 from poverka.lab.layout import card_path
 from poverka.lab.models import Verifier
+from poverka.lab.remits import allows
 from poverka.metrology.declarations import Role
+from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, _
 from poverka.verification.outcome import KINDS
 from poverka.verification.states import VERDICT_WORDS, Verdict
@@ -102,6 +104,9 @@ def _describe_standard(candidate: Candidate) -> Joined:
         reasons = Joined(tuple(objection.words for objection in candidate.objections), "; ")
         return Joined((f"✕ {candidate.title}", reasons), " — ")
     term = _("valid until {day}", day=candidate.valid_until) if candidate.valid_until else None
+    if candidate.reduced_scope:
+        scope = _("verified in a reduced scope: {scope}", scope=candidate.reduced_scope)
+        return Joined((f"! {candidate.title}", Joined((scope, term), "; ")), " — ")
     if candidate.is_accurate:
         return Joined((f"✓ {candidate.title}", Joined((_("accurate enough"), term))), " — ")
     return Joined((candidate.title, term), " — ")
@@ -113,14 +118,16 @@ def _offer_verifiers(draft: DraftForm, box: Box) -> None:
     options = {}
     for name, verifier in draft.ledger.repository.settings.verifiers.items():
         if not signed_in or name in (signed_in, box.text):
-            options[name] = _describe_verifier(verifier, draft.key.date)
+            options[name] = _describe_verifier(verifier, draft.key.date, draft.procedure)
     box.offer(options)
     box.is_fixed = list(options) == [box.text]
 
 
-def _describe_verifier(verifier: Verifier, day: date) -> str:
+def _describe_verifier(verifier: Verifier, day: date, procedure: Procedure) -> str:
     if verifier.authorised_until and verifier.authorised_until < day:
         return localised(Joined((verifier.name, _("not authorised")), " — "))
+    if not allows(verifier.procedures, procedure):
+        return localised(Joined((verifier.name, _("not authorised for this procedure")), " — "))
     return verifier.name
 
 

@@ -7,13 +7,13 @@ from urllib.parse import urlencode
 from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from poverka.actions.export import Export, ExportKind
+from poverka.actions.export import RUSSIAN_KINDS, Export, ExportKind
 from poverka.actions.import_register import import_register
 from poverka.actions.import_sessions import OnClash, import_sessions
 from poverka.actions.office import repeat_warnings
 from poverka.actions.print import names_owner, print_issued
 from poverka.desk.access import Role, allow
-from poverka.desk.office_work import clerk, current_round, exchange_journal, export_notices
+from poverka.desk.office_work import asked_protocols, clerk, current_round, exchange_journal, export_notices
 from poverka.desk.pages import as_one_file, asked_day, download, page, sentences, show_pdf, telling_refusal
 from poverka.desk.spreadsheets import receive_spreadsheet
 from poverka.desk.state import Tone, desk
@@ -42,7 +42,7 @@ _DEFAULT_EXPORT = ExportKind.ARSHIN
 @allow(Role.VERIFIER, Role.OFFICE)
 def show() -> ResponseReturnValue:
     """The screen with a form for each kind of file."""
-    return page("exchange.html", _("Files"), exports=_EXPORTS)
+    return page("exchange.html", _("Files"), exports=_EXPORTS, russian_kinds=RUSSIAN_KINDS)
 
 
 # Files in.
@@ -181,13 +181,14 @@ def export() -> ResponseReturnValue:
     kind = request.form.get("kind", _DEFAULT_EXPORT, type=ExportKind)  # an unknown one gives the default too
     with telling_refusal():
         ledger = desk().open_ledger()
+        protocols = asked_protocols("protocol")
         exporter = Export(ledger, _asked_period(ledger))
-        exported = exporter.make(kind, date.today(), again="again" in request.form, protocol="protocol" in request.form)
+        exported = exporter.make(kind, date.today(), again="again" in request.form, protocol=protocols)
         if exported.breaches:
             raise LabError(*exported.breaches)
         notices = [*repeat_warnings(exported), *export_notices(exported.notices)]
         if exported.documents:
-            clerk().record_export(exported, protocols="protocol" in request.form)
+            clerk().record_export(exported, protocols=protocols)
             exchange_journal()
         if exported.files:
             token = desk().keep_file(as_one_file(exported.files, f"{kind}-{date.today()}.zip"))

@@ -11,7 +11,7 @@ from poverka.actions.outbox import outbox
 from poverka.audit.duplicates import loosely
 from poverka.desk import sending
 from poverka.desk.access import ANY_ROLE, Role, allow
-from poverka.desk.office_work import clerk, current_round, exchange_journal, export_notices
+from poverka.desk.office_work import asked_protocols, clerk, current_round, exchange_journal, export_notices
 from poverka.desk.pages import asked_day, fragment, page, previous_url, sentences, telling_refusal
 from poverka.desk.paging import asked_page
 from poverka.desk.state import Tone, desk
@@ -37,8 +37,10 @@ _MARKS = {Step.EXPORT: Act.EXPORTED, Step.PRINT: Act.HANDED_OVER, Step.HAND_OVER
 def show() -> ResponseReturnValue:
     """The list that the query's `step` names; by default the first that has anything in it."""
     office = current_round()
-    step = request.args.get("step", type=Step) or _first_step(office)
-    is_withdrawn_list = request.args.get("step") == _WITHDRAWN
+    step = request.args.get("step", type=Step)
+    if step is None or step not in office.steps:
+        step = _first_step(office)
+    is_withdrawn_list = request.args.get("step") == _WITHDRAWN and Step.EXPORT in office.steps
     documents: Sequence[Document] = office.waiting[step]
     with telling_refusal():
         documents = _filtered(documents)
@@ -56,7 +58,7 @@ def show() -> ResponseReturnValue:
 
 
 def _first_step(office: Round) -> Step:
-    return next((step for step in Step if office.waiting[step]), Step.EXPORT)
+    return next((step for step in office.steps if office.waiting[step]), office.steps[0])
 
 
 def _filtered(documents: Sequence[Document]) -> Sequence[Document]:
@@ -108,7 +110,7 @@ def export() -> ResponseReturnValue:
     with telling_refusal():
         has_server = exchange_journal()
         documents = _chosen(Step.EXPORT)
-        name, notices = export_waiting(desk().open_ledger(), clerk(), documents, protocols="protocols" in request.form)
+        name, notices = export_waiting(desk().open_ledger(), clerk(), documents, protocols=asked_protocols("protocols"))
         if notices:
             desk().tell(Tone.WARN, _("Attention"), export_notices(notices))
         if has_server:

@@ -87,7 +87,7 @@ def pdf(name: str, kind: str) -> ResponseReturnValue:
     entry = journal.entry(name)
     ledger = desk().open_ledger()
     selection = sessions_still_standing(ledger, journal.lines_in_force(name))
-    printed = print_issued(ledger, selection, protocols=entry.protocols)
+    printed = print_issued(ledger, selection, protocols=bool(entry.protocols))
     if not printed.files:
         raise refusal("missing", "", _NOTHING_STANDS)
     return show_pdf(f"{name}-{kind}.pdf", printed.files[f"{kind}.pdf"])

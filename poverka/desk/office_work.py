@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from flask import request
+
 from poverka import git
 from poverka.actions.office import Clerk
 from poverka.actions.sync import sync
@@ -27,12 +29,16 @@ def clerk() -> Clerk:
 
 
 def current_round() -> Round:
-    return Round(desk().open_items().documents, read_journal(desk().root))
+    return _round_of(desk().open_items().documents)
+
+
+def _round_of(documents: Iterable[Document]) -> Round:
+    return Round(documents, read_journal(desk().root), desk().open_ledger().repository.settings)
 
 
 def panel_context(documents: Iterable[Document]) -> dict[str, object]:
     """What the first screen's panels/office.html is given."""
-    office = Round(documents, read_journal(desk().root))
+    office = _round_of(documents)
     unregistered = [*office.waiting[Step.NUMBER], *office.waiting[Step.EXPORT]]
     unregistered.sort(key=lambda document: str(document.deadline))
     return {
@@ -78,3 +84,8 @@ def exchange_journal() -> bool:
             Tone.WARN, _("The office's journal could not be sent just now. It is kept here, and will go later.")
         )
     return is_done
+
+
+def asked_protocols(name: str) -> bool | None:
+    """What a form's `protocol_choice` says of an export's protocols: all, none, or None for those that are needed."""
+    return {"on": True, "off": False}.get(request.form.get(name, ""))

@@ -8,10 +8,14 @@ from flask import request
 from poverka.accounts import passwords
 from poverka.accounts.people import Role
 from poverka.actions.people import TypedPerson, people_of_lab
+from poverka.desk.boxes import Box
+from poverka.desk.pages import localised
 from poverka.desk.problem_lines import lines_of
+from poverka.desk.procedure_ticks import offer_procedures
 from poverka.desk.state import desk, sharing
 from poverka.files.problems import LabError, Problem, refusal
 from poverka.metrology.text import Text, _
+from poverka.procedures.catalogue import LabCatalogue
 
 
 class RoleWords(NamedTuple):
@@ -37,6 +41,7 @@ def typed_person() -> TypedPerson:
         roles=frozenset(role for role in Role if role in ticked),
         title=request.form.get("title", ""),
         authorised_until=request.form.get("authorised_until", ""),
+        procedures=request.form.get("procedures"),
     )
 
 
@@ -60,11 +65,17 @@ def without_account() -> dict[str, TypedPerson]:
     return {login: known for login, known in known_to_lab().items() if sharing().accounts.get(login) is None}
 
 
+def _procedures_box(typed: TypedPerson) -> Box:
+    box = Box("procedures", localised(_("Procedures that they may work by")), typed.procedures or "", kind="list")
+    return offer_procedures(box, LabCatalogue(desk().root).readable().values())
+
+
 def form_context(problems: Sequence[Problem]) -> dict[str, object]:
     """What the macros of person_form.html need."""
     return {
         "role_words": ROLE_WORDS,
         "shortest_password": passwords.SHORTEST,
+        "procedures_box": _procedures_box,
         "faults": {problem.column: problem.message for problem in problems},
         "problems": lines_of(problems),
     }

@@ -76,7 +76,8 @@ def documents(instrument: str, session: str) -> ResponseReturnValue:
         key=key,
         outcome=outcome,
         result=outcome.result,
-        goes_to_state_register=outcome.result is not None and takes_results_of(outcome.result.procedure),
+        goes_to_state_register=outcome.result is not None
+        and takes_results_of(outcome.result.procedure, ledger.repository.settings),
         **_document_context(ledger, outcome),
         version=DraftForm(ledger, key).version if outcome.state == SessionState.DRAFT else "",
         withdrawal=withdrawal(outcome),

@@ -18,6 +18,7 @@ from poverka.desk.boxes import Box, Boxes, box_name, make_boxes
 from poverka.desk.edits import FormEdit
 from poverka.desk.instruments import confirmed_first
 from poverka.desk.pages import is_desk_path, localised, page, telling_refusal
+from poverka.desk.procedure_ticks import offer_procedures
 from poverka.desk.state import Tone, desk
 from poverka.files.problems import LabError, Problem, collected
 from poverka.files.yamledit import Keys
@@ -156,6 +157,10 @@ def settings() -> ResponseReturnValue:
             return redirect(url_for("today.show"))
 
     boxes = make_boxes(form.cells, texts | edit.typed)
+    procedures = LabCatalogue(desk().root).readable().values()
+    for box in boxes.values():
+        if box.kind == "list":
+            offer_procedures(box, procedures)
     lines = boxes.mark_problems(problems)
     html = page("settings.html", _("The lab"), form=form, boxes=boxes, shown=edit.now.model_dump_json(), problems=lines)
     return html, 422 if problems else 200

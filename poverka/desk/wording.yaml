@@ -392,3 +392,15 @@
 "the server protects its main line, so the office's journal":
   en: "the server keeps the office's journal apart from accepted work. Every computer reads it all the same"
   ru: "сервер хранит журнал выдачи отдельно от принятых работ. Он всё равно доступен всем компьютерам"
+
+# A card's interval.
+
+"{months} months is {years} years":
+  en: "{months} months is {years} years, which is unusually long. Check that it is in months. If it is right, fill in “Why the interval is so long” on the card"
+  ru: "{months} мес. (лет: {years}) — необычно долгий срок. Проверьте, что он указан в месяцах. Если всё верно, заполните в карточке «Обоснование длительного интервала»"
+
+# The lab's own wording of documents.
+
+"its `facts` lack `{fact}`":
+  en: "the lab's own form of this document has no line for a reduced scope. Ask whoever keeps the forms to add it"
+  ru: "в собственном бланке лаборатории нет строки для сокращённого объёма. Попросите ответственного за бланки добавить её"

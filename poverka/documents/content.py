@@ -72,7 +72,7 @@ class Front(TypedDict):
     kind: list[str]
     """The kind of verification: initial, periodic and so on."""
     scope: list[str]
-    """The part that was verified, or the words "in full"."""
+    """The part that was verified, or the words "in full". A calibration has it only if it is reduced."""
     procedure: list[str]
     """The procedure's designation and title."""
     standards: list[str]
@@ -82,7 +82,10 @@ class Front(TypedDict):
     sticker: list[str]
     """The number of the sticker that was put on the instrument."""
     record_number: list[str]
-    """The number in the state register. A seal holds "not yet registered", and the number replaces that later."""
+    """The number in the state register. A seal holds "not yet registered", and the number replaces that later.
+
+    Outside Russia it has no lines.
+    """
     supersedes: list[str]
     """Of a correction: the document that it replaces, the reason, and its own date of issue."""
     note: list[str]
@@ -90,7 +93,7 @@ class Front(TypedDict):
     received: NotRequired[list[str]]
     """Only of a calibration: the day on which the instrument was received."""
     location: NotRequired[list[str]]
-    """Only of a calibration: where it was done."""
+    """Where the work was done. A verification has it only if its session says."""
     issued: NotRequired[list[str]]
     """Only of a calibration: the date of issue, unless `supersedes` gives it."""
 

@@ -30,15 +30,17 @@ def front_of(result: Result, language: str) -> Front:
         manufacturer=lines(Joined((card.manufacturer, card.manufacture_year))),
         owner=lines(card.owner),
         kind=lines(result.kind),
-        scope=lines(result.findings.reduced_scope or _("in full")),
+        scope=lines(_scope(result)),
         procedure=lines(result.procedure.full_title, *_further_methods(result)),
         standards=_standards(result, language),
         conditions=lines(*[Joined(condition, ": ") for condition in conditions]),
         sticker=lines(session.sticker),
-        record_number=lines(_("not yet registered")),
+        record_number=[] if facts.country else lines(_("not yet registered")),
         supersedes=lines(*_replacement(result)),
         note=lines(session.note),
     )
+    if session.location:
+        front["location"] = lines(session.location)
     if result.is_calibration:
         front["owner"] = lines(card.owner, card.owner_address)
         front["received"] = lines(session.received)
@@ -64,6 +66,11 @@ def cited(certificate: Certificate) -> object:
     if certificate.valid_until is None:
         return _("calibration certificate {number} of {day}", number=certificate.number, day=certificate.issued)
     return _("certificate {number}, valid until {day}", number=certificate.number, day=certificate.valid_until)
+
+
+def _scope(result: Result) -> object:
+    """A verification always states its scope, and a calibration only a reduced one."""
+    return result.reduced_scope or (None if result.is_calibration else _("in full"))
 
 
 def _further_methods(result: Result) -> list[Text]:

@@ -71,6 +71,7 @@ def paper_of(outcome: Outcome, result: Result, template_set: TemplateSet, langua
     """What the templates are given. In another language than that of the seal it is a translation, for pages."""
     content = _frozen_content(outcome, language) or content_of(result, language)
     front = content["facts"].copy()
+    front.setdefault("location", [])
     if outcome.registration and outcome.registration.number:
         front["record_number"] = [outcome.registration.number]
     charts = [DrawnChart(title=chart["title"], svg=template_set.draw(chart, language)) for chart in content["charts"]]

@@ -91,6 +91,13 @@ class TemplateSet:
                 )
                 raise refusal("template", f"{TEMPLATES}/{name}", message)
 
+    def require_fact(self, fact: str, language: str, purpose: str) -> None:
+        """Raise LabError unless the wording puts a fact on the front. A lab's own copy may be older than that fact."""
+        if fact not in self.wording(language, purpose)["facts"]:
+            name = _CALIBRATION_WORDING if purpose == "calibration" else _WORDING
+            message = _("its `facts` lack `{fact}`, which this document must state. Add it there", fact=fact)
+            raise refusal("template", f"{TEMPLATES}/{name}", message)
+
     def _read_wording(self, name: str, language: str) -> Wording:
         sections = self._sections(name)
         if language in sections:

@@ -114,7 +114,7 @@ def _lab(result: Result, language: str) -> Lab:
     lab = result.facts.lab
     return Lab(
         name=lab.name,
-        accreditation=say(lab.accreditation, language),
+        accreditation=say(result.facts.accreditation, language),
         address=say(lab.address, language),
         mark=say(lab.mark, language),
     )

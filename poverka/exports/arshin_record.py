@@ -28,7 +28,7 @@ NAMESPACE = "urn://fgis-arshin.gost.ru/module-verifications/import/2020-06-19"
 _Element = etree._Element
 
 _SHORT_TEXT = Form(128)
-_LONG_TEXT = Form(1024)
+_LONG_TEXT = Form(state_register.LONGEST_TEXT)
 _OWNER = Form(512)
 _INSTRUMENT_NAME = Form(380)  # which leaves room for the type after it
 _NUMBER = Form(32, cyrillic=True)
@@ -306,18 +306,31 @@ class RecordWriter:
         return ""
 
     def _add_scope_and_remarks(self, record: _Element, conditions_left_over: str) -> None:
-        findings = self.result.findings
-        if findings.reduced_scope:
-            scope = self.checker.from_session(self.folder, "observations", findings.reduced_scope, _LONG_TEXT)
+        result = self.result
+        if result.reduced_scope:
+            key = "scope" if result.session.scope else "observations"
+            scope = self.checker.from_session(self.folder, key, result.reduced_scope, _LONG_TEXT)
             _add(record, "brief_procedure/characteristics", scope)
 
         remarks: list[object] = []
         if self.result.facts.lab.demo:
             remarks.append(_("Sample: this lab is a demonstration, and none of its documents is in force."))
-        remarks += [conditions_left_over, *findings.remarks, self._deviations()]
-        text = say(Joined(tuple(remarks), " "), "ru")
-        if text:
-            _add(record, "additional_info", self.checker.from_session(self.folder, "deviations", text, _LONG_TEXT))
+        remarks += [conditions_left_over, *result.findings.remarks, self._deviations()]
+        note = self._note_after(remarks)
+        if text := say(Joined((*remarks, note), " "), "ru"):
+            key = "note" if note else "deviations"
+            _add(record, "additional_info", self.checker.from_session(self.folder, key, text, _LONG_TEXT))
+
+    def _note_after(self, remarks: list[object]) -> str | None:
+        """The session's note. One of an earlier format was not written to be sent, and goes only if there is room."""
+        note = self.result.session.note
+        if not note or self.result.rules.exports_note:
+            return note
+        if _LONG_TEXT.fault(say(Joined((*remarks, note), " "), "ru")):
+            message = _("the note is too long for the state register, so the record is sent without it")
+            self.checker.warnings.append(self.folder.problem("arshin", message, "note"))
+            return None
+        return note
 
     def _deviations(self) -> Joined | None:
         """The verifier's reasons for the waived checks, each once."""

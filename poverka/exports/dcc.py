@@ -23,7 +23,7 @@ _SCHEMA_VERSION = "3.3.0"
 
 
 def dcc_document(outcome: Outcome, result: Result, country: str) -> bytes:
-    """The certificate's XML, in the language that the session was sealed in. `country` is the lab's two-letter code."""
+    """The certificate's XML, in the language that it was sealed in. `country` is for a seal that keeps none."""
     root = etree.Element(qualified("digitalCalibrationCertificate"), nsmap=NAMESPACES, schemaVersion=_SCHEMA_VERSION)
     _AdministrativeWriter(outcome, result, country).fill(add(root, "administrativeData"))
     MeasurementWriter(result, SealedDigits(outcome.record)).fill(add(root, "measurementResults/measurementResult"))
@@ -38,7 +38,7 @@ class _AdministrativeWriter(Writer):
         self.outcome = outcome
         self.result = result
         self.facts = result.facts
-        self.country = country
+        self.country = (result.facts.country or "RU") if result.rules.record_holds_country else country
 
     def fill(self, data: Element) -> None:
         software = self.add_named(data, "dccSoftware/software", "poverka")
@@ -90,12 +90,12 @@ class _AdministrativeWriter(Writer):
         item = self.add_named(items, "item", card.name)
         if card.manufacturer:
             self.add_named(item, "manufacturer", card.manufacturer)
-        self.add_model_and_numbers(item, card)
+        self.add_model_and_numbers(item, card, self.facts.country)
 
     def _add_lab(self, laboratory: Element) -> None:
         lab = self.facts.lab
-        if lab.accreditation:
-            add(laboratory, "calibrationLaboratoryCode", lab.accreditation)
+        if self.facts.accreditation:
+            add(laboratory, "calibrationLaboratoryCode", self.facts.accreditation)
         contact = self.add_named(laboratory, "contact", lab.name)
         location = add(contact, "location")
         add(location, "countryCode", self.country)
@@ -141,8 +141,12 @@ class _AdministrativeWriter(Writer):
         result = self.result
         if not result.is_calibration:
             yield Joined((_("Kind of verification"), result.kind), ": ")
-        if result.findings.reduced_scope:
-            yield Joined((_("Scope"), result.findings.reduced_scope), ": ")
+        if result.reduced_scope:
+            yield Joined((_("Scope"), result.reduced_scope), ": ")
+        if result.session.location and result.rules.exports_note:
+            yield Joined((_("Place of the work"), result.session.location), ": ")
+        if result.session.note and result.rules.exports_note:
+            yield Joined((_("Note"), result.session.note), ": ")
         if self.facts.lab.demo:
             yield _("Sample: this lab is a demonstration, and none of its documents is in force.")
         for check in result.checks:

@@ -94,14 +94,14 @@ class Writer:
         add(element, "value", value)
         self.add_words(element, "name", name)
 
-    def add_model_and_numbers(self, parent: Element, card: Card) -> None:
-        """Add what identifies an instrument or a standard."""
+    def add_model_and_numbers(self, parent: Element, card: Card, country: str | None) -> None:
+        """Add what identifies an instrument or a standard. `country` is None for Russia."""
         add(parent, "model", card.type)
         identifications = add(parent, "identifications")
         if card.serial:
             self.add_identification(identifications, "manufacturer", card.serial, _("Serial number"))
         if card.registry_number:
-            name = _("Number of the type in the state register")
+            name = _("Registry number of the type") if country else _("Number of the type in the state register")
             self.add_identification(identifications, "other", card.registry_number, name)
         if card.standard_number:
             self.add_identification(identifications, "other", card.standard_number, _("Number of the standard"))

@@ -58,7 +58,7 @@ class MeasurementWriter(Writer):
             equipment = self.add_named(equipments, "measuringEquipment", standard.card.name)
             if standard.certificate:
                 self.add_words(equipment, "description", cited(standard.certificate))
-            self.add_model_and_numbers(equipment, standard.card)
+            self.add_model_and_numbers(equipment, standard.card, self.result.facts.country)
 
     def _add_conditions(self, measurement: Element) -> None:
         """The conditions that are readings. One that is a word or a flag is left out."""

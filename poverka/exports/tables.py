@@ -20,6 +20,7 @@ from poverka.lab.field_declarations import FIELDS, HOLDERS, Declarations, Holder
 from poverka.lab.models import Card
 from poverka.lab.own_fields import sound_values
 from poverka.metrology.declarations import Field
+from poverka.metrology.text import say
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome
 from poverka.verification.report_json import check_json
@@ -57,6 +58,9 @@ _JOURNAL_COLUMNS = (
     "purpose",
     "stage",
     "approved_by",
+    "scope",
+    "location",
+    "note",
 )
 _CHECK_COLUMNS = (
     "instrument",
@@ -166,6 +170,9 @@ def _journal_row(outcome: Outcome) -> _Row:
         **result.facts.card.model_dump(include=set(_CARD_COLUMNS)),
         "purpose": result.procedure.purpose,
         "kind": result.session.kind,
+        "scope": say(result.reduced_scope, result.facts.lab.language) or None,
+        "location": result.session.location,
+        "note": result.session.note,
         "verifier": result.facts.verifier.name,
         "verdict": result.verdict.value,
         "valid_until": result.valid_until if outcome.outward_result else None,

@@ -245,7 +245,7 @@ _IMPORTS = Topic(
         "workbook-clash": _("A draft and its workbook have each changed one value."),
         "no-owner": _("A card was made for a new instrument, and names no owner."),
         "incomplete": _("Imported cards lack a figure that their procedure asks for."),
-        "unknown-procedure": _("The register names a procedure that is not exactly one of poverka's."),
+        "unknown-procedure": _("A register or a list names a procedure that is not exactly one of the lab's."),
         "range": _("The procedure takes no lower limit, so the measuring range is also kept as a note."),
         "date-order": _("Dates with slashes are read as day/month/year."),
         "date-derived": _("The day of verification is not given, and is worked out from the certificate's last day."),

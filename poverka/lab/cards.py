@@ -10,7 +10,7 @@ from typing import Any
 
 from poverka.files.problems import LabError, Problem, suggestion
 from poverka.files.yamltree import Node, parse_yaml
-from poverka.lab import formats
+from poverka.lab import formats, remits
 from poverka.lab.field_declarations import FIELDS
 from poverka.lab.fields import Reader, absent
 from poverka.lab.models import Card
@@ -64,9 +64,11 @@ def read_card(data: bytes, file: str, catalogue: Catalogue, advice: list[Problem
         raise LabError(*reader.problems)
 
     months = values.get(_INTERVAL.name, 0)
-    if months > USUAL_INTERVAL:
+    if months > USUAL_INTERVAL and "interval_reason" not in values:
         line = tree.get(_INTERVAL.name).line
         advice.append(Problem("long-interval", file, long_interval(months), line, _INTERVAL.name))
+    remits.keep_if_empty(values, tree, "serves")
+    advice += remits.mistyped_ids(tree.get("serves"), file, "serves", catalogue)
     values["spec"] = spec.plain() or {}
     values[FIELDS] = tree.get(FIELDS).plain()
     return Card.model_validate(values), tree
@@ -127,7 +129,8 @@ def _check_certificate_dates(values: Mapping[str, Any], tree: Node, reader: Read
 def long_interval(months: int) -> Text:
     """The advice on an interval that is over `USUAL_INTERVAL`."""
     return _(
-        "{months} months is {years} years, which is unusually long. Check that it is in months, not days or weeks",
+        "{months} months is {years} years, which is unusually long. Check that it is in months, not days or weeks. If "
+        "it is right, give the reason on the card, in `interval_reason`",
         months=months,
         years=float(round(months / 12, 1)),
     )

@@ -110,6 +110,8 @@ def stored_value(text: str, field: Field) -> Any:
             return figures
         case "number" | "readings" | "integer":
             return _stored_figure(text)
+        case "list":
+            return listed(text) or None
         case "table":
             return _stored_rows(text)
         case "either":
@@ -118,6 +120,12 @@ def stored_value(text: str, field: Field) -> Any:
             return _stored_scalar(text.strip(), field)
         case _:
             return text.strip()
+
+
+def listed(text: str) -> list[str]:
+    """The items of a list that is typed with semicolons or line breaks between them."""
+    items = [item.strip() for item in re.split(r"[;\n]", text)]
+    return [item for item in items if item]
 
 
 def _stored_figure(text: str) -> int | float | str:

@@ -4,9 +4,11 @@ They are derived from the models in models.py, where a key is declared. This mod
 the parts that depend on a lab's procedures.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from poverka.files.yamledit import Keys
+from poverka.files.yamltree import Node
 from poverka.lab.field_declarations import FIELDS, OWN_FIELDS
 from poverka.lab.keys import CardKey, Key, fields_of, keys_of, one_of
 from poverka.lab.models import WORDS_FOR_FIT, Annulment, Card, Customer, Order, Registration, Session, Settings
@@ -82,8 +84,13 @@ def operations(declared: Iterable[Operation]) -> list[Field]:
     return [Field(step.name, step.label, kind="either", required=step.required, fields=result) for step in declared]
 
 
+def asked_cells(cells: Mapping[Keys, Field], settings: Settings, written: Node) -> dict[Keys, Field]:
+    """The cells that this lab's forms have: those that it asks for, and any other that the file has filled in."""
+    return {keys: field for keys, field in cells.items() if settings.asks_for(keys[0]) or written.get(keys[0]).value}
+
+
 def closing_keys(procedure: Procedure) -> tuple[str, ...]:
-    """The optional keys that a form for session.yaml ends with. They differ for a calibration."""
+    """The optional keys that a form for session.yaml may end with. They differ for a calibration."""
     if procedure.purpose == "verification":
-        return ("sticker", "uses_calibration", "other_method", "note")
-    return ("received", "location", "note")
+        return ("scope", "sticker", "uses_calibration", "other_method", "location", "note")
+    return ("scope", "received", "location", "note")

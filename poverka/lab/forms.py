@@ -12,6 +12,7 @@ from poverka.files.spreadsheets import csv_bytes, xlsx_bytes
 from poverka.lab import formats
 from poverka.lab.entering import spelt_choices
 from poverka.lab.field_declarations import FIELDS, OWN_FIELDS
+from poverka.lab.models import Settings
 from poverka.metrology.declarations import Depends, Field, Role, Scope, Table, When, on_form, unit_in
 from poverka.metrology.procedure import Catalogue, Procedure, role_figures
 from poverka.metrology.results import bounds
@@ -145,16 +146,15 @@ class _YamlForm:
         return "\n".join([f"# yaml-language-server: $schema={schema}", *self.lines]) + "\n"
 
 
-def card_form(
-    procedure: Procedure | None, catalogue: Catalogue, language: str, own_fields: Sequence[Field] = ()
-) -> str:
+def card_form(procedure: Procedure | None, catalogue: Catalogue, settings: Settings) -> str:
     """A blank card for an instrument; or, without a procedure, for a standard that another lab verifies.
 
     It has only the commonest keys of `models.Card`. A new key is not on it until it is named here.
     """
-    form = _YamlForm(language)
+    form = _YamlForm(settings.language)
     form.add_comment(_HOW_TO_FILL)
-    for name in ("name", "type", "serial", "registry_number", "owner" if procedure else "standard_number"):
+    names = ("name", "type", "serial", "registry_number", "owner" if procedure else "standard_number")
+    for name in filter(settings.asks_for, names):
         form.add_key(name, _CARD[name].label)
     for name in ("modification", "manufacturer", "manufacture_year", "note"):
         form.add_field(_CARD[name])
@@ -171,23 +171,19 @@ def card_form(
         form.add_fields(list(figures.values()), depth=1, active=False)
         form.add_key("certificates", _CARD["certificates"].label)
         form.add_list_item(certificate.fields)
-    form.add_own_fields(own_fields)
+    form.add_own_fields(settings.fields.of("card"))
     return form.text(f"../{SCHEMAS}/card.json")
 
 
 def session_form(
-    procedure: Procedure,
-    scope: Scope,
-    kind: str,
-    verifiers: Sequence[str],
-    standards: Mapping[str, str],
-    language: str,
-    own_fields: Sequence[Field] = (),
+    procedure: Procedure, scope: Scope, kind: str, standards: Mapping[str, str], settings: Settings
 ) -> str:
     """A blank session.yaml.
 
     Its kind and its standards, given by role, are filled in; and so is its verifier, if the lab has only one.
     """
+    language = settings.language
+    verifiers = list(settings.verifiers)
     form = _YamlForm(language, scope)
     form.add_comment(procedure.full_title)
     form.add_comment(_HOW_TO_FILL)
@@ -208,9 +204,9 @@ def session_form(
     form.add_key("observations", _("Observations"))
     form.add_fields(procedure.observations, depth=1)
 
-    for name in formats.closing_keys(procedure):
+    for name in filter(settings.asks_for, formats.closing_keys(procedure)):
         form.add_field(_SESSION[name])
-    form.add_own_fields(own_fields)
+    form.add_own_fields(settings.fields.of("session"))
     return form.text(f"../../../{SCHEMAS}/session.json")
 
 

@@ -31,11 +31,13 @@ class FormatRules:
     # The record.
     record_holds_documents: bool = True  # and names its procedure. Else `poverka freeze` adds frozen.json
     record_holds_tables: bool = True  # and all that later sessions draw on
+    record_holds_country: bool = True  # unless it is Russia
     fingerprint_covers_results: bool = True  # else only the verdict
     needs_approval: bool | None = None  # what every record of the format says; None if it may say either
 
     # The office.
     office_has_journal: bool = True  # else nobody can tell whether its documents were printed and handed over
+    exports_note: bool = True  # else its DCC has no note or place, and the state register gets the note only if it fits
 
     # Printing.
     keeps_typed_digits: bool = True  # else a converted figure has eight, as 99.991791 kPa for 750 mmHg
@@ -47,6 +49,8 @@ TODAY = FormatRules()
 
 FORMAT_3 = FormatRules(
     office_has_journal=False,
+    exports_note=False,
+    record_holds_country=False,
     keeps_typed_digits=False,
     reads_formulas_strictly=False,
     refuses_absurd_passes=False,

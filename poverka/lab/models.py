@@ -14,13 +14,14 @@ import pydantic
 
 from poverka.lab.field_declarations import OWN_FIELDS, Declarations
 from poverka.lab.keys import CardKey, InRegister, Key, Model, fields_of, group_of, one_of
-from poverka.lab.russia import MEANS_CHOICES, METHOD_CHOICES, Arshin, Fsa, FsaEmployee
+from poverka.lab.russia import MEANS_CHOICES, METHOD_CHOICES, REGISTER_KEYS, Arshin, Fsa, FsaEmployee
 from poverka.metrology.declarations import When
 from poverka.metrology.text import _
 
 _A_DATE = Key(_("Date"), "date").field()
 _AN_INSTRUMENT_ID = Key(_("Instrument id"), "id").field()
 _PUBLISH_OWNER = _("The owner's name may go to the state register")
+_A_PROCEDURE = Key(_("Procedure")).field()  # by its id or its designation: see remits.py
 
 
 # lab.yaml
@@ -40,10 +41,14 @@ class Person(Model):
 class Verifier(FsaEmployee, Person):
     """A verifier as lab.yaml gives one, with personal data that no document may show."""
 
+    procedures: Annotated[
+        tuple[str, ...] | None, Key(_("Procedures that they may work by"), "list", fields=(_A_PROCEDURE,))
+    ] = None
+
     @property
     def public(self) -> Person:
-        """The same person without the personal data."""
-        return Person(**self.model_dump())
+        """The same person as a seal keeps them."""
+        return Person(**self.model_dump(exclude={"procedures"}))
 
 
 def _head_key() -> Key:
@@ -86,6 +91,10 @@ class Settings(Issuer):
     self_approval: Annotated[bool, Key(_("A reviewer may approve their own work, as in a lab of one"), "flag")] = False
     due_soon_days: Annotated[int, Key(_("Days ahead that count as due soon"), "integer", sign="positive")] = 60
     country: Annotated[str, Key(_("Country, as two Latin capitals"), pattern="[A-Z]{2}", written_before="mark")] = "RU"
+    accredited: Annotated[
+        tuple[str, ...] | None,
+        Key(_("Procedures in the scope of accreditation"), "list", fields=(_A_PROCEDURE,), written_before="address"),
+    ] = None
     holidays: Annotated[
         tuple[datetime.date, ...], Key(_("Weekdays that are not worked"), "list", fields=(_A_DATE,))
     ] = ()
@@ -97,6 +106,15 @@ class Settings(Issuer):
         Fsa, Key(_("Settings for the report to the accreditation service"), "group", fields=fields_of(Fsa))
     ] = Fsa()
     fields: Annotated[Declarations, Key(OWN_FIELDS, "group", fields=fields_of(Declarations))] = Declarations()
+
+    @property
+    def in_russia(self) -> bool:
+        """Whether the state register's rules, deadlines, numbers and wording apply."""
+        return self.country == "RU"
+
+    def asks_for(self, key: str) -> bool:
+        """Whether the lab's forms offer a key of any file. One that they do not is still read."""
+        return self.in_russia or key not in REGISTER_KEYS
 
 
 # instruments/<id>.yaml
@@ -116,6 +134,7 @@ class Certificate(Model):
     # A card must give it. A calibration of our own may set no term.
     valid_until: Annotated[datetime.date | None, Key(_("Valid until"), "date", required=True)] = None
     issuer: Annotated[str | None, Key(_("Issued by"))] = None
+    scope: Annotated[str | None, Key(_("Reduced scope"))] = None
     session: str | None = None
 
 
@@ -317,6 +336,8 @@ class Card(Model):
             ),
         ),
     ] = None
+    # It stops the advice on an unusually long interval.
+    interval_reason: Annotated[str | None, CardKey(_("Why the interval is so long"), shared_by_type=True)] = None
     # Kept as typed, because each role reads it in its own units.
     spec: Annotated[dict[str, Any], CardKey(_("Characteristics"), "raw", in_register=InRegister.NO_COLUMN)] = (
         pydantic.Field(default_factory=dict)
@@ -328,6 +349,9 @@ class Card(Model):
             in_register=InRegister.IDENTIFIER,
             headings=(rf"({_REGISTRATION} )?№ эталона",),
         ),
+    ] = None
+    serves: Annotated[
+        tuple[str, ...] | None, CardKey(_("Procedures that it may serve as a standard"), "list", fields=(_A_PROCEDURE,))
     ] = None
     standard_kind: Annotated[
         Literal["npe", "uve", "mieta", "mis", "ses", "reagent"] | None,
@@ -427,6 +451,7 @@ class Session(Model):
     supersedes: Annotated[str | None, Key(_("The session that this one corrects"), "id")] = None
     reason: Annotated[str | None, Key(_("Why it is corrected"))] = None
     order: Annotated[str | None, Key(_("Customer's order"), "id")] = None
+    scope: Annotated[str | None, Key(_("Reduced scope: the ranges, channels or quantities covered"))] = None
     received: Annotated[datetime.date | None, Key(_("Date on which the item was received"), "date")] = None
     location: Annotated[str | None, Key(_("Where the work was done, if not in the lab"))] = None
     sticker: Annotated[str | None, Key(_("Number of the sticker"), pattern="[0-9]{11}")] = None

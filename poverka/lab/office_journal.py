@@ -92,7 +92,7 @@ class Entry(BaseModel):
     note: str = ""  # such as who took the documents
     undoes: str | None = None  # the name of the entry that no longer counts for these sessions
     files: dict[str, str] = {}  # the SHA-256 of each file of an export, by name
-    protocols: bool = False  # whether an export or a printing held them
+    protocols: bool | None = False  # whether an export or a printing held them; None if only where they are needed
     sessions: tuple[Line, ...]
 
 

@@ -52,10 +52,11 @@ def read_readings(folder: Folder, procedure: Procedure, spec: dict[str, Any], pr
     reader = Reader(folder.file(folder.session_file), problems, list(folder.advice))
     tree = folder.tree
     initial = folder.session is not None and folder.session.initial
+    reduced = bool(folder.given.get("scope"))
     roles = list(folder.given.get("standards", {}))
 
     def scope_with(observations: dict[str, Any]) -> Scope:
-        return Scope(spec=spec, initial=initial, observations=observations, roles=roles)
+        return Scope(spec=spec, initial=initial, observations=observations, roles=roles, reduced=reduced)
 
     # Observations come first, as the unit of anything else may depend on one.
     observations = reader.group(

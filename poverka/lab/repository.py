@@ -40,7 +40,7 @@ from poverka.lab.named_files import NamedFiles
 from poverka.lab.orders import read_order
 from poverka.lab.own_fields import value_problems
 from poverka.lab.sessions import Folder, UnwrittenFolder
-from poverka.lab.settings import read_settings
+from poverka.lab.settings import mistyped_procedures, read_settings
 from poverka.metrology.procedure import Catalogue
 from poverka.metrology.text import Joined, Text, _
 
@@ -88,6 +88,7 @@ class Repository:
         self.advice: dict[str, list[Problem]] = {"": []}  # on each card that has been read, and under "" on lab.yaml
         self.settings_bytes = disk.read_bytes(root, LAB_FILE, disk.MAX_YAML_BYTES)
         self.settings = read_settings(self.settings_bytes, unknown_keys, self.advice[""])
+        self.advice[""] += mistyped_procedures(self.settings_bytes, self.settings, procedures)
         disk.refuse_outside_link(root, INSTRUMENTS)
         disk.refuse_outside_link(root, MEASUREMENTS)
         self.editions = Editions(root)

@@ -35,6 +35,23 @@ METHOD_CHOICES = {
     "reference-procedure": ("поверка с использованием первичной референтной методики измерений",),
 }
 
+# The keys of lab.yaml, of a card and of a session that are there for the two state systems.
+REGISTER_KEYS = (
+    "mark",
+    "last_name",
+    "first_name",
+    "snils",
+    "registry_number",
+    "type_basis",
+    "standard_kind",
+    "certified_values",
+    "scheme",
+    "publish_owner",
+    "sticker",
+    "uses_calibration",
+    "other_method",
+)
+
 # Working days: one number, or several that each hold from a day on.
 Deadline = int | dict[datetime.date, int]
 

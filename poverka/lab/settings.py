@@ -1,14 +1,17 @@
 """Reads lab.yaml into `Settings`. What only a Russian lab writes there is checked by russia.py."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from poverka.files.problems import LabError, Problem, refusal
+from poverka.files.yamledit import Keys
 from poverka.files.yamltree import Node, parse_yaml
-from poverka.lab import formats, russia
+from poverka.lab import formats, remits, russia
 from poverka.lab.field_declarations import FIELDS, checked_declarations
 from poverka.lab.fields import Reader, absent
 from poverka.lab.layout import LAB_FILE
 from poverka.lab.models import Settings
+from poverka.metrology.procedure import Catalogue
 from poverka.metrology.text import _
 from poverka.version import FORMAT
 
@@ -34,6 +37,7 @@ def read_settings(
     _check_gravity(values, tree, reader)
     _read_terms(values, tree, reader)
     values[FIELDS] = checked_declarations(values.get(FIELDS, {}), tree.get(FIELDS), reader)
+    _keep_empty_remits(values, tree)
     russia.read_snils(values.get("verifiers", {}), reader)
     if "head" not in values and not reader.problems:  # `head: {}`, which the reader takes for an empty group
         head = formats.named(formats.LAB)["head"]
@@ -56,6 +60,23 @@ def newer_format(file: str, found: int, known: int, line: int | None = None) -> 
         "this is format {found}, and this poverka reads up to {known}. Upgrade poverka", found=found, known=known
     )
     return refusal("newer-format", file, message, line)
+
+
+def mistyped_procedures(data: bytes, settings: Settings, catalogue: Catalogue) -> Iterator[Problem]:
+    """Advice on the lists of procedures in a lab.yaml that has been read as `settings`."""
+    paths: list[Keys] = [("accredited",)] if settings.accredited else []
+    paths += [("verifiers", name, "procedures") for name, person in settings.verifiers.items() if person.procedures]
+    if not paths:
+        return
+    tree = parse_yaml(data, LAB_FILE, [])
+    for path in paths:
+        yield from remits.mistyped_ids(tree.get(*path), LAB_FILE, ".".join(path), catalogue)
+
+
+def _keep_empty_remits(values: dict[str, Any], tree: Node) -> None:
+    remits.keep_if_empty(values, tree, "accredited")
+    for name, verifier in values.get("verifiers", {}).items():
+        remits.keep_if_empty(verifier, tree.get("verifiers", name), "procedures")
 
 
 def _check_gravity(values: dict[str, Any], tree: Node, reader: Reader) -> None:

@@ -59,11 +59,6 @@ def public_calendar(country: str, year: int) -> tuple[frozenset[date], frozenset
     return frozenset(days_off), frozenset(days_off.weekend_workdays)
 
 
-def knows_country(country: str) -> bool:
-    """Whether `public_calendar` has a country's holidays."""
-    return _days_off(country, years=()) is not None
-
-
 def knows_moved_days(country: str, year: int) -> bool:
     """Whether `public_calendar` has the days off that a country moves by each year's decree, if it moves any."""
     days_off = _days_off(country, years=())

@@ -14,7 +14,7 @@ from poverka.metrology.text import Printable, Words
 
 # The ids of the rules that judge the work rather than the instrument. A session's `deviations` may waive the first.
 WAIVABLE = ("conditions", "points", "strokes", "timing", "setup")
-PROCESS = (*WAIVABLE, "reference", "standards", "verifier")
+PROCESS = (*WAIVABLE, "reference", "standards", "verifier", "accreditation")
 
 CheckKind = Literal[
     "tolerance",  # its failure makes the instrument unfit
@@ -61,12 +61,14 @@ class Scope:
         initial: Whether the rules of an initial verification apply.
         observations: The session's `observations`, as far as they have been read.
         roles: The roles in which the session names a standard.
+        reduced: Whether the session has a `scope`.
     """
 
     spec: FieldValues = field(default_factory=dict)
     initial: bool = False
     observations: FieldValues = field(default_factory=dict)
     roles: Collection[str] = ()
+    reduced: bool = False
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,7 @@ class Example:
         verdict: The verdict that it must get.
         failed: The checks that must fail.
         values: The results that it must give, by name: each as it is written, and its line.
+        scope: Its reduced scope, if it has one.
     """
 
     name: Words
@@ -44,6 +45,7 @@ class Example:
     verdict: str
     failed: tuple[str, ...]
     values: Mapping[str, tuple[str | None, int | None]]
+    scope: str = ""
 
 
 class Simulation(NamedTuple):

@@ -183,5 +183,12 @@ class Dependencies:
 
 def _what_a_session_takes(settings: Settings, verifier: str) -> tuple[object, ...]:
     issuer = [getattr(settings, name) for name in Issuer.model_fields]
-    person = settings.verifiers[verifier].public if verifier in settings.verifiers else None
-    return issuer, person, settings.fields, settings.arshin.repair_is_periodic_from
+    person = settings.verifiers[verifier].model_dump() if verifier in settings.verifiers else None
+    return (
+        issuer,
+        person,
+        settings.fields,
+        settings.accredited,
+        settings.country,
+        settings.arshin.repair_is_periodic_from,
+    )

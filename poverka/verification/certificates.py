@@ -10,9 +10,11 @@ from typing import Any
 
 from poverka.lab.cards import typed_spec, with_units
 from poverka.lab.models import Card, Certificate
+from poverka.lab.remits import allows
 from poverka.lab.repository import Repository
 from poverka.metrology.declarations import Scope
 from poverka.metrology.procedure import Procedure
+from poverka.metrology.text import say
 from poverka.verification.archive import Archive
 from poverka.verification.facts import Standard
 from poverka.verification.outcome import Outcome, Result
@@ -28,6 +30,8 @@ _LEFT_OFF_STANDARD_CARD = {
     "note": None,
     "formerly": (),
     "imported": None,
+    "interval_reason": None,
+    "serves": None,
     "purposes": None,
 }
 
@@ -58,6 +62,7 @@ def _certificate_of(outcome: Outcome, result: Result) -> Certificate:
         issued=outcome.key.date,
         valid_until=result.valid_until,
         issuer=result.facts.lab.name,
+        scope=say(result.reduced_scope, result.facts.lab.language) or None,
         session=outcome.key.session,
     )
 
@@ -93,6 +98,7 @@ def standard_on(ledger: Archive, instrument: str, day: date, procedure: Procedur
         card=card.model_copy(update={**_LEFT_OFF_STANDARD_CARD, "spec": spec}),
         certificate=certificate,
         calibration=calibration.key.session if calibration else None,
+        barred=None if allows(card.serves, procedure) else True,
     )
 
 

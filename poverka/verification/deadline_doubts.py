@@ -4,13 +4,15 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from poverka.lab.models import Settings
-from poverka.metrology.dates import knows_country, knows_moved_days
+from poverka.metrology.dates import knows_moved_days
 from poverka.metrology.text import Text, _
 from poverka.verification.state_register import DEADLINES_LAPSE, last_day_for
 
 
 def deadline_doubts(settings: Settings, today: date, deadlines: Iterable[date] = ()) -> list[Text]:
     """What to confirm in lab.yaml for work that is done today, and for the `deadlines` of earlier work."""
+    if not settings.in_russia:
+        return []
     last_days = [today, last_day_for(today, settings, standard=False), *deadlines]
     years = sorted({day.year for day in last_days})
     return [*_unconfirmed_terms(settings, today), *_unknown_calendars(settings, years)]
@@ -20,7 +22,7 @@ def _unconfirmed_terms(settings: Settings, today: date) -> Iterator[Text]:
     """A lab is asked from when the day is near, until it gives a deadline that begins on or after that day."""
     is_near = (DEADLINES_LAPSE - today).days <= settings.due_soon_days
     arshin = settings.arshin
-    if settings.country != "RU" or not is_near or arshin.has_deadline_from(DEADLINES_LAPSE):
+    if not is_near or arshin.has_deadline_from(DEADLINES_LAPSE):
         return
     yield _(
         "Order No. 2510, which sets the deadlines for the state register, is reported to lapse on {day}, and its "
@@ -39,16 +41,7 @@ def _unknown_calendars(settings: Settings, years: Iterable[int]) -> Iterator[Tex
     """A year of which lab.yaml lists any day counts as known."""
     listed = {day.year for day in (*settings.holidays, *settings.working_days)}
     for year in years:
-        if year in listed:
-            continue
-        if not knows_country(settings.country):
-            yield _(
-                "The public holidays of {country} are not known, so deadlines in {year} count only weekends. List "
-                "them under `holidays` in lab.yaml",
-                country=settings.country,
-                year=str(year),
-            )
-        elif not knows_moved_days(settings.country, year):
+        if year not in listed and not knows_moved_days(settings.country, year):
             yield _(
                 "The moved days off of {year} are not known, so a deadline in that year may be a few days out. List "
                 "them under `holidays` and `working_days` in lab.yaml, or upgrade poverka",

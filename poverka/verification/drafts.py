@@ -27,10 +27,20 @@ from poverka.verification.judging import judge
 from poverka.verification.loops import rests_on_itself
 from poverka.verification.order_checks import problems_with_order
 from poverka.verification.outcome import Outcome, Result
+from poverka.verification.permissions import with_permissions
 from poverka.verification.procedure_inputs import earlier_series_day
+from poverka.verification.scopes import scope_problems
 
 # What a session has no need to keep of its instrument's card.
-_LEFT_OFF_CARD = {"certificates": (), "formerly": (), "imported": None, "fields": None, "purposes": None}
+_LEFT_OFF_CARD = {
+    "certificates": (),
+    "formerly": (),
+    "imported": None,
+    "fields": None,
+    "interval_reason": None,
+    "serves": None,
+    "purposes": None,
+}
 
 
 def judge_draft(ledger: Archive, folder: Folder) -> Outcome:
@@ -98,10 +108,12 @@ class _DraftJudging:
         verifier = self._find_verifier(session, original)
         self.problems += self._date_problems(session, card, card_file)
         self.problems += problems_with_order(self.repository, self.folder, session, card)
+        self.problems += scope_problems(self.folder, session)
         self._refuse_loop()
         self.doubts += _unaccepted_since_last_good(_earlier_outcomes(self.ledger, self.key))
 
-        counts_as_periodic = state_register.repair_is_periodic(session, self.key.date, self.repository.settings)
+        settings = self.repository.settings
+        counts_as_periodic = state_register.repair_is_periodic(session, self.key.date, settings)
         facts = Facts(
             lab=_issuer_for(original, self.ledger.issuer),
             card=card.model_copy(update=_LEFT_OFF_CARD),
@@ -112,7 +124,9 @@ class _DraftJudging:
             counts_as_periodic=True if counts_as_periodic else None,  # None stays out of the record
             replaces=Replaced(session=str(original.key), number=original.number) if original else None,
             fields=self._own_fields(session, card_file) or None,
+            country=None if settings.in_russia else settings.country,
         )
+        facts = with_permissions(facts, session, procedure, settings, original)
         result = judge(self.folder, session, facts, procedure, readings, self.problems)
         self._label_columns(self.problems, result)
         self._label_columns(readings.advice, result)

@@ -122,6 +122,7 @@ def _standards_of(procedure: Procedure, example: Example) -> dict[str, Any]:
 def _folder_of(procedure: Procedure, example: Example, roles: list[str]) -> Folder:
     session = {
         "kind": example.kind,
+        "scope": example.scope or None,
         "verifier": "example",
         "conclusion": "unfit" if example.verdict == Verdict.UNFIT else "fit",
         "standards": {role: role for role in roles},

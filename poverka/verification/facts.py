@@ -21,6 +21,7 @@ class Standard(Model):
     card: Card
     certificate: Certificate | None = None  # None if it held none on that day
     calibration: str | None = None  # the session of ours whose results are among its figures
+    barred: bool | None = None  # True if its card's `serves` lacks the procedure
 
 
 class Replaced(Model):
@@ -43,3 +44,11 @@ class Facts(Model):
     replaces: Replaced | None = None
     issued: date | None = None  # of a correction or a calibration certificate, which print it
     fields: tuple[FilledField, ...] | None = None  # the lab's own, of the card, the session and its order
+    verifier_barred: bool | None = None  # True if the verifier's `procedures` lack this one
+    accredited: bool | None = None  # whether the lab's `accredited` has the procedure; None without that list
+    country: str | None = None  # None for Russia
+
+    @property
+    def accreditation(self) -> str | None:
+        """The lab's accreditation, unless the work is outside its scope."""
+        return None if self.accredited is False else self.lab.accreditation

@@ -42,6 +42,8 @@ from poverka.verification.states import Verdict
 _KINDS_IN_ORDER = ("tolerance", "process", "advice")
 # The process checks that ask for the whole of the work, which a stop at a defect cuts short.
 _COMPLETENESS_CHECKS = ("points", "strokes")
+_ACCREDITED = Rule("accreditation", "", _("The procedure is within the scope of accreditation"))
+NOT_SERVED = _("its card lists only other procedures")
 
 
 def judge(
@@ -58,6 +60,7 @@ def judge(
     _check_operations(findings, procedure, readings)
     _check_observations_and_conditions(findings, procedure, readings, days)
     _check_standards_and_verifier(findings, procedure, facts.verifier, days, folder.rules)
+    _check_permissions(findings, procedure, facts)
     problems += _run_procedure(findings, procedure, inputs_of(session, facts, readings, days), folder)
     problems += [_unusable_problem(fault, folder, readings) for fault in findings.unusable]
 
@@ -203,6 +206,20 @@ def _check_standards_and_verifier(
             fault = _standard_fault(standard, stage.date, rules)
             findings.require(certified, fault, where=Joined((standard.instrument, stage.label)))
     findings.require(authorised, _verifier_fault(verifier, days[0].stage.date))
+
+
+def _check_permissions(findings: Findings, procedure: Procedure, facts: Facts) -> None:
+    """The lab's lists must allow the procedure. A calibration may be outside the accreditation, and then omits it."""
+    may_serve = Rule("standards", procedure.standards_clause, _("The standard may serve in this procedure"))
+    may_work = Rule("verifier", procedure.verifier_clause, _("The verifier may work by this procedure"))
+    standards = [*facts.standards.values(), *facts.earlier_standards.values()]
+    for instrument in sorted({standard.instrument for standard in standards if standard.barred}):
+        findings.require(may_serve, NOT_SERVED, where=instrument)
+    if facts.verifier_barred:
+        findings.require(may_work, _("it is not among the procedures of {name}", name=facts.verifier.name))
+    if facts.accredited is not None and procedure.purpose == "verification":
+        outside = _("{procedure} is not in the lab's list", procedure=procedure.designation)
+        findings.require(_ACCREDITED, None if facts.accredited else outside)
 
 
 def _standard_fault(standard: Standard, day: date, rules: FormatRules) -> Text | None:

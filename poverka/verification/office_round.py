@@ -1,6 +1,7 @@
 """Where each issued document stands in the office's round: export, number, print, hand over.
 
-A calibration goes to no state register, so it starts at printing. So does whatever has a number, however it got there.
+A calibration goes to no state register, so it starts at printing. So does all work outside Russia, and whatever has a
+number, however it got there.
 A document whose number is replaced is printed and handed over again.
 """
 
@@ -142,9 +143,10 @@ def _done_with_its_number(act: Act, document: Document, journal: Journal) -> boo
 class Round:
     """A whole lab's documents by what they wait for, oldest first, and the withdrawn records that are not settled."""
 
-    def __init__(self, documents: Iterable[Document], journal: Journal) -> None:
+    def __init__(self, documents: Iterable[Document], journal: Journal, settings: Settings) -> None:
         self.journal = journal
         self.documents = {document.key: document for document in documents}
+        self.steps = list(Step) if settings.in_russia else [Step.PRINT, Step.HAND_OVER]
         self.waiting: dict[Step, list[Document]] = {step: [] for step in Step}
         self.archived = 0  # how many documents are left out by `is_archived`
         for document in self.documents.values():
@@ -154,7 +156,8 @@ class Round:
                 self.archived += 1
         for waiting in self.waiting.values():
             waiting.sort(key=lambda document: (document.key.order, document.key.instrument))
-        self.held_records = self._unsettled([*self._withdrawn_records(), *self._vanished_records()])
+        records = [*self._withdrawn_records(), *self._vanished_records()] if settings.in_russia else []
+        self.held_records = self._unsettled(records)
 
     def _withdrawn_records(self) -> Iterable[HeldRecord]:
         """A record whose number has passed to a standing correction was mended in the register, and is no longer so."""

@@ -73,6 +73,13 @@ class Result:
         return KINDS[self.session.kind]
 
     @property
+    def reduced_scope(self) -> Joined | None:
+        """What the work covered, if not the whole instrument: as the session says, and as its procedure found."""
+        if not (self.session.scope or self.findings.reduced_scope):
+            return None
+        return Joined((self.session.scope, self.findings.reduced_scope), "; ")
+
+    @property
     def good(self) -> bool:
         """Whether the instrument passed."""
         return self.verdict in (Verdict.FIT, Verdict.CALIBRATED)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import groupby
 
-from poverka.files.problems import Problem
+from poverka.files.problems import LabError, Problem
 from poverka.lab.cards import USUAL_INTERVAL, long_interval
 from poverka.lab.sessions import Folder
 from poverka.metrology.dates import DAY
@@ -15,8 +15,10 @@ from poverka.metrology.declarations import Rule
 from poverka.metrology.results import Check
 from poverka.metrology.text import Joined, _
 from poverka.verification.flags import flags
+from poverka.verification.late_entry import late_entry
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, Result
+from poverka.verification.scopes import overlong_texts, reduced_standards
 from poverka.verification.selection import Selection
 from poverka.verification.states import SESSION_STATE_WORDS, STAGE_WORDS
 
@@ -24,6 +26,8 @@ _FUTURE_DATE = Rule("future_date", "", _("The session is dated more than a day a
 _UNACCEPTED_BASIS = Rule("unaccepted_basis", "", _("It would draw on a session that is not accepted"), advice=True)
 _READING = Rule("reading", "", _("Look at how the file was read"), advice=True)
 _LONG_INTERVAL = Rule("long_interval", "", _("The verification interval"), advice=True)
+_NO_UNCERTAINTY = Rule("no_uncertainty", "", _("No uncertainty is stated"), advice=True)
+_UNACCREDITED = Rule("unaccredited", "", _("The calibration is outside the scope of accreditation"), advice=True)
 
 
 def outcomes_of(ledger: Ledger, selection: Selection) -> Iterator[Outcome]:
@@ -67,19 +71,52 @@ def advice_on(ledger: Ledger, outcome: Outcome, today: date) -> list[Check]:
     """
     if outcome.withdrawn:
         return []
+    return [*published_advice(ledger, outcome, today), *late_entry(outcome, ledger.stages, today)]
+
+
+def published_advice(ledger: Ledger, outcome: Outcome, today: date) -> list[Check]:
+    """The part of that advice which is the same on every computer, and so may be on the site."""
+    if outcome.withdrawn:
+        return []
     advice = flags(ledger, outcome)
     if outcome.result:
-        for passed_over in outcome.result.readings.advice:
-            advice.append(Check(_READING, passed=False, detail=passed_over.placed))
-        months = outcome.result.facts.card.interval_months or 0
-        if months > USUAL_INTERVAL:
-            advice.append(Check(_LONG_INTERVAL, passed=False, detail=long_interval(months)))
+        advice += _advice_on_result(ledger, outcome.result)
+    if outcome.result and not outcome.sealed:
+        advice += overlong_texts(outcome.result, ledger.repository.settings)
     if outcome.doubts:
         remedy = _("mend or annul {sessions} first", sessions=[str(key) for key in outcome.doubts])
         advice.append(Check(_UNACCEPTED_BASIS, passed=False, detail=remedy))
     if dated_ahead(outcome, today):
         advice.append(Check(_FUTURE_DATE, passed=False, detail=_("check the folder's name")))
     return advice
+
+
+def _advice_on_result(ledger: Ledger, result: Result) -> Iterator[Check]:
+    for passed_over in result.readings.advice:
+        yield Check(_READING, passed=False, detail=passed_over.placed)
+    months = result.facts.card.interval_months or 0
+    if months > USUAL_INTERVAL and not _is_interval_acknowledged(ledger, result.key.instrument, months):
+        yield Check(_LONG_INTERVAL, passed=False, detail=long_interval(months))
+    yield from reduced_standards(result)
+    if result.is_calibration:
+        yield from _advice_on_calibration(result)
+
+
+def _is_interval_acknowledged(ledger: Ledger, instrument: str, months: int) -> bool:
+    """Whether today's card gives a reason for an interval of this length. That serves its sealed sessions too."""
+    try:
+        card = ledger.repository.card(instrument)
+    except LabError:  # it is reported for the card
+        return False
+    return bool(card.interval_reason) and months <= (card.interval_months or 0)
+
+
+def _advice_on_calibration(result: Result) -> Iterator[Check]:
+    if result.good and result.procedure.computed and not result.findings.budgets:
+        detail = _("a calibration certificate should give it (ISO/IEC 17025, 7.8.4.1). Add it to the procedure")
+        yield Check(_NO_UNCERTAINTY, passed=False, detail=detail)
+    if result.facts.lab.accreditation and not result.facts.accreditation:
+        yield Check(_UNACCREDITED, passed=False, detail=_("its documents are printed without the accreditation"))
 
 
 def state_words(outcome: Outcome) -> object:

@@ -150,7 +150,7 @@ def session_report(outcome: Outcome, advice: Sequence[Check], language: str) -> 
         number=outcome.number,
         fingerprint=outcome.fingerprint,
         breaches=[dict(breach.as_json(language)) for breach in outcome.breaches],
-        scope=say(findings.reduced_scope, language) or None,
+        scope=say(result.reduced_scope if result else None, language) or None,
         values={value.key: value.raw for value in findings.values},
         checks=[check_json(check, language) for check in [*checks, *advice]],
         not_recorded=[_unrecorded_json(rule, language) for rule in findings.not_recorded],

@@ -219,6 +219,12 @@ class Stages:
         """Whether the main line has a seal of this session."""
         return self.main is not None and self._tree(self.main).blob(folder.file(RECORD)) is not None
 
+    def is_archived(self, folder: Folder) -> bool:
+        """Whether the main line has this session, be it a draft; or, where there is none, whether it is sealed."""
+        if self.main is None:
+            return RECORD in folder.names
+        return self._tree(self.main).blob(folder.file(folder.session_file)) is not None
+
     def _is_in_review(self, folder: Folder, name: str) -> bool:
         """Whether a request has sent this file, and the main line does not have it as it is here."""
         if not self._requests.exist or self.main is None or folder.file(name) not in self._files_sent:

@@ -10,6 +10,7 @@ from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
 
+from poverka.files.problems import refusal
 from poverka.lab.models import Card, Session, Settings
 from poverka.metrology.dates import add_working_days, public_calendar
 from poverka.metrology.procedure import Procedure
@@ -20,10 +21,24 @@ from poverka.metrology.units import fold
 
 DEADLINES_LAPSE = date(2027, 1, 1)  # as is reported of Приказ № 2510, which sets them. We have not seen its text
 
+LONGEST_TEXT = 1024  # characters, of a record's scope and of its remarks
 
-def takes_results_of(procedure: Procedure) -> bool:
-    """Whether a procedure's results must be sent. Every verification must, fit or unfit; a calibration never is."""
-    return procedure.purpose != "calibration"
+
+def takes_results_of(procedure: Procedure, settings: Settings) -> bool:
+    """Whether a procedure's results must be sent. In Russia every verification must, fit or unfit; no calibration."""
+    return settings.in_russia and procedure.purpose != "calibration"
+
+
+def refuse_outside_russia(settings: Settings) -> None:
+    """Raise `LabError` for a lab that has no dealings with the state register."""
+    if not settings.in_russia:
+        message = _("this is only for a lab in Russia, and this lab's country is {country}", country=settings.country)
+        raise refusal("usage", "", message)
+
+
+def wants_protocol(card: Card, *, reduced: bool) -> bool:
+    """Whether a record holds its protocol by default, as Приказ № 2906, п. 27, is reported to ask."""
+    return reduced or counts_as_standard(card)
 
 
 def last_day_to_send(card: Card, day: date, settings: Settings) -> date:
@@ -53,7 +68,7 @@ def repair_is_periodic(session: Session, day: date, settings: Settings) -> bool:
     It does so in law only: the procedure still asks for the scope of an initial one. 18-ФЗ of 14.02.2024 is reported
     to make it so, from a day that the lab can move.
     """
-    return session.kind == "repair" and day >= settings.arshin.repair_is_periodic_from
+    return settings.in_russia and session.kind == "repair" and day >= settings.arshin.repair_is_periodic_from
 
 
 def counts_as_initial(session: Session, day: date, settings: Settings) -> bool:

@@ -78,7 +78,7 @@ def is_standard(card: Card) -> bool:
     That says nothing of a card that was imported, or that names a method which poverka lacks; nor of a customer's
     instrument that comes with an earlier certificate.
     """
-    if state_register.counts_as_standard(card):
+    if state_register.counts_as_standard(card) or card.serves:
         return True
     is_a_customers = bool(card.procedure and card.owner) and not gives_figures_of_a_standard(card)
     if card.imported or card.method or is_a_customers:
@@ -134,7 +134,7 @@ def registration_deadline(outcome: Outcome, settings: Settings) -> date | None:
     result = outcome.standing
     if result is None or outcome.registration or not outcome.issued:
         return None
-    if not state_register.takes_results_of(result.procedure):
+    if not state_register.takes_results_of(result.procedure, settings):
         return None
     return state_register.last_day_to_send(result.facts.card, result.key.date, settings)
 

@@ -11,6 +11,7 @@ ru:
     owner: Заказчик
     received: Дата получения объекта
     procedure: Методика калибровки
+    scope: Объём калибровки
     location: Место калибровки
     standards: Применённые эталоны
     conditions: Условия калибровки
@@ -42,6 +43,7 @@ en:
     owner: Customer
     received: Date of receipt
     procedure: Method
+    scope: Scope of calibration
     location: Place of calibration
     standards: Standards used
     conditions: Conditions

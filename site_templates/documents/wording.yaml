@@ -19,6 +19,7 @@ ru:
     kind: Вид поверки
     scope: Объём поверки
     procedure: Методика поверки
+    location: Место поверки
     standards: Эталоны и средства поверки
     conditions: Условия поверки
     sticker: Номер наклейки
@@ -67,6 +68,7 @@ en:
     kind: Kind of verification
     scope: Scope of verification
     procedure: Procedure
+    location: Place of verification
     standards: Standards used
     conditions: Conditions
     sticker: Sticker number

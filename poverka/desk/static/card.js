@@ -33,7 +33,7 @@ function restoreTyping() {
 
 /** Enter goes on to the next box, as it does in a draft. In the last one it saves. */
 function goToNextBox(event) {
-  if (event.key !== "Enter" || !event.target.matches(".pv-box :is(input, select)")) return;
+  if (event.key !== "Enter" || !event.target.matches(".pv-box :is(input, select)[name]")) return;
   event.preventDefault();
   const visible = boxesOfKeptForm().filter((input) => input.checkVisibility());
   const next = visible[visible.indexOf(event.target) + (event.shiftKey ? -1 : 1)];

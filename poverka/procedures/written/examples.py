@@ -25,7 +25,7 @@ def read_examples(reader: Reader, section: Element) -> list[Example]:
 
 
 def _read_example(reader: Reader, item: Element, first: Example | None) -> Example:
-    reader.check_keys(item, ("name", "kind", *_INPUT_SECTIONS, "expect"), required=("name", "expect"))
+    reader.check_keys(item, ("name", "kind", "scope", *_INPUT_SECTIONS, "expect"), required=("name", "expect"))
     inputs = {}
     for section in _INPUT_SECTIONS:
         inherited = first.given[section] if first else {}
@@ -42,6 +42,7 @@ def _read_example(reader: Reader, item: Element, first: Example | None) -> Examp
         line=item.line,
         kind=reader.choice(item.at("kind"), KINDS, default=first.kind if first else "periodic"),
         given=inputs,
+        scope=reader.text(item.at("scope")),
         verdict=reader.choice(expect.at("verdict"), _VERDICTS, default="fit"),
         failed=tuple(reader.text(name) for name in reader.items(expect.at("failed"))),
         values={name: (reader.text(value) or None, value.line) for name, value in values.items()},

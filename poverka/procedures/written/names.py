@@ -18,6 +18,7 @@ from poverka.procedures.written.reader import Reader
 
 _BUILT_IN = {
     "initial": FLAG,
+    "session.reduced": FLAG,
     "true": FLAG,
     "false": FLAG,
     "pi": Type(sign=Sign.PLUS),

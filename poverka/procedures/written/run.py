@@ -65,6 +65,7 @@ class Run:
 
         built_in: dict[str, Value] = {
             "initial": scope.initial,
+            "session.reduced": scope.reduced,
             "true": True,
             "false": False,
             "pi": numbers.PI,

@@ -119,6 +119,7 @@ class InstrumentRenderer:
                 procedure=procedure,
                 spec=spec,
                 fields=self._own_fields(summary.instrument) if card else [],
+                in_russia=self.settings.in_russia,
                 history=history[::-1],
                 overlays=overlays,
                 drifts=drifts,

@@ -73,7 +73,7 @@ class SessionRenderer:
 
         `commits` is None where the git history is missing.
         """
-        notes = report.advice_on(self.ledger, outcome, self.job.as_of)
+        notes = report.published_advice(self.ledger, outcome, self.job.as_of)
         worded = self._papers(outcome)
         merge = merge_of(outcome, commits or [])
 
