@@ -21,6 +21,7 @@ from poverka.metrology.text import Joined, Text, _
 from poverka.verification.certificates import certifying_session, sessions_behind_standards
 from poverka.verification.differences import Difference, differences
 from poverka.verification.facts import Facts, Replaced, Standard
+from poverka.verification.issued import rejudge
 from poverka.verification.ledger import Ledger
 from poverka.verification.newer_versions import is_newer
 from poverka.verification.outcome import Outcome, Result
@@ -70,6 +71,7 @@ def faults_of_seal(
 
     yield from _faults_of_approval_flag(ledger, outcome, record)
     yield from faults_of_basis(ledger, result)
+    result = _as_accredited_then(draft, result, record.facts)
     result = replace(result, facts=_allowing_for_time(ledger, outcome, record.facts, result.facts, today))
     sealed = _as_json(record.facts, record.method, record.frozen)
     remade = _as_json(result.facts, method_of(result.procedure), freeze(result, template_set))
@@ -152,6 +154,14 @@ def _files_disagree(changes: Sequence[Difference]) -> Text:
     return _("the lab's files do not give what this seal says: {changes}", changes=_named(changes))
 
 
+def _as_accredited_then(draft: Outcome, result: Result, sealed: Facts) -> Result:
+    """The lab may have written or removed its `accredited` since. That is nothing to work which it never barred."""
+    if {sealed.accredited, result.facts.accredited} != {None, True}:
+        return result
+    facts = result.facts.model_copy(update={"accredited": sealed.accredited})
+    return rejudge(draft.folder, facts, result.procedure).result or result
+
+
 def _allowing_for_time(ledger: Ledger, outcome: Outcome, sealed: Facts, current: Facts, today: date) -> Facts:
     """Today's facts, with the seal's in place of those that may honestly have changed since it was made."""
     card = current.card.model_copy(update={name: getattr(sealed.card, name) for name in _MAY_CHANGE_ON_CARD})
@@ -164,8 +174,6 @@ def _allowing_for_time(ledger: Ledger, outcome: Outcome, sealed: Facts, current:
         "standards": _standards_as_sealed(ledger, sealed.standards, current.standards),
         "earlier_standards": _standards_as_sealed(ledger, sealed.earlier_standards, current.earlier_standards),
     }
-    if False not in (sealed.accredited, current.accredited):  # the list came or went, and does not bar this work
-        update["accredited"] = sealed.accredited
     original = ledger.lineage(outcome.key.instrument).replaced(outcome.key)
     is_calibration = outcome.result is not None and outcome.result.is_calibration
     if original or is_calibration:

@@ -46,10 +46,10 @@ def test_a_year_whose_moved_days_off_are_unknown_is_named_until_the_lab_lists_th
     assert notices(lab, "2060-12-20") == []
 
 
-@pytest.mark.parametrize(("country", "count"), [("DE", 0), ("QQ", 1)])
-def test_another_country_is_told_only_if_its_holidays_are_unknown(lab, country, count):
+@pytest.mark.parametrize("country", ["DE", "QQ"])
+def test_another_country_has_no_deadlines_to_doubt(lab, country):
     lab.edit("lab.yaml", country=country)
-    assert ["not known" in notice for notice in notices(lab, "2060-03-01")] == [True] * count
+    assert notices(lab, "2060-03-01") == []
 
 
 def test_the_calendar_has_the_days_off_that_were_moved_in_2026():
