@@ -16,6 +16,7 @@ from poverka.audit.guard import guard
 from poverka.audit.notices import MOST_FILES_NAMED, notices_of
 from poverka.audit.proposal import Proposal, open_proposal
 from poverka.documents.template_sets import CHART, TemplateStore
+from poverka.files import disk
 from poverka.files.problems import LabError, Problem, excerpt
 from poverka.lab.layout import (
     FROZEN,
@@ -140,7 +141,24 @@ class Gate:
         else:
             paths = [*proposal.data_files, *_folders_of_former_ids(proposal)]
         new_files = set(filter(proposal.adds, proposal.data_files))
+        if LAB_FILE in paths and self._changes_only_people():
+            paths.remove(LAB_FILE)
+            paths += self._folders_of_drafts()
         return select_files(self.ledger.repository, paths, dependents=True, new=new_files)
+
+    def _changes_only_people(self) -> bool:
+        """Whether lab.yaml differs only in its verifiers. A seal holds its own, so then no seal is touched."""
+        try:
+            before = read_settings(self.proposal.before[LAB_FILE] or b"")
+        except LabError:
+            return False
+        now = self.ledger.repository.settings
+        return before.model_dump(exclude={"verifiers"}) == now.model_dump(exclude={"verifiers"})
+
+    def _folders_of_drafts(self) -> list[str]:
+        repository = self.ledger.repository
+        folders = [key.path for key in repository.all_sessions()]
+        return [folder for folder in folders if disk.size_of(repository.root, f"{folder}/{RECORD}") is None]
 
     def _look_at_templates(self) -> None:
         """A change to the documents' templates is pointed out, or rejected if it would reach an issued document."""

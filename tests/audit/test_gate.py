@@ -318,3 +318,13 @@ def test_the_real_pre_commit_stops_a_real_commit(branch, tmp_path, monkeypatch, 
     (folder / "supply.csv").write_bytes(ragged := b"low;nominal;high  \r\n100;100;100")
     branch.commit()
     assert (folder / "supply.csv").read_bytes() == ragged
+
+
+def test_a_change_of_people_has_only_drafts_judged_and_any_other_setting_the_archive(branch):
+    on_main(branch, lambda: branch.add(pneumatic(exact()), "черновик"))
+    branch.git("merge", "main")
+    lapsed = {"verifier-1": {"name": "Поверитель (пример)", "authorised_until": date(2020, 1, 1)}}
+    branch.edit("lab.yaml", verifiers=lapsed)
+    assert gate(branch) == (1, [], ["черновик/2025-06-10"])
+    branch.edit("lab.yaml", due_soon_days=5)
+    assert gate(branch) == (1, [], ["дифманометр-1/2024-06-10", "черновик/2025-06-10"])

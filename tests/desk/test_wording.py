@@ -35,6 +35,7 @@ ONLY_AT_A_TERMINAL = (
     "actions/start.py",
     "actions/workflows.py",
     "files/problem_codes.py",
+    "verification/deadline_doubts.py",
 )
 # These come only of work at a terminal or in an editor, or of how git is installed, and are for whoever did that.
 AFTER_WORK_BY_HAND = (
