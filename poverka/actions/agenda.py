@@ -66,6 +66,7 @@ def _joined(repository: Repository, instruments: Iterable[Judged], day: date, se
     in_review = []
     valid_by_draft = []
     documents = []
+    entered = []
     problems = list(repository.layout_problems())
     for judged in instruments:
         items = judged.items
@@ -76,7 +77,8 @@ def _joined(repository: Repository, instruments: Iterable[Judged], day: date, se
         in_review += items.in_review
         valid_by_draft += items.valid_by_draft
         documents += items.documents
-    return OpenItems(_pressing(dues, day), drafts, doubts, problems, in_review, valid_by_draft, documents)
+        entered += items.entered
+    return OpenItems(_pressing(dues, day), drafts, doubts, problems, in_review, valid_by_draft, documents, entered)
 
 
 def _pressing(dues: list[status.Due], day: date) -> list[status.Due]:

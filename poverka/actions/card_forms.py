@@ -20,12 +20,14 @@ from poverka.lab import formats
 from poverka.lab.cards import ENDS_BEFORE_ISSUE, in_card_order, like_card, read_card, typed_spec
 from poverka.lab.entering import flattened, stored_value, typed_texts
 from poverka.lab.fields import Reader
+from poverka.lab.models import Card
 from poverka.lab.own_fields import own_cells, value_problems
 from poverka.lab.scalars import BadValue
 from poverka.lab.transactions import change_files, create_files
 from poverka.metrology.declarations import Field, Role, Scope
 from poverka.metrology.procedure import Procedure, role_figures
 from poverka.metrology.text import _
+from poverka.verification.entered import entered_roles
 from poverka.verification.ledger import Ledger
 
 # What to store at each key of a card. None removes the key.
@@ -34,18 +36,32 @@ Values = dict[Keys, object]
 # Keys that get no plain cell: poverka writes the first two itself, and the form handles the others apart.
 _NOT_PLAIN = ("formerly", "imported", "customer", "certificates", "procedure", "procedures")
 _OWNER = ("owner",)
+NO_FILE = "*"  # in place of a procedure's id, for an instrument whose results are to be entered
 _CERTIFICATE_FIELDS = formats.named(formats.CARD)["certificates"].fields[0].fields
+
+
+def procedure_to_ask(model: Card) -> str:
+    """The `procedure` for the form of a card that is to be like another."""
+    return model.procedure_ids[0] if model.procedure_ids else NO_FILE
 
 
 class CardForm:
     """The form of an `instrument`'s card; or, without one, of a new card, which may start `like` another.
 
-    `procedure` is the id of the one to verify it by, if not the one that the card names.
+    `procedure` is the id of the one to verify it by, if not one that the card names. It takes the place of those,
+    unless it is asked for `also`.
     `serves` is "procedure/role", and adds the figures that a standard in that role must give.
     """
 
     def __init__(
-        self, ledger: Ledger, instrument: str = "", *, like: str = "", procedure: str = "", serves: str = ""
+        self,
+        ledger: Ledger,
+        instrument: str = "",
+        *,
+        like: str = "",
+        procedure: str = "",
+        serves: str = "",
+        also: bool = False,
     ) -> None:
         self.ledger = ledger
         self.instrument = instrument
@@ -55,7 +71,9 @@ class CardForm:
         self._tree = parse_yaml(self._data, self._file, [])
         self.version = version_of({"": self._data})
 
-        self.procedure = self._chosen_procedure(procedure)
+        self.procedures = self._chosen_procedures(procedure, also=also)
+        self.procedure = self.procedures[0] if self.procedures else None
+        self.is_entered = not self.procedures and (procedure == NO_FILE or bool(self._tree.get("method").value))
         self.role, self._role_scope = self._served_role(serves)
         self.figures = self._figures_as_standard()
         written = self._tree.get("certificates").value
@@ -73,17 +91,28 @@ class CardForm:
         copied = dumped(like_card(repository.card(like), {})) if like else ""
         return repository.card_bytes(self.instrument) if self.instrument else copied.encode()
 
-    def _chosen_procedure(self, asked: str) -> Procedure | None:
-        """The one that is asked for, which must exist; or else the card's, if that does."""
-        if asked:
-            return find_procedure(self.ledger.procedures, asked)
-        written = str(self._tree.get("procedure").plain() or "")
-        return find_procedure(self.ledger.procedures, written) if written in self.ledger.procedures else None
+    @property
+    def _written_ids(self) -> list[str]:
+        """The procedures that the card names, whether or not the lab has them."""
+        listed = self._tree.get("procedures").plain()
+        named = [self._tree.get("procedure").plain(), *(listed if isinstance(listed, list) else [listed])]
+        return list(dict.fromkeys(str(id) for id in named if id))
+
+    def _chosen_procedures(self, asked: str, *, also: bool) -> list[Procedure]:
+        """Those of the card's that exist, and the one that is asked for, which must."""
+        ids = [id for id in self._written_ids if id in self.ledger.procedures]
+        if asked not in ("", NO_FILE, *ids):
+            ids = [*ids, asked] if also else [asked]
+        return [find_procedure(self.ledger.procedures, id) for id in ids]
 
     @property
     def _procedure_spec(self) -> dict[str, Field]:
-        """What the instrument's own procedure asks of its card."""
-        return {field.name: field for field in self.procedure.spec} if self.procedure else {}
+        """What the instrument's own procedures ask of its card. Of two that ask for one key, the first words it."""
+        fields: dict[str, Field] = {}
+        for procedure in self.procedures:
+            for field in procedure.spec:
+                fields.setdefault(field.name, field)
+        return fields
 
     def _figures_as_standard(self) -> dict[str, Field]:
         """The figures that the card gives as a standard: those of the role that it `serves`, and any that it has."""
@@ -101,7 +130,10 @@ class CardForm:
     def _served_role(self, serves: str) -> tuple[Role | None, Scope]:
         """The role that "procedure/role" names, and what is known of the units in which it reads its figures."""
         if serves:
-            procedure_id, _slash, role_name = serves.partition("/")
+            procedure_id, _slash, role_name = serves.rpartition("/")
+            for role in entered_roles():
+                if role.name == role_name and procedure_id not in self.ledger.procedures:
+                    return role, Scope()
             procedure = find_procedure(self.ledger.procedures, procedure_id)
             for role in procedure.roles:
                 if role.name == role_name:
@@ -111,7 +143,9 @@ class CardForm:
     def _plain_cells(self) -> dict[Keys, Field]:
         cells = dict(flattened([field for field in formats.CARD if field.name not in _NOT_PLAIN]))
         cells = formats.asked_cells(cells, self.ledger.repository.settings, self._tree)
-        if self.procedure and self.procedure.purpose == "verification":
+        if self.is_entered:
+            cells[("method",)] = replace(cells[("method",)], required=True)
+        if self.is_entered or any(procedure.purpose == "verification" for procedure in self.procedures):
             interval = ("interval_months",)
             cells[interval] = replace(cells[interval], required=True)
         return cells
@@ -135,7 +169,7 @@ class CardForm:
     def _stray_cells(self) -> dict[Keys, Field]:
         """A cell for each key that was mistyped in the file, so that it can be emptied here."""
         written: list[Keys] = [(name,) for name in _names_in(self._tree) if name not in formats.CARD_KEYS]
-        if self.procedure or not self._tree.get("procedure").value:  # else nothing tells a typo from that one's keys
+        if self.procedure or not self._written_ids:  # else nothing tells a typo from that one's keys
             known = self._procedure_spec | self.figures
             written += [("spec", name) for name in _names_in(self._tree.get("spec")) if name not in known]
         label = _("An entry that poverka does not know")
@@ -148,7 +182,10 @@ class CardForm:
             return None
         try:
             card = self.ledger.repository.card(self.instrument)
-            return Scope(typed_spec(card, self.procedure, self._file))
+            spec: dict[str, object] = {}
+            for procedure in reversed(self.procedures):
+                spec |= typed_spec(card, procedure, self._file)
+            return Scope(spec)
         except LabError:  # the instrument's page reports the card's problems
             return None
 
@@ -203,10 +240,14 @@ class CardForm:
             changes.update(CardOwners(self.ledger.repository).changes_for(texts[_OWNER] or None, self._customer))
 
         changes = self._with_whole_certificates(changes, self._filled_certificates(values, problems))
-        if self.procedure and self.procedure.id != self._tree.get("procedure").plain():
-            changes[("procedure",)] = self.procedure.id
-            changes[("method",)] = None
-        return changes
+        return changes | self._procedure_changes()
+
+    def _procedure_changes(self) -> Values:
+        """What makes the card name the form's procedures. The first stays the one for a session that names none."""
+        ids = [procedure.id for procedure in self.procedures]
+        if not ids or ids == self._written_ids:
+            return {}
+        return {("procedure",): ids[0], ("procedures",): ids if len(ids) > 1 else None, ("method",): None}
 
     def _missing_figures(self, texts: Mapping[Keys, str]) -> list[Problem]:
         """A problem for each figure that the standard's role requires, and whose cell is empty."""

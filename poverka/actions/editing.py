@@ -35,8 +35,8 @@ from poverka.lab.transactions import change_files
 from poverka.metrology.declarations import WAIVABLE, Field, Scope
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, _
-from poverka.verification.drafts import procedure_of
 from poverka.verification.ledger import Ledger
+from poverka.verification.session_procedure import procedure_on_form
 
 # Files of a session's folder by name, each with its new contents, or with None if it is to be removed.
 Changes = dict[str, bytes | None]
@@ -70,7 +70,7 @@ class DraftForm:
 
         self.card = repository.card(key.instrument)
         self._card_file = repository.card_file(key.instrument)
-        self.procedure = procedure_of(self.card, self._card_file, repository.procedures)
+        self.procedure = procedure_on_form(repository, self.folder)
         self._spec = typed_spec(self.card, self.procedure, self._card_file)
         self._files = {}
         for name in self.folder.inputs:
@@ -91,6 +91,10 @@ class DraftForm:
         if settings.allow_deviations or settings.demo or self.folder.given.get("deviations"):
             reasons = [Field(name, formats.DEVIATION_LABELS[name], kind="text") for name in WAIVABLE]
             cells |= _optional_cells(reasons, _("Reason for a deviation"), "deviations")
+        if len(self.card.procedure_ids) > 1 or "procedure" in self.folder.given:
+            cells[("procedure",)] = formats.named(formats.SESSION)["procedure"]
+        if "method" in self.folder.given:  # even where it has no place any more, so that it can be cleared
+            cells.setdefault(("method",), formats.named(formats.SESSION)["method"])
         if "supersedes" in self.folder.given:
             cells[("reason",)] = formats.named(formats.SESSION)["reason"]
         return cells

@@ -18,6 +18,7 @@ from poverka.documents.pdfs import DocumentPrinter, document_names
 from poverka.documents.template_sets import TemplateStore
 from poverka.files.disk import composed
 from poverka.files.problems import Problem, distinct
+from poverka.lab.attached_protocol import protocol_files
 from poverka.lab.field_declarations import FIELDS
 from poverka.lab.layout import (
     APPROVAL_FILES,
@@ -59,6 +60,7 @@ class ExaminedSession:
     card: Card | None = None
     documents: Documents | None = None
     number: str = ""
+    protocol: list[str] = field(default_factory=list)  # of an entered result: the paths of its attached protocol
     annulment: Annulment | None = None  # if that is what waits
     correction_reason: str | None = None
     corrected: list[FileChanges] = field(default_factory=list)  # against the session that it corrects
@@ -145,6 +147,9 @@ def _examined(view: RequestView, submitted: Submitted, outcome: Outcome, advice:
     if result is None:
         return examined
     examined.card = result.facts.card
+    if not result.computed:
+        examined.protocol = [f"{submitted.folder}/{name}" for name in protocol_files(outcome.folder)]
+        examined.attachments = [path for path in examined.attachments if path not in examined.protocol]
     examined.note = result.session.note
     examined.location = result.session.location
     if outcome.printable:

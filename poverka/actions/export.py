@@ -15,6 +15,7 @@ from poverka.documents.pdfs import DocumentPrinter
 from poverka.exports import arshin, fsa
 from poverka.exports.dcc import dcc_document
 from poverka.files.problems import LabError, Problem, distinct
+from poverka.lab.attached_protocol import protocol_as_one_file
 from poverka.metrology.text import Text, _
 from poverka.verification import state_register
 from poverka.verification.ledger import Ledger
@@ -96,7 +97,7 @@ class Export:
             pdf = None
             is_wanted = state_register.wants_protocol(result.facts.card, reduced=result.reduced_scope is not None)
             if protocol or (protocol is None and is_wanted):
-                pdf = printer.documents(outcome, result, repository.settings.site_url)["protocol.pdf"]
+                pdf = self._protocol_of(outcome, result, printer)
             is_sound = batch.add(outcome, result, pdf)
             if is_sound and (document := document_of(outcome, repository.settings)):
                 self.documents.append(document)
@@ -114,6 +115,11 @@ class Export:
         if schema and not self.breaches:
             arshin.validate(files, schema)
         return files
+
+    def _protocol_of(self, outcome: Outcome, result: Result, printer: DocumentPrinter) -> bytes:
+        if not result.computed:
+            return protocol_as_one_file(outcome.folder)
+        return printer.documents(outcome, result, self.ledger.repository.settings.site_url)["protocol.pdf"]
 
     def _make_fsa_files(self) -> dict[str, bytes]:
         settings = self.ledger.repository.settings

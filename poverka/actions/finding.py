@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 from urllib.parse import unquote
 
+from poverka.actions.next_protocol_number import numbers_its_protocols
 from poverka.audit.duplicates import loosely
 from poverka.files import disk
 from poverka.files.changes import Stamp, stamp_of
@@ -12,7 +13,9 @@ from poverka.files.yamltree import parse_yaml
 from poverka.lab import formats
 from poverka.lab.cards import is_unnumbered
 from poverka.lab.entering import flattened, typed_texts
+from poverka.lab.layout import SessionKey
 from poverka.lab.repository import Repository
+from poverka.verification import protocol_numbers
 
 # A scanner presses keys, so under the other keyboard layout its letters and signs come out as these.
 _LATIN_KEYS = "qwertyuiop[]asdfghjkl;'zxcvbnm,./" + "QWERTYUIOP[]ASDFGHJKL;'ZXCVBNM,." + "#"
@@ -125,6 +128,13 @@ class Finder:
             return remembered
         summary = read_summary(repository, instrument)
         return _Entry(stamp, summary, CardSummary(*map(loosely, summary)))
+
+
+def sessions_numbered(repository: Repository, text: str) -> list[SessionKey]:
+    """The sessions whose protocol has this number, in a lab that numbers them."""
+    if not any(map(str.isdigit, text)) or is_address(text) or not numbers_its_protocols(repository):
+        return []
+    return protocol_numbers.holders(repository, text)
 
 
 def scanned_card(repository: Repository, text: str) -> CardSummary | None:

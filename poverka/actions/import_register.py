@@ -259,10 +259,9 @@ class _CardFiles:
             card_problems.append(Problem("exists", path, message, column=".".join(first_change)))
 
     def _note_lacking_figure(self, instrument: str, card: Card, path: str) -> None:
-        if not card.procedure:
-            return
         try:
-            typed_spec(card, self.repository.procedures[card.procedure], path)
+            for id in card.procedure_ids:
+                typed_spec(card, self.repository.procedures[id], path)
         except LabError as error:  # the card has been read, so all that can be wrong is what it lacks
             self.lacking[instrument] = error.problems[0].column
 
@@ -298,8 +297,10 @@ def _changes(listed: CardValues, existing: Card, tree: Node, today: date) -> dic
             changes.update(_typed_changes(key, value, tree))
         elif key == "certificates":
             changes.update(_certificate_changes(value, existing))
-        elif key == "method" and existing.procedure:
+        elif key == "method" and existing.procedure_ids:
             continue  # since the last import, someone has given the card the procedure that the register means
+        elif key == "procedure" and value in existing.procedure_ids:
+            continue
         elif key == "retired" and value == today and existing.retired:
             continue  # the register gives no day, and the card has that of an earlier import
         elif existing_values[key] != value:

@@ -46,6 +46,7 @@ from poverka.lab.imports.workbook_rows import (
     day_cells,
     header_row,
     identity_key,
+    named_procedure,
     says,
     session_rows,
     session_values,
@@ -64,8 +65,10 @@ from poverka.lab.transactions import change_files
 from poverka.metrology.declarations import Scope
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, _
+from poverka.verification.entered import NO_PROTOCOL
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome
+from poverka.verification.session_procedure import naming_keys
 
 MOST_SESSIONS = 2000
 _MOST_OTHER_ROWS = 100  # of the sheet of sessions: its title and header
@@ -308,10 +311,12 @@ class _Importer:
         for key, entry in entries.items():
             outcome = future.outcome(key)
             self.report.outcomes.append(outcome)
-            if entry.keeps_later_work:  # its problems may be of unfinished work that is not the workbook's
-                self.report.advice += outcome.live_problems
-            else:
-                self._report(outcome.live_problems, entry)
+            for problem in outcome.live_problems:
+                # Later work may be unfinished, and a workbook can hold no attachment.
+                if entry.keeps_later_work or problem.message == NO_PROTOCOL:
+                    self.report.advice.append(problem)
+                else:
+                    self._report([problem], entry)
             copies.show(outcome)
         self.report.advice.extend(copies.notices())
 
@@ -483,7 +488,8 @@ class _Identifier:
     def _add_card(self, entry: _Entry, new_id: str) -> str:
         """Make the card of a new instrument, and return its id: `new_id`, or else one of its type and serial."""
         models = self._cards_to_take_after(entry)
-        procedure = self.repository.procedures.get(models[0].procedure or "") if models else None
+        named = models[0].procedure_ids if models else ()
+        procedure = self.repository.procedures[named[0]] if named else None
         particulars = self.translator.card(entry.card_cells, procedure)
         card = _completed_card(particulars, models, type_cell=entry.card_cells["type"])
         if new_id:
@@ -500,7 +506,7 @@ class _Identifier:
         return instrument
 
     def _cards_to_take_after(self, entry: _Entry) -> list[Card]:
-        """The card that the row says it is like; or else all the cards of its type that name a procedure."""
+        """The card that the row says it is like; or else all the cards of its type that name a procedure or method."""
         like = entry.row.like
         if like and like.text:
             if not self.repository.has_card(like.text):
@@ -508,7 +514,8 @@ class _Identifier:
             return [self.repository.card(like.text)]
         wanted_type = loosely(entry.card_cells["type"].text)
         cards = self._instrument_ids.cards.values()
-        return [card for card in cards if card.procedure and loosely(card.type) == wanted_type]
+        of_type = [card for card in cards if (card.procedure_ids or card.method) and loosely(card.type) == wanted_type]
+        return [card for card in of_type if card.procedure_ids] or of_type
 
     def _refuse_bad_id(self, new_id: str, entry: _Entry) -> None:
         try:
@@ -522,7 +529,7 @@ def _completed_card(particulars: CardValues, models: Sequence[Card], type_cell: 
     """A new card: what its row gives, and the rest from the models. They must agree on all that decides a verdict."""
     candidates = [like_card(model, particulars) for model in models] or [particulars]
     variants = {_deciding_keys(card) for card in candidates}
-    if len(variants) > 1 or not candidates[0].get("procedure"):
+    if len(variants) > 1 or not candidates[0].keys() & {"procedure", "procedures", "method"}:
         message = _(
             "the lab has no card of this type with a procedure, or has several that differ. In a column `like`, "
             "name the instrument that it is like"
@@ -533,7 +540,8 @@ def _completed_card(particulars: CardValues, models: Sequence[Card], type_cell: 
 
 def _deciding_keys(card: CardValues) -> tuple[object, ...]:
     spec = str(card.get("spec")).replace(",", ".")  # it is kept as typed, with either decimal mark
-    return card.get("procedure"), card.get("interval_months"), card.get("registry_number"), spec
+    procedures = card.get("procedure"), card.get("procedures"), card.get("method")
+    return procedures, card.get("interval_months"), card.get("registry_number"), spec
 
 
 def _session_name(cell: Cell) -> str:
@@ -611,10 +619,12 @@ class _Drafter:
         Raises LabError if the instrument's card does not allow a session.
         """
         problems_before = len(self.report.problems)
-        planned = plan(self.ledger, key.instrument, key.date)
+        by = named_procedure(entry.row, self.ledger.repository.card(key.instrument), self.ledger.procedures)
+        planned = plan(self.ledger, key.instrument, key.date, by=by)
         values = self._read_values(entry, planned.procedure)
         if order := self._order_of(key):
             values.setdefault(("order",), order)
+        _name_procedure(values, self.ledger.repository.card(key.instrument), planned.procedure)
         session_file = {SESSION: _as_yaml(values)}
 
         # A column's unit may depend on an observation. The problems of session.yaml come up when it is judged.
@@ -626,7 +636,8 @@ class _Drafter:
         if len(self.report.problems) > problems_before:
             return {}
         sections = {keys[0] for keys in values}
-        if not (tables or sections & {"operations", "observations"}):  # a blank workbook has the rest already
+        is_entered = "conclusion" in sections and not planned.procedure.computed
+        if not (tables or is_entered or sections & {"operations", "observations"}):  # a blank workbook has the rest
             message = _("nothing is entered for {id}, so it is left out", id=key.instrument)
             self.report.advice.append(entry.problem("row-left-out", message))
             return {}
@@ -685,6 +696,13 @@ class _Drafter:
             if text:
                 files[name] = text
         return files
+
+
+def _name_procedure(values: dict[Keys, Any], card: Card, procedure: Procedure) -> None:
+    """Put into session.yaml what the card needs it to say of its procedure, in place of the row's own words."""
+    values.pop(("procedure",), None)
+    for name, value in naming_keys(card, procedure).items():
+        values[name,] = value
 
 
 def _as_yaml(values: Mapping[Keys, Any]) -> bytes:

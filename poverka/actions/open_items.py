@@ -59,6 +59,7 @@ class OpenItems(NamedTuple):
     in_review: list[InReview]
     valid_by_draft: list[status.Due]  # the instruments that are not among `dues` only because a draft counts
     documents: list[Document]  # every sealed session, for the office to set against its journal
+    entered: list[str]  # the designation of each standing result that is entered
 
 
 class Judged(NamedTuple):
@@ -121,6 +122,7 @@ class InstrumentReader:
             in_review=_in_review(history, name),
             valid_by_draft=[due for due in dues if due.rests_on and due.state in NEEDING_NOTHING],
             documents=documents_of(history, self._settings),
+            entered=_entered(history),
         )
 
 
@@ -135,6 +137,11 @@ def _drafts(history: Sequence[Outcome], instrument_name: str) -> list[OpenDraft]
 def _in_review(history: Sequence[Outcome], instrument_name: str) -> list[InReview]:
     undecided = [outcome for outcome in history if outcome.in_review and not outcome.withdrawn]
     return [InReview(outcome.key, instrument_name, outcome.review) for outcome in undecided]
+
+
+def _entered(history: Sequence[Outcome]) -> list[str]:
+    standing = [outcome.standing for outcome in history if outcome.standing]
+    return [result.procedure.designation for result in standing if not result.computed]
 
 
 def _doubts(ledger: Ledger, history: Sequence[Outcome]) -> list[Doubt]:

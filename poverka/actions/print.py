@@ -79,6 +79,9 @@ def print_issued(
         problems += future_date(outcome, date.today())
         for name, pdf in printer.documents(outcome, result, settings.site_url, protocol=protocols).items():
             joined.add(pdf, bookmark=f"{outcome.number} ({name})")
+        if protocols and not result.computed:
+            message = _("its protocol is an attachment, and is not among these pages. Print it from its own file")
+            printed.notices.append(Problem("attached-protocol", outcome.key.path, message))
         if outcome.issued:
             labels.append(_label(outcome, result, printer.template_store.of(outcome), settings))
         printed.keys.append(outcome.key)

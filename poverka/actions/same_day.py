@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from datetime import date
 
 from poverka.files import disk
-from poverka.files.problems import LabError
 from poverka.lab.entering import stored_value
 from poverka.lab.layout import ANNULLED, SESSION, SessionKey
 from poverka.lab.scalars import BadValue, quantity
@@ -12,6 +11,7 @@ from poverka.lab.sessions import Folder
 from poverka.metrology.declarations import Field
 from poverka.metrology.procedure import Procedure
 from poverka.verification.ledger import Ledger
+from poverka.verification.session_procedure import procedure_or_none
 
 _SESSIONS_LOOKED_AT = 5
 # These describe the room and its mains, so they hold whatever the procedure.
@@ -49,12 +49,7 @@ def carried_conditions(ledger: Ledger, procedure: Procedure, latest_first: Seque
     """
     conditions: dict[str, object] = {}
     for folder in reversed(latest_first):
-        try:
-            card = ledger.repository.card(folder.key.instrument)
-            earlier_procedure = ledger.procedures.get(card.procedure or "")
-        except LabError:  # `check` reports that card or procedure; it must not stop another instrument's work
-            continue
-        if earlier_procedure:
+        if earlier_procedure := procedure_or_none(ledger.repository, folder):
             conditions |= _conditions_from(folder, earlier_procedure, procedure)
     return conditions
 

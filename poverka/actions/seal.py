@@ -31,6 +31,7 @@ from poverka.verification.certificates import sessions_behind_standards
 from poverka.verification.freshness import refuse_changed
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, Result
+from poverka.verification.protocol_numbers import number_to_check, repeated_protocol_numbers
 from poverka.verification.report import future_date, objections
 from poverka.verification.selection import Selection
 
@@ -69,7 +70,7 @@ def seal(
     problems += _printing_problems(template_set, drafts)
     if problems:
         raise LabError(*distinct(problems))
-    if reasons := list(_objections(ledger, outcomes, drafts, day)):
+    if reasons := [*_objections(ledger, outcomes, drafts, day), *_repeated_protocol_numbers(ledger, drafts)]:
         return Sealing(objections=reasons)
 
     write_seals(ledger, drafts, template_set, day, in_review, within)
@@ -99,9 +100,15 @@ def _accepted_drafts(outcomes: Sequence[Outcome]) -> list[AcceptedDraft]:
     return [(outcome, outcome.standing) for outcome in outcomes if outcome.standing and not outcome.sealed]
 
 
+def _repeated_protocol_numbers(ledger: Ledger, drafts: Sequence[AcceptedDraft]) -> Iterator[Problem]:
+    numbered = {outcome.key: number for outcome, _result in drafts if (number := number_to_check(outcome))}
+    return repeated_protocol_numbers(ledger, numbered)
+
+
 def _input_problems(ledger: Ledger, selection: Selection, outcomes: Sequence[Outcome]) -> list[Problem]:
     """Those of the sessions and their cards, and the failing examples of the drafts' procedures."""
-    procedures = {outcome.result.procedure.id for outcome in outcomes if outcome.result and not outcome.sealed}
+    results = [outcome.result for outcome in outcomes if outcome.result and not outcome.sealed]
+    procedures = {result.procedure.id for result in results if result.computed}
     problems = replace(selection, procedures=procedures).problems(ledger.repository)
     for outcome in outcomes:
         problems += outcome.problems

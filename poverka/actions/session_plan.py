@@ -16,8 +16,8 @@ from poverka.lab.models import Card
 from poverka.lab.sessions import Folder
 from poverka.metrology.declarations import Scope
 from poverka.metrology.procedure import Procedure
-from poverka.verification.drafts import procedure_of
 from poverka.verification.ledger import Ledger
+from poverka.verification.session_procedure import procedure_for, procedure_or_none
 from poverka.verification.states import Verdict
 
 _JUDGED_AS_INITIAL = ("initial", "repair")
@@ -32,20 +32,23 @@ class SessionPlan(NamedTuple):
     scope: Scope
 
 
-def plan(ledger: Ledger, instrument: str, day: date, kind: str | None = None) -> SessionPlan:
+def plan(ledger: Ledger, instrument: str, day: date, kind: str | None = None, by: str = "") -> SessionPlan:
     """Plan an instrument's session on a day, with the standards that it had last time.
 
-    Without a `kind` the likely one is taken. Raises LabError if the card or its procedure has a problem.
+    Without a `kind` the likely one is taken. `by` is as `procedure_for` takes it.
+    Raises LabError if the card or its procedure has a problem.
     """
     repository = ledger.repository
     card = repository.card(instrument)
     card_file = repository.card_file(instrument)
-    procedure = procedure_of(card, card_file, repository.procedures)
+    procedure = procedure_for(repository, instrument, by)
 
     earlier = []
     for key in ledger.live(instrument):
         if key.date <= day:
             earlier.append(ledger.folders(instrument)[key])
+    if len(card.procedure_ids) > 1:
+        earlier = [folder for folder in earlier if _purpose_of(ledger, folder) == procedure.purpose]
     standards = {role: repository.current(standard) for role, standard in _last_standards(earlier).items()}
     kind = kind or _likely_kind(card, earlier, day)
     spec = typed_spec(card, procedure, card_file)
@@ -56,15 +59,32 @@ def plan(ledger: Ledger, instrument: str, day: date, kind: str | None = None) ->
 def plan_like(ledger: Ledger, instrument: str, day: date, model: Folder) -> SessionPlan:
     """Plan a session after the `model` that was just done: with its kind, standards and way of working."""
     repository = ledger.repository
-    likely_kind = plan(ledger, instrument, day).kind
-    planned = plan(ledger, instrument, day, _carried_kind(model.given.get("kind"), likely_kind))
-    if repository.card(model.key.instrument).procedure != planned.procedure.id:
+    followed = procedure_or_none(repository, model)
+    by = _carried_procedure(repository.card(instrument), followed)
+    likely_kind = plan(ledger, instrument, day, by=by).kind
+    planned = plan(ledger, instrument, day, _carried_kind(model.given.get("kind"), likely_kind), by)
+    if followed is None or followed.id != planned.procedure.id:
         return planned
 
     reused = {role: repository.current(standard) for role, standard in model.given.get("standards", {}).items()}
     standards = planned.standards | reused
     scope = replace(planned.scope, roles=list(standards), observations=_way_of_working(model, planned.procedure))
     return planned._replace(standards=standards, scope=scope)
+
+
+def _purpose_of(ledger: Ledger, folder: Folder) -> str:
+    result = ledger.outcome(folder.key).result
+    procedure = result.procedure if result else procedure_or_none(ledger.repository, folder)
+    return procedure.purpose if procedure else ""
+
+
+def _carried_procedure(card: Card, followed: Procedure | None) -> str:
+    """The procedure of the session just done, if this card allows it and has no method of its own. Else empty."""
+    if followed is None:
+        return ""
+    if followed.computed:
+        return followed.id if followed.id in card.procedure_ids else ""
+    return "" if card.procedure_ids or card.method else followed.designation
 
 
 def _carried_kind(last_kind: str | None, likely_kind: str) -> str:

@@ -29,6 +29,7 @@ from poverka.verification.facts import Standard
 from poverka.verification.judging import NOT_SERVED
 from poverka.verification.ledger import Ledger
 from poverka.verification.procedure_inputs import figures_of
+from poverka.verification.session_procedure import procedure_or_none
 from poverka.verification.status import gives_figures_of_a_standard, is_standard
 
 _SESSIONS_LOOKED_AT = 20  # the lab's latest, for the standards that were used lately
@@ -140,8 +141,12 @@ class LabStandards:
                 card = repository.card(key.instrument)
             except LabError:  # another instrument's card; `check` reports it
                 continue
-            if card.procedure == plan.procedure.id:
-                standards = repository.folder(key).given.get("standards", {})
+            if plan.procedure.id not in (*card.procedure_ids, card.method):
+                continue
+            folder = repository.folder(key)
+            followed = procedure_or_none(repository, folder)
+            if followed and followed.id == plan.procedure.id:
+                standards = folder.given.get("standards", {})
                 used.append(repository.current(standards.get(role.name, "")))
         return used
 

@@ -5,11 +5,12 @@ Like any form, it never holds a reading or a passed operation.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from operator import attrgetter
 from typing import NamedTuple
 
+from poverka.actions.next_protocol_number import next_protocol_numbers
 from poverka.actions.session_plan import SessionPlan, likely_verifier, plan
 from poverka.actions.standards import LabStandards
 from poverka.actions.trials import limits_at_points
@@ -26,6 +27,7 @@ from poverka.lab.own_fields import own_cells
 from poverka.metrology.declarations import Field, Table, When, on_form
 from poverka.metrology.text import Joined, _, say
 from poverka.verification.ledger import Ledger
+from poverka.verification.session_procedure import naming_keys
 
 _OPEN_ROWS = 10  # of a table whose points the procedure leaves to the verifier
 _SECTION_ORDER = ("kind", "standards", "operations", "observations", "conclusion")  # any other key comes after
@@ -44,20 +46,23 @@ _CARD = formats.named(formats.CARD)
 _SESSION = formats.named(formats.SESSION)
 
 
-def blank_workbook(ledger: Ledger, instruments: Sequence[str], day: date, kind: str | None = None) -> bytes:
+def blank_workbook(
+    ledger: Ledger, instruments: Sequence[str], day: date, kind: str | None = None, by: str = ""
+) -> bytes:
     """The content of a blank xlsx for these instruments. Raises LabError with the problems of all their cards.
 
-    Without a `kind`, each verification is of the kind that its instrument's history suggests.
+    Without a `kind`, each verification is of the kind that its instrument's history suggests. `by` is as
+    `plan` takes it.
     """
     standards = LabStandards(ledger)
-    plans = _plan_sessions(ledger, standards, instruments, day, kind)
-    workbook = _BlankWorkbook(ledger, plans, standards)
+    plans = _plan_sessions(ledger, standards, instruments, day, kind, by)
+    workbook = _BlankWorkbook(ledger, plans, standards, next_protocol_numbers(ledger.repository, day))
     sheets = [workbook.day_sheet(day), workbook.sessions_sheet(), *workbook.table_sheets()]
     return form_bytes(sheets, workbook.say(LISTS))
 
 
 def _plan_sessions(
-    ledger: Ledger, standards: LabStandards, instruments: Sequence[str], day: date, kind: str | None
+    ledger: Ledger, standards: LabStandards, instruments: Sequence[str], day: date, kind: str | None, by: str
 ) -> dict[SessionKey, SessionPlan]:
     repository = ledger.repository
     plans = {}
@@ -67,7 +72,7 @@ def _plan_sessions(
             if not repository.has_card(instrument):
                 raise refusal("no-card", "", repository.no_card(instrument))
             key = SessionKey(repository.current(instrument), str(day))
-            plans[key] = standards.with_standards(key, plan(ledger, instrument, day, kind))
+            plans[key] = standards.with_standards(key, plan(ledger, instrument, day, kind, by))
     if problems:
         raise LabError(*distinct(problems))
     return plans
@@ -101,7 +106,10 @@ def _belongs_in_row(keys: Keys, field: Field, planned: SessionPlan) -> bool:
 class _BlankWorkbook:
     """Lays out the sheets for some planned sessions, in the lab's language."""
 
-    def __init__(self, ledger: Ledger, plans: dict[SessionKey, SessionPlan], standards: LabStandards) -> None:
+    def __init__(
+        self, ledger: Ledger, plans: dict[SessionKey, SessionPlan], standards: LabStandards, numbers: Iterator[str]
+    ) -> None:
+        self.numbers = numbers  # free ones, for the protocols
         self.ledger = ledger
         self.plans = plans
         self.standards = standards
@@ -186,13 +194,18 @@ class _BlankWorkbook:
         return row
 
     def _session_boxes(self, key: SessionKey, planned: SessionPlan) -> list[_SessionBox]:
+        known = naming_keys(self.ledger.repository.card(key.instrument), planned.procedure)
+        known["protocol_number"] = next(self.numbers, "")
+        cells = session_cells(planned.procedure) | {(name,): _SESSION[name] for name in known}
         boxes = []
         settings = self.ledger.repository.settings
-        for keys, field in (session_cells(planned.procedure) | own_cells(settings.fields.of("session"))).items():
+        for keys, field in (cells | own_cells(settings.fields.of("session"))).items():
             if not (_belongs_in_row(keys, field, planned) and settings.asks_for(keys[0])):
                 continue
             if keys[0] == "standards":
                 box = self._standard_box(key, planned, role_name=field.name)
+            elif keys[0] in known:
+                box = FormCell(known[keys[0]] or None, text=True)
             else:
                 box = self._open_box(keys, field, planned)
             boxes.append(_SessionBox(_section_number(keys[0]), self._heading(keys, field, planned), box))

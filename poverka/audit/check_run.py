@@ -13,6 +13,7 @@ from poverka.files.problems import Problem, abridged, collected, distinct
 from poverka.lab.layout import SessionKey
 from poverka.lab.repository import find_root
 from poverka.metrology.results import Check
+from poverka.verification import protocol_numbers
 from poverka.verification.ledger import Ledger
 from poverka.verification.numbers import repeated_numbers
 from poverka.verification.order_checks import OrderCheck
@@ -101,15 +102,22 @@ class CheckRun:
     def _judge_sessions(self) -> Iterator[tuple[Outcome, list[Check]]]:
         copies = CopiedReadings(self.ledger)
         register_numbers: dict[SessionKey, str] = {}
+        own_numbers: dict[SessionKey, str] = {}
         for outcome in self._outcomes():
             copies.show(outcome)
             if number := self._number_to_check(outcome):
                 register_numbers[outcome.key] = number
+            if self._answers_for(outcome) and (number := protocol_numbers.number_to_check(outcome)):
+                own_numbers[outcome.key] = number
             self._take_in(outcome)
             yield outcome, advice_on(self.ledger, outcome, self.today)
         self.notices += copies.notices()
         is_whole_lab = self.gate is None and len(self) == len(self.ledger.repository.all_sessions())
         self.rejections += repeated_numbers(self.ledger, register_numbers, whole=is_whole_lab)
+        tip = self.gate.proposal.tip if self.gate else None
+        self.rejections += protocol_numbers.repeated_protocol_numbers(
+            self.ledger, own_numbers, whole=is_whole_lab, tip=tip
+        )
 
     def _outcomes(self) -> Iterator[Outcome]:
         if len(self) > _MOST_KEPT:
@@ -118,11 +126,12 @@ class CheckRun:
 
     def _number_to_check(self, outcome: Outcome) -> str | None:
         """A session's register number, if this check answers for its being the only holder."""
-        if outcome.withdrawn or outcome.registration is None:
-            return None
-        if self.gate and not self.gate.touches(outcome.key):
+        if outcome.withdrawn or outcome.registration is None or not self._answers_for(outcome):
             return None
         return outcome.registration.number
+
+    def _answers_for(self, outcome: Outcome) -> bool:
+        return self.gate is None or self.gate.touches(outcome.key)
 
     def _take_in(self, outcome: Outcome) -> None:
         self.problems += outcome.live_problems

@@ -20,9 +20,9 @@ from poverka.lab.layout import SessionKey
 from poverka.lab.readings import Readings, read_readings
 from poverka.lab.repository import Repository
 from poverka.metrology.text import _
-from poverka.verification.drafts import procedure_of
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome
+from poverka.verification.session_procedure import procedure_of
 
 NEAREST = 40  # how many sessions near in date are read
 _MOST_LISTED = 2000  # folders, in looking for those
@@ -116,8 +116,9 @@ def _readings_by_todays_card(repository: Repository, key: SessionKey) -> Reading
     try:
         card = repository.card(key.instrument)
         file = repository.card_file(key.instrument)
-        procedure = procedure_of(card, file, repository.procedures)
-        readings = read_readings(repository.folder(key), procedure, typed_spec(card, procedure, file), problems)
+        folder = repository.folder(key)
+        procedure = procedure_of(repository, folder)
+        readings = read_readings(folder, procedure, typed_spec(card, procedure, file), problems)
     except LabError:
         return None
     return None if problems else readings

@@ -12,7 +12,8 @@ from poverka.lab.layout import CUSTOMERS, INSTRUMENTS, LAB_FILE, PROCEDURES, is_
 from poverka.lab.office_journal import is_entry_path
 from poverka.metrology.text import Joined, Text, _
 
-JUDGING_KEYS = ("spec", "procedure", "interval_months", "certificates", "retired")  # of a card: verdicts rest on them
+# The keys of a card that verdicts rest on.
+JUDGING_KEYS = ("spec", "procedure", "procedures", "interval_months", "certificates", "retired")
 PRINTED_OF_A_CUSTOMER = ("name", "address", "publish_owner")
 MOST_FILES_NAMED = 10
 _MOST_KEYS_NAMED = 200

@@ -7,6 +7,7 @@ from poverka.audit.check_run import CheckRun
 from poverka.files.problems import Problem
 from poverka.metrology.results import Check
 from poverka.metrology.text import Joined, Num, Text, _, one_line
+from poverka.verification.entered import NOT_COMPUTED
 from poverka.verification.outcome import Outcome, Result
 from poverka.verification.states import SESSION_STATE_WORDS, VERDICT_WORDS
 
@@ -31,9 +32,11 @@ def sections(check_run: CheckRun) -> dict[Text, list[Problem]]:
 
 
 def remarks_on(outcome: Outcome, advice: Sequence[Check]) -> list[object]:
-    """A session's reduced scope and waivers, and then its advice."""
+    """That a session's result is entered, if it is; its reduced scope and waivers; and then its advice."""
     checks = outcome.result.checks if outcome.result and not outcome.withdrawn else []
     remarks: list[object] = []
+    if outcome.result and not (outcome.result.computed or outcome.withdrawn):
+        remarks.append(NOT_COMPUTED)
     if checks and outcome.result and outcome.result.session.scope:
         remarks.append(_("Reduced scope: {scope}", scope=outcome.result.reduced_scope))
     for check in checks:

@@ -16,6 +16,7 @@ from poverka.lab.imports.books import MOST_BYTES, import_limits
 from poverka.lab.imports.date_words import CHOICE_LABELS, Wording
 from poverka.lab.imports.registers import Column
 from poverka.metrology.text import Joined, _
+from poverka.verification.entered import lacks_protocol
 from poverka.verification.ledger import Ledger
 
 HELP = _("Make cards of the lab's register of instruments, or sessions of a day's workbook.")
@@ -108,7 +109,7 @@ def _import_sessions(ledger: Ledger, file: Path, *, replace: bool, dry_run: bool
     )
     console.out(total)
     _print_next_step(dry_run)
-    return status_for(rejections=any(outcome.rejected for outcome in day.outcomes))
+    return status_for(rejections=any(outcome.rejected or lacks_protocol(outcome.problems) for outcome in day.outcomes))
 
 
 def _import_register(ledger: Ledger, file: Path, choices: _Choices, *, update: bool, dry_run: bool) -> ExitStatus:

@@ -1,11 +1,13 @@
 """`poverka procedure`: list the procedures, start a new one, or run their examples."""
 
+from datetime import date
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from poverka.actions.agenda import Agenda
 from poverka.actions.procedures import find_procedure, new_procedure
 from poverka.cli import console, options
 from poverka.cli.exit_status import ExitStatus, status_for
@@ -15,6 +17,7 @@ from poverka.metrology.procedure import Procedure, Simulation
 from poverka.metrology.rounding import last_place
 from poverka.metrology.text import Joined, Num, Symbol, _
 from poverka.procedures.catalogue import LabCatalogue
+from poverka.verification.entered_methods import most_entered
 from poverka.verification.examples import example_problems, simulations
 from poverka.verification.outcome import PURPOSES
 
@@ -25,6 +28,7 @@ class Action(StrEnum):
     list = "list"
     new = "new"
     test = "test"
+    entered = "entered"
 
 
 def command(
@@ -40,12 +44,17 @@ def command(
     ids = ids or []
     if action is Action.list and not (ids or like or monte_carlo):
         _print_list(_open_catalogue())
+    elif action is Action.entered and not (ids or like or monte_carlo):
+        _print_entered()
     elif action is Action.new and len(ids) == 1 and not monte_carlo:
         _start_procedure(ids[0], like)
     elif action is Action.test and not like:
         raise typer.Exit(_test_procedures(_open_catalogue(), ids, monte_carlo))
     else:
-        message = _("write `procedure list`, `procedure new ID [--from ID]` or `procedure test [ID…] [--monte-carlo]`")
+        message = _(
+            "write `procedure list`, `procedure entered`, `procedure new ID [--from ID]` or "
+            "`procedure test [ID…] [--monte-carlo]`"
+        )
         raise refusal("usage", "", message)
 
 
@@ -68,6 +77,18 @@ def _print_list(catalogue: LabCatalogue) -> None:
             starter = _("starter") if procedure.unconfirmed else None
             rows.append((procedure_id, Joined((whose, starter)), PURPOSES[procedure.purpose], procedure.full_title))
     console.out_lines(console.table(rows))
+
+
+def _print_entered() -> None:
+    """The procedures that have no file, by how many standing results are entered for each."""
+    with console.progress(_("Checking")) as progress:
+        items = Agenda().read(options.open_ledger().repository, date.today(), progress=progress)
+    methods = most_entered(items.entered)
+    if not methods:
+        console.out(_("No result is entered: all are computed."))
+        return
+    rows = [(method.designation, str(method.results)) for method in methods]
+    console.out_lines(console.table([(_("Procedure"), _("Entered results")), *rows]))
 
 
 def _start_procedure(procedure_id: str, like: str | None) -> None:

@@ -3,7 +3,8 @@
 Its query may have:
 
     instrument, like, procedure, serves   as for `CardForm`. With both of the first two, `like` fills the empty boxes
-    serial, owner, inventory_number       what these boxes start with
+    also                                  as for `CardForm`
+    serial, owner, inventory_number       what these boxes start with; and `method` likewise
     day, after                            the day of a new instrument's draft, and the session of `like` that it follows
     draft, or tray                        the work that a standard is wanted for, and that it leads back to
 """
@@ -31,6 +32,7 @@ from poverka.files.yamledit import Keys
 from poverka.lab.layout import SessionKey
 from poverka.lab.trays import find_tray
 from poverka.metrology.text import Joined, Text, _, say
+from poverka.verification.entered import entered_roles
 from poverka.verification.ledger import Ledger
 
 _GIVEN_IN_QUERY = ("serial", "owner", "inventory_number")
@@ -62,6 +64,7 @@ class CardScreen:
             like=self._asked_instrument("like"),
             procedure=request.args.get("procedure", ""),
             serves=request.args.get("serves", ""),
+            also="also" in request.args,
         )
         self.texts = self.form.texts(desk().language)
         self.edit = FormEdit(self.form.cells, self.texts, self.form.blank_certificate)
@@ -107,7 +110,7 @@ class CardScreen:
 
         update_card(self.ledger, chosen, arrival, self.edit.typed.get(("owner_address",), ""))
         desk().tell(Tone.WARN, _("No new card was made. This is the one that the lab has: check it."))
-        if self.form.procedure:
+        if self.form.procedure or self.form.is_entered:
             return redirect(url_for("instruments.show", instrument=chosen.card.id))
         kept: dict[str, Any] = {name: request.args.get(name) for name in ("serves", "draft", "tray")}
         return redirect(url_for("instruments.card", instrument=chosen.card.id, **kept))
@@ -166,14 +169,14 @@ class CardScreen:
         if self.form.instrument and "like" in request.args:
             model = CardForm(self.ledger, like=self._asked_instrument("like")).texts(desk().language)
             suggested = {keys: model.get(keys, "") for keys, text in self.texts.items() if not text}
-        for name in _GIVEN_IN_QUERY:
+        for name in (*_GIVEN_IN_QUERY, "method"):
             if name in request.args:
                 suggested[(name,)] = request.args[name]
         return suggested
 
     def _name_by_role(self, box: Box) -> None:
         """A new standard is called what its role is, unless the verifier unfolds its name."""
-        if self.form.role and not box.text:
+        if self.form.role and not box.text and self.form.role not in entered_roles():
             box.text = say(self.form.role.label, self.ledger.repository.settings.language)
             box.is_folded = True
 
@@ -188,7 +191,7 @@ class CardScreen:
     def _title(self) -> Text | Joined:
         if self.form.instrument:
             return Joined((_("The card"), read_summary(self.ledger.repository, self.form.instrument).title), ": ")
-        if self.form.procedure:
+        if self.form.procedure or self.form.is_entered:
             return _("A new instrument")
         return _("A new standard")
 

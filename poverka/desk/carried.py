@@ -8,9 +8,9 @@ from poverka.lab.layout import SessionKey
 from poverka.lab.readings import read_readings
 from poverka.metrology.declarations import Scope
 from poverka.metrology.text import _
-from poverka.verification.drafts import procedure_of
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import KINDS
+from poverka.verification.session_procedure import naming_keys, procedure_for, procedure_of
 
 
 def characteristics(ledger: Ledger, instrument: str) -> list[LabelledValue]:
@@ -18,7 +18,9 @@ def characteristics(ledger: Ledger, instrument: str) -> list[LabelledValue]:
     repository = ledger.repository
     card = repository.card(instrument)
     card_file = repository.card_file(instrument)
-    procedure = procedure_of(card, card_file, repository.procedures)
+    if not card.procedure_ids:
+        return []
+    procedure = procedure_for(repository, instrument)
     spec = typed_spec(card, procedure, card_file)
     return list(field_rows(procedure.spec, spec, Scope(spec)))
 
@@ -28,12 +30,14 @@ def carried_facts(ledger: Ledger, like: SessionKey) -> list[LabelledValue]:
     repository = ledger.repository
     card = repository.card(like.instrument)
     card_file = repository.card_file(like.instrument)
-    procedure = procedure_of(card, card_file, repository.procedures)
-    spec = typed_spec(card, procedure, card_file)
     folder = repository.folder(like)
+    procedure = procedure_of(repository, folder)
+    spec = typed_spec(card, procedure, card_file)
     readings = read_readings(folder, procedure, spec, [])
 
-    facts = characteristics(ledger, like.instrument)
+    facts = list(field_rows(procedure.spec, spec, Scope(spec)))
+    if naming_keys(card, procedure):
+        facts.append(LabelledValue(_("Procedure"), procedure.full_title))
     facts.append(LabelledValue(_("Kind of verification"), KINDS.get(folder.given.get("kind", ""))))
     facts.append(LabelledValue(_("Verifier"), _verifier_name(ledger, folder.given.get("verifier", ""))))
     standards = folder.given.get("standards", {})

@@ -54,6 +54,8 @@ def draft_boxes(draft: DraftForm) -> DraftBoxes:
     _offer_standards(draft, boxes)
     _offer_verifiers(draft, boxes["verifier"])
     _offer_kinds_and_conclusions(draft, boxes)
+    if "procedure" in boxes:
+        _offer_procedures(draft, boxes["procedure"])
     return boxes
 
 
@@ -134,7 +136,19 @@ def _describe_verifier(verifier: Verifier, day: date, procedure: Procedure) -> s
 def _offer_kinds_and_conclusions(draft: DraftForm, boxes: Boxes) -> None:
     boxes["kind"].offer({kind: localised(words) for kind, words in KINDS.items()})
     good = Verdict.CALIBRATED if draft.procedure.purpose == "calibration" else Verdict.FIT
-    boxes["conclusion"].options = {  # with no empty option: a draft that names none concludes "fit"
+    conclusions: dict[str, str] = {
         Verdict.FIT: localised(VERDICT_WORDS[good]),
         Verdict.UNFIT: localised(VERDICT_WORDS[Verdict.UNFIT]),
     }
+    if draft.procedure.computed:
+        boxes["conclusion"].options = conclusions  # with no empty option: a draft that names none concludes "fit"
+    else:
+        boxes["conclusion"].offer(conclusions)
+
+
+def _offer_procedures(draft: DraftForm, box: Box) -> None:
+    """The whole form depends on the procedure, so there is a choice only while the draft names none of its card's."""
+    procedures = draft.ledger.procedures
+    box.offer({id: localised(procedures[id].full_title) for id in draft.card.procedure_ids})
+    box.is_fixed = box.text in draft.card.procedure_ids
+    box.wanted = not draft.card.procedure

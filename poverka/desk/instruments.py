@@ -2,13 +2,14 @@
 
 from contextlib import nullcontext, suppress
 from datetime import date
+from typing import Any
 
 from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from poverka.actions.card_forms import CardForm
+from poverka.actions.card_forms import NO_FILE, CardForm
 from poverka.actions.discard_card import can_discard_card, discard_card
-from poverka.actions.finding import is_address, read_summary
+from poverka.actions.finding import is_address, read_summary, sessions_numbered
 from poverka.actions.redate import redate
 from poverka.desk.access import ANY_ROLE, Role, allow
 from poverka.desk.boxes import Boxes, make_boxes
@@ -26,7 +27,7 @@ from poverka.files.problems import LabError, Problem, collected
 from poverka.lab.layout import card_path
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, _
-from poverka.verification.status import instrument_status
+from poverka.verification.status import instrument_status, is_standard, purpose_statuses
 
 blueprint = Blueprint("instruments", __name__)
 
@@ -45,7 +46,8 @@ def find() -> ResponseReturnValue:
     text = request.args.get("find", "").strip()[:_LONGEST_SEARCH]
     matches = desk().finder.find(ledger.repository, text)
     is_another = "another" in request.args  # than the one that this search has led to
-    if matches.one_exact and not is_another:
+    numbered = sessions_numbered(ledger.repository, text)
+    if matches.one_exact and not (is_another or numbered):
         found_by = None if is_address(text) else text
         return redirect(url_for("instruments.show", instrument=matches.cards[0].id, found_by=found_by))
     return page(
@@ -55,6 +57,7 @@ def find() -> ResponseReturnValue:
         new_serial=text if is_another or not matches.cards else "",
         cards=matches.cards[:_MOST_LISTED],
         total=len(matches.cards),
+        numbered={key: read_summary(ledger.repository, key.instrument).title for key in numbered},
         procedures=sorted(ledger.procedures.readable().values(), key=confirmed_first),
     )
 
@@ -88,7 +91,9 @@ def show(instrument: str) -> ResponseReturnValue:
         instrument=instrument,
         card=card,
         status=status,
-        procedure=ledger.procedures.get(card.procedure or "") if card else None,
+        purpose_statuses=purpose_statuses(card, history, date.today(), ledger.repository.settings) if card else [],
+        procedures=[ledger.procedures[id] for id in card.procedure_ids] if card else [],
+        is_standard=card is not None and is_standard(card),
         facts=_card_facts(boxes),
         history=history,
         drafts=[outcome.key for outcome in history if not (outcome.sealed or outcome.withdrawn)],
@@ -138,7 +143,7 @@ def verify(instrument: str) -> ResponseReturnValue:
     """Start an instrument's verification or calibration, on the day that the form asks for."""
     instrument = known_instrument(desk().open_ledger(), instrument)
     try:
-        return start_draft(instrument, asked_day("day", date.today()))
+        return start_draft(instrument, asked_day("day", date.today()), by=request.form.get("by", "").strip())
     except LabError as error:
         return _lead_to_remedy(instrument, error)
 
@@ -147,7 +152,9 @@ def _lead_to_remedy(instrument: str, error: LabError) -> ResponseReturnValue:
     """A card that lacks what its procedure asks, as an imported one may, is opened to be filled in."""
     if all(problem.file == card_path(instrument) for problem in error.problems):
         desk().tell(Tone.WARN, _("The card lacks what the procedure asks. Fill in the boxes that have a star."))
-        return redirect(url_for("instruments.card", instrument=instrument, day=request.form.get("day", "")))
+        method = request.form.get("by") if "entered" in request.form else None
+        asked: dict[str, Any] = {"procedure": NO_FILE, "method": method} if method else {}
+        return redirect(url_for("instruments.card", instrument=instrument, day=request.form.get("day", ""), **asked))
     desk().tell(Tone.BAD, _("It was not done"), [problem.message for problem in error.problems])
     return redirect(url_for("instruments.show", instrument=instrument))
 

@@ -20,6 +20,7 @@ from poverka.documents.charts import plot, svg_context
 from poverka.documents.views import printed_check
 from poverka.files.problems import Problem
 from poverka.lab.grids import TypedTable
+from poverka.lab.layout import ATTACHMENTS
 from poverka.metrology.declarations import CheckKind, Table
 from poverka.metrology.results import Check
 from poverka.metrology.text import Joined, _
@@ -120,6 +121,8 @@ class LiveDraft:
             name = box_name_for(problem, self._fields)
             if name:
                 return _Place(name, self._fields[name].label)
+        if problem.file == folder.file(ATTACHMENTS):
+            return _Place(ATTACHMENTS, _("The protocol"))
         for typed in self.tables:
             table_file = typed.file or folder.file(f"{typed.table.name}.csv")
             if problem.file == table_file:
@@ -134,7 +137,7 @@ class LiveDraft:
             sign = "✓" if result.good else "✕"
             words = f"{sign} {localised(VERDICT_WORDS[result.verdict]).capitalize()}"
             return Headline(words=words, tone="good" if self._outcome.accepted and not has_failed else "bad")
-        if self._failed_checks("tolerance"):
+        if self._failed_checks("tolerance") and self._draft.procedure.computed:
             return Headline(words=f"✕ {localised(_('out of tolerance')).capitalize()}", tone="bad")
         return Headline(words=localised(_("not finished")).capitalize(), tone="bad" if has_failed else _NEUTRAL_TONE)
 

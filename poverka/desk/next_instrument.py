@@ -3,6 +3,7 @@
 from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
+from poverka.actions.card_forms import procedure_to_ask
 from poverka.actions.namesakes import Arrival, Decision, Namesake
 from poverka.actions.next_instrument import NextOfType
 from poverka.desk.access import Role, allow
@@ -79,7 +80,7 @@ def _complete_card(
         instrument=namesake.card.id,
         like=like.instrument,
         after=like.session,
-        procedure=following.card.procedure,
+        procedure=procedure_to_ask(following.card),
         day=request.form.get("day", ""),
         owner=arrival.owner if arrival.answer == namesake.answer(Decision.MOVED) else None,
     )

@@ -23,6 +23,7 @@ from poverka.lab.repository import Repository
 from poverka.metrology.declarations import Field, Table
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, _
+from poverka.verification.session_procedure import procedure_or_none
 
 # No form mends these: the file cannot be read, or does not belong where it is.
 _CODES_OF_DAMAGE = ("yaml", "encoding", "merge-conflict", "unknown-file", "bad-folder", "seal-edition", "reviewers")
@@ -114,10 +115,13 @@ class _Places:
     def _in_session(self, problem: Problem, key: SessionKey) -> Joined:
         session = session_words(key, self._title(key.instrument))
         name = problem.file.removeprefix(key.path).lstrip("/")
-        procedure = self._procedure(key.instrument)
+        procedure = procedure_or_none(self._repository, self._repository.folder(key)) if self._repository else None
+        procedure = procedure or self._procedure(key.instrument)
         if name in ("", layout.SESSION):
             fields = fields_of_file(f"{key.path}/{layout.SESSION}", procedure, {}, self._own_fields)
             return Joined((session, _label(problem, tuple(fields))))
+        if name == layout.ATTACHMENTS:
+            return Joined((session,))
         if name in _SESSION_FILES:
             return Joined((session, _SESSION_FILES[name]))
         table = _table_named(procedure, name)

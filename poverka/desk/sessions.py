@@ -28,6 +28,7 @@ from poverka.documents.papers import paper_of, withdrawal
 from poverka.documents.pdfs import DocumentPrinter, document_names
 from poverka.documents.template_sets import TemplateStore
 from poverka.files.problems import LabError
+from poverka.lab.attached_protocol import protocol_files
 from poverka.lab.layout import SessionKey
 from poverka.lab.office_journal import ACT_WORDS, read_journal
 from poverka.metrology.text import _
@@ -76,6 +77,7 @@ def documents(instrument: str, session: str) -> ResponseReturnValue:
         key=key,
         outcome=outcome,
         result=outcome.result,
+        protocol_files=protocol_files(outcome.folder) if outcome.result and not outcome.result.computed else [],
         goes_to_state_register=outcome.result is not None
         and takes_results_of(outcome.result.procedure, ledger.repository.settings),
         **_document_context(ledger, outcome),

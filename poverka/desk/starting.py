@@ -29,9 +29,9 @@ def answered(arrival: Arrival) -> Arrival:
     return arrival._replace(answer=request.form.get("answer", ""))
 
 
-def start_draft(instrument: str, day: date, like: SessionKey | None = None) -> ResponseReturnValue:
+def start_draft(instrument: str, day: date, like: SessionKey | None = None, by: str = "") -> ResponseReturnValue:
     """Start a draft, and go to it. In a lab that has no standard yet, go by way of the first one's card."""
-    started = begin(desk().open_ledger(), instrument, day, like, verifier=signed_in_verifier())
+    started = begin(desk().open_ledger(), instrument, day, like, verifier=signed_in_verifier(), by=by)
     draft = DraftForm(desk().open_ledger(), started.key)
     if role := role_without_standards(draft):
         desk().tell(Tone.WARN, _("The draft is started. It needs a standard, and the lab has none yet: add it here."))

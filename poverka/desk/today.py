@@ -22,6 +22,7 @@ from poverka.lab.layout import session_at
 from poverka.metrology.text import _
 from poverka.sending.branch_reports import BranchState
 from poverka.sending.clone import Clone
+from poverka.verification.entered_methods import most_entered
 
 blueprint = Blueprint("today", __name__)
 
@@ -98,6 +99,7 @@ def _archive_context(pending: OpenItems) -> dict[str, object]:
         "doubts": pending.doubts,
         **office_work.panel_context(pending.documents),
         **dues.panel_context(pending.dues),
+        "entered_methods": most_entered(pending.entered),
     }
 
 

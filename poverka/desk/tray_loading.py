@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 from flask import Blueprint, abort, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
+from poverka.actions.card_forms import procedure_to_ask
 from poverka.actions.finding import CardSummary
 from poverka.actions.namesakes import Arrival, Namesake, chosen_namesake
 from poverka.actions.next_instrument import NextOfType
@@ -164,7 +165,11 @@ def _looked_up(line: _Line, following: NextOfType, day: date) -> _Line:
 
 def _card_address(following: NextOfType, arrival: Arrival, known: Namesake | None) -> str:
     """The form of an arrival's card, with what it can take from the tray's model. Saving it starts a draft."""
-    query = {"like": following.instrument, "procedure": following.card.procedure, "day": request.form.get("day", "")}
+    query = {
+        "like": following.instrument,
+        "procedure": procedure_to_ask(following.card),
+        "day": request.form.get("day", ""),
+    }
     if following.like:
         query["after"] = following.like.session
     if known:

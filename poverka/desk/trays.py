@@ -32,7 +32,8 @@ from poverka.verification.ledger import Ledger
 
 blueprint = Blueprint("trays", __name__)
 
-_ONLY_SHARED = ("verifier", "standards", "conditions", "reason")  # an instrument's own form can still set these apart
+# An instrument's own form can still set these apart.
+_ONLY_SHARED = ("verifier", "procedure", "method", "standards", "conditions", "reason")
 _SHARED_UNLESS_SET_APART = ("kind", "operations")
 
 

@@ -404,3 +404,15 @@
 "its `facts` lack `{fact}`":
   en: "the lab's own form of this document has no line for a reduced scope. Ask whoever keeps the forms to add it"
   ru: "в собственном бланке лаборатории нет строки для сокращённого объёма. Попросите ответственного за бланки добавить её"
+
+# Entered results.
+
+"an instrument with sessions needs a `procedure`":
+  en: "the procedure is not named. Choose it on the card, or give its designation"
+  ru: "не указана методика. Выберите её в карточке или впишите её обозначение"
+"only a verification can be entered":
+  en: "only a verification can be entered. Choose “fit” or “unfit”"
+  ru: "без расчёта можно внести только поверку. Выберите «годен» или «негоден»"
+"Nothing is computed here. Give the conclusion, and put":
+  en: "Nothing is computed here. Give the conclusion, and attach the protocol."
+  ru: "Расчёт здесь не ведётся. Укажите заключение и приложите протокол."

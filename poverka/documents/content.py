@@ -90,6 +90,8 @@ class Front(TypedDict):
     """Of a correction: the document that it replaces, the reason, and its own date of issue."""
     note: list[str]
     """The verifier's note."""
+    protocol_number: NotRequired[list[str]]
+    """The lab's own number of the protocol. A seal leaves it out where there is none, and a template receives it."""
     received: NotRequired[list[str]]
     """Only of a calibration: the day on which the instrument was received."""
     location: NotRequired[list[str]]
@@ -269,6 +271,8 @@ class _Statements(TypedDict):
     """What the procedure made of the readings."""
     purpose: str
     """Either "verification" or "calibration"."""
+    computed: NotRequired[bool]
+    """Only of a result that is entered, where it is false. Its protocol is an attachment, and is not printed."""
     written: bool
     """Whether the procedure is written as a file, and not built in."""
     rules: list[str]

@@ -6,6 +6,7 @@ from poverka.documents.content import Front
 from poverka.documents.fields import field_rows
 from poverka.lab.models import Certificate
 from poverka.metrology.text import Joined, Text, _, say
+from poverka.verification.entered import NOT_COMPUTED
 from poverka.verification.facts import Standard
 from poverka.verification.outcome import Result
 from poverka.verification.state_register import OTHER_METHODS
@@ -41,6 +42,8 @@ def front_of(result: Result, language: str) -> Front:
     )
     if session.location:
         front["location"] = lines(session.location)
+    if session.protocol_number:
+        front["protocol_number"] = lines(session.protocol_number)
     if result.is_calibration:
         front["owner"] = lines(card.owner, card.owner_address)
         front["received"] = lines(session.received)
@@ -76,7 +79,7 @@ def _scope(result: Result) -> object:
 def _further_methods(result: Result) -> list[Text]:
     """How a verification was done, where that is not by measuring with standards alone."""
     session = result.session
-    methods = []
+    methods = [] if result.computed else [NOT_COMPUTED]
     if session.uses_calibration:
         methods.append(_("with the use of the results of a calibration"))
     if session.other_method:

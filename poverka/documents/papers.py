@@ -72,6 +72,7 @@ def paper_of(outcome: Outcome, result: Result, template_set: TemplateSet, langua
     content = _frozen_content(outcome, language) or content_of(result, language)
     front = content["facts"].copy()
     front.setdefault("location", [])
+    front.setdefault("protocol_number", [])
     if outcome.registration and outcome.registration.number:
         front["record_number"] = [outcome.registration.number]
     charts = [DrawnChart(title=chart["title"], svg=template_set.draw(chart, language)) for chart in content["charts"]]

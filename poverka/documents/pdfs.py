@@ -60,9 +60,10 @@ def document_names(paper: Paper) -> dict[str, str]:
     """The documents that a session has, each with the name of its template."""
     if paper["purpose"] == "calibration":
         return {"certificate": "calibration", "protocol": "protocol"}
-    if paper["verdict"] == Verdict.FIT:
-        return {"certificate": "certificate", "protocol": "protocol"}
-    return {"notice": "notice", "protocol": "protocol"}
+    front = "certificate" if paper["verdict"] == Verdict.FIT else "notice"
+    if not paper.get("computed", True):  # its protocol is an attachment
+        return {front: front}
+    return {front: front, "protocol": "protocol"}
 
 
 def page_address(outcome: Outcome, result: Result, site_url: str | None) -> str:
@@ -222,5 +223,5 @@ class DocumentPrinter:
         paper = paper_of(outcome, result, self.template_store.of(outcome), result.facts.lab.language)
         jobs = self.renderer_for(outcome).jobs(paper, outcome, result, site_url)
         if not protocol:
-            del jobs["protocol.pdf"]
+            jobs.pop("protocol.pdf", None)
         return {name: job.render() for name, job in jobs.items()}

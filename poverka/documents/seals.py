@@ -20,7 +20,9 @@ _TO_BE_COMPUTED = ""  # the fingerprint, which keeps its place among the keys un
 def method_of(procedure: Procedure) -> Method:
     """How a seal names its procedure: by id and revision, and by the edition of its file if it has one."""
     edition = editions.name_for(procedure.source, "procedure.yaml") if procedure.source else None
-    return Method(id=procedure.id, revision=procedure.revision, edition=edition)
+    return Method(
+        id=procedure.id, revision=procedure.revision, edition=edition, entered=None if procedure.computed else True
+    )
 
 
 def shared_files(result: Result, template_set: TemplateSet) -> dict[str, bytes]:

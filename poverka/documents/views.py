@@ -72,6 +72,8 @@ def content_of(result: Result, language: str) -> Content:
     )
     if facts.fields:
         content["fields"] = _printed_fields(facts.fields, language)
+    if not result.computed:
+        content["computed"] = False
     return as_released(content, result.rules)
 
 

@@ -339,12 +339,14 @@ class RecordWriter:
             return None
         return Joined((_("Deviations from the procedure"), Joined(tuple(reasons), " ")), ": ")
 
-    def _add_protocol(self, record: _Element, pdf: bytes) -> None:
+    def _add_protocol(self, record: _Element, content: bytes) -> None:
+        """It is a PDF; or a zip, of an entered result's attachments that are anything else."""
         key = self.result.key
+        suffix = "pdf" if content.startswith(b"%PDF") else "zip"
         element = _add(record, "protocol")
-        element.set(_qualified("mimetype"), "application/pdf")
-        element.set(_qualified("filename"), f"{key.instrument}_{key.session}.pdf")
-        _add(element, "content", base64.b64encode(pdf).decode())
+        element.set(_qualified("mimetype"), f"application/{suffix}")
+        element.set(_qualified("filename"), f"{key.instrument}_{key.session}.{suffix}")
+        _add(element, "content", base64.b64encode(content).decode())
 
 
 def _qualified(name: str) -> str:

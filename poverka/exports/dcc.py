@@ -14,6 +14,7 @@ from poverka.exports.dcc_results import MeasurementWriter
 from poverka.lab.approvals import Approval
 from poverka.lab.models import Person
 from poverka.metrology.text import Joined, Text, _, say
+from poverka.verification.entered import NOT_COMPUTED
 from poverka.verification.outcome import Outcome, Result
 from poverka.verification.sealed_digits import SealedDigits
 from poverka.verification.states import VERDICT_WORDS
@@ -147,6 +148,10 @@ class _AdministrativeWriter(Writer):
             yield Joined((_("Place of the work"), result.session.location), ": ")
         if result.session.note and result.rules.exports_note:
             yield Joined((_("Note"), result.session.note), ": ")
+        if not result.computed:
+            yield NOT_COMPUTED
+        if result.session.protocol_number:
+            yield Joined((_("Protocol number"), result.session.protocol_number), ": ")
         if self.facts.lab.demo:
             yield _("Sample: this lab is a demonstration, and none of its documents is in force.")
         for check in result.checks:

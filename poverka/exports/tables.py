@@ -25,7 +25,7 @@ from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome
 from poverka.verification.report_json import check_json
 from poverka.verification.selection import Selection
-from poverka.verification.status import Status, instrument_status
+from poverka.verification.status import Status, purpose_statuses
 
 _Row = dict[str, object]  # it may lack some of its table's columns, and hold keys that are none
 
@@ -61,6 +61,9 @@ _JOURNAL_COLUMNS = (
     "scope",
     "location",
     "note",
+    "computed",
+    "method",
+    "protocol_number",
 )
 _CHECK_COLUMNS = (
     "instrument",
@@ -116,10 +119,9 @@ def frames(ledger: Ledger, selection: Selection, as_of: date) -> dict[str, pd.Da
                 checks += _check_rows(outcome, settings.language)
         if not problems and repository.has_card(instrument):
             card, tree = repository.card_with_tree(instrument)
-            row = _register_row(instrument, card, instrument_status(card, history, as_of, settings))
-            for name, value in sound_values(tree, settings.fields.of("card")).items():
-                row[f"{FIELDS}.{name}"] = value
-            register.append(row)
+            own = {f"{FIELDS}.{name}": value for name, value in sound_values(tree, settings.fields.of("card")).items()}
+            for status in purpose_statuses(card, history, as_of, settings):
+                register.append(_register_row(instrument, card, status) | own)
         ledger.forget(instrument)
     if problems:
         raise LabError(*distinct(problems))
@@ -135,6 +137,7 @@ def _register_row(instrument: str, card: Card, status: Status) -> _Row:
     return {
         **dict(card),
         "instrument": instrument,
+        "procedure": ", ".join(card.procedure_ids) or None,
         "state": status.state.value,
         "verified": status.since,
         "valid_until": status.until,
@@ -168,6 +171,10 @@ def _journal_row(outcome: Outcome) -> _Row:
     return {
         **row,
         **result.facts.card.model_dump(include=set(_CARD_COLUMNS)),
+        "procedure": result.procedure.id if result.computed else None,
+        "computed": result.computed,
+        "method": None if result.computed else result.procedure.designation,
+        "protocol_number": result.session.protocol_number,
         "purpose": result.procedure.purpose,
         "kind": result.session.kind,
         "scope": say(result.reduced_scope, result.facts.lab.language) or None,

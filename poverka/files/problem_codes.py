@@ -75,6 +75,7 @@ _TABLES = Topic(
         "stray-cell": _("Something stands above the header or under no heading, or a row only numbers the columns."),
         "not-a-reading": _("The row seems to be a mean, a total or a heading, and not a reading."),
         "like-a-summary": _("The row looks somewhat like a summary of those above, and is counted as a reading."),
+        "attached-protocol": _("The protocol of an entered result is an attachment, which poverka does not print."),
         "row-left-out": _("A row is left out, such as a summary or one with nothing entered."),
         "filled-down": _("Each empty cell of the column is read as the value above it."),
         "unplaced-unit": _("A unit stands near the header, and it is not clear which columns it applies to."),
@@ -253,6 +254,7 @@ _IMPORTS = Topic(
         "never-verified": _("The last day is what a formula makes of an empty date, so no certificate is entered."),
         "month-only": _("Only a month is given; the message says which day is taken."),
         "registration": _("The state register's record number cannot be entered for this session."),
+        "repeated-protocol-number": _("Two standing sessions have the same protocol number."),
         "repeated-number": _("Two sessions hold the same record number."),
     },
 )

@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from poverka.files.problems import LabError, Problem, suggestion
+from poverka.files.problems import LabError, Problem, distinct, suggestion
 from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab import formats, remits
 from poverka.lab.field_declarations import FIELDS
@@ -47,21 +47,23 @@ def read_card(data: bytes, file: str, catalogue: Catalogue, advice: list[Problem
     reader = Reader(file, [], advice)
     tree = parse_yaml(data, file, reader.problems)
     values = reader.group(tree, formats.card(catalogue))
-    procedure = catalogue.get(values.get("procedure", ""))
+    named = dict.fromkeys([values.get("procedure"), *values.get("procedures", ())])
+    procedures = [catalogue[id] for id in named if id in catalogue]
     must_be_complete = not values.get("imported")
 
     spec = tree.get("spec")
-    if procedure:
-        _check_standard_figures(spec, procedure.spec, catalogue, reader)
-        _read_spec(spec, procedure, reader, whole=must_be_complete)
-    elif tree.get("procedure").value is None:  # else it names an unknown one, whose keys cannot be told from typos
-        _check_standard_figures(spec, (), catalogue, reader)
+    names_unknown_one = any(str(problem.column).startswith("procedure") for problem in reader.problems)
+    if not names_unknown_one:  # whose keys cannot be told from typos
+        declared = [field for procedure in procedures for field in procedure.spec]
+        _check_standard_figures(spec, declared, catalogue, reader)
+    _check_specs(spec, procedures, reader, whole=must_be_complete)
 
-    is_verified_here = procedure is not None and procedure.purpose == "verification"
-    _check_interval(values, tree, reader, required=is_verified_here and must_be_complete)
+    purposes = tuple(dict.fromkeys(procedure.purpose for procedure in procedures))
+    values["purposes"] = purposes if len(purposes) > 1 else None
+    _check_interval(values, tree, reader, required="verification" in purposes and must_be_complete)
     _check_certificate_dates(values, tree, reader)
     if reader.problems:
-        raise LabError(*reader.problems)
+        raise LabError(*distinct(reader.problems))
 
     months = values.get(_INTERVAL.name, 0)
     if months > USUAL_INTERVAL and "interval_reason" not in values:
@@ -72,6 +74,25 @@ def read_card(data: bytes, file: str, catalogue: Catalogue, advice: list[Problem
     values["spec"] = spec.plain() or {}
     values[FIELDS] = tree.get(FIELDS).plain()
     return Card.model_validate(values), tree
+
+
+def _check_specs(spec: Node, procedures: Sequence[Procedure], reader: Reader, *, whole: bool) -> None:
+    """Read a `spec` by each of a card's procedures. A bare number must be in the same unit for them all."""
+    units: dict[str, str] = {}
+    for procedure in procedures:
+        scope = Scope(_read_spec(spec, procedure, reader, whole=whole))
+        for field in procedure.spec:
+            unit = _unit_of_bare_number(spec.get(field.name), field, scope)
+            if unit and units.setdefault(field.name, unit) != unit:
+                message = _("the card's procedures take this number in different units. Write its unit after it")
+                reader.complain("bad-value", message, spec.get(field.name), f"spec.{field.name}")
+
+
+def _unit_of_bare_number(node: Node, field: Field, scope: Scope) -> str:
+    """The unit that a field gives to a number that is typed without one. Empty for anything else."""
+    if field.kind != "number" or not isinstance(node.value, str):
+        return ""
+    return _number_with_unit(node.value, field, scope).removeprefix(node.value).strip()
 
 
 def _check_standard_figures(spec: Node, procedure_spec: Sequence[Field], catalogue: Catalogue, reader: Reader) -> None:

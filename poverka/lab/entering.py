@@ -61,11 +61,13 @@ def session_cells(procedure: Procedure) -> dict[Keys, Field]:
     closing = [session[name] for name in formats.closing_keys(procedure)]
 
     cells = dict(flattened([session["kind"], session["verifier"]]))
+    if not procedure.computed:
+        cells[("method",)] = replace(session["method"], required=True)
     cells.update(flattened(roles, "standards"))
     cells.update(flattened(procedure.conditions, "conditions"))
     cells.update(flattened(formats.operations(procedure.operations), "operations"))
     cells.update(flattened(procedure.observations, "observations"))
-    cells.update(flattened([session["conclusion"], *closing]))
+    cells.update(flattened([formats.conclusion(procedure), *closing]))
     return cells
 
 

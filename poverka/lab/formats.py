@@ -89,8 +89,13 @@ def asked_cells(cells: Mapping[Keys, Field], settings: Settings, written: Node) 
     return {keys: field for keys, field in cells.items() if settings.asks_for(keys[0]) or written.get(keys[0]).value}
 
 
+def conclusion(procedure: Procedure) -> Field:
+    """A session's conclusion. It must be given where nothing is computed."""
+    return replace(named(SESSION)["conclusion"], required=not procedure.computed)
+
+
 def closing_keys(procedure: Procedure) -> tuple[str, ...]:
     """The optional keys that a form for session.yaml may end with. They differ for a calibration."""
     if procedure.purpose == "verification":
-        return ("scope", "sticker", "uses_calibration", "other_method", "location", "note")
-    return ("scope", "received", "location", "note")
+        return ("protocol_number", "scope", "sticker", "uses_calibration", "other_method", "location", "note")
+    return ("protocol_number", "scope", "received", "location", "note")

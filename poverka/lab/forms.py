@@ -22,6 +22,8 @@ SCHEMAS = ".schemas"  # the lab's folder for what schemas.py makes
 OUTCOMES = _("`pass`, or `fail, the reason`")
 
 _HOW_TO_FILL = _("Fill in the empty keys. To use a key that is commented out, remove the “# ” before it.")
+_HOW_TO_MEASURE = _("Write several readings as [21,0; 21,4]. Delete the table of anything that was not measured.")
+_HOW_TO_ENTER = _("Nothing is computed here. Give the conclusion, and put the protocol into the folder attachments/.")
 _COMMENT_COLUMN = 34
 _NEEDS_NO_QUOTES = re.compile(r"\w[\w.-]*( \w+)*")
 _FOR_CODE_PAGES = str.maketrans({"²": "2", "³": "3", "Ω": "Ohm"})  # Excel may save a CSV back without these
@@ -176,21 +178,31 @@ def card_form(procedure: Procedure | None, catalogue: Catalogue, settings: Setti
 
 
 def session_form(
-    procedure: Procedure, scope: Scope, kind: str, standards: Mapping[str, str], settings: Settings
+    procedure: Procedure,
+    scope: Scope,
+    kind: str,
+    standards: Mapping[str, str],
+    settings: Settings,
+    known: Mapping[str, str] | None = None,
 ) -> str:
     """A blank session.yaml.
 
     Its kind and its standards, given by role, are filled in; and so is its verifier, if the lab has only one.
+    `known` has the values of any further keys.
     """
     language = settings.language
     verifiers = list(settings.verifiers)
     form = _YamlForm(language, scope)
     form.add_comment(procedure.full_title)
     form.add_comment(_HOW_TO_FILL)
-    form.add_comment(_("Write several readings as [21,0; 21,4]. Delete the table of anything that was not measured."))
+    form.add_comment(_HOW_TO_MEASURE if procedure.computed else _HOW_TO_ENTER)
 
-    for name, value in (("kind", kind), ("conclusion", "fit")):
-        form.add_field(_SESSION[name], spelt_choices(_SESSION[name], language)[value])
+    form.add_field(_SESSION["kind"], spelt_choices(_SESSION["kind"], language)[kind])
+    conclusion = formats.conclusion(procedure)
+    form.add_field(conclusion, "" if conclusion.required else spelt_choices(conclusion, language)["fit"])
+    known = known or {}
+    for name, value in known.items():
+        form.add_field(_SESSION[name], value)
     only_verifier = verifiers[0] if len(verifiers) == 1 else ""
     form.add_key("verifier", Joined((_("Verifier"), " | ".join(verifiers)), "; "), only_verifier)
     _add_standards(form, procedure.roles, standards, scope)
@@ -205,7 +217,8 @@ def session_form(
     form.add_fields(procedure.observations, depth=1)
 
     for name in filter(settings.asks_for, formats.closing_keys(procedure)):
-        form.add_field(_SESSION[name])
+        if name not in known:
+            form.add_field(_SESSION[name])
     form.add_own_fields(settings.fields.of("session"))
     return form.text(f"../../../{SCHEMAS}/session.json")
 

@@ -46,19 +46,25 @@ def _card_schema(catalogue: Catalogue, procedures: Sequence[Procedure], language
     figures = list(role_figures(procedures).values())
     spec_of_standard = _object(figures, language, whole=False)
 
+    lists_several = {"required": ["procedures"]}
     rules: list[Schema] = []
     for procedure in procedures:
         spec = _object(procedure.spec, language)
         spec["properties"] = spec_of_standard["properties"] | spec["properties"]
         names_it = {"properties": {"procedure": {"const": procedure.id}}, "required": ["procedure"]}
-        rules.append({"if": names_it, "then": {"properties": {"spec": spec}}})
-    rules.append({"if": {"required": ["procedure"]}, "else": {"properties": {"spec": spec_of_standard}}})
+        rules.append({"if": names_it | {"not": lists_several}, "then": {"properties": {"spec": spec}}})
+    rules.append(
+        {
+            "if": {"anyOf": [{"required": ["procedure"]}, lists_several]},
+            "else": {"properties": {"spec": spec_of_standard}},
+        }
+    )
 
     return _object(formats.card(catalogue), language) | {"allOf": rules}
 
 
 def _session_schema(procedures: Sequence[Procedure], language: str) -> Schema:
-    """session.yaml. It does not name its procedure, so it takes the keys of them all and requires none."""
+    """session.yaml. It need not name its procedure, so it takes the keys of them all and requires none."""
     conditions: list[Field] = []
     observations: list[Field] = []
     operations: list[Operation] = []

@@ -165,8 +165,8 @@ class Procedure:
 
     @property
     def full_title(self) -> Joined:
-        """Its designation and its title together."""
-        return Joined((self.designation, self.title), ". ")
+        """Its designation and its title together. One that has no file has no title."""
+        return Joined((self.designation, self.title if self.computed else None), ". ")
 
 
 class Catalogue(Mapping[str, Procedure]):

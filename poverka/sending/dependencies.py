@@ -119,15 +119,15 @@ class Dependencies:
             yield repository.customers.file(customer)
 
     def _files_of_instrument(self, instrument: str) -> Iterator[str]:
-        """Its card, its customer, its cards under former ids, and its procedure if that is the lab's own file."""
+        """Its card, its customer, its cards under former ids, and the lab's own files among its procedures."""
         repository = self.ledger.repository
         yield repository.card_file(instrument)
         yield from self._file_of_customer(instrument)
         yield from map(card_path, repository.ids_of(instrument))
         with suppress(LabError):  # a bad card is among the session's problems
-            procedure = repository.card(instrument).procedure or ""
-            if procedure in repository.procedures.lab_files:
-                yield repository.procedures.lab_files[procedure]
+            for procedure in repository.card(instrument).procedure_ids:
+                if procedure in repository.procedures.lab_files:
+                    yield repository.procedures.lab_files[procedure]
 
     def _settings_changed_for(self, verifier: str) -> bool:
         """Whether lab.yaml has changed in anything that a session of this verifier takes from it."""

@@ -116,11 +116,13 @@ def _spec_with_units(repository: Repository, instrument: str, card: Card, used_b
     A bare figure is in the unit of the card's own procedure. But where both that and the procedure that uses the
     standard are built in, it is in the role's unit, and so stays bare.
     """
-    cards_procedure = repository.procedures.get(card.procedure or "")
-    if cards_procedure is None or not (cards_procedure.source or used_by.source):
-        return card.spec
-    typed = typed_spec(card, cards_procedure, repository.card_file(instrument), whole=not card.imported)
-    return with_units(card.spec, cards_procedure.spec, Scope(typed))
+    spec = card.spec
+    for id in card.procedure_ids:
+        own = repository.procedures[id]
+        if own.source or used_by.source:
+            typed = typed_spec(card, own, repository.card_file(instrument), whole=not card.imported)
+            spec = with_units(spec, own.spec, Scope(typed))
+    return spec
 
 
 def certifying_session(ledger: Archive, standard: Standard) -> Outcome | None:

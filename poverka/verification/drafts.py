@@ -6,10 +6,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
-from poverka.files.problems import LabError, Problem, collected, refusal, suggestion
-from poverka.lab import formats
+from poverka.files.problems import LabError, Problem, collected, suggestion
 from poverka.lab.cards import typed_spec
-from poverka.lab.fields import Reader, absent
+from poverka.lab.fields import Reader
 from poverka.lab.layout import RECORD, SessionKey
 from poverka.lab.models import Card, Issuer, Person, Session
 from poverka.lab.own_fields import FilledField, filled_fields
@@ -17,7 +16,7 @@ from poverka.lab.readings import Readings, read_readings
 from poverka.lab.sessions import Folder
 from poverka.lab.tables import labelled
 from poverka.metrology.inputs import EarlierSession
-from poverka.metrology.procedure import Catalogue, Procedure
+from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import _
 from poverka.verification import state_register
 from poverka.verification.archive import Archive
@@ -30,6 +29,7 @@ from poverka.verification.outcome import Outcome, Result
 from poverka.verification.permissions import with_permissions
 from poverka.verification.procedure_inputs import earlier_series_day
 from poverka.verification.scopes import scope_problems
+from poverka.verification.session_procedure import procedure_of
 
 # What a session has no need to keep of its instrument's card.
 _LEFT_OFF_CARD = {
@@ -53,17 +53,6 @@ def judge_draft(ledger: Archive, folder: Folder) -> Outcome:
     return Outcome(folder, result=result, problems=judging.problems, so_far=so_far, doubts=judging.doubts)
 
 
-def procedure_of(card: Card, file: str, catalogue: Catalogue) -> Procedure:
-    """The procedure that an instrument's sessions follow. Raises `LabError` if its card lacks what they need."""
-    if card.procedure is None or card.procedure not in catalogue:
-        message = _("an instrument with sessions needs a procedure. {hint}", hint=suggestion("", catalogue))
-        raise refusal("missing", file, message, None, "procedure")
-    procedure = catalogue[card.procedure]
-    if card.interval_months is None and procedure.purpose == "verification":
-        raise LabError(absent(file, formats.named(formats.CARD)["interval_months"], None, "interval_months"))
-    return procedure
-
-
 def recalled(ledger: Archive, procedure: Procedure, key: SessionKey) -> tuple[EarlierSession, ...]:
     """What a session takes from its instrument's earlier ones, as they stand today.
 
@@ -72,7 +61,7 @@ def recalled(ledger: Archive, procedure: Procedure, key: SessionKey) -> tuple[Ea
     history = []
     for outcome in _earlier_outcomes(ledger, key):
         result = outcome.standing
-        if result and result.procedure.id == procedure.id:
+        if result and result.computed and result.procedure.id == procedure.id:
             earlier = EarlierSession(
                 session=result.key.session, kind=result.session.kind, fit=result.good, memory=result.findings.memory
             )
@@ -98,7 +87,7 @@ class _DraftJudging:
         """
         card = self.repository.card(self.key.instrument)
         card_file = self.repository.card_file(self.key.instrument)
-        procedure = procedure_of(card, card_file, self.repository.procedures)
+        procedure = procedure_of(self.repository, self.folder)
         readings = read_readings(self.folder, procedure, typed_spec(card, procedure, card_file), self.problems)
         session = self.folder.session
         if session is None:

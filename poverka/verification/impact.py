@@ -40,7 +40,7 @@ def affected_by(ledger: Ledger, procedure: Procedure) -> Iterator[Affected]:
             continue
         outcome = ledger.outcome(key)
         record = outcome.record
-        if record is None or record.method.id != procedure.id or outcome.withdrawn:
+        if record is None or record.method.entered or record.method.id != procedure.id or outcome.withdrawn:
             continue
         today, problems, _readings = rejudge(outcome.folder, record.facts, procedure)
         if today is None:

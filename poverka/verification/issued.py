@@ -22,6 +22,7 @@ from poverka.procedures import procedures
 from poverka.procedures.catalogue import compile_file
 from poverka.verification.difference_words import figure_name
 from poverka.verification.differences import Difference
+from poverka.verification.entered import entered_procedure
 from poverka.verification.facts import Facts
 from poverka.verification.judging import judge
 from poverka.verification.newer_versions import is_newer, sealed_by_newer
@@ -69,7 +70,7 @@ def recompute(folder: Folder, editions: Editions) -> Outcome:
         lost_editions = _lost_editions(editions, record, outcome.frozen)
         outcome.breaches += frozen_breaches + lost_editions
         if record.key == folder.key and not lost_editions:
-            procedure = _sealed_procedure(editions, record, folder.file(RECORD))
+            procedure = _sealed_procedure(editions, record, folder)
             _add_result(outcome, record, procedure)
     except LabError as error:
         if any(problem.code == "newer-format" for problem in error.problems):
@@ -101,11 +102,13 @@ def _lost_editions(editions: Editions, record: Record, frozen: Frozen | None) ->
     return []
 
 
-def _sealed_procedure(editions: Editions, record: Record, record_file: str) -> Procedure:
+def _sealed_procedure(editions: Editions, record: Record, folder: Folder) -> Procedure:
     """The procedure that a seal names: the edition of its file, or the built-in one, perhaps revised since."""
     method = record.method
     procedure: Procedure | None
-    if method.edition:
+    if method.entered:
+        procedure = entered_procedure(method.id, folder.tree)
+    elif method.edition:
         source = editions.read(method.edition)
         strict = record.rules.reads_formulas_strictly
         procedure = compile_file(method.id, source, edition_path(method.edition), strict=strict)
@@ -117,7 +120,7 @@ def _sealed_procedure(editions: Editions, record: Record, record_file: str) -> P
             revision=method.revision,
             id=excerpt(method.id),
         )
-        raise refusal("newer-format", record_file, message)
+        raise refusal("newer-format", folder.file(RECORD), message)
     return procedure
 
 

@@ -32,6 +32,7 @@ from poverka.metrology.inputs import Inputs, Unusable
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.results import Check
 from poverka.metrology.text import Joined, Text, _
+from poverka.verification.entered import entered_problems, take_conclusion
 from poverka.verification.facts import Facts, Standard
 from poverka.verification.missing_inputs import Defects, locate, missing_input_problems
 from poverka.verification.outcome import Result
@@ -63,6 +64,8 @@ def judge(
     _check_permissions(findings, procedure, facts)
     problems += _run_procedure(findings, procedure, inputs_of(session, facts, readings, days), folder)
     problems += [_unusable_problem(fault, folder, readings) for fault in findings.unusable]
+    if not procedure.computed:
+        take_conclusion(findings, folder, readings)
 
     checks = _checks_that_count(findings.checks, session, facts)
     verdict = _verdict(checks, procedure)
@@ -82,6 +85,8 @@ def judge(
     if folder.rules.refuses_impossible_conditions:
         problems += impossible_conditions(folder, procedure, readings, checks)
     problems += missing_input_problems(folder, result, defects, known=problems)
+    if not procedure.computed:
+        problems += entered_problems(folder)
     if result.good and folder.rules.refuses_absurd_passes and not folder.is_example:
         problems += [_unusable_problem(fault, folder, readings) for fault in findings.absurd]
     return result

@@ -97,6 +97,11 @@ class Result:
         return self.procedure.purpose == "calibration"
 
     @property
+    def computed(self) -> bool:
+        """False where the verdict is the verifier's own word, entered from an attached protocol."""
+        return self.procedure.computed
+
+    @property
     def valid_until(self) -> date | None:
         """The last day of its certificate. None without a certificate, and for a calibration that sets no term."""
         interval_months = self.facts.card.interval_months

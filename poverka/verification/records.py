@@ -78,6 +78,7 @@ class Method(Model):
     id: str
     revision: int
     edition: str | None = None  # its file, if it was written as one
+    entered: bool | None = None  # nothing was computed, and the id is the designation of a procedure that has no file
 
 
 class Frozen(Model):

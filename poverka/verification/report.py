@@ -24,6 +24,7 @@ from poverka.verification.states import SESSION_STATE_WORDS, STAGE_WORDS
 
 _FUTURE_DATE = Rule("future_date", "", _("The session is dated more than a day ahead"), advice=True)
 _UNACCEPTED_BASIS = Rule("unaccepted_basis", "", _("It would draw on a session that is not accepted"), advice=True)
+_COULD_BE_COMPUTED = Rule("could_be_computed", "", _("This result could be computed"), advice=True)
 _READING = Rule("reading", "", _("Look at how the file was read"), advice=True)
 _LONG_INTERVAL = Rule("long_interval", "", _("The verification interval"), advice=True)
 _NO_UNCERTAINTY = Rule("no_uncertainty", "", _("No uncertainty is stated"), advice=True)
@@ -83,6 +84,8 @@ def published_advice(ledger: Ledger, outcome: Outcome, today: date) -> list[Chec
         advice += _advice_on_result(ledger, outcome.result)
     if outcome.result and not outcome.sealed:
         advice += overlong_texts(outcome.result, ledger.repository.settings)
+    if outcome.result and not (outcome.result.computed or outcome.sealed):
+        advice += _procedures_named(ledger, outcome.result.procedure.designation)
     if outcome.doubts:
         remedy = _("mend or annul {sessions} first", sessions=[str(key) for key in outcome.doubts])
         advice.append(Check(_UNACCEPTED_BASIS, passed=False, detail=remedy))
@@ -117,6 +120,14 @@ def _advice_on_calibration(result: Result) -> Iterator[Check]:
         yield Check(_NO_UNCERTAINTY, passed=False, detail=detail)
     if result.facts.lab.accreditation and not result.facts.accreditation:
         yield Check(_UNACCREDITED, passed=False, detail=_("its documents are printed without the accreditation"))
+
+
+def _procedures_named(ledger: Ledger, designation: str) -> Iterator[Check]:
+    """The advice on an entered result whose procedure the lab does have."""
+    for procedure in ledger.procedures.readable().values():
+        if procedure.is_named(designation):
+            remedy = _("give the card the procedure {name}", name=procedure.full_title)
+            yield Check(_COULD_BE_COMPUTED, passed=False, detail=remedy)
 
 
 def state_words(outcome: Outcome) -> object:

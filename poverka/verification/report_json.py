@@ -84,7 +84,10 @@ class SessionJson(TypedDict):
 
     instrument: str
     session: str
-    procedure: str | None
+    procedure: str | None  # null too for a result that is entered
+    method: str | None  # the designation of such a one's procedure
+    computed: bool | None
+    protocol_number: str | None
     verdict: VerdictValue | None
     accepted: bool
     valid_until: str | None  # an ISO date
@@ -128,7 +131,10 @@ def session_report(outcome: Outcome, advice: Sequence[Check], language: str) -> 
     return SessionJson(
         instrument=outcome.key.instrument,
         session=outcome.key.session,
-        procedure=result.procedure.id if result else None,
+        procedure=result.procedure.id if result and result.computed else None,
+        method=result.procedure.designation if result and not result.computed else None,
+        computed=result.computed if result else None,
+        protocol_number=result.session.protocol_number if result else None,
         verdict=result.verdict.value if result else None,
         accepted=outcome.accepted,
         valid_until=_valid_until(outcome),

@@ -278,8 +278,9 @@ def _cards_naming(repository: Repository, procedures: Collection[str]) -> Iterat
             tree = parse_yaml(disk.read_bytes(repository.root, file, disk.MAX_YAML_BYTES), file, [])
         except LabError:
             continue  # it names no procedure that can be told; that is reported when the card itself is checked
-        procedure = tree.get("procedure").plain()
-        if isinstance(procedure, str) and procedure in procedures:
+        listed = tree.get("procedures").plain()
+        named = [tree.get("procedure").plain(), *(listed if isinstance(listed, list) else [listed])]
+        if any(isinstance(id, str) and id in procedures for id in named):
             yield file
 
 

@@ -80,27 +80,48 @@ def is_standard(card: Card) -> bool:
     """
     if state_register.counts_as_standard(card) or card.serves:
         return True
-    is_a_customers = bool(card.procedure and card.owner) and not gives_figures_of_a_standard(card)
+    is_a_customers = bool(card.procedure_ids and card.owner) and not gives_figures_of_a_standard(card)
     if card.imported or card.method or is_a_customers:
         return False
-    return bool(card.certificates) or not card.procedure
+    return bool(card.certificates) or not card.procedure_ids
 
 
 def instrument_status(card: Card, history: Sequence[Outcome], as_of: date, settings: Settings) -> Status:
-    """An instrument's status by its latest session that counts, or by another lab's certificate where that is later."""
-    latest = _latest_work(card, history, as_of)
+    """An instrument's status by its latest session that counts, or by another lab's certificate where that is later.
+
+    For one that is both verified and calibrated it is that of its verification, unless it was last found unfit.
+    """
+    works = _works(card, history, as_of)
+    by_any_work = _status_after(works, card, as_of, settings)
+    if card.purposes is None or by_any_work.state == Validity.UNFIT:
+        return by_any_work
+    return _status_after(works, card, as_of, settings, "verification")
+
+
+def purpose_statuses(card: Card, history: Sequence[Outcome], as_of: date, settings: Settings) -> list[Status]:
+    """An instrument's status for each purpose of its card's procedures, each by its own history."""
+    if card.purposes is None:
+        return [instrument_status(card, history, as_of, settings)]
+    works = _works(card, history, as_of)
+    return [_status_after(works, card, as_of, settings, purpose) for purpose in card.purposes]
+
+
+def _status_after(works: Sequence[_Work], card: Card, as_of: date, settings: Settings, purpose: str = "") -> Status:
+    """The status by the latest of these works, or by the latest of one `purpose`."""
+    counted = [work for work in works if purpose in ("", work.purpose)]
+    latest = max(reversed(counted), key=lambda work: work.day, default=None)
     if card.retired and card.retired <= as_of:
-        return Status(Validity.RETIRED, since=latest.day if latest else None)
+        return Status(Validity.RETIRED, since=latest.day if latest else None, purpose=purpose or "verification")
     if latest is None:
-        return Status(Validity.UNVERIFIED)
+        return Status(Validity.UNVERIFIED, purpose=purpose or "verification")
     state = _validity_after(latest, as_of, settings)
     return Status(
         state, since=latest.day, until=latest.valid_until, purpose=latest.purpose, rests_on=latest.unissued_stage
     )
 
 
-def _latest_work(card: Card, history: Sequence[Outcome], as_of: date) -> _Work | None:
-    """The latest work up to a day. On one day our own sessions come after other labs' certificates."""
+def _works(card: Card, history: Sequence[Outcome], as_of: date) -> list[_Work]:
+    """The work up to a day. Our own sessions come after other labs' certificates, and so count as later on one day."""
     works = []
     for certificate in card.certificates:
         works.append(_Work(certificate.issued, certificate.valid_until, good=True, purpose="verification"))
@@ -108,8 +129,7 @@ def _latest_work(card: Card, history: Sequence[Outcome], as_of: date) -> _Work |
         if result := outcome.outward_result:
             stage = None if outcome.issued else outcome.review.stage
             works.append(_Work(result.key.date, result.valid_until, result.good, result.procedure.purpose, stage))
-    past = [work for work in works if work.day <= as_of]
-    return max(reversed(past), key=lambda work: work.day, default=None)
+    return [work for work in works if work.day <= as_of]
 
 
 def _validity_after(work: _Work, as_of: date, settings: Settings) -> Validity:
@@ -142,16 +162,14 @@ def registration_deadline(outcome: Outcome, settings: Settings) -> date | None:
 def instrument_dues(
     instrument: str, card: Card, history: Sequence[Outcome], as_of: date, settings: Settings
 ) -> Iterator[Due]:
-    """An instrument's own term, and then the deadline of each of its unsent results.
+    """An instrument's own term for each purpose, and then the deadline of each of its unsent results.
 
     An unsent result is due soon from its first day, however far off its deadline is.
     """
     name = f"{card.type}, № {card.serial}"
-    status = instrument_status(card, history, as_of, settings)
     kind = DueKind.STANDARD if is_standard(card) else DueKind.INSTRUMENT
-    yield Due(
-        kind, instrument, name, state=status.state, until=status.until, purpose=status.purpose, rests_on=status.rests_on
-    )
+    for status in purpose_statuses(card, history, as_of, settings):
+        yield Due(kind, instrument, name, status.state, status.until, status.purpose, status.rests_on)
     for outcome in history:
         if outcome.key.date > as_of:
             continue

@@ -70,8 +70,13 @@ def trends(standing: Sequence[Result]) -> list[Trend]:
 
     The forecast uses only the sessions since the last repair. An instrument that was last found unfit has none.
     """
-    if not standing:
-        return []
+    followed = []
+    for purpose in dict.fromkeys(result.procedure.purpose for result in standing):
+        followed += _trends_of_purpose([result for result in standing if result.procedure.purpose == purpose])
+    return followed
+
+
+def _trends_of_purpose(standing: Sequence[Result]) -> list[Trend]:
     latest = standing[-1]
     repair_days = [result.key.date for result in standing if result.session.kind == "repair"]
     last_repair = max(repair_days, default=date.min)

@@ -15,6 +15,7 @@ ru:
     location: Место калибровки
     standards: Применённые эталоны
     conditions: Условия калибровки
+    protocol_number: Номер протокола
     issued: Дата выдачи
     supersedes: Выдан взамен
     note: Примечание
@@ -47,6 +48,7 @@ en:
     location: Place of calibration
     standards: Standards used
     conditions: Conditions
+    protocol_number: Protocol number
     issued: Date of issue
     supersedes: Issued in place of
     note: Note

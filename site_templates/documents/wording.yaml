@@ -22,6 +22,7 @@ ru:
     location: Место поверки
     standards: Эталоны и средства поверки
     conditions: Условия поверки
+    protocol_number: Номер протокола
     sticker: Номер наклейки
     record_number: Номер записи в Федеральном информационном фонде
     supersedes: Выдано взамен
@@ -71,6 +72,7 @@ en:
     location: Place of verification
     standards: Standards used
     conditions: Conditions
+    protocol_number: Protocol number
     sticker: Sticker number
     record_number: Record number in the state register
     supersedes: Issued in place of

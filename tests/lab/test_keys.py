@@ -26,7 +26,8 @@ def test_one_attribute_declares_a_new_field_of_a_card():
     ("model", "fields"), [(Card, formats.CARD), (Settings, formats.LAB), (Session, formats.SESSION)]
 )
 def test_no_attribute_lacks_its_key(model, fields):
-    assert set(model.model_fields) <= set(formats.named(fields))
+    filled_in_by_reader = {"purposes"}
+    assert set(model.model_fields) - filled_in_by_reader <= set(formats.named(fields))
 
 
 def test_every_key_of_a_card_says_how_it_is_shared_and_imported():

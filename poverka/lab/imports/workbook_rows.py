@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from poverka.files.problems import Problem, refusal, suggestion
+from poverka.files.problems import LabError, Problem, refusal, suggestion
 from poverka.files.yamledit import Keys
 from poverka.lab import formats
 from poverka.lab.entering import session_cells, stored_value
@@ -19,6 +19,7 @@ from poverka.lab.field_declarations import FIELDS, Declarations
 from poverka.lab.imports.books import Cell, identifier, read_cell, readable_text, reporting_at, with_place
 from poverka.lab.imports.dates import cell_days
 from poverka.lab.imports.headings import FurtherKeys, meaning, plain_heading, plain_headings, plain_labels
+from poverka.lab.models import Card
 from poverka.lab.own_fields import own_cells
 from poverka.lab.scalars import is_dash
 from poverka.lab.tables import decimal_marks
@@ -26,7 +27,7 @@ from poverka.lab.tables.located import TITLE_ROWS
 from poverka.lab.tables.sheets import Sheet, text_at
 from poverka.lab.tables.unit_words import split_unit
 from poverka.metrology.declarations import Field
-from poverka.metrology.procedure import Procedure
+from poverka.metrology.procedure import Catalogue, Procedure
 from poverka.metrology.text import Joined, Text, _
 from poverka.metrology.units import find_unit
 
@@ -306,6 +307,34 @@ def session_values(row: SessionRow, day: Sequence[Cell], headings: Headings, pro
         if column:
             session.take(cell, column, problems)
     return session
+
+
+def named_procedure(row: SessionRow, card: Card, catalogue: Catalogue) -> str:
+    """The id of the card's procedure that a row names; or, for a card with none, the designation that it gives.
+
+    Empty if it names none. Raises LabError if it must, or names one that the card does not have.
+    """
+    cell = _procedure_cell(row)
+    if not card.procedure_ids:
+        return cell.text if cell else ""
+    if cell is None and (card.procedure or len(card.procedure_ids) == 1):
+        return ""
+    for id in card.procedure_ids:
+        if cell and catalogue[id].is_named(cell.text):
+            return id
+    message = _(
+        "name one of this instrument's procedures in the column “Procedure”: {names}", names=list(card.procedure_ids)
+    )
+    raise LabError((cell or row.instrument).problem("bad-value", message))
+
+
+def _procedure_cell(row: SessionRow) -> Cell | None:
+    for cell in row.others:
+        if cell.text and says(
+            cell.heading, "procedure", "method", _SESSION["procedure"].label, _SESSION["method"].label
+        ):
+            return cell
+    return None
 
 
 def _check_is_for_card(cell: Cell, headings: Headings, problems: list[Problem]) -> None:

@@ -7,6 +7,7 @@ from datetime import date
 
 from poverka.metrology.dates import DAY
 from poverka.metrology.text import Joined, _, say
+from poverka.verification.outcome import PURPOSES
 from poverka.verification.status import DUE_KINDS, RESTS_ON_WORDS, Due
 
 LINE_OCTETS = 75
@@ -27,8 +28,13 @@ def event(due: Due, lab: str, language: str) -> str:
     """
     if not due.until:
         return ""
-    uid = hashlib.sha256(f"{lab}/{due.kind}/{due.id}".encode()).hexdigest()[:_UID_LENGTH]
+    name = f"{lab}/{due.kind}/{due.id}"
+    if due.purpose == "calibration":  # an instrument may have a term for each purpose
+        name += "/calibration"
+    uid = hashlib.sha256(name.encode()).hexdigest()[:_UID_LENGTH]
     summary = Joined((_("Last day"), DUE_KINDS[due.kind], f"{due.name} ({due.id})"), ": ")
+    if due.purpose == "calibration":
+        summary = Joined((summary, PURPOSES[due.purpose]), ", ")
     if due.rests_on:
         summary = Joined((summary, RESTS_ON_WORDS[due.rests_on]), ", ")
     lines = (

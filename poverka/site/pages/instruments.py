@@ -103,8 +103,9 @@ class InstrumentRenderer:
         overlays = history_charts.overlays(standing, template_set, self.language)
         drifts = history_charts.drifts(standing, template_set, self.language)
         card = summary.card
-        procedure = self.ledger.procedures.get(card.procedure or "") if card else None
-        spec = self._spec_rows(card, procedure) if card else []
+        procedures = [self.ledger.procedures[id] for id in card.procedure_ids] if card else []
+        spec = self._spec_rows(card, procedures) if card else []
+        statuses = status.purpose_statuses(card, history, self.job.as_of, self.settings) if card else []
         problems = repository.instrument_problems(summary.instrument)
 
         files = {}
@@ -116,7 +117,9 @@ class InstrumentRenderer:
                 root=path_to_root(address),
                 summary=summary,
                 card=card,
-                procedure=procedure,
+                procedure=procedures[0] if procedures else None,
+                procedures=procedures,
+                purpose_statuses=statuses,
                 spec=spec,
                 fields=self._own_fields(summary.instrument) if card else [],
                 in_russia=self.settings.in_russia,
@@ -138,15 +141,17 @@ class InstrumentRenderer:
         _card, tree = self.ledger.repository.card_with_tree(instrument)
         return labelled_values(tree, self.settings.fields.of("card"))
 
-    def _spec_rows(self, card: Card, procedure: Procedure | None) -> list[LabelledValue]:
-        """The card's `spec`: what its own procedure reads, and then the figures that it gives as a standard."""
+    def _spec_rows(self, card: Card, procedures: Sequence[Procedure]) -> list[LabelledValue]:
+        """The card's `spec`: what its own procedures read, and then the figures that it gives as a standard."""
         rows: list[LabelledValue] = []
-        spec = {}
-        if procedure:
+        shown: set[str] = set()
+        for procedure in procedures:
             spec = typed_spec(card, procedure, "", whole=False)
-            rows += field_rows(procedure.spec, spec, Scope(spec))
+            fields = [field for field in procedure.spec if field.name not in shown]
+            rows += field_rows(fields, spec, Scope(spec))
+            shown.update(spec)
 
-        other_keys = [key for key in card.spec if key not in spec]
+        other_keys = [key for key in card.spec if key not in shown]
         if other_keys:  # only then is every procedure read
             figures = role_figures(self.ledger.procedures.readable().values())
             for key in other_keys:

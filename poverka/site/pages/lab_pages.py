@@ -25,6 +25,7 @@ from poverka.site.pages.reviewers import chain_starts, keys_of, list_files
 from poverka.site.pages.rows import Row
 from poverka.site.pages.summaries import SessionSummary, Summary
 from poverka.verification import status
+from poverka.verification.entered_methods import most_entered
 from poverka.verification.outcome import PURPOSES
 from poverka.verification.reviewers import Reviewers
 from poverka.verification.states import (
@@ -47,6 +48,7 @@ JOURNAL_STATES = {
     **STAGE_WORDS,
     **SESSION_STATE_WORDS,
     rows.ANNULMENT_WAITS: _("annulment waits"),
+    rows.ENTERED: _("entered, not computed"),
     rows.FLAGGED: _("in doubt"),
     rows.UNREGISTERED: _("not yet registered"),
 }
@@ -186,6 +188,11 @@ def _site_script(as_of: date, language: str, large: bool) -> bytes:
     return f"window.poverka={json.dumps(about)};".encode()
 
 
+def _is_entered_and_stands(journal_row: Row) -> bool:
+    states = journal_row.state.split("\n")
+    return rows.ENTERED in states and (SessionState.SEALED in states or SessionState.DRAFT in states)
+
+
 def _sessions_in_state(journal: Iterable[Row], state: str) -> list[_SessionLink]:
     return [_SessionLink(rows.session_of(row)) for row in journal if state in row.state]
 
@@ -286,6 +293,7 @@ class _LabPages:
             sessions=len(journal),
             terms=terms,
             unsent=unsent,
+            entered_methods=most_entered(row.procedure for row in journal if _is_entered_and_stands(row)),
             marked={state: _sessions_in_state(journal, state) for state in _URGENT_SESSIONS},
             session_at=self._session,
         )

@@ -32,6 +32,7 @@ EVENTS: dict[str, Text] = {
 FLAGGED = "flagged"
 UNREGISTERED = "unregistered"
 ANNULMENT_WAITS = "annulment-waits"
+ENTERED = "entered"
 
 _NOT_SEARCHED = re.compile(r"[^\w|]|_")  # all but letters, digits and the bar between two texts
 _LOOKALIKES = str.maketrans("авекмнорстухё", "abekmhopctyxe")
@@ -136,12 +137,13 @@ def _card_row(order: str, instrument: str, card: Card | None) -> Row:
         type=card.type,
         serial=card.serial,
         owner=card.owner or "",
-        procedure=card.procedure or "",
+        procedure="\n".join(card.procedure_ids) or card.method or "",
     )
 
 
 def _register_row(summary: Summary) -> Row:
     numbers = [session.number for session in summary.sessions]
+    numbers += [session.protocol_number for session in summary.sessions]
     if summary.card:
         numbers += [certificate.number for certificate in summary.card.certificates]
     row = _card_row(summary.instrument, summary.instrument, summary.card)._replace(
@@ -164,8 +166,10 @@ def _journal_row(session: SessionSummary) -> Row:
     day, number_in_day = key.order
     approval = session.review.approval if session.review.stage is Stage.ISSUED else None
     numbers = dict.fromkeys((session.number, str(key)))  # one and the same, until it is registered
-    return _card_row(f"{day} {number_in_day:04} {key}", key.instrument, session.card)._replace(
-        numbers=_searchable(*numbers, f"{key.date:%d.%m.%Y}"),
+    row = _card_row(f"{day} {number_in_day:04} {key}", key.instrument, session.card)
+    return row._replace(
+        procedure=session.procedure or row.procedure,
+        numbers=_searchable(*numbers, session.protocol_number, f"{key.date:%d.%m.%Y}"),
         state="\n".join(_states_of(session)),
         purpose=session.purpose,
         verifier=session.verifier,
@@ -185,6 +189,8 @@ def _states_of(session: SessionSummary) -> list[str]:
         states.append(session.review.stage)
     if session.annulment_waits:
         states.append(ANNULMENT_WAITS)
+    if not session.computed:
+        states.append(ENTERED)
     if session.flagged:
         states.append(FLAGGED)
     if session.unregistered:

@@ -12,6 +12,7 @@ from poverka.documents.pdfs import DocumentPrinter
 from poverka.documents.templates import Templates
 from poverka.exports.dcc import dcc_document
 from poverka.files.problems import LabError, collected
+from poverka.lab.attached_protocol import protocol_files, protocol_pdf
 from poverka.lab.layout import APPROVAL_FILES, SessionKey, edition_path
 from poverka.site.pages.events import annulment_approval, events_of, merge_of
 from poverka.site.pages.job import Job
@@ -135,6 +136,9 @@ class SessionRenderer:
                 pages.files[address] = pdf
                 pages.pdfs[job.digest] = address
                 names.append(name)
+            if not result.computed and (attached := protocol_pdf(outcome.folder)):
+                pages.files[_address(outcome, "protocol.pdf")] = attached
+                names.append("protocol.pdf")
         return names
 
     def _add_dcc(self, outcome: Outcome, result: Result, pages: InstrumentPages) -> list[str]:
@@ -179,7 +183,8 @@ class SessionRenderer:
             "troubles": [problem.sentence(self.language) for problem in problems],
             "chain": chain(self.ledger, result) if result else [],
             "edition": edition_path(edition) if edition else None,
-            "described": result is not None and self._has_page(result.procedure.id),
+            "described": result is not None and result.computed and self._has_page(result.procedure.id),
+            "protocol_files": protocol_files(outcome.folder) if result and not result.computed else [],
             "known": self.ledger.repository.has_card,
             "calculators": self._calculators(outcome),
         }
@@ -227,6 +232,9 @@ class SessionRenderer:
             standards=sorted({current_id(standard.instrument) for _role, standard, _day in result.standards}),
             card=result.facts.card.model_copy(update={"spec": {}}),  # no list shows it, and it may be long
             signed=result.facts.verifier.name,
+            procedure=result.procedure.id,
+            computed=result.computed,
+            protocol_number=result.session.protocol_number or "",
         )
 
 

@@ -38,6 +38,9 @@ class SessionSummary(NamedTuple):
     review: ReviewState  # its stage, with its approval or the remark that it was returned with
     merge: Merge | None  # of one that was issued with no approval, where git knows
     annulment_waits: bool
+    procedure: str = ""  # its id; or its designation, if the result is entered
+    computed: bool = True
+    protocol_number: str = ""
 
     @property
     def in_review(self) -> bool:
