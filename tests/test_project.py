@@ -33,6 +33,7 @@ LAYERS = [
     "documents",
     "audit",
     "exports",
+    "reports",
     "site",
     "sending",
     "backups",

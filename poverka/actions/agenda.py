@@ -67,6 +67,7 @@ def _joined(repository: Repository, instruments: Iterable[Judged], day: date, se
     valid_by_draft = []
     documents = []
     entered = []
+    workloads = []
     problems = list(repository.layout_problems())
     for judged in instruments:
         items = judged.items
@@ -78,7 +79,10 @@ def _joined(repository: Repository, instruments: Iterable[Judged], day: date, se
         valid_by_draft += items.valid_by_draft
         documents += items.documents
         entered += items.entered
-    return OpenItems(_pressing(dues, day), drafts, doubts, problems, in_review, valid_by_draft, documents, entered)
+        workloads += items.workloads
+    return OpenItems(
+        _pressing(dues, day), drafts, doubts, problems, in_review, valid_by_draft, documents, entered, workloads
+    )
 
 
 def _pressing(dues: list[status.Due], day: date) -> list[status.Due]:

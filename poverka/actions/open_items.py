@@ -13,6 +13,7 @@ from poverka.lab.layout import SessionKey
 from poverka.lab.models import Card, Settings
 from poverka.lab.repository import Repository
 from poverka.metrology.text import Spelt, say
+from poverka.reports.workload import workload_text
 from poverka.verification import status
 from poverka.verification.flags import flags
 from poverka.verification.ledger import Ledger
@@ -60,6 +61,7 @@ class OpenItems(NamedTuple):
     valid_by_draft: list[status.Due]  # the instruments that are not among `dues` only because a draft counts
     documents: list[Document]  # every sealed session, for the office to set against its journal
     entered: list[str]  # the designation of each standing result that is entered
+    workloads: list[str]  # each instrument's `workload_text`, for the schedule and the reports
 
 
 class Judged(NamedTuple):
@@ -119,6 +121,7 @@ class InstrumentReader:
             drafts=_drafts(history, name),
             doubts=_doubts(self._ledger, history),
             problems=self._ledger.problems(instrument),
+            workloads=[workload_text(self._ledger.repository, instrument, history, self._day)],
             in_review=_in_review(history, name),
             valid_by_draft=[due for due in dues if due.rests_on and due.state in NEEDING_NOTHING],
             documents=documents_of(history, self._settings),

@@ -51,6 +51,8 @@ COMMANDS = (
     "build",
     "serve",
     "due",
+    "schedule",
+    "report",
     "impact",
     "audit",
     "export",

@@ -30,6 +30,7 @@ from poverka.desk import (
     own_fields,
     owners,
     people,
+    reports,
     review,
     reviewers,
     sessions,
@@ -88,7 +89,7 @@ def application(running_desk: Desk) -> Flask:
         app.register_blueprint(screens.blueprint)
     for screens in (corrections, dues, office, office_entries, office_numbers, built_site, backups):
         app.register_blueprint(screens.blueprint)
-    for screens in (review, reviewers, own_fields, unsent_changes):
+    for screens in (review, reviewers, own_fields, reports, unsent_changes):
         app.register_blueprint(screens.blueprint)
     if running_desk.sharing:
         app.before_request(owners.watch_changes)

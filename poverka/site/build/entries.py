@@ -68,6 +68,7 @@ class Overview(NamedTuple):
     summary_json: str
     listing_json: str
     search_json: str
+    workload_json: str  # for the schedule and the reports
 
     def summary(self) -> Summary:
         return summary_format().validate_json(self.summary_json)

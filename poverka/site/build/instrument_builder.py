@@ -15,6 +15,7 @@ from poverka.audit.trails import Trail, entries_of
 from poverka.files.problems import LabError
 from poverka.lab.models import Card
 from poverka.metrology.dates import DAY
+from poverka.reports.workload import workload_text
 from poverka.site.build import site_files
 from poverka.site.build.entries import CacheEntry, Dependencies, Overview, stored_problems, summary_format
 from poverka.site.build.site_files import Manifest
@@ -94,6 +95,7 @@ class InstrumentBuilder:
         search_entries = list(search.entries(summary, self._settings.language))
         # Problems are kept apart, events are in the listing, and the count of PDFs is true only of this build.
         lasting_summary = replace(summary, problems=[], rejections=[], events=[], rendered=0)
+        history = self._ledger.history(summary.instrument)
         return Overview(
             sessions=len(summary.sessions),
             problems=stored_problems(summary.problems),
@@ -101,6 +103,7 @@ class InstrumentBuilder:
             linked_editions=sorted(set(summary.editions)),
             summary_json=summary_format().dump_json(lasting_summary).decode(),
             listing_json=json.dumps(listing, ensure_ascii=False),
+            workload_json=workload_text(self._ledger.repository, summary.instrument, history, self._job.as_of),
             search_json=json.dumps(search_entries, ensure_ascii=False),
         )
 

@@ -32,6 +32,7 @@ from poverka.site.pages import search
 from poverka.site.pages.job import Job
 from poverka.site.pages.lab_pages import lab_pages
 from poverka.site.pages.procedure_pages import procedure_pages
+from poverka.site.pages.report_pages import report_pages
 from poverka.verification.stage_digests import StageDigests
 
 # For fewer instruments to make than these, starting processes costs more than it saves.
@@ -207,6 +208,8 @@ class Publisher:
             return
         is_large = len(entries) + self._built.sessions > search.MOST_ENTRIES
         files = self._lab_pages(entries, procedures.titles, is_large)
+        workloads = [entry.overview.workload_json for entry in entries.values()]
+        files |= report_pages(job, self._repository.settings.language, workloads)
         if not is_large:
             files |= self._search_index(entries)
         shutil.copytree(job.templates / "assets", job.out / "assets/poverka", dirs_exist_ok=True)

@@ -22,6 +22,7 @@ NAVIGATION = {
     "standards/index.html": _("Standards"),
     "verifiers/index.html": _("Verifiers"),
     "procedures/index.html": _("Procedures"),
+    "reports/index.html": _("Reports"),
     "log/index.html": _("Audit log"),
 }
 # All other pages share a frame with those that lie as many folders deep, since its links are relative.
