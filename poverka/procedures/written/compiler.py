@@ -22,6 +22,7 @@ from poverka.procedures.written.model import Check, Entry, Spreads, WrittenProce
 from poverka.procedures.written.points import POINTS_RULE
 from poverka.procedures.written.presenting import present
 from poverka.procedures.written.reader import Element, Reader
+from poverka.procedures.written.remembering import remembered
 from poverka.procedures.written.run import Run
 from poverka.procedures.written.sections import read_sections
 from poverka.procedures.written.turns import refuse_turns_taken_for_angles
@@ -95,7 +96,7 @@ class _Compiled:
             unit_of=self.unit_of,
             exhibits=tuple(exhibits(written, examples)),
             simulate=self.simulate,
-            validate_spec=partial(step_counts.fault_of_card, written, self.counts_left_to_card),
+            validate_spec=remembered(partial(step_counts.fault_of_card, written, self.counts_left_to_card)),
         )
 
     def _all_rules(self) -> tuple[Rule, ...]:

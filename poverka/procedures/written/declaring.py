@@ -26,6 +26,7 @@ from poverka.procedures.written.model import (
     WrittenProcedure,
 )
 from poverka.procedures.written.points import points_for_form
+from poverka.procedures.written.remembering import remembered
 from poverka.procedures.written.run import Run
 
 _SIGNS_OF_BOUNDS = {CheckKey.LIMIT: "≤", CheckKey.FROM: "≥", CheckKey.TO: "≤", CheckKey.GUARD: "w ="}
@@ -50,7 +51,7 @@ def declare_table(written: WrittenProcedure, table: Table) -> declarations.Table
         columns=tuple(declare_field(written, column) for column in table.typed),
         required=_requirement(written, table),
         least_rows=1,
-        points=partial(_points_on_form, written, table) if table.points else None,
+        points=remembered(partial(_points_on_form, written, table)) if table.points else None,
     )
     return with_strokes_from_names(declared, table.point_columns)
 
@@ -73,7 +74,8 @@ def _requirement(written: WrittenProcedure, item: Named) -> bool | When:
         return False
     if item.when is None:
         return True
-    return Offered(_("when `{formula}`", formula=item.when.text), partial(_may_hold, written, item.when))
+    may_hold = remembered(partial(_may_hold, written, item.when))
+    return Offered(_("when `{formula}`", formula=item.when.text), may_hold)
 
 
 def _run_without_readings(written: WrittenProcedure, scope: Scope) -> Run:
