@@ -13,6 +13,7 @@ import statistics
 import subprocess
 import threading
 import time
+from bisect import bisect
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -40,7 +41,8 @@ PASSWORD = "ртуть поршень шкала"
 REQUESTS = 30  # more than can be approved in the time
 
 DURATION = 90  # s
-TYPING_PERIOD = 2  # s
+TYPING_PERIOD = 2  # s, from one reading to the next
+KEY_PERIOD = 0.2  # s, within a reading
 KEYSTROKE_LIMIT = 150  # ms, at the 95th percentile
 TODAY_LIMIT = 2  # s
 RESTARTS = 3
@@ -107,7 +109,7 @@ class Browser:
 
 
 class Typist:
-    """A verifier who changes one reading of their own draft every two seconds."""
+    """A verifier who types a reading into their own draft every two seconds."""
 
     def __init__(self, port: int, login: str, folder: Path) -> None:
         self._browser = Browser(port, login)
@@ -124,26 +126,36 @@ class Typist:
         time.sleep(self._random.uniform(0, TYPING_PERIOD))
         try:
             for number in count():
-                self._type(_CELLS[number % len(_CELLS)])
-                pause = self._random.uniform(0.75, 1.25) * TYPING_PERIOD
-                time.sleep(pause / 2)
+                next_reading_at = time.perf_counter() + self._random.uniform(0.75, 1.25) * TYPING_PERIOD
+                self._type_reading(_CELLS[number % len(_CELLS)])
                 self._browser.ask_json(self._draft["watch"])  # as an open page does
-                time.sleep(pause / 2)
+                _sleep_until(next_reading_at)
         except (OSError, http.client.HTTPException):
             if not killed.is_set():
                 raise
 
-    def _type(self, cell: Cell) -> None:
+    def _type_reading(self, cell: Cell) -> None:
+        """Type it key by key. As on the page, keys that come during a request go together in the next."""
+        row, _column = cell
+        reading = f"{_figure(self._rows[row][0]) + self._random.uniform(0, 0.01):.3f}".replace(".", ",")
+        start = time.perf_counter()
+        pressed_at = [start + index * KEY_PERIOD for index in range(len(reading))]
+        answered = 0
+        while answered < len(reading):
+            _sleep_until(pressed_at[answered])
+            pressed = max(answered + 1, bisect(pressed_at, time.perf_counter()))
+            self._save(cell, reading[:pressed])
+            self.milliseconds += [1000 * (time.perf_counter() - moment) for moment in pressed_at[answered:pressed]]
+            answered = pressed
+
+    def _save(self, cell: Cell, reading: str) -> None:
         row, column = cell
-        reading = f"{_figure(self._rows[row][0]) + self._random.uniform(0, 0.01):.4f}".replace(".", ",")
         rows = deepcopy(self._rows)
         rows[row][column] = reading
         changes = {"fields": {}, "tables": {_TABLE: rows}, "base": {"fields": {}, "tables": {_TABLE: self._rows}}}
 
         self._unanswered = {cell: reading}
-        start = time.perf_counter()
         answer = self._browser.ask_json(self._draft["save"], changes)
-        self.milliseconds.append(1000 * (time.perf_counter() - start))
         self._unanswered = {}
         self._acknowledged[cell] = reading
         self._rows = answer["grids"][_TABLE]["rows"]
@@ -158,6 +170,10 @@ class Typist:
             possible = (reading, self._unanswered.get(cell, reading))
             lost += _figure(rows[row][column]) not in map(_figure, possible)
         return lost
+
+
+def _sleep_until(moment: float) -> None:
+    time.sleep(max(0.0, moment - time.perf_counter()))
 
 
 def _figure(text: str) -> float:
