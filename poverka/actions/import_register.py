@@ -297,16 +297,12 @@ def _changes(listed: CardValues, existing: Card, tree: Node, today: date) -> dic
             changes.update(_typed_changes(key, value, tree))
         elif key == "certificates":
             changes.update(_certificate_changes(value, existing))
-        elif key == "method" and existing.procedure_ids:
-            continue  # since the last import, someone has given the card the procedure that the register means
-        elif key == "procedure" and value in existing.procedure_ids:
-            continue
+        elif key in ("method", "procedure", "procedures"):
+            changes.update(_procedure_changes(key, value, existing))
         elif key == "retired" and value == today and existing.retired:
             continue  # the register gives no day, and the card has that of an earlier import
         elif existing_values[key] != value:
             changes[key,] = value
-            if key == "procedure" and existing.method:
-                changes["method",] = None
     return changes
 
 

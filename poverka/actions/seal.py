@@ -138,6 +138,8 @@ def _printing_problems(template_set: TemplateSet, drafts: Sequence[AcceptedDraft
             renderer.refuse_unprintable(view, outcome.key)
             if result.session.scope:
                 template_set.require_fact("scope", view["language"], result.procedure.purpose)
+            if result.session.protocol_number:
+                template_set.require_fact("protocol_number", view["language"], result.procedure.purpose)
             kind = (result.procedure.id, result.verdict, view["language"])
             if kind not in printed_kinds:
                 printed_kinds.add(kind)

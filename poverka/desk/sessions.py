@@ -27,7 +27,7 @@ from poverka.desk.state import Tone, desk
 from poverka.documents.papers import paper_of, withdrawal
 from poverka.documents.pdfs import DocumentPrinter, document_names
 from poverka.documents.template_sets import TemplateStore
-from poverka.files.problems import LabError
+from poverka.files.problems import LabError, Problem
 from poverka.lab.attached_protocol import protocol_files
 from poverka.lab.layout import SessionKey
 from poverka.lab.office_journal import ACT_WORDS, read_journal
@@ -37,6 +37,7 @@ from poverka.sending.clone import Clone
 from poverka.site.pages.sessions import waiting_corrections
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome
+from poverka.verification.protocol_numbers import number_to_check, repeated_protocol_numbers
 from poverka.verification.report import advice_on
 from poverka.verification.state_register import takes_results_of
 from poverka.verification.states import SessionState
@@ -83,7 +84,14 @@ def documents(instrument: str, session: str) -> ResponseReturnValue:
         **_document_context(ledger, outcome),
         version=DraftForm(ledger, key).version if outcome.state == SessionState.DRAFT else "",
         withdrawal=withdrawal(outcome),
-        problems=sentences([*outcome.problems, *outcome.breaches, *ledger.stages.faults(outcome.folder)]),
+        problems=sentences(
+            [
+                *outcome.problems,
+                *outcome.breaches,
+                *ledger.stages.faults(outcome.folder),
+                *_repeated_number(ledger, outcome),
+            ]
+        ),
         notes=[note.sentence for note in advice_on(ledger, outcome, date.today())],
         unsent=key.path in outgoing.unsent,
         merged=has_been_merged(desk().root, key),
@@ -97,6 +105,12 @@ def documents(instrument: str, session: str) -> ResponseReturnValue:
         branch=outgoing.branch_of(key),
         branch_states=BRANCH_STATE_WORDS,
     )
+
+
+def _repeated_number(ledger: Ledger, outcome: Outcome) -> list[Problem]:
+    """Whether a draft's protocol number is another's. It takes a look at every session, so no keystroke asks."""
+    number = None if outcome.sealed else number_to_check(outcome)
+    return list(repeated_protocol_numbers(ledger, {outcome.key: number})) if number else []
 
 
 def _document_context(ledger: Ledger, outcome: Outcome) -> dict[str, object]:

@@ -402,8 +402,8 @@
 # The lab's own wording of documents.
 
 "its `facts` lack `{fact}`":
-  en: "the lab's own form of this document has no line for a reduced scope. Ask whoever keeps the forms to add it"
-  ru: "в собственном бланке лаборатории нет строки для сокращённого объёма. Попросите ответственного за бланки добавить её"
+  en: "the lab's own form of this document has no line for a reduced scope, or for a protocol number. Ask whoever keeps the forms to add it"
+  ru: "в собственном бланке лаборатории нет строки для сокращённого объёма или для номера протокола. Попросите ответственного за бланки добавить её"
 
 # Entered results.
 

@@ -137,7 +137,7 @@ def _register_row(instrument: str, card: Card, status: Status) -> _Row:
     return {
         **dict(card),
         "instrument": instrument,
-        "procedure": ", ".join(card.procedure_ids) or None,
+        "procedure": "; ".join(card.procedure_ids) or None,
         "state": status.state.value,
         "verified": status.since,
         "valid_until": status.until,

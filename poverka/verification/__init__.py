@@ -10,5 +10,7 @@ A session's way through this folder:
 
 `status`, `flags`, `traceability`, `trends` and `report` draw on outcomes. Russia's rules are in `state_register`.
 `office_round` says what each issued document waits for in the office.
+`session_procedure` says which procedure a draft follows, and `entered` stands in for one that has no file.
+`protocol_numbers` sees that no two standing sessions share one.
 `freshness` tells whether the files that a ledger has read are still the same.
 """

@@ -8,6 +8,7 @@ import yaml
 
 from poverka.actions.new import begin
 from poverka.verification.ledger import Ledger
+from tests.desk.clerk import Clerk
 from tests.fixtures.entered import add_card, add_entered
 
 
@@ -27,6 +28,7 @@ def test_two_standing_sessions_never_hold_one_however_it_is_spelt(lab):
     assert repeated(lab) == ["a", "b"]
     assert repeated(lab, second) == ["b"]
     assert lab.run("seal", first).status == 1
+    assert "is that of" in Clerk(lab.root).open(f"/sessions/b/{second.name}/documents")
 
 
 def test_a_correction_keeps_its_number_and_an_annulment_frees_it(lab):

@@ -98,3 +98,11 @@ def test_the_site_shows_both(gauge):
     assert "pv-verdict pv-bad" in page  # its calibration does not make up for its verification
     events = [line for line in (gauge.root / "site/due.ics").read_text("utf-8").splitlines() if line.startswith("UID")]
     assert len(events) == len(set(events))
+
+
+def test_a_register_lists_several_in_one_cell(gauge, tmp_path):
+    register = tmp_path / "register.csv"
+    register.write_text(f'id,name,type,serial,procedure\nnew,Gauge,G,7,"МИ 2124-90; {BOTH[1]}"\n', "utf-8")
+    for _again in range(2):
+        gauge.ok("import", "register", register)
+    assert yaml.safe_load((gauge.root / "instruments/new.yaml").read_bytes())["procedures"] == BOTH

@@ -49,6 +49,13 @@ def id_for(type: str, serial: str) -> str:
     return re.sub(r"[\W_]+", "-", words).strip("-")
 
 
+def _naming_keys(procedures: Sequence[Procedure], cell: Cell) -> CardValues:
+    """How a card names the procedures of a cell. One that the lab lacks is kept by its designation."""
+    if len(procedures) > 1:
+        return {"procedures": [procedure.id for procedure in procedures]}
+    return {"procedure": procedures[0].id} if procedures else {"method": cell.text}
+
+
 def _comparable(designation: str) -> str:
     """A designation without its case, spaces and quotes, and with one of each pair of look-alike letters.
 
@@ -114,11 +121,9 @@ class CardTranslator:
             with reporting_at(cells["manufacture_year"], self.problems):
                 card["manufacture_year"] = manufacture_year(cells["manufacture_year"], self.dates.today)
         if "procedure" in cells:
-            procedure = self._procedure(cells["procedure"])
-            if procedure:
-                card["procedure"] = procedure.id
-            else:
-                card["method"] = cells["procedure"].text
+            procedures = self._procedures_in(cells["procedure"])
+            procedure = procedures[0] if procedures else None
+            card |= _naming_keys(procedures, cells["procedure"])
 
         card["interval_months"] = self._interval(cells)
         certificate = self.dates.certificate(cells, card["interval_months"])
@@ -129,6 +134,15 @@ class CardTranslator:
         card["note"] = "; ".join(filter(None, (card.get("note"), *leftovers)))
         card[FIELDS] = self._own_values(cells)
         return in_card_order(without_empty_keys(card))
+
+    def _procedures_in(self, cell: Cell) -> list[Procedure]:
+        """The procedure that a cell names; or the several that it lists, if the lab has them all."""
+        listed = [self._procedure(cell._replace(text=part.strip())) for part in cell.text.split(";") if part.strip()]
+        several = {procedure.id: procedure for procedure in listed if procedure}
+        if len(several) > 1 and all(listed):
+            return list(several.values())
+        procedure = self._procedure(cell)
+        return [procedure] if procedure else []
 
     def _filled_cells(self, row: Cells) -> Cells:
         """The cells that hold something, without a procedure, a range or a figure that has been made a date."""
