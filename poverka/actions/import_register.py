@@ -306,6 +306,19 @@ def _changes(listed: CardValues, existing: Card, tree: Node, today: date) -> dic
     return changes
 
 
+def _procedure_changes(key: str, value: Any, existing: Card) -> dict[Keys, Any]:
+    """A card keeps the procedures that it has been given since the last import, if the register's are among them."""
+    if key == "method":
+        return {} if existing.procedure_ids or existing.method == value else {("method",): value}
+    if set(value if key == "procedures" else [value]) <= set(existing.procedure_ids):
+        return {}
+    changes: dict[Keys, Any] = {(key,): value}
+    for name in ("method", "procedure", "procedures"):
+        if name != key and getattr(existing, name):
+            changes[name,] = None
+    return changes
+
+
 def _typed_changes(key: str, values: Mapping[str, Any], tree: Node) -> dict[Keys, Any]:
     """`spec` and `fields` are kept as typed, so their values are compared as text, with either decimal mark."""
     as_typed = Node.of(values).plain()

@@ -48,7 +48,7 @@ def read_card(data: bytes, file: str, catalogue: Catalogue, advice: list[Problem
     tree = parse_yaml(data, file, reader.problems)
     values = reader.group(tree, formats.card(catalogue))
     named = dict.fromkeys([values.get("procedure"), *values.get("procedures", ())])
-    procedures = [catalogue[id] for id in named if id in catalogue]
+    procedures = [catalogue[id] for id in named if id and id in catalogue]
     must_be_complete = not values.get("imported")
 
     spec = tree.get("spec")

@@ -55,7 +55,7 @@ def numbers_of(repository: Repository, keys: Iterable[SessionKey], like: Collect
 
 def _telling_digits(number: str) -> bytes:
     """Digits that are in any spelling of a number. A year would be in every file, so it is the last to be taken."""
-    groups = re.findall(r"[0-9]+", plain_number(number)) or [""]
+    groups: list[str] = re.findall(r"[0-9]+", plain_number(number)) or [""]
     return max(groups, key=lambda group: (not re.fullmatch(r"20\d\d", group), len(group))).encode()
 
 

@@ -137,10 +137,11 @@ class CardTranslator:
 
     def _procedures_in(self, cell: Cell) -> list[Procedure]:
         """The procedure that a cell names; or the several that it lists, if the lab has them all."""
-        listed = [self._procedure(cell._replace(text=part.strip())) for part in cell.text.split(";") if part.strip()]
-        several = {procedure.id: procedure for procedure in listed if procedure}
-        if len(several) > 1 and all(listed):
-            return list(several.values())
+        parts = [part for part in cell.text.split(";") if part.strip()]
+        if len(parts) > 1:
+            fitting = [self._procedures_that_fit(_comparable(part.strip())) for part in parts]
+            if all(len(procedures) == 1 for procedures in fitting):
+                return list({procedure.id: procedure for (procedure,) in fitting}.values())
         procedure = self._procedure(cell)
         return [procedure] if procedure else []
 
@@ -230,8 +231,8 @@ class CardTranslator:
         self._procedures[designation] = None
         ids = ", ".join(procedure.id for procedure in fitting)
         message = _(
-            "“{text}” is not one procedure that poverka has{several}. Such instruments fall due, and can be "
-            "verified once their cards name a `procedure`",
+            "“{text}” is not one procedure that poverka has{several}. Such instruments fall due, and their "
+            "results are entered with a protocol until their cards name a `procedure`",
             text=excerpt(cell.text),
             several=f" ({ids})" if fitting else "",
         )
