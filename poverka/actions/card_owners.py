@@ -25,9 +25,12 @@ class CardOwners:
                 ids.setdefault(spelling_key(text), set()).add(name)
         return ids
 
+    def customers_spelt(self, spelling: Spelling) -> set[str]:
+        return self._ids_by_spelling.get(spelling, set())
+
     def customer_named(self, owner: str, likely: str | None = None) -> str | None:
         """The id of the customer that a text names. Of several with one name, only the `likely` one is taken."""
-        ids = self._ids_by_spelling.get(spelling_key(owner), set())
+        ids = self.customers_spelt(spelling_key(owner))
         if likely in ids:
             return likely
         if len(ids) == 1:

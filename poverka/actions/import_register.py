@@ -244,7 +244,7 @@ class _CardFiles:
     def _prepare_update(self, instrument: str, card: CardValues, card_problems: list[Problem]) -> None:
         path = self.repository.card_file(instrument)
         existing, tree = self.repository.card_with_tree(instrument)
-        changes = _changes(card, existing, tree, self.translator.dates.today)
+        changes = changes_to_card(card, existing, tree, self.translator.dates.today)
         if changes.pop(("owner",), None) and not self.owners.is_owner_of(existing, card["owner"]):
             changes.update(self.owners.changes_for(card["owner"]))
         if not changes:
@@ -288,7 +288,7 @@ def _advice_on_lacking_figures(lacking: Mapping[str, str | None], file: str) -> 
     return Problem("incomplete", file, message)
 
 
-def _changes(listed: CardValues, existing: Card, tree: Node, today: date) -> dict[Keys, Any]:
+def changes_to_card(listed: CardValues, existing: Card, tree: Node, today: date) -> dict[Keys, Any]:
     """What the register gives otherwise than an existing card, as values to set in it. None removes a key."""
     existing_values = existing.model_dump()
     changes: dict[Keys, Any] = {}

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from poverka import git
 from poverka.actions.export import Export, ExportKind
 from poverka.actions.notes import signed_note
+from poverka.actions.orders import close_handed_over, reopen_orders
 from poverka.actions.outbox import Outbox
 from poverka.actions.register import Intake, take_numbers_off
 from poverka.actions.writer import writes
@@ -49,6 +50,13 @@ class Clerk(NamedTuple):
         )
         return write_entry(self.root, entry)
 
+    def hand_over(self, ledger: Ledger, lines: Sequence[Line], note: str = "") -> str:
+        """Write that documents were handed over, and close each finished order. Returns the entry's name."""
+        with writing(self.root):
+            name = self.record(Act.HANDED_OVER, lines, note)
+            close_handed_over(ledger, [line.key for line in lines], date.today())
+        return name
+
     def record_export(self, export: Export, *, protocols: bool | None) -> str:
         """Write that the files of an export for the state register were made, and return the entry's name."""
         lines = tuple(document.line for document in export.documents)
@@ -71,7 +79,7 @@ class Clerk(NamedTuple):
     def undo(self, ledger: Ledger, name: str, keys: Collection[SessionKey] | None = None) -> list[SessionKey]:
         """Take back an entry, for these sessions or for all of its own, and return those for which it counted.
 
-        Numbers that it entered are taken off their sessions.
+        Numbers that it entered are taken off their sessions, and an order that it closed is open again.
         """
         journal = read_journal(self.root)
         entry = journal.entry(name)
@@ -81,6 +89,8 @@ class Clerk(NamedTuple):
         if entry.act is Act.NUMBERED:
             self._take_numbers_off(ledger, journal, lines)
         write_entry(self.root, Entry(act=Act.UNDONE, at=now(), by=self.name, undoes=name, sessions=tuple(lines)))
+        if entry.act is Act.HANDED_OVER:
+            reopen_orders(ledger, [line.key for line in lines])
         return [line.key for line in lines]
 
     def _take_numbers_off(self, ledger: Ledger, journal: Journal, lines: Sequence[Line]) -> None:

@@ -1,5 +1,6 @@
 """Prints many issued documents as one PDF, and a sheet of labels for their instruments."""
 
+from collections import Counter
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -33,6 +34,11 @@ class Printed:
     keys: list[SessionKey] = field(default_factory=list)
     documents: list[Document] = field(default_factory=list)  # the same sessions, as the office sees them
     notices: list[Problem] = field(default_factory=list)
+
+    @property
+    def owners(self) -> dict[str, int]:
+        """How many of its documents name each owner."""
+        return dict(sorted(Counter(document.owner for document in self.documents).items()))
 
 
 class _Label(TypedDict):
@@ -91,6 +97,9 @@ def print_issued(
 
     if problems:
         raise LabError(*distinct(problems))
+    if owner and len(printed.owners) > 1:
+        message = _("“{text}” matches several owners: {owners}", text=owner, owners=list(printed.owners))
+        printed.notices.append(Problem("other-owner", "", message))
     if printed.keys:
         printed.files["documents.pdf"] = joined.finish()
     if labels:

@@ -33,6 +33,8 @@ COMMANDS = (
     "new",
     "next",
     "import",
+    "customer",
+    "order",
     "check",
     "submit",
     "sync",

@@ -74,15 +74,15 @@ def command(
         status = _import_sessions(ledger, file, replace=replace, dry_run=dry_run)
     else:
         choices = _Choices(
-            columns=_parse_pairs(column or [], "--column"),
-            procedures=_parse_pairs(procedure or [], "--procedure"),
-            words=_parse_pairs(words or [], "--words"),
+            columns=parse_pairs(column or [], "--column"),
+            procedures=parse_pairs(procedure or [], "--procedure"),
+            words=parse_pairs(words or [], "--words"),
         )
         status = _import_register(ledger, file, choices, update=update, dry_run=dry_run)
     raise typer.Exit(status)
 
 
-def _read_spreadsheet(file: Path) -> bytes:
+def read_spreadsheet(file: Path) -> bytes:
     path = file.resolve()
     with import_limits():
         return disk.read_bytes(path.parent, path.name, MOST_BYTES)
@@ -93,7 +93,7 @@ def _print_next_step(dry_run: bool) -> None:
 
 
 def _import_sessions(ledger: Ledger, file: Path, *, replace: bool, dry_run: bool) -> ExitStatus:
-    day = import_sessions(ledger, _read_spreadsheet(file), str(file), replacing=replace, dry_run=dry_run)
+    day = import_sessions(ledger, read_spreadsheet(file), str(file), replacing=replace, dry_run=dry_run)
     console.complain(day.problems + day.advice)
     if day.problems:
         console.err(_NOTHING_WRITTEN)
@@ -113,7 +113,7 @@ def _import_sessions(ledger: Ledger, file: Path, *, replace: bool, dry_run: bool
 
 
 def _import_register(ledger: Ledger, file: Path, choices: _Choices, *, update: bool, dry_run: bool) -> ExitStatus:
-    data = _read_spreadsheet(file)
+    data = read_spreadsheet(file)
     with console.progress(_("Importing")) as progress:
         imported = import_register(
             ledger,
@@ -126,7 +126,7 @@ def _import_register(ledger: Ledger, file: Path, choices: _Choices, *, update: b
             dry_run=dry_run,
             progress=progress,
         )
-    _print_columns(imported.columns)
+    print_columns(imported.columns)
     console.complain(imported.advice + imported.problems)
     _offer_choices(imported.wordings)
     if imported.problems:
@@ -144,7 +144,7 @@ def _import_register(ledger: Ledger, file: Path, choices: _Choices, *, update: b
     return ExitStatus.OK
 
 
-def _parse_pairs(texts: list[str], flag: str) -> dict[str, str]:
+def parse_pairs(texts: list[str], flag: str) -> dict[str, str]:
     """The values of an option that is written NAME=VALUE. The name may hold an = itself."""
     pairs = {}
     for text in texts:
@@ -165,7 +165,7 @@ def _offer_choices(wordings: list[Wording]) -> None:
         console.err(Joined((f'  --words "{excerpt(unsettled[0].words)}={choice}"', label), "  "))
 
 
-def _print_columns(columns: list[Column]) -> None:
+def print_columns(columns: list[Column]) -> None:
     """Show how each column of a register was understood."""
     sheets = {column.sheet for column in columns}
     rows: list[tuple[object, ...]] = [(_("Column"), _("Heading"), _("Read as"))]

@@ -92,7 +92,8 @@ def _record(ledger: Ledger, action: Action, keys: list[SessionKey], entry: str |
         name = clerk.settle(_read_round(ledger).held_records, keys, note)
     else:
         lines = [document.line for document in standing_documents(ledger, keys)]
-        name = clerk.record(Act(action.value), lines, note)
+        is_hand_over = action is Action.HANDED_OVER
+        name = clerk.hand_over(ledger, lines, note) if is_hand_over else clerk.record(Act(action.value), lines, note)
     console.out(_("It is in the office's journal as {name}.", name=name))
 
 

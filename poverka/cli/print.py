@@ -7,14 +7,16 @@ from typing import Annotated
 from poverka.actions.office import Clerk
 from poverka.actions.print import LABELS_FILE, Printed, print_issued
 from poverka.cli import console, options
-from poverka.files.disk import write_all
+from poverka.files.disk import composed, write_all
 from poverka.lab.layout import SessionKey, sessions_path
 from poverka.lab.outputs import refuse_lab_folder
 from poverka.lab.repository import Repository
-from poverka.metrology.text import _
+from poverka.metrology.text import Joined, _
+from poverka.verification.customer_sessions import Found, sessions_of_customer, sessions_of_order
+from poverka.verification.ledger import Ledger
 from poverka.verification.selection import lab_path, select
 
-HELP = _("Write a day's or an owner's issued documents as one PDF, and a sheet of labels.")
+HELP = _("Write a day's, a customer's or an order's issued documents as one PDF, and a sheet of labels.")
 
 
 def command(
@@ -25,6 +27,12 @@ def command(
     ] = None,
     since: Annotated[str | None, options.option(_("Only sessions from this day on."), metavar="DATE")] = None,
     owner: Annotated[str, options.option(_("Only those whose owner's name holds this."), metavar="TEXT")] = "",
+    customer: Annotated[
+        str | None, options.option(_("Exactly this customer's documents, of any date."), metavar="ID")
+    ] = None,
+    order: Annotated[
+        str | None, options.option(_("Exactly this order's documents, of any date."), metavar="ID")
+    ] = None,
     protocols: Annotated[bool, options.option(_("Add each protocol."), "--protocols")] = False,
     out: Annotated[
         Path | None, options.option(_("The folder to write to; by default export/ in the lab."), metavar="DIR")
@@ -34,11 +42,11 @@ def command(
     out = out or ledger.repository.root / "export"
     refuse_lab_folder(ledger.repository.root, out.resolve())
 
-    selection = select(ledger.repository, paths or [], users=False)
+    selection, notices = _selected(ledger, paths or [], customer, order)
     if since:
         first_day = options.day(since, "--since")
         selection.keys = {key for key in selection.keys if key.date >= first_day}
-    if day or not (paths or since or owner):
+    if day or not (paths or since or owner or customer or order):
         only_day = options.day(day, "--date")
         selection.keys = {key for key in selection.keys if key.date == only_day}
 
@@ -47,9 +55,26 @@ def command(
     with console.progress(_("Printing")) as progress:
         printed = print_issued(ledger, selection, named=named, owner=owner, protocols=protocols, progress=progress)
     write_all(out, printed.files)
+    console.complain(notices)
+    if owner:
+        console.out_lines(Joined((_("Owner"), name, count), ": ") for name, count in printed.owners.items())
     _tell_outcome(printed, out)
     if name := Clerk.at(ledger.repository.root).record_printing(printed.documents, protocols=protocols):
         console.out(_("It is in the office's journal as {name}.", name=name))
+
+
+def _selected(ledger: Ledger, paths: list[Path], customer: str | None, order: str | None) -> Found:
+    """The sessions that fit each of these that is given. The whole lab is listed only if none is."""
+    choices = []
+    if customer is not None:
+        choices.append(sessions_of_customer(ledger, composed(customer)))
+    if order is not None:
+        choices.append(sessions_of_order(ledger, composed(order)))
+    if paths or not choices:
+        choices.append(Found(select(ledger.repository, paths, users=False), []))
+    first, *others = choices
+    first.selection.keys.intersection_update(*(other.selection.keys for other in others))
+    return first
 
 
 def _named_by_folder(repository: Repository, paths: Iterable[Path], keys: Iterable[SessionKey]) -> set[SessionKey]:

@@ -72,7 +72,7 @@ def _filtered(documents: Sequence[Document]) -> Sequence[Document]:
 
 def _searched_text(document: Document) -> str:
     texts = (document.instrument_name, document.owner, document.record_number or "", document.key.instrument)
-    return "\n".join(map(loosely, texts))
+    return "\n".join(map(loosely, (*texts, document.order or "")))
 
 
 def _chosen(step: Step) -> Sequence[Document]:
@@ -145,7 +145,12 @@ def mark(step: str) -> ResponseReturnValue:
         abort(404)
     with telling_refusal():
         lines = [document.line for document in _chosen(Step(step))]
-        name = clerk().record(_MARKS[Step(step)], lines, request.form.get("note", ""))
+        act = _MARKS[Step(step)]
+        note = request.form.get("note", "")
+        if act is Act.HANDED_OVER:
+            name = clerk().hand_over(desk().open_ledger(), lines, note)
+        else:
+            name = clerk().record(act, lines, note)
         exchange_journal()
         return _to_entry(name)
     return redirect(previous_url())

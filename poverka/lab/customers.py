@@ -1,13 +1,16 @@
 """Reads a customer's file, and says what a customer gives to the cards that name it."""
 
 import re
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
+from poverka.files.disk import composed
 from poverka.files.problems import LabError, lookalike_key
 from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab import formats
 from poverka.lab.fields import Reader
+from poverka.lab.layout import is_id
 from poverka.lab.models import Card, Customer
 from poverka.metrology.text import Text, _
 
@@ -27,6 +30,8 @@ _LEGAL_FORMS = {
     "муниципальное унитарное предприятие": "муп",
 }
 _SHORT_FORMS = (*_LEGAL_FORMS.values(), "llc", "ltd", "inc", "jsc", "gmbh", "тоо")
+_MAY_SAY_CUSTOMER = re.compile(rb"customer|\0|\\")  # as it is, in UTF-16, or with escapes
+_PLAIN_CUSTOMER_LINE = re.compile(r"^customer: (?!null)(\w[\w.-]*)\r?\n(?![ \t])", re.M | re.I)
 _WORD = re.compile(r"[^\W_]+")
 _IDLE_SPACE = re.compile(r"(?<!\d) | (?!\d)")  # any but one between digits, since «Цех 1-2» is not «Цех 12»
 
@@ -67,6 +72,20 @@ def _as_text(plain: object) -> str:
     return str(plain or "")
 
 
+def customer_in(data: bytes) -> str | None:
+    """The id under `customer` in a card or an order, whatever else is wrong with it. As a rule it parses no YAML."""
+    if not _MAY_SAY_CUSTOMER.search(data):
+        return None
+    with suppress(UnicodeDecodeError):
+        if line := _PLAIN_CUSTOMER_LINE.search(data.decode()):
+            return composed(line[1])
+    try:
+        name = parse_yaml(data, "", []).get("customer").plain()
+    except LabError:
+        return None
+    return composed(name.strip()) if isinstance(name, str) and is_id(name.strip()) else None
+
+
 def inn_fault(inn: str) -> Text | None:
     """Why a text is no Russian tax number. None if it may be one."""
     if not (inn.isascii() and inn.isdigit() and len(inn) in _CHECK_DIGITS):
@@ -90,8 +109,26 @@ def with_customer(card: Card, customer: Customer) -> Card:
 
 
 def customer_is_named(customer: Customer, owner: str) -> bool:
-    """Whether an owner's text is a spelling of a customer's name, or of one that it had."""
-    return spelling_key(owner) in map(spelling_key, (customer.name, *customer.other_names))
+    """Whether an owner's text is a spelling of a customer's name, or of one that it had. It may lack the legal form."""
+    typed = spelling_key(owner)
+    for known in map(spelling_key, (customer.name, *customer.other_names)):
+        if typed.letters == known.letters and (typed == known or not (typed.legal_form and known.legal_form)):
+            return True
+    return False
+
+
+def without_legal_form(name: str) -> str:
+    """A name's own words, in lower case: what it is sorted by, and what its id is made of."""
+    words = _words_of(name)
+    return " ".join([word for word in words if _by_shape(word) not in _FORM_SHAPES] or words)
+
+
+def _words_of(name: str) -> list[str]:
+    """In lower case, and with the legal form short."""
+    text = " ".join(_WORD.findall(name.casefold().replace("ё", "е")))
+    for long_form, short_form in _LEGAL_FORMS.items():
+        text = text.replace(long_form, short_form)
+    return text.split()
 
 
 @lru_cache(maxsize=4096)  # an import asks about each customer for each row
@@ -101,10 +138,7 @@ def spelling_key(name: str) -> Spelling:
     Case, quotes, spaces, ё and lookalike letters do not count, nor where the legal form stands or whether it is spelt
     out. Any further word does, so «Альфа» is not «Альфа-Сервис».
     """
-    text = " ".join(_WORD.findall(name.casefold().replace("ё", "е")))
-    for long_form, short_form in _LEGAL_FORMS.items():
-        text = text.replace(long_form, short_form)
-    words = [_by_shape(word) for word in text.split()]
+    words = list(map(_by_shape, _words_of(name)))
     form = ""
     for place in (0, -1):
         if not form and len(words) > 1 and words[place] in _FORM_SHAPES:

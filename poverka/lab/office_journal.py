@@ -8,7 +8,8 @@ So journals merge without a conflict. They lie outside the sessions' folders, wh
 
 import re
 import secrets
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from datetime import UTC, datetime
 from enum import StrEnum
 from functools import lru_cache
@@ -19,7 +20,8 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, ValidationError, fiel
 
 from poverka.files import disk
 from poverka.files.changes import Stamp, stamp_of
-from poverka.files.problems import Problem, collected, refusal
+from poverka.files.problems import LabError, Problem, collected, refusal
+from poverka.lab.index_files import indexed, marks_in
 from poverka.lab.layout import OFFICE, SessionKey, is_id, is_session_name
 from poverka.lab.transactions import create_files
 from poverka.metrology.text import Text, _
@@ -184,6 +186,32 @@ def entry_paths(root: Path) -> list[str]:
             folder = f"{OFFICE}/{month.name}"
             paths += [f"{folder}/{file.name}" for file in disk.entries(root, folder)]
     return list(filter(is_entry_path, paths))
+
+
+def _paths_about(root: Path, instruments: Collection[str]) -> list[str]:
+    """An entry never changes, so a month is read again only when its list of files does."""
+    if not (root / OFFICE).is_dir():
+        return []
+    disk.refuse_outside_link(root, OFFICE)
+    months = indexed(root, OFFICE, marks_in(root, OFFICE), lambda month: _entries_by_instrument(root, month))
+    paths = set()
+    for month, lines in months.items():
+        for instrument in instruments:
+            names = re.findall(rf"\n{re.escape(instrument)} (\S+)", lines)
+            paths.update(f"{OFFICE}/{month}/{name}{_SUFFIX}" for name in names)
+    return sorted(paths)
+
+
+def _entries_by_instrument(root: Path, month: str) -> str:
+    """A line for each instrument of each entry of a month, with the entry's name. One text is the quickest to load."""
+    folder = f"{OFFICE}/{month}"
+    lines = []
+    for file in disk.entries(root, folder) if (root / folder).is_dir() else ():
+        path = f"{folder}/{file.name}"
+        with suppress(LabError):  # the whole journal reports it
+            entry = _read_entry(root, path) if is_entry_path(path) else None
+            lines += [f"\n{line.instrument} {name_of(path)}" for line in entry.sessions] if entry else []
+    return "".join(lines)
 
 
 def write_entry(root: Path, entry: Entry) -> str:

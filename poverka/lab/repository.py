@@ -22,7 +22,7 @@ from poverka.files.problems import LabError, Problem, collected, excerpt, refusa
 from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab import layout
 from poverka.lab.cards import read_card
-from poverka.lab.customers import customer_is_named, read_customer, with_customer
+from poverka.lab.customers import customer_in, customer_is_named, read_customer, with_customer
 from poverka.lab.editions import Editions
 from poverka.lab.layout import (
     CUSTOMERS,
@@ -47,8 +47,6 @@ from poverka.metrology.text import Joined, Text, _
 BAD_ID = _("an id is letters, digits, -, _ and . only, up to 100 of them. Rename it")
 
 _MAY_SAY_FORMERLY = re.compile(rb"formerly|\0|\\")  # as it is, in UTF-16, or with escapes
-_MAY_SAY_CUSTOMER = re.compile(rb"customer|\0|\\")
-_PLAIN_CUSTOMER_LINE = re.compile(rb"^customer: ([a-z][a-z0-9-]*)\r?\n(?![ \t])", re.M)
 _LIKE_A_PROCEDURE = (".yaml", ".yml", ".yaml.txt")  # the endings of a file that was surely meant to be one
 
 
@@ -262,15 +260,9 @@ class Repository:
     def customer_of(self, instrument: str) -> str | None:
         """The id of the customer that a card names, whatever else is wrong with it. It is quicker than `card`."""
         try:
-            data = self.card_bytes(instrument)
-            if not _MAY_SAY_CUSTOMER.search(data):
-                return None
-            if line := _PLAIN_CUSTOMER_LINE.search(data):
-                return line[1].decode() if line[1] != b"null" else None
-            name = parse_yaml(data, self.card_file(instrument), []).get("customer").plain()
+            return customer_in(self.card_bytes(instrument))
         except LabError:  # reading the card reports it
             return None
-        return disk.composed(name.strip()) if isinstance(name, str) and is_id(name.strip()) else None
 
     # Sessions
 

@@ -51,6 +51,8 @@ class Document(NamedTuple):
     deadline: date | None  # for the state register, while it has no number; None for a calibration
     predates_journal: bool  # it was sealed by a poverka that remembered no printing
     is_questioned: bool = False  # its annulment or its correction has been begun, and has not taken effect
+    purpose: str = ""
+    order: str | None = None  # the customer's
 
     @property
     def stands(self) -> bool:
@@ -104,6 +106,8 @@ def document_of(outcome: Outcome, settings: Settings) -> Document | None:
         record_number=outcome.registration.number if outcome.registration else None,
         deadline=registration_deadline(outcome, settings),
         predates_journal=not outcome.record.rules.office_has_journal,
+        purpose=outcome.result.procedure.purpose if outcome.result else "",
+        order=outcome.folder.given.get("order"),
     )
 
 
