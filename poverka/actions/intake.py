@@ -23,7 +23,8 @@ from poverka.files.yamledit import Keys, dumped, with_keys
 from poverka.lab.cards import in_card_order, is_unnumbered, read_card, without_empty_keys
 from poverka.lab.customers import customer_is_named
 from poverka.lab.imports.books import Cells, sheets_of
-from poverka.lab.imports.cards import NO_NUMBER, CardTranslator, CardValues, first_cell
+from poverka.lab.imports.cards import CardTranslator, CardValues, first_cell
+from poverka.lab.imports.dates import NO_NUMBER
 from poverka.lab.imports.registers import Column, read_register
 from poverka.lab.layout import is_id
 from poverka.lab.lock import writing
@@ -98,8 +99,14 @@ class Intake:
         self.columns: list[Column] = []  # of a spreadsheet, as they were read
         self.problems: list[Problem] = []
         self.advice: list[Problem] = []
+        settings = ledger.repository.settings
         self._translator = CardTranslator(
-            ledger.procedures, ledger.repository.settings.language, {}, problems=self.problems, advice=self.advice
+            ledger.procedures,
+            settings.language,
+            {},
+            problems=self.problems,
+            advice=self.advice,
+            own_fields=settings.fields.of("card"),
         )
         self._texts: dict[str, str] = {}
         self._as_read: dict[str, bytes] = {}
@@ -130,7 +137,7 @@ class Intake:
 
     def add_sheet(self, data: bytes, file: str, columns: Mapping[str, str]) -> None:
         """The instruments of a spreadsheet, whose headings are read as a register's are."""
-        register = read_register(sheets_of(data, file), self._translator.figures, columns)
+        register = read_register(sheets_of(data, file), self._translator.further_keys, columns)
         for column in register.columns:
             self.columns.append(column._replace(keys=tuple(key for key in column.keys if key not in _UNREAD_COLUMNS)))
         self.problems += register.problems

@@ -21,7 +21,7 @@ from poverka.files import disk
 from poverka.files.problems import LabError, Problem, refusal
 from poverka.lab.layout import ANNULLED, REGISTRATION, SessionKey, session_at
 from poverka.lab.lock import writing
-from poverka.lab.office_journal import Act, Entry, Journal, Line, now, read_journal, write_entry
+from poverka.lab.office_journal import Act, Entry, Journal, Line, journal_about, now, read_journal, write_entry
 from poverka.lab.repository import Repository
 from poverka.lab.scalars import BadValue, words
 from poverka.metrology.text import Text, _, say
@@ -101,7 +101,8 @@ class Clerk(NamedTuple):
 
     def record_printing(self, documents: Iterable[Document], *, protocols: bool) -> str | None:
         """Write that documents were printed, for those that waited for it. Returns the entry's name, if any did."""
-        journal = read_journal(self.root)
+        documents = list(documents)
+        journal = journal_about(self.root, {document.key.instrument for document in documents})
         lines = [document.line for document in documents if step_of(document, journal) is Step.PRINT]
         return self.record(Act.PRINTED, lines, protocols=protocols) if lines else None
 

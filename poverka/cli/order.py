@@ -190,7 +190,7 @@ def _take_in(ledger: Ledger, intake: Intake, details: dict[str, object], name: s
             console.err(
                 _("Add `--others new` if they are other instruments, or `--others move` if they changed hands.")
             )
-        raise typer.Exit(ExitStatus.BAD_INPUT) from None
+        raise typer.Exit(ExitStatus.INPUT_PROBLEM) from None
     rows = [(arrival.card.id, arrival.card.title, FATE_WORDS[arrival.fate]) for arrival in intake.arrivals]
     console.out_lines(console.table(rows))
     console.out(_("Nothing was written.") if dry_run else ledger.repository.orders.file(name))
@@ -273,7 +273,7 @@ def _print_orders(ledger: Ledger, customer: str, day: date, format: options.Plai
     else:
         console.out(_("Nothing fits this choice."))
     if problems:
-        raise typer.Exit(ExitStatus.BAD_INPUT)
+        raise typer.Exit(ExitStatus.INPUT_PROBLEM)
 
 
 def _listed_as_row(listed: ListedOrder) -> tuple[object, ...]:

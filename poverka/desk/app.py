@@ -17,16 +17,19 @@ from poverka.desk import (
     built_site,
     choices,
     corrections,
+    customers,
     drafts,
     dues,
     exchange,
     instruments,
+    intake,
     keystrokes,
     mending,
     next_instrument,
     office,
     office_entries,
     office_numbers,
+    orders,
     own_fields,
     owners,
     people,
@@ -88,6 +91,8 @@ def application(running_desk: Desk) -> Flask:
     ):
         app.register_blueprint(screens.blueprint)
     for screens in (corrections, dues, office, office_entries, office_numbers, built_site, backups):
+        app.register_blueprint(screens.blueprint)
+    for screens in (orders, intake, customers):
         app.register_blueprint(screens.blueprint)
     for screens in (review, reviewers, own_fields, reports, unsent_changes):
         app.register_blueprint(screens.blueprint)

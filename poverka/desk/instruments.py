@@ -25,6 +25,7 @@ from poverka.desk.starting import start_draft
 from poverka.desk.state import Tone, desk
 from poverka.files.problems import LabError, Problem, collected
 from poverka.lab.layout import card_path
+from poverka.lab.order_index import OrderIndex
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, _
 from poverka.verification.status import instrument_status, is_standard, purpose_statuses
@@ -99,6 +100,7 @@ def show(instrument: str) -> ResponseReturnValue:
         drafts=[outcome.key for outcome in history if not (outcome.sealed or outcome.withdrawn)],
         problems=boxes.mark_problems(problems),
         can_discard=card is not None and can_discard_card(ledger, instrument),
+        open_order=OrderIndex(ledger.repository).order_for(instrument, date.max),
         found_by=request.args.get("found_by", ""),
     )
 

@@ -18,6 +18,7 @@ from poverka.files.yamltree import parse_yaml
 from poverka.lab import formats, layout
 from poverka.lab.field_declarations import Declarations
 from poverka.lab.layout import SessionKey
+from poverka.lab.named_files import id_of_file
 from poverka.lab.office_journal import is_entry_path
 from poverka.lab.repository import Repository
 from poverka.metrology.declarations import Field, Table
@@ -163,6 +164,9 @@ class _Places:
             return url_for("setup.settings") if may_see("setup.settings") else None
         if problem.code == "push":
             return url_for("setup.connection") if may_see("setup.connection") else None
+        if layout.is_inside(problem.file, layout.CUSTOMERS) and (customer := id_of_file(problem.file)):
+            is_offered = customer in self._repository.customers and may_see("customers.form")
+            return url_for("customers.form", id=customer) if is_offered else None
         instrument = layout.instrument_of(problem.file)
         if instrument is None or not self._repository.has_card(instrument):
             return None

@@ -11,7 +11,7 @@ from poverka.actions.agenda import items_of
 from poverka.actions.open_items import OpenItems
 from poverka.actions.outbox import Outbox, outbox, work_of_branch
 from poverka.actions.sync import sync
-from poverka.desk import backups, dues, office_work, sending, sending_panels
+from poverka.desk import backups, dues, office_work, orders, sending, sending_panels
 from poverka.desk.access import ANY_ROLE, Role, allow
 from poverka.desk.owners import question_about
 from poverka.desk.pages import fragment, page, sentences, telling_refusal
@@ -98,6 +98,7 @@ def _archive_context(pending: OpenItems) -> dict[str, object]:
         "problems": sentences(_outside_folders(pending.problems, draft_folders)[:_MOST_ROWS]),
         "doubts": pending.doubts,
         **office_work.panel_context(pending.documents),
+        **orders.panel_context(desk().open_ledger().repository, pending.documents),
         **dues.panel_context(pending.dues),
         "entered_methods": most_entered(pending.entered),
     }

@@ -40,6 +40,7 @@ _REGISTER_COLUMNS = (
     "valid_until",
     "purpose",
     "rests_on",
+    "customer",
 )
 _JOURNAL_COLUMNS = (
     "instrument",
@@ -58,6 +59,8 @@ _JOURNAL_COLUMNS = (
     "purpose",
     "stage",
     "approved_by",
+    "customer",
+    "order",
     "scope",
     "location",
     "note",
@@ -177,6 +180,8 @@ def _journal_row(outcome: Outcome) -> _Row:
         "protocol_number": result.session.protocol_number,
         "purpose": result.procedure.purpose,
         "kind": result.session.kind,
+        "customer": result.facts.card.customer,
+        "order": result.session.order,
         "scope": say(result.reduced_scope, result.facts.lab.language) or None,
         "location": result.session.location,
         "note": result.session.note,

@@ -165,6 +165,11 @@ def read_journal(root: Path) -> Journal:
     return Journal(root, files)
 
 
+def journal_about(root: Path, instruments: Collection[str]) -> Journal:
+    """Only the entries that name any of these instruments. It does not read the others, however many there are."""
+    return Journal(root, [(path, stamp_of(root / path)) for path in _paths_about(root, instruments)])
+
+
 def is_entry_path(path: str) -> bool:
     """Whether a file is named as an entry is. A lab may keep other files in office/, which poverka leaves alone."""
     return _ENTRY_PATH.fullmatch(path) is not None
@@ -209,7 +214,7 @@ def _entries_by_instrument(root: Path, month: str) -> str:
     for file in disk.entries(root, folder) if (root / folder).is_dir() else ():
         path = f"{folder}/{file.name}"
         with suppress(LabError):  # the whole journal reports it
-            entry = _read_entry(root, path) if is_entry_path(path) else None
+            entry = _parse_entry(root, path) if is_entry_path(path) else None
             lines += [f"\n{line.instrument} {name_of(path)}" for line in entry.sessions] if entry else []
     return "".join(lines)
 

@@ -12,5 +12,7 @@ A session's way through this folder:
 `office_round` says what each issued document waits for in the office.
 `session_procedure` says which procedure a draft follows, and `entered` stands in for one that has no file.
 `protocol_numbers` sees that no two standing sessions share one.
+`order_progress` says how far a customer's order has got, `order_checks` whether it fits the lab, and
+`customer_sessions` which documents are one customer's.
 `freshness` tells whether the files that a ledger has read are still the same.
 """

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from poverka.files.problems import LabError
 from poverka.lab.layout import SessionKey
 from poverka.lab.models import Card, Order
-from poverka.lab.office_journal import Act, Done, Journal
+from poverka.lab.office_journal import Act, Done, journal_about
 from poverka.lab.order_index import OrderSummary
 from poverka.lab.repository import Repository
 from poverka.metrology.text import Text, _
@@ -122,7 +122,7 @@ class OrderProgress:
         self.order = ledger.repository.orders[name]
         self.customer = ledger.repository.customers.get(self.order.customer)
         ids = [name for instrument in self.order.instruments for name in ledger.repository.ids_of(instrument)]
-        self.journal = Journal(ledger.repository.root, about=ids)
+        self.journal = journal_about(ledger.repository.root, ids)
         self.items = [self._item(ledger.repository.current(instrument)) for instrument in self.order.instruments]
 
     @property

@@ -19,7 +19,8 @@
   const CYRILLIC = "авекмнорстухё";
   const LATIN = "abekmhopctyxe";  // the letters that look the same
   const ANY_CYRILLIC = new RegExp(`[${CYRILLIC}]`, "g");
-  const LINKED_FACETS = ["standard", "verifier", "procedure", "type", "owner"];  // a link may name one that has no box
+  // A link may name one of these, though it has no box.
+  const LINKED_FACETS = ["standard", "verifier", "procedure", "type", "owner", "in_order"];
 
   let rows;
   let rowsShown = FIRST_ROWS;

@@ -14,10 +14,11 @@ from poverka.documents.templates import Templates
 from poverka.files.problems import Problem
 from poverka.lab.layout import SessionKey
 from poverka.lab.models import Settings
+from poverka.lab.order_index import OrderIndex
 from poverka.lab.repository import Repository
 from poverka.metrology.procedure import Catalogue
 from poverka.metrology.text import Text, _, say
-from poverka.site.pages import calendar, rows
+from poverka.site.pages import calendar, order_pages, rows
 from poverka.site.pages.job import Job
 from poverka.site.pages.labels import LABELS
 from poverka.site.pages.page_frames import NAVIGATION, path_to_root, whole_page
@@ -42,6 +43,8 @@ from poverka.verification.status import Due, DueKind
 FIRST_ROWS = 100  # of a list, which its page shows before rows.js has loaded
 ON_HOME = 10  # items in each part of the home page
 MOST_OPTIONS = 2000  # of a filter; past that, the text box serves
+
+_TITLES = {**NAVIGATION, order_pages.ADDRESS: _("Orders")}  # by address
 
 JOURNAL_STATES = {
     **VERDICT_WORDS,
@@ -175,6 +178,7 @@ def lab_pages(
         **pages.list_files("journal", journal, JOURNAL_STATES),
         "due.ics": calendar.calendar([listed.event for listed in listed_dues], job.as_of),
         **pages.home(journal, dues, problems),
+        **pages.orders(),
         **pages.standards(journal),
         **pages.verifiers(journal, dues),
         **list_files(job, reviewers),
@@ -296,7 +300,15 @@ class _LabPages:
             entered_methods=most_entered(row.procedure for row in journal if _is_entered_and_stands(row)),
             marked={state: _sessions_in_state(journal, state) for state in _URGENT_SESSIONS},
             session_at=self._session,
+            has_orders=bool(OrderIndex(self.repository).orders),
         )
+
+    def orders(self) -> dict[str, bytes]:
+        """The open orders with their instruments, and the latest others. Nothing, in a lab that has none."""
+        context = order_pages.orders_context(self.repository, self.listings, self._summary, self.job.as_of)
+        if context is None:
+            return {}
+        return self._page("pages/orders.html", order_pages.ADDRESS, **context)
 
     def standards(self, journal: Sequence[Row]) -> dict[str, bytes]:
         """Each instrument that is a standard by its card, or that a session has used as one."""
@@ -349,7 +361,7 @@ class _LabPages:
         return next(session for session in sessions if session.key == key)
 
     def _page(self, template: str, address: str, **context: object) -> dict[str, bytes]:
-        title = say(NAVIGATION[address], self.language)
+        title = say(_TITLES[address], self.language)
         body = self.templates.render(
             template,
             self.language,

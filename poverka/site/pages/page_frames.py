@@ -26,7 +26,7 @@ NAVIGATION = {
     "log/index.html": _("Audit log"),
 }
 # All other pages share a frame with those that lie as many folders deep, since its links are relative.
-BY_DEPTH = {2: "-/-/index.html", 3: "-/-/-/index.html"}
+BY_DEPTH = {1: "-/index.html", 2: "-/-/index.html", 3: "-/-/-/index.html"}
 
 
 def path_to_root(address: str) -> str:

@@ -61,6 +61,7 @@ class Row(NamedTuple):
     until: str = ""
     reviewer: str = ""
     approved: str = ""  # the day
+    in_order: str = ""  # the id of the customer's order
 
 
 _FACETS = Row._fields[Row._fields.index("id") :]
@@ -178,6 +179,7 @@ def _journal_row(session: SessionSummary) -> Row:
         until=_iso(session.valid_until),
         reviewer=approval.reviewer if approval else "",
         approved=_iso(approval.at.date()) if approval else "",
+        in_order=session.order,
     )
 
 

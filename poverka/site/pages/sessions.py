@@ -221,6 +221,7 @@ class SessionRenderer:
             review=outcome.review,
             merge=merge,
             annulment_waits=outcome.annulment_waits,
+            order=outcome.folder.given.get("order", ""),
         )
         result = outcome.result
         if result is None:

@@ -41,6 +41,7 @@ class SessionSummary(NamedTuple):
     procedure: str = ""  # its id; or its designation, if the result is entered
     computed: bool = True
     protocol_number: str = ""
+    order: str = ""  # the customer's
 
     @property
     def in_review(self) -> bool:
