@@ -1,6 +1,6 @@
 """Writes a workbook that is meant to be read and printed: a title over each table, on landscape A4, one page wide."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from datetime import date
 from typing import NamedTuple
@@ -82,11 +82,11 @@ class _RowWriter:
         from openpyxl.cell import WriteOnlyCell
 
         self._sheet = sheet
-        self._new_cell = WriteOnlyCell
-        self._plain: Cell = WriteOnlyCell(sheet)
+        self._new_cell: Callable[..., Cell] = WriteOnlyCell
+        self._plain = self._new_cell(sheet)
         for name, value in style.items():
             setattr(self._plain, name, value)
-        self._dated: Cell = WriteOnlyCell(sheet)
+        self._dated = self._new_cell(sheet)
         self._dated._style = copy(self._plain._style)
         self._dated.number_format = DATE_FORMAT
 
@@ -95,7 +95,7 @@ class _RowWriter:
             self._sheet.append(list(map(self._cell, row)))
 
     def _cell(self, value: str | int | date | None) -> Cell:
-        cell: Cell = self._new_cell(self._sheet, value)
+        cell = self._new_cell(self._sheet, value)
         cell._style = (self._dated if isinstance(value, date) else self._plain)._style
         if isinstance(value, str):
             cell.data_type = "s"  # never a formula or an error
