@@ -51,6 +51,7 @@ class CardForm:
     `procedure` is the id of the one to verify it by, if not one that the card names. It takes the place of those,
     unless it is asked for `also`.
     `serves` is "procedure/role", and adds the figures that a standard in that role must give.
+    A screen that shows only a few cells turns `with_own_fields` off. The draft then asks for those that it needs.
     """
 
     def __init__(
@@ -62,6 +63,7 @@ class CardForm:
         procedure: str = "",
         serves: str = "",
         also: bool = False,
+        with_own_fields: bool = True,
     ) -> None:
         self.ledger = ledger
         self.instrument = instrument
@@ -81,8 +83,10 @@ class CardForm:
         self.certificates.append(Node({}))  # the form always has blank cells for one more
         self.blank_certificate = ("certificates", str(len(self.certificates) - 1))
         self.cells = self._plain_cells() | self._spec_cells() | self._certificate_cells()
-        self._own_fields = ledger.repository.settings.fields.of("card")
-        self.cells |= own_cells(self._own_fields, self._tree) | self._stray_cells()
+        self._own_fields = ledger.repository.settings.fields.of("card") if with_own_fields else None
+        if self._own_fields is not None:
+            self.cells |= own_cells(self._own_fields, self._tree)
+        self.cells |= self._stray_cells()
 
     # What the form has.
 
@@ -288,8 +292,9 @@ class CardForm:
         found: list[Problem] = []
         with collected(found):
             read_card(data, self._file, self.ledger.repository.procedures, [])
-        is_worked_on = self.procedure is not None  # a standard that others verify need not have the required fields
-        found += value_problems(parse_yaml(data, self._file, []), self._own_fields, self._file, whole=is_worked_on)
+        if self._own_fields is not None:
+            is_worked_on = bool(self.procedure or self.is_entered)  # only then are the required ones needed
+            found += value_problems(parse_yaml(data, self._file, []), self._own_fields, self._file, whole=is_worked_on)
         known_places = {_place_of(problem) for problem in known}
         problems = [problem for problem in found if _place_of(problem) not in known_places] + known
         if problems:

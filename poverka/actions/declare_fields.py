@@ -53,8 +53,9 @@ class FieldForm:
         if not self.name:
             return texts | {("type",): "text", ("optional",): "yes"}
         declaration = self._declared[self.name]
-        label = say(declaration.field(self.name).label, language)
-        return texts | {("label",): label, ("type",): declaration.type}
+        field = declaration.field(self.name)
+        field_type = "text" if field.kind == "choice" else declaration.type  # words to choose from need no `type`
+        return texts | {("label",): say(field.label, language), ("type",): field_type}
 
     def save(self, version: str, typed: Mapping[Keys, str], language: str) -> None:
         """Write what was typed. Raises LabError, and writes nothing, unless the declaration is then sound."""

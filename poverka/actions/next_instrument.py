@@ -76,7 +76,7 @@ class NextOfType:
             ("owner",): arrival.owner,
             ("owner_address",): self._address_of(arrival.owner),
         }
-        form = CardForm(self.ledger, like=self.instrument)
+        form = CardForm(self.ledger, like=self.instrument, with_own_fields=False)
         return form.save("", typed, self.ledger.repository.settings.language)
 
     def _address_of(self, owner: str) -> str:

@@ -26,7 +26,7 @@ class CorrectionForm:
     """The boxes of a session's card that its documents print, with what this request has typed into them."""
 
     def __init__(self, ledger: Ledger, key: SessionKey) -> None:
-        self.card = CardForm(ledger, ledger.repository.current(key.instrument))
+        self.card = CardForm(ledger, ledger.repository.current(key.instrument), with_own_fields=False)
         cells: dict[Keys, Field] = {
             (name,): self.card.cells[name,] for name in PRINTED_CARD_KEYS if (name,) in self.card.cells
         }

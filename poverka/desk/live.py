@@ -8,6 +8,7 @@ A problem is tied to the form by an element's id: "conditions.humidity" for a bo
 from datetime import date
 from typing import NamedTuple, TypedDict
 
+from flask import url_for
 from markupsafe import Markup
 
 from poverka.actions.editing import DraftForm
@@ -19,8 +20,10 @@ from poverka.desk.state import desk
 from poverka.documents.charts import plot, svg_context
 from poverka.documents.views import printed_check
 from poverka.files.problems import Problem
+from poverka.lab.field_declarations import FIELDS
 from poverka.lab.grids import TypedTable
-from poverka.lab.layout import ATTACHMENTS
+from poverka.lab.layout import ATTACHMENTS, INSTRUMENTS, is_inside
+from poverka.lab.own_fields import own_cells
 from poverka.metrology.declarations import CheckKind, Table
 from poverka.metrology.results import Check
 from poverka.metrology.text import Joined, _
@@ -61,6 +64,7 @@ class _Place(NamedTuple):
     element: str | None  # the id of a box, a table or a cell; None if it is not on the form
     words: object  # for a reader: its label, or else its file
     table: Table | None = None  # that it is, or lies in
+    address: str | None = None  # of another form that it is on
 
 
 class _PlacedProblem(NamedTuple):
@@ -73,6 +77,7 @@ class _Link(NamedTuple):
 
     element: str | None
     words: object
+    address: str | None = None  # of another form
 
 
 class _DrawnChart(NamedTuple):
@@ -123,12 +128,26 @@ class LiveDraft:
                 return _Place(name, self._fields[name].label)
         if problem.file == folder.file(ATTACHMENTS):
             return _Place(ATTACHMENTS, _("The protocol"))
+        if is_inside(problem.file, INSTRUMENTS) and box_name_for(problem, [FIELDS]):
+            return self._place_on_card(problem)
         for typed in self.tables:
             table_file = typed.file or folder.file(f"{typed.table.name}.csv")
             if problem.file == table_file:
                 return _place_in_table(problem, typed)
         file_and_line = f"{problem.file}:{problem.line}" if problem.line else problem.file
         return _Place(None, file_and_line)
+
+    def _place_on_card(self, problem: Problem) -> _Place:
+        """The box of one of the lab's own fields, on the form of the draft's card."""
+        repository = self._draft.ledger.repository
+        instrument = repository.current(self._draft.key.instrument)
+        _card, tree = repository.card_with_tree(instrument)
+        cells = own_cells(repository.settings.fields.of("card"), tree)
+        labels = {box_name(keys): field.label for keys, field in cells.items()}
+        words = Joined((_("The card"), labels.get(box_name_for(problem, labels) or "")), ": ")
+        return _Place(
+            None, words, address=url_for("instruments.card", instrument=instrument, draft=str(self._draft.key))
+        )
 
     def _headline(self) -> Headline:
         result = self._outcome.result
@@ -203,8 +222,8 @@ def _place_in_table(problem: Problem, typed: TypedTable) -> _Place:
 def _link_to_fault(fault: _PlacedProblem) -> _Link:
     """A fault after its place. Off the form, that place is a file and a key or a column."""
     place, problem = fault
-    column = None if place.element else problem.column
-    return _Link(place.element, Joined((place.words, column, problem.message), ": "))
+    column = None if place.element or place.address else problem.column
+    return _Link(place.element, Joined((place.words, column, problem.message), ": "), place.address)
 
 
 def _link_to_gap(gap: _PlacedProblem) -> _Link:
@@ -212,6 +231,6 @@ def _link_to_gap(gap: _PlacedProblem) -> _Link:
     place, problem = gap
     if place.table is not None:
         return _Link(place.table.name, place.table.title)
-    if place.element is not None:
-        return _Link(place.element, place.words)
+    if place.element or place.address:
+        return _Link(place.element, place.words, place.address)
     return _Link(None, problem.message)

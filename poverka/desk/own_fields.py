@@ -13,7 +13,7 @@ from poverka.desk.state import Tone, desk
 from poverka.files.problems import Problem, collected
 from poverka.lab.field_declarations import FIELDS, HOLDERS, OWN_FIELDS
 from poverka.lab.forms import describe
-from poverka.metrology.text import Joined, _
+from poverka.metrology.text import _
 
 blueprint = Blueprint("own_fields", __name__)
 
@@ -50,8 +50,9 @@ def edit(holder: str) -> ResponseReturnValue:
     boxes = make_boxes(form.cells, form.texts(desk().language) | typed)
     _explain(boxes)
     lines = boxes.mark_problems(map(_at_its_box, problems))
-    title = Joined((_("Field"), HOLDERS[form.holder]), ". ")
-    return page("own_field.html", title, form=form, boxes=boxes, problems=lines), 422 if problems else 200
+    return page(
+        "own_field.html", OWN_FIELDS, heading=HOLDERS[form.holder], form=form, boxes=boxes, problems=lines
+    ), 422 if problems else 200
 
 
 @blueprint.post("/settings/fields/<holder>/remove")

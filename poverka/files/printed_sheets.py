@@ -1,15 +1,20 @@
 """Writes a workbook that is meant to be read and printed: a title over each table, on landscape A4, one page wide."""
 
+import textwrap
 from collections.abc import Callable, Sequence
 from copy import copy
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from poverka.files.spreadsheets import DATE_FORMAT, Cell, Worksheet, workbook_bytes
 
 Row = Sequence[str | int | date | None]
 
-_HEAD_HEIGHT = 48  # points: three lines
+_FONT = "Calibri"
+_TEXT_SIZE = 11
+_LINE_HEIGHT = 15  # points
+_CHARACTER_WIDTH = 1.15  # of a Cyrillic letter or a bold one, in the digits that a column is measured in
 _TITLE_SIZE = 14
 _MARGIN = 0.5  # inches
 
@@ -45,7 +50,10 @@ def _set_up_page(sheet: Worksheet, printed: PrintedSheet) -> None:
     head_line = 1 + len(printed.notes) + 1
     for number, width in enumerate(printed.widths, 1):
         sheet.column_dimensions[get_column_letter(number)].width = width
-    sheet.row_dimensions[head_line].height = _HEAD_HEIGHT
+    for line, row in enumerate([printed.head, *printed.rows], head_line):
+        text_lines = max(map(_lines_taken, row, printed.widths))
+        if text_lines > 1:  # not every program makes a row as high as its wrapped text
+            sheet.row_dimensions[line].height = text_lines * _LINE_HEIGHT
     sheet.freeze_panes = f"A{head_line + 1}"
     sheet.print_title_rows = f"{head_line}:{head_line}"
     if not printed.totals:  # sorting would mix them in with the rows
@@ -59,6 +67,11 @@ def _set_up_page(sheet: Worksheet, printed: PrintedSheet) -> None:
     sheet.oddFooter.center.text = "&P / &N"
 
 
+@lru_cache(maxsize=4096)
+def _lines_taken(value: str | int | date | None, width: int) -> int:
+    return len(textwrap.wrap(value, int(width / _CHARACTER_WIDTH))) if isinstance(value, str) else 1
+
+
 def _write(sheet: Worksheet, printed: PrintedSheet) -> None:
     from openpyxl.styles import Alignment, Border, Font, Side
 
@@ -66,9 +79,9 @@ def _write(sheet: Worksheet, printed: PrintedSheet) -> None:
     border = Border(left=line, right=line, top=line, bottom=line)
     wrapped = Alignment(vertical="top", wrap_text=True)
     centred = Alignment(horizontal="center", vertical="center", wrap_text=True)
-    bold = Font(bold=True)
+    bold = Font(name=_FONT, size=_TEXT_SIZE, bold=True)
 
-    _RowWriter(sheet, font=Font(bold=True, size=_TITLE_SIZE)).write([[printed.title]])
+    _RowWriter(sheet, font=Font(name=_FONT, bold=True, size=_TITLE_SIZE)).write([[printed.title]])
     _RowWriter(sheet).write([[note] for note in printed.notes])
     _RowWriter(sheet, font=bold, border=border, alignment=centred).write([printed.head])
     _RowWriter(sheet, border=border, alignment=wrapped).write(printed.rows)

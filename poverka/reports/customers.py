@@ -5,6 +5,8 @@ from collections import Counter, defaultdict
 from poverka.lab.customers import Spelling, spelling_key
 from poverka.reports.workload import Owner, Workload
 
+_FOR_SORTING = str.maketrans("ё", "е", '«»“”"')
+
 
 def customer_names(workload: Workload) -> dict[tuple[str, str], str]:
     """The name that each `Owner` is listed under. It is empty for an instrument that has none.
@@ -43,4 +45,4 @@ def distinct_names(names_by_id: dict[str, str]) -> dict[str, str]:
 
 def in_order_of_names(name: str) -> tuple[bool, str]:
     """A key that sorts customers by name, with the instruments that have none last."""
-    return not name, name.casefold().replace("ё", "е")
+    return not name, name.casefold().translate(_FOR_SORTING)

@@ -9,9 +9,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from enum import StrEnum
 from functools import lru_cache
-from typing import NamedTuple
-
-from babel.dates import get_month_names
+from typing import Literal, NamedTuple
 
 from poverka.files.problems import refusal
 from poverka.lab.scalars import YEARS
@@ -25,6 +23,7 @@ NO_MONTH = 0
 MONTHS = range(1, 13)
 WITHOUT_MONTH = _("Overdue or with no date")
 _COLUMNS = 1 + len(MONTHS) + 1  # those with no month, the months, and the whole year
+_Width = Literal["wide", "abbreviated"]
 
 
 class Progress(StrEnum):
@@ -64,16 +63,19 @@ class Line(NamedTuple):
         return date.fromisoformat(self.day) if self.day else None
 
 
-def month_name(month: int, width: str = "wide") -> object:
-    """A month for `say`. The `width` may be "abbreviated"."""
+def month_name(month: int, width: _Width = "wide") -> object:
+    """A month, or the want of one, for `say`."""
     if month == NO_MONTH:
         return WITHOUT_MONTH
     return _month_names(width)[month]
 
 
 @lru_cache
-def _month_names(width: str) -> dict[int, Spelt]:
-    english, russian = (get_month_names(width, "stand-alone", language) for language in Spelt._fields)  # type: ignore[arg-type]
+def _month_names(width: _Width) -> dict[int, Spelt]:
+    from babel.dates import get_month_names  # here, because it is slow to import
+
+    english = get_month_names(width, "stand-alone", "en")
+    russian = get_month_names(width, "stand-alone", "ru")
     return {month: Spelt(english[month], russian[month].capitalize()) for month in MONTHS}
 
 

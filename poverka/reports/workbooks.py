@@ -22,7 +22,7 @@ _SCHEDULE_COLUMNS = {
     _("Kind of work"): 13,
     _("Procedure"): 20,
     _("Verification interval, months"): 15,
-    _("Date of the last verification"): 12,
+    _("Date of the last verification"): 13,
     _("Date"): 12,
     _("State"): 22,
 }
@@ -39,8 +39,8 @@ _WORK_COLUMNS = {
     _("Valid until"): 13,
 }
 _LABEL_WIDTH = 42
-_MONTH_WIDTH = 7
-_COUNT_WIDTH = 16
+_MONTH_WIDTH = 8
+_COUNT_WIDTH = 18
 _LIST = _("List")
 
 
@@ -100,7 +100,7 @@ class _Writer:
         return [
             self._say(month_name(line.month)),
             *self._instrument_cells(item, line.customer),
-            term.interval_months or None if term else None,
+            (term.interval_months or None) if term else None,
             _date(term.last_done) if term else None,
             line.as_date,
             self._say(PROGRESS_WORDS[line.progress]),

@@ -194,3 +194,12 @@ def test_a_session_takes_its_orders_fields(bench):
     bench.ok("seal", f"measurements/item/{DAY}")
     record = json.loads((bench.root / f"measurements/item/{DAY}/record.json").read_bytes())
     assert record["frozen"]["documents"]["fields"]["order"] == {"contract": {"label": "Договор", "value": "12/25"}}
+
+
+def test_the_next_gauge_starts_without_its_cards_fields_and_its_draft_leads_to_them(bench):
+    client = application(Desk(bench.root, "ru")).test_client()
+    started = client.post(f"/sessions/item/{DAY}/next", data={"serial": "2"}, follow_redirects=True)
+    (link,) = html.fromstring(started.text).xpath("//a[contains(., 'Цех')]/@href")
+    saved = sent_with(client, link, {"fields.shop": "5"})
+    assert saved.location.endswith(f"-2/{DAY}")
+    assert not html.fromstring(client.get(saved.location).text).xpath("//a[contains(., 'Цех')]")

@@ -90,9 +90,9 @@ def schedule_lines(lab, *arguments):
 
 def test_the_schedule_has_what_was_done_what_is_ahead_and_what_is_overdue(bench):
     assert schedule_lines(bench) == [
+        (ALPHA, "00draft", "2025-05-31", "overdue"),
         (SERVICE, "00annulled", None, "no earlier work is known"),
         (SERVICE, "00unfit", None, "unfit"),
-        (ALPHA, "00draft", "2025-05-31", "overdue"),
         (FORMULA, "007", "2025-01-15", "carried out"),
         (ALPHA, "00corrected", "2025-03-10", "carried out"),
         (ALPHA, "00quarterly", "2025-05-01", "carried out"),
@@ -113,8 +113,8 @@ def test_the_report_counts_issued_work_once_and_says_what_it_leaves_out(bench):
     tables = sheets(written_by(bench, "report", *YEAR))
     assert tables["By customer"] == [
         (FORMULA, 1, None, None, None, 1, 1),
-        (SERVICE, 1, 1, None, None, 2, None),
         (ALPHA, 2, None, None, None, 2, None),
+        (SERVICE, 1, 1, None, None, 2, None),
         ("In all", 4, 1, 0, 0, 5, 1),
     ]
     assert [(row[0], row[5]) for row in tables["By procedure"]] == [("МИ 2124-90", 4), ("МП 1", 1), ("In all", 5)]
