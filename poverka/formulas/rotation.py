@@ -27,21 +27,31 @@ _TRIGONOMETRIC = ("sin", "cos", "tan")
 _PLAIN_KINDS = (NodeKind.NUMBER, NodeKind.GROUP, NodeKind.PREFIX, NodeKind.PRODUCT)
 _HIGHEST_POWER = 12
 _CLOSENESS = 3e-4  # in decades, within which a number such as 6.28 is taken for 2π
+_ROUGH_CLOSENESS = 2e-3  # likewise, for 0.0167 as 1/60
+_SIXTIES = (30, 60, 90, 120, 180, 360, 1800, 3600, 30_000, 60_000)  # as in π·n/30, or in π·d·n/60000 with millimetres
 
 
 class Rotation(NamedTuple):
-    """The powers of turns and of radians in a figure, and the product of the plain numbers among its factors."""
+    """The powers of turns and of radians in a figure, and what the plain numbers among its factors come to."""
 
     turns: float = 0
     radians: float = 0
-    factor: float = 1.0
+    factor: float = 1.0  # their product
+    pis: float = 0  # the power of π among them
+    has_sixty: bool = False  # or another number by which people convert minutes or degrees
 
     def times(self, other: "Rotation", power: float = 1) -> "Rotation":
         try:
             factor = self.factor * other.factor**power
         except ArithmeticError:  # evaluation reports it
             factor = math.nan
-        return Rotation(self.turns + other.turns * power, self.radians + other.radians * power, factor)
+        return Rotation(
+            turns=self.turns + other.turns * power,
+            radians=self.radians + other.radians * power,
+            factor=factor,
+            pis=self.pis + other.pis * power,
+            has_sixty=self.has_sixty or other.has_sixty,
+        )
 
     @property
     def is_neutral(self) -> bool:
@@ -71,16 +81,29 @@ def of_fixed_unit(unit: str) -> Rotation:
     return Rotation(turns, radians).as_angle_if_both
 
 
+def of_number(number: float) -> Rotation:
+    """What a number without a unit holds."""
+    size = abs(number)
+    if not 0 < size < math.inf:
+        return Rotation(factor=size)
+    is_pi = any(abs(math.log10(size) - math.log10(constant)) <= _CLOSENESS for constant in (math.pi, math.tau))
+    is_sixty = any(abs(abs(math.log10(size)) - math.log10(sixty)) <= _ROUGH_CLOSENESS for sixty in _SIXTIES)
+    return Rotation(factor=size, pis=int(is_pi), has_sixty=is_sixty)
+
+
 def clash(first: Rotation, second: Rotation) -> bool:
     """Whether one has turns where the other has radians, and their plain factors do not make up for that.
 
-    A power of ten among the factors, as for a percentage, has nothing to do with it.
+    They do if π stands where it should, whatever ratio goes with it, as in 2π·n/3. But a 60 beside it converts minutes
+    a second time. Without a π that can be told, they must come to 2π, but for a power of ten, as for a percentage.
     """
     ratio = first.times(second, -1)
     if ratio.turns * ratio.radians >= 0:
         return False
     if not 0 < ratio.factor < math.inf:
         return ratio.factor != 0  # nothing is nothing in any unit
+    if ratio.pis == ratio.turns and not ratio.has_sixty:
+        return False
     decades_left = math.log10(ratio.factor) - ratio.turns * math.log10(math.tau)
     return abs(decades_left - round(decades_left)) > _CLOSENESS
 
@@ -113,9 +136,9 @@ class RotationChecker:
             self.check(clause)
         match node.kind:
             case NodeKind.NUMBER:
-                return self._of_unit(node.unit) if node.unit else Rotation(factor=abs(float(node.number)))
+                return self._of_unit(node.unit) if node.unit else of_number(float(node.number))
             case NodeKind.NAME:
-                return Rotation(factor=math.pi) if node.key == "pi" else self._of_name(node.key)
+                return of_number(math.pi) if node.key == "pi" else self._of_name(node.key)
             case NodeKind.PRODUCT:
                 return _product(parts, node.signs)
             case NodeKind.POWER:

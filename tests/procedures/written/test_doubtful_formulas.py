@@ -45,6 +45,11 @@ WRONG = [
     ("sin(f * t)", "1"),
     ("cos(counted)", "1"),
     ("pi * n / 30", "rad/s"),
+    ("2 * pi * n / 60 / 3", "rad/s"),
+    ("2 * pi * n * 0.0167", "rad/s"),
+    ("rate * 60 / (2 * pi)", "rpm"),
+    ("n * 180 / pi", "°/s"),
+    ("n / (2 * pi) / 3", "rad/s"),
     ("max(n; rate)", "rpm"),
     ("if(n > rate; 1; 0)", "1"),
     ("rectangular(rate; 1 [rpm])", "°/s"),
@@ -55,6 +60,11 @@ WRONG = [
 ]
 RIGHT = [
     ("2 * pi * n", "rad/s", math.tau),
+    ("2 * pi * n / 3", "rad/s", math.tau / 3),
+    ("6.28 * n * 1.05", "rad/s", 6.594),
+    ("(2 * pi * n + rate) / 2", "rad/s", math.tau),
+    ("rate / two_pi / sqrt(3)", "rpm", 60 / math.sqrt(3)),
+    ("sin(pi * f * t)", "1", 1),
     ("two_pi * f", "rad/s", 50 * math.tau),
     ("n * 360 [°]", "rad/s", math.tau),
     ("n - rate / 360 [°]", "rpm", 0),
