@@ -43,7 +43,8 @@ class _AdministrativeWriter(Writer):
 
     def fill(self, data: Element) -> None:
         software = self.add_named(data, "dccSoftware/software", "poverka")
-        add(software, "release", f"v{__version__}")  # as PTB's Schematron wants it
+        version = self.outcome.record.poverka if self.outcome.record else __version__  # an upgrade changes no DCC
+        add(software, "release", f"v{version}")  # as PTB's Schematron wants it
         self._add_core_data(add(data, "coreData"))
         self._add_instrument(add(data, "items"))
         self._add_lab(add(data, "calibrationLaboratory"))

@@ -187,3 +187,10 @@ def test_a_seal_may_have_scipys_last_digits_and_no_more(lab, monkeypatch, error,
         other.setattr(sources, "_quantile", lambda *given: true_factor(*given) * Decimal(1 + error))
         lab.ok("seal", CALIBRATION)
     assert lab.report(CALIBRATION, base="main").exit_status == status
+
+
+def test_a_dcc_names_the_poverka_that_sealed_it(lab, monkeypatch):
+    lab.issue(manganin(exact()))
+    issued = dccs(lab)
+    monkeypatch.setattr("poverka.exports.dcc.__version__", "7.0.0")
+    assert dccs(lab) == issued
