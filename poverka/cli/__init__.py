@@ -19,6 +19,7 @@ import typer
 
 from poverka.cli import console, locking, usage
 from poverka.cli.exit_status import ExitStatus
+from poverka.files import system_errors
 from poverka.files.problems import LabError
 from poverka.locale import LANGUAGES, user_language
 from poverka.metrology.text import _
@@ -177,7 +178,7 @@ def _report_failure(error: Exception, command: str | None) -> ExitStatus:
     elif isinstance(error, LabError):
         console.complain(error.problems)
     elif isinstance(error, OSError):
-        _report_system_error(error)
+        console.err(system_errors.explained(error))
     elif _is_unencodable_file_name(error):
         console.err(_("This system's locale cannot name the lab's files. Set PYTHONUTF8=1, and run it again."))
     else:
@@ -190,15 +191,6 @@ def _report_wrong_call(error: typer.TyperException, command: str | None) -> None
     on_one_line = " ".join(error.format_message().split())
     call = f"poverka {command}" if command else "poverka"
     console.err(_("Wrong call: {reason} See `{command} --help`.", reason=usage.translated(on_one_line), command=call))
-
-
-def _report_system_error(error: OSError) -> None:
-    message = _(
-        "{file}: {reason}. Check the free space and the permissions, and close any program that holds it.",
-        file=error.filename or "poverka",
-        reason=error.strerror or str(error),
-    )
-    console.err(message)
 
 
 def _is_unencodable_file_name(error: Exception) -> bool:

@@ -48,7 +48,7 @@ from poverka.desk.access import FORBIDDEN, allow_visitors, enforce_roles, may_se
 from poverka.desk.pages import localised, page, previous_url, sentences
 from poverka.desk.state import Desk, desk, sharing
 from poverka.desk.turns import BUSY, takes_own_turn
-from poverka.files import disk
+from poverka.files import disk, system_errors
 from poverka.files.problems import LabError, Problem, refusal
 from poverka.lab.layout import TEMPLATES
 from poverka.locale import LANGUAGES
@@ -195,12 +195,7 @@ def _explain(error: Exception) -> tuple[list[Problem], int]:
         return [Problem("request", "", message)], error.code or HTTPStatus.BAD_REQUEST
 
     if isinstance(error, OSError):
-        message = _(
-            "{file}: {reason}. Check the free space and the permissions, and close any program that holds it.",
-            file=error.filename or "poverka",
-            reason=error.strerror or str(error),
-        )
-        return [Problem("disk", "", message)], HTTPStatus.SERVICE_UNAVAILABLE
+        return [Problem("disk", "", system_errors.explained(error))], HTTPStatus.SERVICE_UNAVAILABLE
 
     message = _("This is a fault in poverka itself, not in your files: {error}. Please report it.", error=repr(error))
     return [Problem("fault", "", message)], HTTPStatus.INTERNAL_SERVER_ERROR

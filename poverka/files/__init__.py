@@ -1,6 +1,6 @@
 """Turns bytes into grids and YAML trees that remember their places, and back. It knows no lab.
 
-problems                    what is wrong with an input, as data
+problems, system_errors     what is wrong with an input, as data; the operating system's errors, in our words
 disk, changes, names        reading and writing safely; whether a file has changed; names that travel
 encoding                    bytes → text
 yamltree, yamledit          YAML → a tree of text; setting keys in YAML that a person wrote

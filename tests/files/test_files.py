@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import poverka
-from poverka.files import disk
+from poverka.files import disk, system_errors
+from poverka.metrology.text import say
 from tests.fixtures.instruments import barometer, manganin
 from tests.support import exact, replace_in
 
@@ -279,3 +280,14 @@ def test_new_russian_names_cost_one_listing_of_their_folder(tmp_path, monkeypatc
     assert listed == [tmp_path / "cards"]
     assert len(listdir(tmp_path / "cards")) == 51
     assert (tmp_path / "cards" / half).read_text() == "new"
+
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [
+        (PermissionError(13, "Access is denied", "a.pdf"), "a.pdf: it cannot be read or written. Close any program"),
+        (OSError("a library's words"), "the system refused the work (OSError). Check"),
+    ],
+)
+def test_an_error_of_the_system_is_told_in_our_own_words(error, words):
+    assert say(system_errors.explained(error), "en").startswith(words)
