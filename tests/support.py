@@ -95,7 +95,7 @@ def is_of_agenda(path):
 
 
 def is_of_lock(path):
-    return path.parent.name == "poverka-work" and path.stem in ("writing", "building", ".gitignore")
+    return path.parent.name == "poverka-work" and path.stem in ("writing", "building", "output", ".gitignore")
 
 
 class Bench:

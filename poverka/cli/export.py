@@ -13,10 +13,9 @@ from poverka.actions.office import Clerk, never_exported, repeat_warnings
 from poverka.cli import console, options
 from poverka.cli.exit_status import ExitStatus
 from poverka.exports.leftovers import leftovers
-from poverka.files.disk import write_all
 from poverka.files.problems import refusal
 from poverka.lab.lock import writing
-from poverka.lab.outputs import refuse_lab_folder
+from poverka.lab.outputs import refuse_lab_folder, write_output
 from poverka.metrology.text import _
 from poverka.verification.selection import Selection, select
 
@@ -72,7 +71,7 @@ def write_files(export: Export, out: Path) -> None:
         raise typer.Exit(ExitStatus.REJECTED)
 
     console.complain(export.notices)
-    write_all(out, export.files)
+    write_output(export.ledger.repository.root, out, export.files)
     if export.files:
         console.out(_("Files written to {folder}: {count}.", folder=str(out), count=len(export.files)))
     else:

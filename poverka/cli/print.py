@@ -7,9 +7,9 @@ from typing import Annotated
 from poverka.actions.office import Clerk
 from poverka.actions.print import LABELS_FILE, Printed, print_issued
 from poverka.cli import console, options
-from poverka.files.disk import composed, write_all
+from poverka.files.disk import composed
 from poverka.lab.layout import SessionKey, sessions_path
-from poverka.lab.outputs import refuse_lab_folder
+from poverka.lab.outputs import refuse_lab_folder, write_output
 from poverka.lab.repository import Repository
 from poverka.metrology.text import Joined, _
 from poverka.verification.customer_sessions import Found, sessions_of_customer, sessions_of_order
@@ -54,7 +54,7 @@ def command(
 
     with console.progress(_("Printing")) as progress:
         printed = print_issued(ledger, selection, named=named, owner=owner, protocols=protocols, progress=progress)
-    write_all(out, printed.files)
+    write_output(ledger.repository.root, out, printed.files)
     console.complain(notices)
     if owner:
         console.out_lines(Joined((_("Owner"), name, count), ": ") for name, count in printed.owners.items())

@@ -269,6 +269,14 @@ def is_temporary(name: str) -> bool:
     return name.startswith(".poverka-") and name.endswith(".tmp")
 
 
+def remove_temporary(paths: Iterable[Path]) -> None:
+    """Remove the half-written files among these. The caller knows that nobody is still writing them."""
+    for path in paths:
+        if is_temporary(path.name):
+            with suppress(OSError):  # such a file is never read, so one that stays does no harm
+                extended_path(path).unlink()
+
+
 def write_atomic(path: Path, data: bytes | str) -> None:
     """Write the whole file, or leave what was there. Missing folders are made, and text is written as UTF-8."""
     path = extended_path(path)

@@ -57,6 +57,11 @@ def building(root: Path, patience: float = PATIENCE) -> AbstractContextManager[N
     return _lock_of(root, _BUILDING).held(patience, shared=False)
 
 
+def writing_output(root: Path) -> AbstractContextManager[None]:
+    """Run a block as the only one that writes this lab's printed or exported files."""
+    return _lock_of(root, "output").held(PATIENCE, shared=False)
+
+
 def trying_out(root: Path) -> AbstractContextManager[None]:
     """Run a block as the only user of the checkout in which requests are tried."""
     return _lock_of(root, "trying-out").held(PATIENCE, shared=False)

@@ -8,7 +8,6 @@ never finished, since only their command can vouch for them; those that git has 
 import os
 import posixpath
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from poverka import git
@@ -39,10 +38,7 @@ def remove_temporary_files(root: Path) -> None:
     for top in (*layout.LAB_FOLDERS, layout.CONFLICTS, layout.WORKING_FOLDER):
         for folder, _subfolders, names in os.walk(root / top):
             paths += [Path(folder, name) for name in names if disk.is_temporary(name)]
-    for path in paths:
-        if disk.is_temporary(path.name):
-            with suppress(OSError):  # such a file is never read, so one that stays does no harm
-                disk.extended_path(path).unlink()
+    disk.remove_temporary(paths)
 
 
 def _undo_or_finish(root: Path, entries: Sequence[Entry]) -> Text:

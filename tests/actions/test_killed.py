@@ -13,6 +13,8 @@ from poverka.lab.lock import clear_up
 from tests.actions.gauges import DAY, book, gauge, verified
 from tests.actions.kills import killed_at_every_step, work_in
 from tests.actions.team import Team, stage
+from tests.fixtures.instruments import manganin
+from tests.support import exact
 
 NOTE = b"# edited after the kill\n"
 REGISTER = "Наименование СИ;Тип;Зав. №\nТермометр;ТЛ-4;7\nТермометр;ТЛ-4;8\n"
@@ -170,3 +172,14 @@ def test_a_process_that_really_dies_is_cleared_up_after(lab):
     again = lab.ok("rename", "a", "b")
     assert "is undone" in again.err
     assert "Drafts moved with it: 2" in again.out
+
+
+@pytest.mark.parametrize("command", [("print", "measurements"), ("export", "dcc")])
+def test_the_next_output_to_a_folder_removes_what_a_killed_one_left(lab, command):
+    lab.issue(manganin(exact()))
+    out = lab.root.with_name("out")
+    out.mkdir()
+    (out / ".poverka-1-1.tmp").write_bytes(b"%PDF")
+    (out / "own.tmp").touch()
+    lab.ok(*command, "--out", out)
+    assert [path.name for path in out.glob("*.tmp")] == ["own.tmp"]
