@@ -95,12 +95,14 @@ def note_number_format(cell_format: CellFormat, value: float, stored: str, code:
     is_scaled = _divides_by_thousands(section.digits) or (is_percentage and "%" in after)
     has_wrong_sign = value != 0 and shows_minus != (value < 0)
     shows_no_number = not section.digits
+    padded = stored.zfill(len(section.digits)) if _PADS_WITH_ZEROS.fullmatch(section.digits) else stored
     if shows_no_number or is_scaled or has_wrong_sign or _garbles_digits(before, section.digits, after):
         cell_format.doubt = shown_otherwise(stored, code)
     elif before or after.strip():
         note_affixes(cell_format, before, stored, after)
+        cell_format.spelt = section.lead + padded.removesuffix(" %") + section.tail
     elif _PADS_WITH_ZEROS.fullmatch(section.digits) and stored.isdecimal():
-        cell_format.shown = stored.zfill(len(section.digits))  # as the serial 123 is seen as 00123
+        cell_format.shown = padded  # as the serial 123 is seen as 00123
 
 
 def _shows_other_figures(value: float, stored: str, digits: str) -> bool:
@@ -143,6 +145,7 @@ def note_text_format(cell_format: CellFormat, stored: str, code: str) -> None:
         cell_format.unseen = not section.before
         cell_format.doubt = shown_otherwise(stored, code)
     elif section.before or section.after:
+        cell_format.spelt = section.lead + (cell_format.shown or stored) + section.tail
         note_affixes(cell_format, section.before, cell_format.shown or stored, section.after)
 
 

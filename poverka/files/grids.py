@@ -42,6 +42,7 @@ class CellFormat:
     """How a workbook's cell differs, to the eye, from the bare value that it stores."""
 
     shown: str | None = None  # as a person reads it: with the format's unit, or a raised exponent
+    spelt: str | None = None  # with a format's own text, spaces and zeros just as they stand, as in the serial A-00017
     unit: str = ""  # what the number format writes after the number
     doubt: Text | None = None  # why what is seen cannot be trusted to be what is stored
     later_doubt: Text | None = None  # one that seals of formats 1 to 3 do not heed

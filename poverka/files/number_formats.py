@@ -63,12 +63,20 @@ class _Condition(NamedTuple):
 class Section(NamedTuple):
     """How one section of a format prints a value."""
 
-    before: str  # the text before the value
+    lead: str  # the text before the value, with its spaces
     digits: str  # the placeholders, with any text that stands among them in quotes
-    after: str
+    tail: str  # and after it
     condition: _Condition | None
     is_white: bool
     meaning: Meaning
+
+    @property
+    def before(self) -> str:
+        return self.lead.strip()
+
+    @property
+    def after(self) -> str:
+        return self.tail.strip()
 
 
 class _Part(NamedTuple):
@@ -146,9 +154,9 @@ def _parse_section(tokens: list[str]) -> Section:
     parts = [part for part in map(_printed_part, tokens) if part is not None]
     start, end = _value_span(parts)
     return Section(
-        before="".join(part.text for part in parts[:start]).strip(),
+        lead="".join(part.text for part in parts[:start]),
         digits="".join(map(_quoted_if_text, parts[start:end])),
-        after="".join(part.text for part in parts[end:]).strip(),
+        tail="".join(part.text for part in parts[end:]),
         condition=_last_condition(tokens),
         is_white=any(token.lower() in _WHITE for token in tokens),
         meaning=_meaning(tokens),

@@ -248,6 +248,7 @@ def _note_shown_number(cell_format: CellFormat, value: float, stored: str, shown
         cell_format.doubt = cell_formats.shown_otherwise(stored, shown)
     elif before or after:
         cell_formats.note_affixes(cell_format, before, stored, after)
+        cell_format.spelt = shown
     elif digits.isdecimal() and digits.lstrip("0") == stored:
         cell_format.shown = digits  # with its leading zeros
 

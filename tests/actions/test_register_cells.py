@@ -192,3 +192,12 @@ def test_the_desk_offers_the_choices(lab):
         assert cards(lab) == {}
         desk.upload("import/register", "a.csv", register, write="", words="списан", words_choice="retired")
     assert [bool(card["retired"]) for card in cards(lab).values()] == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("cell", "serial"),
+    [(Raw(17, '"A-"00000'), "A-00017"), (Raw(17, '"№ "0'), "№ 17"), (Raw("17", '"B"@"/2"'), "B17/2")],
+)
+def test_a_serial_has_the_letters_and_zeros_of_its_format(lab, cell, serial):
+    take(lab, *as_xlsx(serial=cell))
+    assert [card["serial"] for card in cards(lab).values() if card["type"] == "МП"] == [serial]

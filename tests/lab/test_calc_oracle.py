@@ -46,6 +46,7 @@ NUMBER_FORMATS = [
     *("0.0;(0.0)", "0.0;0.0", "0.0;[Red]-0.0", "[>100]0;0.00", '[<0]"low";0.0', "0.0_)", "[$-419]0.00", ";;;"),
     *("d-mmm", "mmm-yy", "h:mm", "[h]:mm", "mm:ss.0", "dd.mm.yyyy", "0.0;dd.mm.yyyy"),
 ]
+NAME_FORMATS = ['"A-"00000', '"№ "0', '000"/b"']
 DATE_FORMATS = {  # each with the way to read what it shows
     "dd\\.mm\\.yyyy": "%d.%m.%Y",
     "yyyy\\-mm\\-dd": "%Y-%m-%d",
@@ -64,6 +65,8 @@ def random_number(rng):
 def random_name(rng):
     if rng.random() < 0.3:
         return random_number(rng)
+    if rng.random() < 0.1:
+        return Raw(rng.randint(1, 999), rng.choice(NAME_FORMATS))
     if rng.random() < 0.3:  # Calc, unlike Excel, applies a format only to one line in one font
         return Raw("N1", rng.choice(TEXT_FORMATS))
     text = "N" + "".join(rng.choices(TEXT_PIECES, k=rng.randint(1, 4)))

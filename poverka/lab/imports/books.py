@@ -163,7 +163,8 @@ def identifier(cell: Cell) -> str:
     """A serial, a type or another name. Raises BadValue if a spreadsheet has made something else of it."""
     if cell.kept_as_text:
         return cell.text
-    fault = cell_faults.no_longer_text(cell.text, cell.format)
+    text = " ".join((cell.format.spelt or cell.text).split())
+    fault = cell_faults.no_longer_text(text, cell.format)
     is_in_text_file = not cell.sheet.grid.sheet  # which does not say what was a date
     is_date = is_in_text_file and _DATE_IN_FIGURES.fullmatch(cell.text)
     is_fraction = cell.is_stored_as_number and "." in cell.text  # of which its mark and its last zeros are lost
@@ -171,7 +172,7 @@ def identifier(cell: Cell) -> str:
         fault = cell_faults.turned_into(cell.text)
     if fault:
         raise BadValue("excel-date", fault)
-    return cell.text
+    return text
 
 
 def readable_text(cell: Cell) -> str:

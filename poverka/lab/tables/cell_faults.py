@@ -15,7 +15,7 @@ from poverka.lab.tables.sheets import Sheet
 from poverka.metrology.declarations import Field
 from poverka.metrology.text import Text, _
 
-_RUSSIAN_MONTH = "(?:янв|фев|февр|мар|апр|май|мая|июн|июл|авг|сен|сент|окт|ноя|нояб|дек)"
+_RUSSIAN_MONTH = "(?:[Яя]нв|[Фф]евр?|[Мм]а[рйя]|[Аа]пр|[Ии]ю[нл]|[Аа]вг|[Сс]ент?|[Оо]кт|[Нн]ояб?|[Дд]ек)"
 _ENGLISH_MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"  # in capitals it may be a type, as MAR-10
 _MONTH = rf"(?:{_RUSSIAN_MONTH}\.?|{_ENGLISH_MONTH})"
 _DAY = r"(?:0?[1-9]|[12]\d|3[01])"
@@ -46,7 +46,8 @@ def made_date(text: str, cell_format: CellFormat) -> Text | None:
 
 def no_longer_text(text: str, cell_format: CellFormat) -> Text | None:
     """Why a cell that should hold a name or a serial, and reads as `text`, does not hold what a person sees in it."""
-    if cell_format.other_figures:
+    lacks_zeros = cell_format.spelt and "".join(cell_format.spelt.split()) != "".join(text.split())
+    if cell_format.other_figures or lacks_zeros:
         return _(
             "it holds the number {stored}, and shows other figures. Format the cell as text, and type it again",
             stored=excerpt(text),
