@@ -19,6 +19,7 @@ from poverka.desk.pages import (
     asked_day,
     known_session,
     page,
+    sentences,
     session_url,
 )
 from poverka.desk.starting import start_draft
@@ -99,6 +100,7 @@ def show(instrument: str) -> ResponseReturnValue:
         history=history,
         drafts=[outcome.key for outcome in history if not (outcome.sealed or outcome.withdrawn)],
         problems=boxes.mark_problems(problems),
+        advice=sentences(ledger.repository.advice.get(instrument, [])),
         can_discard=card is not None and can_discard_card(ledger, instrument),
         open_order=OrderIndex(ledger.repository).order_for(instrument, date.max),
         found_by=request.args.get("found_by", ""),

@@ -5,7 +5,8 @@ asks of the instrument, and the figures that other procedures ask of it when it 
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from typing import Any
 
 from poverka.files.problems import LabError, Problem, distinct, suggestion
@@ -13,8 +14,9 @@ from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab import formats, remits
 from poverka.lab.field_declarations import FIELDS
 from poverka.lab.fields import Reader, absent
-from poverka.lab.models import Card
+from poverka.lab.models import Card, Certificate
 from poverka.lab.scalars import BadValue, quantity
+from poverka.metrology.dates import add_months
 from poverka.metrology.declarations import Field, Scope, unit_in
 from poverka.metrology.procedure import Catalogue, Procedure, role_figures
 from poverka.metrology.text import Text, _
@@ -23,6 +25,7 @@ LONGEST_INTERVAL = 600  # months
 USUAL_INTERVAL = 72  # months; few instruments but household meters go longer
 ENDS_BEFORE_ISSUE = _("the certificate ends before it was issued. Correct the dates")
 
+_ROUNDED_TERM = 1  # a term may run so many months past its interval, to a month's end
 _INTERVAL = formats.named(formats.CARD)["interval_months"]
 # The keys of a `spec` that were measured on one instrument, and so are not copied to another of its type.
 _INDIVIDUAL_FIGURES = ("polynomial", "polynomial_date", "corrections", "capillary_area", "mass", "mass_expanded")
@@ -73,7 +76,9 @@ def read_card(data: bytes, file: str, catalogue: Catalogue, advice: list[Problem
     advice += remits.mistyped_ids(tree.get("serves"), file, "serves", catalogue)
     values["spec"] = spec.plain() or {}
     values[FIELDS] = tree.get(FIELDS).plain()
-    return Card.model_validate(values), tree
+    card = Card.model_validate(values)
+    advice += _advice_on_terms(card, tree, file)
+    return card, tree
 
 
 def _check_specs(spec: Node, procedures: Sequence[Procedure], reader: Reader, *, whole: bool) -> None:
@@ -145,6 +150,36 @@ def _check_certificate_dates(values: Mapping[str, Any], tree: Node, reader: Read
         valid_until = certificate.get("valid_until")
         if issued and valid_until and valid_until < issued:
             reader.complain("bad-date", ENDS_BEFORE_ISSUE, node.get("valid_until"), "certificates.valid_until")
+
+
+def _advice_on_terms(card: Card, tree: Node, file: str) -> Iterator[Problem]:
+    nodes = tree.get("certificates").value
+    for certificate, node in zip(card.certificates, nodes if isinstance(nodes, list) else [], strict=False):
+        if doubt := doubtful_term(certificate, card.interval_months):
+            yield Problem("bad-date", file, doubt, node.get("valid_until").line, "certificates.valid_until")
+
+
+def doubtful_term(certificate: Certificate, interval: int | None) -> Text | None:
+    """The advice on a certificate whose last year may be mistyped. A year such as 2099 is how people write "no end"."""
+    end = certificate.valid_until
+    if end is None or end.year % 100 == 99:
+        return None
+    has_long_interval = interval is not None and interval > USUAL_INTERVAL  # a shorter one may have changed since
+    return long_term(certificate.issued, end, interval if has_long_interval else None)
+
+
+def long_term(start: date, end: date, interval: int | None) -> Text | None:
+    """The advice on a term that is longer than its interval; or with no interval, than `USUAL_INTERVAL`."""
+    if end <= add_months(start, interval + _ROUNDED_TERM if interval else USUAL_INTERVAL):
+        return None
+    if not interval:
+        return _("{end} is unusually long after {start}. Check the date", end=end, start=start)
+    return _(
+        "{end} is later than the interval of {months} months allows, counted from {start}. Check the date",
+        end=end,
+        months=interval,
+        start=start,
+    )
 
 
 def long_interval(months: int) -> Text:

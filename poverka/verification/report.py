@@ -8,7 +8,7 @@ from datetime import date
 from itertools import groupby
 
 from poverka.files.problems import LabError, Problem
-from poverka.lab.cards import USUAL_INTERVAL, long_interval
+from poverka.lab.cards import USUAL_INTERVAL, doubtful_term, long_interval
 from poverka.lab.sessions import Folder
 from poverka.metrology.dates import DAY
 from poverka.metrology.declarations import Rule
@@ -27,6 +27,7 @@ _UNACCEPTED_BASIS = Rule("unaccepted_basis", "", _("It would draw on a session t
 _COULD_BE_COMPUTED = Rule("could_be_computed", "", _("This result could be computed"), advice=True)
 _READING = Rule("reading", "", _("Look at how the file was read"), advice=True)
 _LONG_INTERVAL = Rule("long_interval", "", _("The verification interval"), advice=True)
+_LONG_TERM = Rule("long_term", "", _("The term of a standard's certificate"), advice=True)
 _NO_UNCERTAINTY = Rule("no_uncertainty", "", _("No uncertainty is stated"), advice=True)
 _UNACCREDITED = Rule("unaccredited", "", _("The calibration is outside the scope of accreditation"), advice=True)
 
@@ -84,6 +85,7 @@ def published_advice(ledger: Ledger, outcome: Outcome, today: date) -> list[Chec
         advice += _advice_on_result(ledger, outcome.result)
     if outcome.result and not outcome.sealed:
         advice += overlong_texts(outcome.result, ledger.repository.settings)
+        advice += _advice_on_terms(outcome.result)
     if outcome.result and not (outcome.result.computed or outcome.sealed):
         advice += _procedures_named(ledger, outcome.result.procedure.designation)
     if outcome.doubts:
@@ -103,6 +105,15 @@ def _advice_on_result(ledger: Ledger, result: Result) -> Iterator[Check]:
     yield from reduced_standards(result)
     if result.is_calibration:
         yield from _advice_on_calibration(result)
+
+
+def _advice_on_terms(result: Result) -> Iterator[Check]:
+    """A slip in the last year of a standard's certificate would keep the standard in use after that has run out."""
+    standards = {use.standard.instrument: use.standard for use in result.standards}
+    for standard in standards.values():
+        card = standard.card
+        if standard.certificate and (doubt := doubtful_term(standard.certificate, card.interval_months)):
+            yield Check(_LONG_TERM, passed=False, detail=Joined((f"{card.type}, № {card.serial}", doubt), ": "))
 
 
 def _is_interval_acknowledged(ledger: Ledger, instrument: str, months: int) -> bool:

@@ -274,3 +274,13 @@ def test_what_is_sealed_or_sent_keeps_its_date(bench, client, is_sealed):
         bench.commit()
     assert "It was not done" in said(client.post(f"{DRAFT}/date", data={"day": "09.06.2025"}, follow_redirects=True))
     assert [folder.name for folder in (bench.root / "measurements/item").iterdir()] == [str(DAY)]
+
+
+def test_a_last_year_that_may_be_mistyped_is_pointed_out_on_the_card_and_on_the_draft(bench, client):
+    doubt = "31.12.2207 is unusually long after 01.01.2000"
+    assert "unusually long" not in bench.ok("check").out
+    replace_in(bench.root / "instruments/digital-11.yaml", "2099-12-31", "2207-12-31")
+    for address in ("/instruments/digital-11", DRAFT):
+        assert doubt in opened(client, address).text_content()
+    checked = bench.ok("check", "instruments/digital-11.yaml")
+    assert f"certificates.valid_until: {doubt}" in " ".join((checked.out + checked.err).split())

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from poverka.files.problems import Problem, excerpt
-from poverka.lab.cards import LONGEST_INTERVAL, USUAL_INTERVAL
+from poverka.lab.cards import LONGEST_INTERVAL, USUAL_INTERVAL, long_term
 from poverka.lab.imports import spellings
 from poverka.lab.imports.books import Cell, Cells, error_fault, identifier, reporting_at
 from poverka.lab.scalars import BadValue
@@ -24,7 +24,6 @@ _EARLIEST_MANUFACTURE = 1850
 _YEARS_AFTER_DAY_ZERO = range(1899, 1921)  # by any usual interval, whether days are counted from 1900 or from 1904
 _LONGEST_TERM = 240  # months, where a register gives no interval
 _PLANNED_AHEAD = 12  # months
-_ROUNDED_TERM = 1  # a term may run so many months past its interval, to a month's end
 _YEAR = re.compile(r"(?:.*\D)?(?P<year>\d{4})(?:\D.*)?")  # alone, or in a date
 _ZERO_DATE = re.compile(
     r"""
@@ -175,19 +174,10 @@ class DateReader:
 
     def _check_length(self, start: date, end: date, interval: int, cell: Cell) -> None:
         """Point out a term that is longer than its interval, which may have changed since. Refuse a far longer one."""
-        usual = interval + _ROUNDED_TERM if interval else USUAL_INTERVAL
-        longest = interval + USUAL_INTERVAL if interval else _LONGEST_TERM
-        if end <= dates.add_months(start, usual):
+        message = long_term(start, end, interval)
+        if message is None:
             return
-        if interval:
-            message = _(
-                "{end} is later than the interval of {months} months allows, counted from {start}. Check the date",
-                end=end,
-                months=interval,
-                start=start,
-            )
-        else:
-            message = _("{end} is unusually long after {start}. Check the date", end=end, start=start)
+        longest = interval + USUAL_INTERVAL if interval else _LONGEST_TERM
         found = self.problems if end > dates.add_months(start, longest) else self.advice
         found.append(cell.problem("bad-date", message))
 
