@@ -9,6 +9,7 @@ from poverka.documents.template_sets import TemplateSet
 from poverka.documents.templates import template_files
 from poverka.files.problems import LabError, refusal
 from poverka.lab.layout import SessionKey
+from poverka.lab.own_fields import labelled_values
 from poverka.lab.repository import Repository
 from poverka.metrology.text import Joined, Text, _, say
 from poverka.verification.order_progress import Item, OrderProgress, WorkState
@@ -123,6 +124,8 @@ class _Sheet:
         self._settings = repository.settings
         self._customer = repository.customers[progress.order.customer]
         self._note = progress.order.note
+        _order, tree = repository.orders.with_tree(progress.id)
+        self._own_fields = labelled_values(tree, self._settings.fields.of("order"))
         self._language = language
 
     def _said(self, things: Sequence[object]) -> list[str]:
@@ -145,6 +148,7 @@ class _Sheet:
             (_("Address"), customer.address),
             (_("Contacts"), customer.contacts),
             *dates,
+            *self._own_fields,
             (_("Note"), self._note),
         ]
         return OrderPaper(

@@ -12,6 +12,7 @@ from poverka.actions.finding import Finder
 from poverka.actions.hand_over import close_order, hand_over, named_items
 from poverka.actions.intake import FATE_WORDS, Fate, Intake
 from poverka.actions.office import Clerk
+from poverka.actions.order_fields import OrderFields
 from poverka.actions.order_papers import act, receipt
 from poverka.actions.orders import save_order, take_off_order
 from poverka.cli import console, options
@@ -20,6 +21,7 @@ from poverka.cli.import_ import parse_pairs, print_columns, read_spreadsheet
 from poverka.files.disk import composed, write_all
 from poverka.files.problems import LabError, Problem, collected, refusal
 from poverka.files.yamledit import Keys
+from poverka.lab.field_declarations import FIELDS
 from poverka.lab.order_index import OrderIndex
 from poverka.lab.outputs import refuse_lab_folder
 from poverka.metrology.text import Joined, _
@@ -83,6 +85,9 @@ def command(
     note: Annotated[
         str | None, options.option(_("A note on the order; when handing over, who took them."), metavar="TEXT")
     ] = None,
+    field: Annotated[
+        list[str] | None, options.option(_("The value of one of the lab's own fields."), metavar="NAME=VALUE")
+    ] = None,
     dry_run: Annotated[bool, options.option(_("new, add: only show what would be done."), "--dry-run")] = False,
     everything: Annotated[bool, options.option(_("list: those that were handed back too."), "--all")] = False,
     language: Annotated[Language | None, options.option(_("receipt, act: by default the lab's."))] = None,
@@ -96,8 +101,14 @@ def command(
     name = composed(name)
     instruments = list(map(composed, instruments or ()))
     of_intake = {"--from": sheet, "--column": column, "--others": others, "--dry-run": dry_run}
-    _refuse_wrong_call(action, name, instruments, of_intake, {"--received": received, "--due": due}, number)
+    _refuse_wrong_call(
+        action, name, instruments, of_intake, {"--received": received, "--due": due, "--field": field}, number
+    )
     details = _details(received, due, note)
+    if field or action is Action.NEW:
+        details[FIELDS] = OrderFields(ledger.repository, "" if action is Action.NEW else name).values(
+            _typed(field or [])
+        )
 
     if action is Action.LIST:
         _print_orders(ledger, name, options.day(as_of, "--as-of"), format, everything=everything)
@@ -117,7 +128,7 @@ def _refuse_wrong_call(
     name: str,
     instruments: list[str],
     of_intake: dict[str, object],
-    dates: dict[str, object],
+    of_details: dict[str, object],
     number: str,
 ) -> None:
     if not name and action is not Action.LIST:
@@ -128,7 +139,7 @@ def _refuse_wrong_call(
     if action not in (Action.NEW, Action.ADD):
         unused |= of_intake
     if action not in _DETAILS:
-        unused |= dates
+        unused |= of_details
     if action is not Action.NEW:
         unused["--number"] = number
     if action not in _TAKE_INSTRUMENTS:
@@ -136,6 +147,17 @@ def _refuse_wrong_call(
     for typed, value in unused.items():
         if value:
             raise refusal("usage", typed, _("this does not go with `{action}`. Leave it out", action=action.value))
+
+
+def _typed(pairs: list[str]) -> dict[Keys, str]:
+    """The cells that `--field` gives. An empty value removes one."""
+    typed: dict[Keys, str] = {}
+    for pair in pairs:
+        name, equals, text = pair.partition("=")
+        if not equals:
+            raise refusal("usage", "--field", _("write it as NAME=VALUE"))
+        typed[FIELDS, composed(name.strip())] = text
+    return typed
 
 
 def _details(received: str | None, due: str | None, note: str | None) -> dict[str, object]:

@@ -10,14 +10,14 @@ from poverka.actions.intake import FATE_WORDS, Intake
 from poverka.actions.orders import next_order_id
 from poverka.desk.access import Role, allow
 from poverka.desk.customers import by_name
-from poverka.desk.orders import known_order, typed_details
+from poverka.desk.orders import known_order, own_boxes, typed_details
 from poverka.desk.pages import localised, page, sentences
 from poverka.desk.spreadsheets import receive_spreadsheet
 from poverka.desk.state import Tone, desk
 from poverka.files import disk
 from poverka.files.problems import Problem, collected, refusal
 from poverka.lab import formats
-from poverka.lab.imports.headings import LABELS
+from poverka.lab.imports.headings import LABELS, FurtherKeys
 from poverka.lab.order_index import OrderIndex
 from poverka.metrology.text import _
 
@@ -71,7 +71,7 @@ class _IntakeScreen:
             return None
 
         is_preview = is_new_file or "without_file" in request.form
-        details = {} if self.order else typed_details()
+        details = {} if self.order else typed_details(self.repository)
         name = intake.write(details, self.order or self._typed_number(), dry_run=is_preview)
         if is_preview:
             return None
@@ -118,6 +118,7 @@ class _IntakeScreen:
             customer_id=self.customer,
             customer=self.repository.customers[self.customer],
             typed=defaults if is_blank else request.form,
+            own_boxes=own_boxes(self.repository),
             own_cards=self._cards_to_tick(cards),
             ticked=request.form.getlist("instrument"),
             line_fields=_LINE_FIELDS,
@@ -125,7 +126,7 @@ class _IntakeScreen:
             types=sorted({card.type for card in cards})[:_MOST_SUGGESTED_TYPES],
             intake=self.intake,
             token=self.token,
-            key_labels=LABELS,
+            key_labels=LABELS | FurtherKeys({}, self.repository.settings.fields.of("card")).labels(),
             fates=FATE_WORDS,
             problems=sentences(problem for problem in self.problems if problem.code != "whose-card"),
             advice=sentences(self.intake.advice) if self.intake else [],

@@ -7,10 +7,12 @@ from flask import Blueprint, abort, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from poverka.actions.hand_over import close_order, hand_over, named_items
+from poverka.actions.order_fields import OrderFields
 from poverka.actions.order_papers import act, receipt
 from poverka.actions.orders import save_order, take_off_order
 from poverka.audit.duplicates import loosely
 from poverka.desk.access import ANY_ROLE, Role, allow
+from poverka.desk.boxes import Boxes, box_name, make_boxes
 from poverka.desk.customers_documents import record_printing, show_documents
 from poverka.desk.office_work import clerk, exchange_journal
 from poverka.desk.pages import asked_day, page, sentences, show_pdf, telling_refusal
@@ -20,7 +22,9 @@ from poverka.desk.turns import takes_own_turn
 from poverka.files import disk
 from poverka.files.problems import Problem, collected, refusal
 from poverka.files.yamledit import Keys
+from poverka.lab.field_declarations import FIELDS
 from poverka.lab.order_index import OrderIndex
+from poverka.lab.own_fields import labelled_values
 from poverka.lab.repository import Repository
 from poverka.locale import LANGUAGES
 from poverka.metrology.text import _
@@ -103,6 +107,8 @@ def known_order(ledger: Ledger, order: str) -> str:
 def show(order: str) -> ResponseReturnValue:
     ledger = desk().open_ledger()
     progress = OrderProgress(ledger, known_order(ledger, order))
+    repository = ledger.repository
+    _order, tree = repository.orders.with_tree(progress.id)
     hand_overs: dict[str, list[Item]] = {}  # by the journal's entry
     for item in progress.items:
         if item.handed_over:
@@ -111,6 +117,8 @@ def show(order: str) -> ResponseReturnValue:
         "order.html",
         _("Order {id}", id=progress.id),
         progress=progress,
+        own_fields=labelled_values(tree, repository.settings.fields.of("order")),
+        own_boxes=own_boxes(repository, progress.id),
         state=progress.state(date.today()),
         steps={document.key: step_of(document, progress.journal) for document in progress.documents},
         hand_overs=list(hand_overs.values()),
@@ -124,23 +132,36 @@ def _back_to(order: str) -> ResponseReturnValue:
     return redirect(url_for("orders.show", order=order))
 
 
-def typed_details() -> dict[str, object]:
+def own_boxes(repository: Repository, order: str = "") -> Boxes:
+    """The boxes of the lab's own fields, on the form of this order or of a new one."""
+    fields = OrderFields(repository, order)
+    return make_boxes(fields.cells, fields.texts(desk().language) | _typed_cells(fields))
+
+
+def _typed_cells(fields: OrderFields) -> dict[Keys, str]:
+    return {keys: request.form[box_name(keys)] for keys in fields.cells if box_name(keys) in request.form}
+
+
+def typed_details(repository: Repository, order: str = "") -> dict[str, object]:
     """An order's own keys as its form has them. None stands for an empty box."""
     details: dict[str, object] = {}
     for name in ("received", "due"):
         details[name] = asked_day(name, date.min) if request.form.get(name, "").strip() else None
     details["note"] = request.form.get("note", "").strip() or None
+    fields = OrderFields(repository, order)
+    details[FIELDS] = fields.values(_typed_cells(fields))
     return details
 
 
 @blueprint.post(_ORDER_ROUTE)
 @allow(Role.OFFICE, Role.VERIFIER)
 def change(order: str) -> ResponseReturnValue:
-    """Save the order's dates and its note."""
+    """Save the order's dates, its note and the lab's own fields."""
     ledger = desk().open_ledger()
     with telling_refusal():
-        changes: dict[Keys, object] = {(name,): value for name, value in typed_details().items()}
-        save_order(ledger.repository, known_order(ledger, order), changes)
+        order = known_order(ledger, order)
+        details = typed_details(ledger.repository, order)
+        save_order(ledger.repository, order, {(name,): value for name, value in details.items()})
         desk().tell(Tone.GOOD, _("The order is saved."))
     return _back_to(order)
 

@@ -11,7 +11,7 @@ from poverka.desk.pages import asked_day, download, page, telling_refusal
 from poverka.desk.paging import asked_page
 from poverka.desk.state import desk
 from poverka.reports.period import Period, usual_periods
-from poverka.reports.schedule import MONTHS, NO_MONTH, PROGRESS_WORDS, checked_year, month_name
+from poverka.reports.schedule import MONTHS, PROGRESS_WORDS, checked_year
 from poverka.reports.workbooks import report_workbook, schedule_workbook
 
 blueprint = Blueprint("reports", __name__)
@@ -55,7 +55,7 @@ def schedule() -> ResponseReturnValue:
         customers=reports.customers,
         customer=_asked_customer() if asked else "",
         month=month,
-        months={number: month_name(number) for number in (NO_MONTH, *MONTHS)},
+        months=MONTHS,
         progress_words=PROGRESS_WORDS,
     )
 

@@ -90,7 +90,7 @@ def _value_words(field: Field, value: Any) -> object:
     if field.kind == "number":
         figure = float(f"{value:.{field.digits}g}")  # a conversion leaves noise in the last digits
         return Joined((Num(figure, decimals_of([figure], field.digits)), Symbol(str(field.unit))), " ")
-    return value
+    return Joined((value,))  # so that a template does not take a flag's "no" for no value
 
 
 def own_cells(declared: Sequence[Field], tree: Node | None = None) -> dict[Keys, Field]:

@@ -9,21 +9,39 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from enum import StrEnum
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from poverka.files.problems import refusal
 from poverka.lab.scalars import YEARS
 from poverka.metrology.dates import DAY, valid_until
-from poverka.metrology.text import Spelt, Text, _
+from poverka.metrology.text import Spelt, Text, _, say
 from poverka.reports.customers import in_order_of_names
 from poverka.reports.tables import CUSTOMER, NO_OWNER, TOTAL, CountRow, CountTable, column_sums
 from poverka.reports.workload import Term, Work, Workload
 
 NO_MONTH = 0
-MONTHS = range(1, 13)
-WITHOUT_MONTH = _("Overdue or with no date")
-_COLUMNS = 1 + len(MONTHS) + 1  # those with no month, the months, and the whole year
-_Width = Literal["wide", "abbreviated"]
+# By number. Each is also a column of the counts, which end with one for the whole year.
+MONTHS = dict(
+    enumerate(
+        (
+            _("Overdue or with no date"),
+            _("January"),
+            _("February"),
+            _("March"),
+            _("April"),
+            _("May"),
+            _("June"),
+            _("July"),
+            _("August"),
+            _("September"),
+            _("October"),
+            _("November"),
+            _("December"),
+        )
+    )
+)
+_COLUMNS = len(MONTHS) + 1
+_LETTERS_IN_HEADING = 3
 
 
 class Progress(StrEnum):
@@ -61,22 +79,6 @@ class Line(NamedTuple):
     @property
     def as_date(self) -> date | None:
         return date.fromisoformat(self.day) if self.day else None
-
-
-def month_name(month: int, width: _Width = "wide") -> object:
-    """A month, or the want of one, for `say`."""
-    if month == NO_MONTH:
-        return WITHOUT_MONTH
-    return _month_names(width)[month]
-
-
-@lru_cache
-def _month_names(width: _Width) -> dict[int, Spelt]:
-    from babel.dates import get_month_names  # here, because it is slow to import
-
-    english = get_month_names(width, "stand-alone", "en")
-    russian = get_month_names(width, "stand-alone", "ru")
-    return {month: Spelt(english[month], russian[month].capitalize()) for month in MONTHS}
 
 
 def checked_year(text: str) -> int:
@@ -167,8 +169,14 @@ class Schedule:
         totals = [CountRow(TOTAL, column_sums(rows, _COLUMNS)), CountRow(_("of them carried out"), done)]
         if any(calibrations):
             totals.append(CountRow(_("of them calibrations"), calibrations))
-        months = [month_name(month, "abbreviated") for month in MONTHS]
-        return CountTable(_("By month and customer"), (CUSTOMER, WITHOUT_MONTH, *months, TOTAL), rows, totals)
+        without_month, *months = MONTHS.values()
+        return CountTable(
+            _("By month and customer"), (CUSTOMER, without_month, *map(_shortened, months), TOTAL), rows, totals
+        )
+
+
+def _shortened(month: Text) -> Spelt:
+    return Spelt(en=say(month, "en")[:_LETTERS_IN_HEADING], ru=say(month, "ru")[:_LETTERS_IN_HEADING])
 
 
 def _count(line: Line, counts: list[int]) -> None:

@@ -8,7 +8,7 @@ from poverka.files.printed_sheets import PrintedSheet, Row, printed_book
 from poverka.lab.models import Settings
 from poverka.metrology.text import Joined, Text, _, say
 from poverka.reports.period import PeriodReport
-from poverka.reports.schedule import PROGRESS_WORDS, Line, Schedule, month_name
+from poverka.reports.schedule import MONTHS, PROGRESS_WORDS, Line, Schedule
 from poverka.reports.tables import CUSTOMER, NO_OWNER, CountRow, CountTable
 from poverka.reports.workload import Term, Work
 from poverka.verification.outcome import PURPOSES
@@ -98,7 +98,7 @@ class _Writer:
         item = line.item
         term = item if isinstance(item, Term) else None
         return [
-            self._say(month_name(line.month)),
+            self._say(MONTHS[line.month]),
             *self._instrument_cells(item, line.customer),
             (term.interval_months or None) if term else None,
             _date(term.last_done) if term else None,

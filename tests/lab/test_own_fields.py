@@ -1,5 +1,6 @@
 """The lab's own fields: their declarations, their values, and all that they reach."""
 
+import io
 import json
 
 import openpyxl
@@ -203,3 +204,26 @@ def test_the_next_gauge_starts_without_its_cards_fields_and_its_draft_leads_to_t
     saved = sent_with(client, link, {"fields.shop": "5"})
     assert saved.location.endswith(f"-2/{DAY}")
     assert not html.fromstring(client.get(saved.location).text).xpath("//a[contains(., 'Цех')]")
+
+
+def test_an_order_takes_them_from_a_command_and_at_the_desk(bench):
+    declared = {
+        "contract": {"label": "Договор", "type": "text"},
+        "paid": {"label": "Оплачен", "type": "flag", "optional": True},
+    }
+    bench.edit("lab.yaml", fields=FIELDS | {"order": declared})
+    synthetic.write_yaml(bench.root / "customers/alpha.yaml", {"name": "Альфа"})
+    bench.edit(CARD, owner=None, customer="alpha")
+    new = ("order", "new", "alpha", "item", "--number", "1")
+    for wrong in ((), ("--field", "contract"), ("--field", "contract=7", "--field", "payed=yes")):
+        assert bench.run(*new, *wrong).status == 2
+    bench.ok(*new, "--field", "contract=007")
+
+    client = application(Desk(bench.root, "ru")).test_client()
+    assert 'name="fields.contract"' in client.get("/intake?customer=alpha").text
+    refused = client.post("/orders/1", data={"fields.paid": "может быть"}, follow_redirects=True)
+    assert "Оплачен: " in refused.text
+    saved = client.post("/orders/1", data={"fields.paid": "нет"}, follow_redirects=True)
+    assert "<th>Оплачен</th><td>нет</td>" in saved.text
+    assert yaml.safe_load((bench.root / "orders/1.yaml").read_bytes())["fields"] == {"contract": "007", "paid": False}
+    assert "Договор 007 Оплачен нет" in pdf_text(io.BytesIO(client.get("/orders/1/receipt.pdf").data))

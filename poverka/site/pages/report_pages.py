@@ -6,7 +6,7 @@ from poverka.documents.templates import Templates
 from poverka.metrology.text import say
 from poverka.reports.customers import customer_names
 from poverka.reports.period import Period, PeriodReport, usual_periods
-from poverka.reports.schedule import MONTHS, NO_MONTH, PROGRESS_WORDS, Schedule, month_name
+from poverka.reports.schedule import MONTHS, PROGRESS_WORDS, Schedule
 from poverka.reports.workload import read_workload
 from poverka.site.pages.job import Job
 from poverka.site.pages.labels import LABELS
@@ -56,6 +56,6 @@ def _schedule_context(schedule: Schedule) -> dict[str, object]:
     return {
         "schedule": schedule,
         "lines": schedule.sorted_lines() if len(schedule.lines) <= MOST_LINES else None,
-        "months": {number: month_name(number) for number in (NO_MONTH, *MONTHS)},
+        "months": MONTHS,
         "progress_words": PROGRESS_WORDS,
     }
