@@ -5,6 +5,7 @@ from http import HTTPStatus
 from flask import Blueprint, abort, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
+from poverka import git
 from poverka.accounts.store import TEMPORARY_PASSWORD_LIFETIME, Account
 from poverka.actions.people import TypedPerson, add_person, change_person
 from poverka.desk.access import Role, allow, signed_in
@@ -149,5 +150,6 @@ def _tell_password(headline: Text, login: str, password: str) -> None:
 
 
 def _tell_if_lab_changed(before: dict[str, TypedPerson]) -> None:
-    if known_to_lab() != before:
+    """Before the lab's first commit there is nothing to send: its details go with whatever is sent first."""
+    if known_to_lab() != before and git.head_commit(desk().root) is not None:
         desk().tell(Tone.WARN, _("The lab's list of verifiers has changed. Send the lab's details from Today."))
