@@ -11,7 +11,8 @@ from poverka.actions.outbox import outbox
 from poverka.audit.duplicates import loosely
 from poverka.desk import sending
 from poverka.desk.access import ANY_ROLE, Role, allow
-from poverka.desk.office_work import asked_protocols, clerk, current_round, exchange_journal, export_notices
+from poverka.desk.office_sending import ask_for_others_exports, exchange_journal, exchange_journal_to_the_end
+from poverka.desk.office_work import asked_protocols, clerk, current_round, export_notices
 from poverka.desk.pages import asked_day, fragment, page, previous_url, sentences, telling_refusal
 from poverka.desk.paging import asked_page
 from poverka.desk.state import Tone, desk
@@ -108,13 +109,12 @@ def _to_entry(name: str) -> ResponseReturnValue:
 def export() -> ResponseReturnValue:
     """Export the chosen documents for the state register, once it is known what other computers have exported."""
     with telling_refusal():
-        has_server = exchange_journal()
+        ask_for_others_exports()
         documents = _chosen(Step.EXPORT)
         name, notices = export_waiting(desk().open_ledger(), clerk(), documents, protocols=asked_protocols("protocols"))
         if notices:
             desk().tell(Tone.WARN, _("Attention"), export_notices(notices))
-        if has_server:
-            exchange_journal()
+        exchange_journal()
         return _to_entry(name)
     return redirect(previous_url())
 
@@ -207,5 +207,5 @@ def send() -> ResponseReturnValue:
             with sending.with_server():
                 sending.send(paths, together=True)
         else:
-            exchange_journal()
+            exchange_journal_to_the_end()
     return redirect(previous_url())

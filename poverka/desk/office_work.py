@@ -1,21 +1,17 @@
-"""What the office's screens share: the round as it stands, the person's clerk, and passing the journal on."""
+"""What the office's screens share: the round as it stands, the person's clerk, and an export's notices."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 
 from flask import request
 
-from poverka import git
 from poverka.actions.office import Clerk
-from poverka.actions.sync import sync
-from poverka.desk import sending
 from poverka.desk.access import person
 from poverka.desk.pages import localised, sentences
-from poverka.desk.state import Tone, desk
-from poverka.files.problems import LabError, Problem
+from poverka.desk.state import desk
+from poverka.files.problems import Problem
 from poverka.lab.office_journal import read_journal
 from poverka.metrology.text import Joined, _
-from poverka.sending.clone import Clone
 from poverka.verification.office_round import STEP_WORDS, WITHDRAWN_HEADING, Document, Round, Step
 
 _MOST_NUMBERS_ON_TODAY = 10
@@ -63,27 +59,6 @@ def export_notices(notices: Iterable[Problem]) -> list[object]:
             message = Joined((first.message, _("The same holds for {count} more", count=len(others))), ". ")
             shown.append(replace(first, message=message))
     return sentences(shown)
-
-
-def exchange_journal() -> bool:
-    """Take the journal to the main line, and bring in other computers' entries. Returns whether that could be done.
-
-    The office's work never waits on it: the entries are on disk, and go with whatever is sent next.
-    """
-    if git.head_commit(desk().root) is None:  # there is no main line yet
-        return True
-    try:
-        with sending.with_server():
-            synced, _branches = sync(Clone(desk().root))
-    except LabError:
-        is_done = False
-    else:
-        is_done = not any(notice.code == "push" for notice in synced.notices)
-    if not is_done:
-        desk().tell(
-            Tone.WARN, _("The office's journal could not be sent just now. It is kept here, and will go later.")
-        )
-    return is_done
 
 
 def asked_protocols(name: str) -> bool | None:

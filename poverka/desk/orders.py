@@ -14,7 +14,8 @@ from poverka.audit.duplicates import loosely
 from poverka.desk.access import ANY_ROLE, Role, allow
 from poverka.desk.boxes import Boxes, box_name, make_boxes
 from poverka.desk.customers_documents import record_printing, show_documents
-from poverka.desk.office_work import clerk, exchange_journal
+from poverka.desk.office_sending import exchange_journal
+from poverka.desk.office_work import clerk
 from poverka.desk.pages import asked_day, page, sentences, show_pdf, telling_refusal
 from poverka.desk.paging import asked_page
 from poverka.desk.state import Tone, desk

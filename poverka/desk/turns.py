@@ -90,10 +90,16 @@ class Turns:
         The request gives up its turn while it waits, so what it read before the block may have changed.
         """
         self.end()
+        with self.working_with_git(), self.reserving(_instruments_in_address()):
+            yield
+
+    @contextmanager
+    def working_with_git(self) -> Iterator[None]:
+        """As `with_server`, for a thread that answers no request."""
         if not self._git.acquire(timeout=_PATIENCE_WITH_SERVER):
             raise refusal(BUSY, "", _("the desk is still sending or bringing in work. Try again in a minute"))
         try:
-            with self.reserving(_instruments_in_address()):
+            with self.reserving([]):
                 yield
         finally:
             self._git.release()

@@ -1,11 +1,13 @@
 """The office's screens, the list of terms, backups and the site, as their users press their buttons."""
 
 import re
+import threading
 from random import Random
 
 import pytest
 
-from poverka.desk import paging, site_keeper
+from poverka import git
+from poverka.desk import office_sending, paging, site_keeper
 from tests.actions.gauges import DAY, gauge, verified
 from tests.actions.team import Team, waiting
 from tests.desk.clerk import Clerk
@@ -187,7 +189,9 @@ def test_the_site_is_current_and_runs_nothing_of_the_labs(lab, clerk, monkeypatc
 
 
 @pytest.mark.slow
-def test_at_a_shared_desk_the_office_works_in_its_own_name_and_only_numbers_need_a_reviewer(tmp_path):
+def test_at_a_shared_desk_the_office_works_in_its_own_name_and_only_numbers_need_a_reviewer(tmp_path, monkeypatch):
+    monkeypatch.setattr(office_sending, "_PATIENCE", 60)
+    monkeypatch.setattr(office_sending, "_PATIENCE_BEFORE_EXPORT", 60)
     team = Team(tmp_path)
     folders = verified(team.verifier, {"a": 0.01, "b": 0.01})
     team.verifier.ok("submit", "--together", *folders)
@@ -211,3 +215,34 @@ def test_at_a_shared_desk_the_office_works_in_its_own_name_and_only_numbers_need
     assert team.head.ok("office", "--format", "json").json["print"] == [
         {"instrument": name, "session": DAY} for name in "ab"
     ]
+
+
+@pytest.mark.slow
+def test_a_step_does_not_wait_for_a_silent_server_and_its_entry_goes_when_that_answers(tmp_path, monkeypatch):
+    team = Team(tmp_path)
+    folders = verified(team.verifier, {"a": 0.01})
+    team.verifier.ok("submit", *folders)
+    assert team.approve(*folders).status == 0
+    team.verifier.ok("sync")
+    server_answers = threading.Event()
+    talk = git.talk
+
+    def talk_late(*arguments):
+        server_answers.wait(30)
+        return talk(*arguments)
+
+    monkeypatch.setattr(git, "talk", talk_late)
+    monkeypatch.setattr(office_sending, "_PATIENCE", 0.05)
+    monkeypatch.setattr(office_sending, "_PATIENCE_BEFORE_EXPORT", 0.05)
+    clerk = Clerk(team.verifier.root)
+    clerk.open("/office")
+    earlier_threads = set(threading.enumerate())
+
+    assert "The lab's server did not answer" in clerk.press("Export those ticked")
+    assert clerk.counts() == [0, 1, 0, 0]
+    assert "Entries of the journal that are only on this computer: 1" in clerk.open("/office/unsent")
+
+    server_answers.set()
+    for thread in set(threading.enumerate()) - earlier_threads:
+        thread.join(30)
+    assert "office" in team.server.git("ls-tree", "--name-only", "main").split()
