@@ -15,6 +15,7 @@ review.py, reviewers.py      the reviewer's queue; the list of reviewers. signin
 card_screen.py, edits.py     a card's form; what one person has changed in a form that others may have saved
 next_instrument.py           the next serial; carried.py words what carries over, and starting.py opens any new draft
 draft_boxes.py               the boxes of a draft, with what they offer
+procedure_ticks.py           the ticks that fill a box which lists procedures
 trays.py, tray_loading.py    a tray: several drafts in one grid; starting one, and adding to it
 keystrokes.py                what a draft's scripts send and are answered; static/draft.js has their map
 live.py, figures.py, grid_layouts.py     that answer: the judgement, the figures beside each row, the tables
