@@ -13,8 +13,9 @@ _HINT = _("Designations, with semicolons between them. Empty means any")
 
 
 def offer_procedures(box: Box, procedures: Iterable[Procedure]) -> Box:
-    """Give a box a tick for each procedure. One that shares its designation with another is entered by its id."""
-    ordered = sorted(procedures, key=lambda procedure: (procedure.unconfirmed, procedure.designation))
+    """Give a box a tick for each procedure but the starters. One that shares its designation is entered by its id."""
+    confirmed = [procedure for procedure in procedures if not procedure.unconfirmed]
+    ordered = sorted(confirmed, key=lambda procedure: procedure.designation)
     designations = Counter(procedure.designation for procedure in ordered)
     entries = listed(box.text)
     box.hint = localised(_HINT)

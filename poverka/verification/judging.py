@@ -43,7 +43,7 @@ from poverka.verification.states import Verdict
 _KINDS_IN_ORDER = ("tolerance", "process", "advice")
 # The process checks that ask for the whole of the work, which a stop at a defect cuts short.
 _COMPLETENESS_CHECKS = ("points", "strokes")
-_ACCREDITED = Rule("accreditation", "", _("The procedure is within the scope of accreditation"))
+_ACCREDITED = Rule("accreditation", "", _("The scope of accreditation"))
 NOT_SERVED = _("its card lists only other procedures")
 
 
@@ -215,15 +215,15 @@ def _check_standards_and_verifier(
 
 def _check_permissions(findings: Findings, procedure: Procedure, facts: Facts) -> None:
     """The lab's lists must allow the procedure. A calibration may be outside the accreditation, and then omits it."""
-    may_serve = Rule("standards", procedure.standards_clause, _("The standard may serve in this procedure"))
-    may_work = Rule("verifier", procedure.verifier_clause, _("The verifier may work by this procedure"))
+    may_serve = Rule("standards", procedure.standards_clause, _("What the standard may serve"))
+    may_work = Rule("verifier", procedure.verifier_clause, _("The verifier's procedures"))
     standards = [*facts.standards.values(), *facts.earlier_standards.values()]
     for instrument in sorted({standard.instrument for standard in standards if standard.barred}):
         findings.require(may_serve, NOT_SERVED, where=instrument)
     if facts.verifier_barred:
-        findings.require(may_work, _("it is not among the procedures of {name}", name=facts.verifier.name))
+        findings.require(may_work, _("{name} may not work by this one", name=facts.verifier.name))
     if facts.accredited is not None and procedure.purpose == "verification":
-        outside = _("{procedure} is not in the lab's list", procedure=procedure.designation)
+        outside = _("{procedure} is outside it", procedure=procedure.designation)
         findings.require(_ACCREDITED, None if facts.accredited else outside)
 
 

@@ -15,9 +15,9 @@ from poverka.verification.outcome import Result
 _REDUCED_STANDARD = Rule("standard_reduced_scope", "", _("A standard was verified in a reduced scope"), advice=True)
 _TOO_LONG = Rule("long_text", "", _("The state register would refuse it"), advice=True)
 
-# What people write to say that nothing was left out.
+# What people write to say that nothing was left out, or in place of saying what was.
 _NOT_REDUCED = re.compile(
-    r"\W*((поверка )?(в )?полн\w+( объ[её]ме?)?|нет|(in )?full( scope)?|none|no)?\W*", re.IGNORECASE
+    r"\W*((поверка )?(в )?полн\w+( объ[её]ме?)?|да|нет|yes|(in )?full( scope)?|none|no)?\W*", re.IGNORECASE
 )
 
 

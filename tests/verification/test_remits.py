@@ -6,6 +6,7 @@ import pytest
 
 from tests.actions.gauges import verified
 from tests.desk.clerk import Clerk
+from tests.desk.signed_in import SharedDesk
 from tests.support import ROOT, pdf_text
 
 STANDARD = "instruments/pressure-01.yaml"
@@ -111,3 +112,15 @@ def test_the_desk_sets_the_lists_and_says_why_a_standard_will_not_do(lab):
     clerk.open("/settings")
     clerk.press("Save", accredited="")
     assert lab.session(folder).failed("process") == {"verifier", "standards"}
+
+
+def test_the_peoples_screen_changes_a_verifiers_procedures_only_when_asked(lab):
+    (folder,) = verified(lab, {"a": 0})
+    limit(lab, "verifier", ["МИ 131-77"])
+    client = SharedDesk(lab.root).client("head", "administrator")
+    person = {"login": "verifier-1", "name": "Поверитель (пример)", "role": "verifier", "procedures": ""}
+    assert client.post("/new-person", data=person).status_code == 302
+    assert lab.session(folder).failed("process") == {"verifier"}
+    assert 'value="МИ 131-77"' in client.get("/people/verifier-1").text
+    client.post("/people/verifier-1", data=person | {"procedures": "МИ 131-77; МИ 2124-90"})
+    assert lab.session(folder)["verdict"] == "fit"
