@@ -42,6 +42,7 @@ from poverka.sending.merging import merge_request
 from poverka.sending.open_requests import OpenRequest, open_requests, session_value
 from poverka.sending.trial_checkout import trial_checkout
 from poverka.signatures.keys import PrivateKey
+from poverka.verification.late_entry import LATE_ENTRY
 from poverka.verification.outcome import Outcome, Result
 from poverka.verification.states import Verdict
 
@@ -231,7 +232,8 @@ def _commit_with_all(clone: Clone, entries: Iterable[Entry]) -> str:
 
 
 def _take_in(entry: Entry, outcome: Outcome, advice: Sequence[Check]) -> None:
-    entry.cautions += remarks_on(outcome, advice)
+    # The list shows each date, and a backlog that is entered late may be approved together.
+    entry.cautions += remarks_on(outcome, [check for check in advice if check.rule is not LATE_ENTRY])
     if outcome.corrects:
         entry.cautions.append(_("It corrects an earlier document."))
     if not outcome.accepted:

@@ -12,7 +12,7 @@ from poverka.verification.outcome import Outcome
 from poverka.verification.stages import Stages
 
 USUAL_DELAY = 30  # days
-_LATE_ENTRY = Rule("late_entry", "", _("The session is entered long after its date"), advice=True)
+LATE_ENTRY = Rule("late_entry", "", _("The session is entered long after its date"), advice=True)
 
 
 def late_entry(outcome: Outcome, stages: Stages, today: date) -> Iterator[Check]:
@@ -22,7 +22,7 @@ def late_entry(outcome: Outcome, stages: Stages, today: date) -> Iterator[Check]
         return
     days = (_day_of_writing(folder, today) - folder.key.date).days
     if days > USUAL_DELAY:
-        yield Check(_LATE_ENTRY, passed=False, detail=_("days since the work: {days}. Check the date", days=days))
+        yield Check(LATE_ENTRY, passed=False, detail=_("days since the work: {days}. Check the date", days=days))
 
 
 def _day_of_writing(folder: Folder, today: date) -> date:
