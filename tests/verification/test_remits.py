@@ -7,6 +7,7 @@ import pytest
 from tests.actions.gauges import verified
 from tests.desk.clerk import Clerk
 from tests.desk.signed_in import SharedDesk
+from tests.fixtures.entered import METHOD, add_entered
 from tests.support import ROOT, pdf_text
 
 STANDARD = "instruments/pressure-01.yaml"
@@ -52,6 +53,14 @@ def test_a_list_allows_only_what_it_names_and_a_change_of_it_breaks_no_seal(lab,
     assert lab.session(folder)["accepted"]
     lab.ok("correct", folder, "--reason", "Опечатка")
     assert lab.session(f"{folder}-2")["verdict"] == "fit"
+
+
+def test_an_entered_result_goes_by_its_method(lab):
+    folder = add_entered(lab)
+    lab.edit("lab.yaml", accredited=["mi-2124-90"])
+    assert lab.session(folder).failed("process") == {"accreditation"}
+    lab.edit("lab.yaml", accredited=[METHOD.lower()])
+    assert lab.session(folder)["verdict"] == "fit"
 
 
 def test_the_accreditation_cannot_be_waived(lab):

@@ -8,6 +8,7 @@ import pytest
 from poverka.bundle import BUNDLE
 from tests.actions.gauges import DAY, gauge, verified
 from tests.exports.test_arshin import XSD, export
+from tests.fixtures.entered import add_entered
 from tests.support import ROOT, pdf_text, replace_in, shared
 from tests.verification.test_remits import CALIBRATION, add_calibration
 
@@ -44,6 +45,13 @@ def test_a_calibration_states_its_reduced_scope(lab):
     lab.edit(f"{CALIBRATION}/session.yaml", **WRITTEN)
     lab.ok("seal", CALIBRATION)
     text = printed(lab, CALIBRATION)
+    assert [words for words in WRITTEN.values() if words not in text] == []
+
+
+def test_an_entered_result_states_its_reduced_scope(lab):
+    folder = add_entered(lab, **WRITTEN)
+    lab.ok("seal", folder)
+    text = printed(lab, folder)
     assert [words for words in WRITTEN.values() if words not in text] == []
 
 
@@ -117,7 +125,7 @@ def test_a_late_entry_is_told_of_only_while_it_is_entered(lab):
     assert "late_entry" not in lab.session(recent).ids
     lab.commit()
     (late,) = verified(lab, {"b": 0})
-    assert "late_entry" in lab.session(late).failed("advice")
+    assert lab.session(late).check("late_entry")["kind"] == "advice"
 
     on_its_day = datetime.fromisoformat(f"{DAY} 12:00").timestamp()
     os.utime(lab.root / late / "session.yaml", (on_its_day, on_its_day))
