@@ -18,12 +18,12 @@ from poverka.actions.orders import save_order, take_off_order
 from poverka.cli import console, options
 from poverka.cli.exit_status import ExitStatus
 from poverka.cli.import_ import parse_pairs, print_columns, read_spreadsheet
-from poverka.files.disk import composed, write_all
+from poverka.files.disk import composed
 from poverka.files.problems import LabError, Problem, collected, refusal
 from poverka.files.yamledit import Keys
 from poverka.lab.field_declarations import FIELDS
 from poverka.lab.order_index import OrderIndex
-from poverka.lab.outputs import refuse_lab_folder
+from poverka.lab.outputs import refuse_lab_folder, write_output
 from poverka.metrology.text import Joined, _
 from poverka.verification.ledger import Ledger
 from poverka.verification.order_progress import (
@@ -255,7 +255,7 @@ def _write_paper(
     else:
         pdf = act(repository, progress, named_items(ledger, progress, instruments), code)
     file = f"{action.value}-{name}.pdf"
-    write_all(out, {file: pdf})
+    write_output(repository.root, out, {file: pdf})
     console.out(str(out / file))
 
 

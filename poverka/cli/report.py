@@ -25,7 +25,7 @@ def command(
 
     report = report_output.read_reports(repository, date.today()).report(period)
     if out:
-        report_output.write_workbook(out, report_workbook(report, repository.settings))
+        report_output.write_workbook(repository, out, report_workbook(report, repository.settings))
     else:
         report_output.print_tables(period.title, report.tables())
     console.out_lines(report.notes())

@@ -7,9 +7,8 @@ from pathlib import Path
 from poverka.actions.agenda import Agenda
 from poverka.actions.reports import Reports
 from poverka.cli import console
-from poverka.files.disk import write_all
 from poverka.files.problems import refusal
-from poverka.lab.outputs import refuse_lab_folder
+from poverka.lab.outputs import refuse_lab_folder, write_output
 from poverka.lab.repository import Repository
 from poverka.metrology.text import _
 from poverka.reports.tables import CountTable
@@ -30,8 +29,8 @@ def read_reports(repository: Repository, day: date) -> Reports:
         return Reports(Agenda().read(repository, day, progress=progress), day)
 
 
-def write_workbook(out: Path, data: bytes) -> None:
-    write_all(out.parent, {out.name: data})
+def write_workbook(repository: Repository, out: Path, data: bytes) -> None:
+    write_output(repository.root, out.parent, {out.name: data})
     console.out(_("It is written to {file}.", file=str(out)))
 
 

@@ -26,7 +26,7 @@ def command(
 
     schedule = report_output.read_reports(repository, today).schedule(asked_year, customer)
     if out:
-        report_output.write_workbook(out, schedule_workbook(schedule, repository.settings))
+        report_output.write_workbook(repository, out, schedule_workbook(schedule, repository.settings))
     else:
         report_output.print_tables(schedule.title, [schedule.table()])
     console.out_lines(schedule.notes())

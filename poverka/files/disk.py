@@ -292,13 +292,8 @@ def write_atomic(path: Path, data: bytes | str) -> None:
         temporary.unlink(missing_ok=True)
 
 
-def write_all(
-    root: Path, contents: Mapping[str, bytes | str], progress: Callable[[int, int], None] | None = None
-) -> None:
-    """Write all these files, or leave all as they were.
-
-    `progress` is called after each, with the number written and the number of all.
-    """
+def write_all(root: Path, contents: Mapping[str, bytes | str]) -> None:
+    """Write all these files, or leave all as they were. For a lab's own files there is `lab.transactions`."""
     # All are found before any is written, since a folder that has changed would have to be listed again.
     paths = {file: path_on_disk(root, file) for file in contents}
     earlier_contents: dict[str, bytes | None] = {}
@@ -306,8 +301,6 @@ def write_all(
         for file, path in paths.items():
             earlier_contents[file] = path.read_bytes() if path.exists() else None
             write_atomic(path, contents[file])
-            if progress is not None:
-                progress(len(earlier_contents), len(contents))
     except BaseException:
         for file, earlier in earlier_contents.items():
             with suppress(OSError):  # the other files are still to be put back

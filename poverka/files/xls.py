@@ -41,7 +41,7 @@ def read_xls(data: bytes, file: str) -> list[Grid]:
     book = open_book(data, file)
     if _is_in_unnamed_russian(book):
         book = open_book(data, file, encoding="cp1251")
-    grids = [_DatedSheetReader(book, sheet).read(file) for sheet in book.sheets()]
+    grids = [_TodaysSheetReader(book, sheet).read(file) for sheet in book.sheets()]
     note_changing_cells(grids, read_formulas(data, book))
     return grids
 
@@ -81,7 +81,7 @@ def _is_in_unnamed_russian(book: Book) -> bool:
 
 
 class _SheetReader:
-    """Reads one sheet into a grid."""
+    """Reads one sheet into a grid, as seals of formats 1 to 3 read it. `_TodaysSheetReader` has what differs since."""
 
     def __init__(self, book: Book, sheet: Worksheet) -> None:
         self.book = book
@@ -190,7 +190,7 @@ class _SheetReader:
         return bytes(colour).hex() if colour else automatic
 
 
-class _DatedSheetReader(_SheetReader):
+class _TodaysSheetReader(_SheetReader):
     """Reads a sheet as today's sessions do: a number is a date or a percentage by the section that prints it."""
 
     def _is_date(self, cell: Cell, code: str) -> bool:

@@ -35,6 +35,8 @@ on_notice: ContextVar[Callable[[Text], None] | None] = ContextVar("on_notice", d
 
 _WRITING = "writing"
 _BUILDING = "building"
+_OUTPUT = "output"
+_TRYING_OUT = "trying-out"
 _SILENT_WAIT = 0.3  # seconds: a shorter wait is not worth a message
 _POLL_INTERVAL = 0.02  # seconds
 _SHARED_MODE = 0o666  # a lab's folder may serve several accounts
@@ -59,12 +61,12 @@ def building(root: Path, patience: float = PATIENCE) -> AbstractContextManager[N
 
 def writing_output(root: Path) -> AbstractContextManager[None]:
     """Run a block as the only one that writes this lab's printed or exported files."""
-    return _lock_of(root, "output").held(PATIENCE, shared=False)
+    return _lock_of(root, _OUTPUT).held(PATIENCE, shared=False)
 
 
 def trying_out(root: Path) -> AbstractContextManager[None]:
     """Run a block as the only user of the checkout in which requests are tried."""
-    return _lock_of(root, "trying-out").held(PATIENCE, shared=False)
+    return _lock_of(root, _TRYING_OUT).held(PATIENCE, shared=False)
 
 
 def clear_up(root: Path) -> None:
