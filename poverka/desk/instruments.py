@@ -48,10 +48,10 @@ def find() -> ResponseReturnValue:
     text = request.args.get("find", "").strip()[:_LONGEST_SEARCH]
     matches = desk().finder.find(ledger.repository, text)
     is_another = "another" in request.args  # than the one that this search has led to
-    numbered = sessions_numbered(ledger.repository, text)
-    if matches.one_exact and not (is_another or numbered):
+    if matches.one_exact and not is_another:
         found_by = None if is_address(text) else text
         return redirect(url_for("instruments.show", instrument=matches.cards[0].id, found_by=found_by))
+    numbered = sessions_numbered(ledger.repository, text)
     return page(
         "instruments.html",
         _("Instruments"),

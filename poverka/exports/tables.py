@@ -91,6 +91,7 @@ _COLUMN_TYPES: dict[str, Any] = {
     "verified": _DATE,
     "valid_until": _DATE,
     "accepted": "bool",
+    "computed": "boolean",  # which may be empty
     "passed": "bool",
     "waived": "bool",
     "value": "float64",

@@ -11,6 +11,8 @@ from poverka import git
 from poverka.files import disk
 from poverka.files.problems import LabError, Problem
 from poverka.files.yamltree import parse_yaml
+from poverka.lab import formats
+from poverka.lab.fields import Reader
 from poverka.lab.layout import ANNULLED, MEASUREMENTS, SESSION, SessionKey, name_in_session, session_of
 from poverka.lab.repository import Repository
 from poverka.metrology.procedure import plain_designation
@@ -21,6 +23,8 @@ from poverka.verification.outcome import Outcome
 KEY = "protocol_number"
 
 _MAY_HAVE_NUMBER = re.compile(rb"protocol_number|\0")  # as it is, or in UTF-16
+# As nearly every file has it. This is far quicker than reading the whole as YAML.
+_PLAIN_LINE = re.compile(r"""^protocol_number: (['"]?)(?P<number>[\w./-]*\d[\w./-]*)\1\r?\n(?![ \t])""", re.MULTILINE)
 _LEADING_SIGN_AND_ZEROS = re.compile(r"^№|(?<!\d)0+(?=\d)")
 
 
@@ -33,10 +37,13 @@ def number_in(session_yaml: bytes | None) -> str | None:
     """The number that a session.yaml gives. None too if the file is unsound, which judging its session reports."""
     if not (session_yaml and _MAY_HAVE_NUMBER.search(session_yaml)):
         return None
+    if line := _PLAIN_LINE.search(session_yaml.decode(errors="replace")):
+        return line["number"]
     try:
         node = parse_yaml(session_yaml, SESSION, []).get(KEY)
     except LabError:
         return None
+    Reader(SESSION, []).restore_text(node, formats.named(formats.SESSION)[KEY], KEY)
     return node.value if isinstance(node.value, str) else None
 
 
@@ -47,7 +54,7 @@ def numbers_of(repository: Repository, keys: Iterable[SessionKey], like: Collect
     for key in keys:
         data = _session_yaml(repository, key)
         if like and b"\0" not in data and not any(digits in data for digits in wanted_digits):
-            continue  # which is far quicker than reading it as YAML
+            continue
         if number := number_in(data):
             numbers[key] = number
     return numbers
@@ -101,7 +108,7 @@ def repeated_protocol_numbers(
     for key, number in numbered.items():
         plain = plain_number(number)
         rivals = [other for other in here.get(plain, []) if _is_rival(ledger, key, other)]
-        rivals += elsewhere.get(plain, [])
+        rivals += [other for other in elsewhere.get(plain, []) if not _may_correct(other, key)]
         if rivals:
             message = _(
                 "the protocol number {number} is that of {others} too. Give one of them another",
@@ -127,6 +134,11 @@ def _is_rival(ledger: Ledger, key: SessionKey, other: SessionKey) -> bool:
         return False
     holder = ledger.outcome(other)
     return number_to_check(holder) is not None and (holder.sealed or not ledger.outcome(key).sealed)
+
+
+def _may_correct(other: SessionKey, key: SessionKey) -> bool:
+    """Whether a session that cannot be judged here has the name that a correction of this one would."""
+    return (other.instrument, other.date) == (key.instrument, key.date)
 
 
 def _gained_by(root: Path, tip: str) -> dict[SessionKey, str]:

@@ -25,7 +25,7 @@ def test_a_result_is_entered_for_a_new_card_and_then_the_next_of_its_type(lab):
     with Running(lab.root) as desk:
         assert desk.type(key, fields=typed | {"standards.standard_1": "gauge-10", "conclusion": "fit"}) == 200
     clerk.open(address)
-    assert clerk.page.xpath("//aside//a/@data-go") == ["attachments"]
+    assert clerk.link("The protocol").endswith("#attachments")
     clerk.client.post(f"{address}/attachments", data={"file": (io.BytesIO(PROTOCOL), "scan.pdf")})
     session = lab.session(lab.root / "measurements" / key)
     assert (session["accepted"], session["computed"], session["protocol_number"]) == (True, False, "8/2025")

@@ -6,6 +6,7 @@ import json
 import zipfile
 
 import openpyxl
+import pandas
 import pytest
 import yaml
 from lxml import etree
@@ -116,6 +117,9 @@ def test_it_goes_out_with_its_own_protocol(lab, tmp_path):
     assert "внесён без расчёта" in (folder / "index.html").read_text("utf-8")
     assert "172025" in (site / "journal/rows.js").read_text("utf-8")
     assert f"<td>{METHOD}</td><td>2</td>" in (site / "index.html").read_text("utf-8")
+    lab.ok("export", "table", "--out", tmp_path / "tables")
+    journal = pandas.read_parquet(tmp_path / "tables/journal.parquet")
+    assert list(journal["computed"]) == [False, False]
     assert lab.ok("procedure", "entered").out.split()[-1] == "2"
 
     (fit / "attachments/protocol.pdf").write_bytes(PROTOCOL + b"changed")

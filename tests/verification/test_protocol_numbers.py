@@ -31,6 +31,13 @@ def test_two_standing_sessions_never_hold_one_however_it_is_spelt(lab):
     assert "is that of" in Clerk(lab.root).open(f"/sessions/b/{second.name}/documents")
 
 
+def test_a_number_is_found_whole_where_yaml_would_cut_it(lab):
+    for instrument in "ab":
+        with (add_entered(lab, instrument) / "session.yaml").open("a", encoding="utf-8") as file:
+            file.write("protocol_number: П #17\n")
+    assert repeated(lab, "measurements/b") == ["b"]
+
+
 def test_a_correction_keeps_its_number_and_an_annulment_frees_it(lab):
     first = add_entered(lab, "a", protocol_number="17")
     lab.ok("seal", first)
