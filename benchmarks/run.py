@@ -1,6 +1,6 @@
 """Measures poverka's speed, as ratios within one run. Linux only: it pins cores and reads /proc.
 
-    python -m benchmarks.run WORK [publishing] [checking] [days] [reviewing] [sharing] [memory] [largest]
+    python -m benchmarks.run WORK [publishing] [checking] [days] [reviewing] [sharing] [memory] [largest] [orders]
 
 WORK holds the synthetic labs between runs. Without a name it runs the first five. `largest` needs 25 GB of disk.
 """
@@ -9,7 +9,7 @@ import argparse
 import os
 from pathlib import Path
 
-from benchmarks import checking, days, largest, publishing, reviewing, sharing
+from benchmarks import checking, days, largest, orders, publishing, reviewing, sharing
 
 USUAL_PARTS = {
     "publishing": publishing.main,
@@ -18,7 +18,7 @@ USUAL_PARTS = {
     "reviewing": reviewing.main,
     "sharing": sharing.main,
 }
-PARTS = USUAL_PARTS | {"memory": publishing.memory, "largest": largest.main}
+PARTS = USUAL_PARTS | {"memory": publishing.memory, "largest": largest.main, "orders": orders.main}
 
 
 def main() -> None:

@@ -108,7 +108,7 @@ class Bench:
 
     @classmethod
     def demo(cls, root, source=ROOT):
-        for name in ("instruments", "measurements", "editions", "procedures"):
+        for name in ("instruments", "measurements", "editions", "procedures", "customers", "orders"):
             if (source / name).exists():
                 shutil.copytree(source / name, root / name)
         for file in (source / "lab.yaml", *source.glob("allowed_signers*")):

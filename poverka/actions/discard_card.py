@@ -3,6 +3,7 @@
 from poverka import git
 from poverka.actions.writer import writes
 from poverka.files.problems import refusal
+from poverka.lab.order_index import OrderIndex
 from poverka.lab.transactions import change_files
 from poverka.metrology.text import _
 from poverka.verification.ledger import Ledger
@@ -10,10 +11,13 @@ from poverka.verification.status import is_standard
 
 
 def can_discard_card(ledger: Ledger, instrument: str) -> bool:
-    """Whether nothing can rest on a card: it has no session, is no standard's or register's, and was never sent."""
+    """Whether nothing can rest on a card: it has no session or order, is no standard's or register's, and is unsent."""
     repository = ledger.repository
     card = repository.card(instrument)
-    if repository.sessions(instrument) or is_standard(card) or card.imported:
+    is_registers = card.imported and not card.customer  # one that was taken in for a customer is marked so too
+    if repository.sessions(instrument) or is_standard(card) or is_registers:
+        return False
+    if OrderIndex(repository).holding(instrument):
         return False
     return not git.answer(repository.root, "log", "-1", "--all", "--format=%H", "--", repository.card_file(instrument))
 

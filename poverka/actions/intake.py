@@ -35,7 +35,7 @@ from poverka.lab.repository import BAD_ID
 from poverka.lab.transactions import change_files
 from poverka.metrology.text import Joined, Text, _
 from poverka.verification.ledger import Ledger
-from poverka.verification.order_progress import OrderProgress
+from poverka.verification.order_progress import Item, OrderProgress
 
 # What a new card takes from the lab's others of its type, where they all agree. Never a range or a class, which
 # differ within a type and decide the verdict: the verifier gives those before the work.
@@ -301,10 +301,11 @@ class Intake:
             file = repository.orders.file(name)
             with collected(problems):
                 text = self._order_text(name, instruments, details)
-                read_order(text.encode(), file)
+                order, _tree = read_order(text.encode(), file)
             if problems:
                 raise LabError(*problems)
             if not dry_run:
+                self._tie_drafts(instruments, name, order.received or date.min)
                 change_files(repository.root, self._texts | {file: text}, as_read=self._as_read)
         return name
 
@@ -329,6 +330,16 @@ class Intake:
         self._as_read[orders.file(name)] = orders.bytes_of(name)
         return with_keys(orders.bytes_of(name), orders.file(name), changes)
 
+    def _tie_drafts(self, instruments: Iterable[str], name: str, received: date) -> None:
+        """A verifier may have begun before the office wrote the order."""
+        for instrument in filter(self._repository.has_card, instruments):
+            for key, folder in self._ledger.folders(instrument).items():
+                is_plain_draft = folder.parsed and not (folder.closed or {"order", "supersedes"} & folder.given.keys())
+                if is_plain_draft and key.date >= received:
+                    file = folder.file(folder.session_file)
+                    self._as_read[file] = folder.read(folder.session_file)
+                    self._texts[file] = with_keys(self._as_read[file], file, {("order",): name})
+
     def _still_in_lab(self, instruments: Iterable[str], name: str) -> list[Problem]:
         """An instrument is in one open order at a time, until it is handed over."""
         index = OrderIndex(self._repository)
@@ -338,16 +349,18 @@ class Intake:
                 if order.returned or order.id == name:
                     continue
                 items = OrderProgress(self._ledger, order.id).items
-                if item := next(
-                    (item for item in items if item.instrument == instrument and not item.handed_over), None
-                ):
-                    message = _(
-                        "{title} is still in the open order {id}. Hand it back there, or take it off",
-                        title=item.title,
-                        id=order.id,
-                    )
-                    problems.append(Problem("order", "", message))
+                problems += [_still_in_order(item, order.id) for item in items if _is_held(item, instrument)]
         return problems
+
+
+def _is_held(item: Item, instrument: str) -> bool:
+    return item.instrument == instrument and not item.handed_over
+
+
+def _still_in_order(item: Item, order: str) -> Problem:
+    title = item.title
+    message = _("{title} is still in the open order {id}. Hand it back there, or take it off", title=title, id=order)
+    return Problem("order", "", message)
 
 
 def _number_of(card: CardSummary) -> str:

@@ -11,7 +11,14 @@ from poverka.files.disk import is_litter, write_new
 from poverka.files.problems import Problem, refusal
 from poverka.files.yamledit import Keys, with_keys
 from poverka.lab.forms import SCHEMAS
-from poverka.lab.layout import EDITIONS, INSTRUMENTS, LAB_FILE, MEASUREMENTS, PROCEDURES, REVIEWERS, REVIEWERS_FILES
+from poverka.lab.layout import (
+    DATA_FOLDERS,
+    INSTRUMENTS,
+    LAB_FILE,
+    MEASUREMENTS,
+    REVIEWERS,
+    REVIEWERS_FILES,
+)
 from poverka.lab.reviewer_list import ReviewerList
 from poverka.lab.schemas import schemas
 from poverka.lab.settings import read_settings
@@ -119,7 +126,7 @@ def _starter_files(hosting: Hosting, root: Path) -> Files:
 
 def _sample_data() -> Files:
     files: Files = {name: (BUNDLE / name).read_bytes() for name in REVIEWERS_FILES}
-    for folder in (INSTRUMENTS, MEASUREMENTS, EDITIONS, PROCEDURES):
+    for folder in DATA_FOLDERS:
         for name, data in _files_under(BUNDLE / folder).items():
             files[f"{folder}/{name}"] = data
     return files

@@ -1,5 +1,6 @@
 """`poverka order`: take in a customer's instruments, see how far an order has got, print its papers, hand it back."""
 
+from collections.abc import Mapping
 from datetime import date
 from enum import StrEnum
 from pathlib import Path
@@ -127,8 +128,8 @@ def _refuse_wrong_call(
     action: Action,
     name: str,
     instruments: list[str],
-    of_intake: dict[str, object],
-    of_details: dict[str, object],
+    of_intake: Mapping[str, object],
+    of_details: Mapping[str, object],
     number: str,
 ) -> None:
     if not name and action is not Action.LIST:

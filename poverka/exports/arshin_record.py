@@ -5,6 +5,7 @@ The elements' names, order and lengths are those of the register's XSD. `arshin`
 """
 
 import base64
+from functools import cached_property
 
 from lxml import etree
 
@@ -67,7 +68,10 @@ class RecordWriter:
         self._add_standards(_add(record, "means"))
         conditions_left_over = self._add_conditions(_add(record, "conditions"))
         self._add_scope_and_remarks(record, conditions_left_over)
-        if protocol:
+        if protocol and self.result.facts.card.owner and not self._may_name_owner:
+            message = _("its protocol names an owner who is not to be named, so it is not attached")
+            self.checker.warnings.append(Problem("arshin", self.result.key.path, message))
+        elif protocol:
             self._add_protocol(record, protocol)
         xml = etree.tostring(record, encoding="UTF-8", pretty_print=True)
         return xml.replace(f' xmlns:gost="{NAMESPACE}"'.encode(), b"", 1)
@@ -138,9 +142,10 @@ class RecordWriter:
     def _add_mark_and_owner(self, record: _Element, card: Source) -> None:
         lab = Source(LAB_FILE, self.result.facts.lab, self.settings, Node(None))
         _add(record, "signCipher", self.checker.from_source(lab, "mark", _MARK))
-        if card.value("owner") and self._may_name_owner():
+        if card.value("owner") and self._may_name_owner:
             _add(record, "miOwner", self.checker.from_source(card, "owner", _OWNER))
 
+    @cached_property
     def _may_name_owner(self) -> bool:
         """A name cannot be taken back once it is public, so a refusal counts whether it is the seal's or today's.
 

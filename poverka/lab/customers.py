@@ -1,7 +1,6 @@
 """Reads a customer's file, and says what a customer gives to the cards that name it."""
 
 import re
-from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -30,8 +29,8 @@ _LEGAL_FORMS = {
     "муниципальное унитарное предприятие": "муп",
 }
 _SHORT_FORMS = (*_LEGAL_FORMS.values(), "llc", "ltd", "inc", "jsc", "gmbh", "тоо")
-_MAY_SAY_CUSTOMER = re.compile(rb"customer|\0|\\")  # as it is, in UTF-16, or with escapes
-_PLAIN_CUSTOMER_LINE = re.compile(r"^customer: (?!null)(\w[\w.-]*)\r?\n(?![ \t])", re.M | re.I)
+_SIGNS_OF_A_CUSTOMER = (b"customer", b"\0", b"\\")  # as it is, in UTF-16, or with escapes
+_PLAIN_CUSTOMER_LINE = re.compile(rb"\ncustomer: ([^\r\n]+)\r?\n(?![ \t])")
 _WORD = re.compile(r"[^\W_]+")
 _IDLE_SPACE = re.compile(r"(?<!\d) | (?!\d)")  # any but one between digits, since «Цех 1-2» is not «Цех 12»
 
@@ -74,16 +73,17 @@ def _as_text(plain: object) -> str:
 
 def customer_in(data: bytes) -> str | None:
     """The id under `customer` in a card or an order, whatever else is wrong with it. As a rule it parses no YAML."""
-    if not _MAY_SAY_CUSTOMER.search(data):
+    if line := _PLAIN_CUSTOMER_LINE.search(b"\n" + data):
+        name = composed(line[1].decode(errors="replace"))
+        if is_id(name) and name.lower() != "null":
+            return name
+    if not any(sign in data for sign in _SIGNS_OF_A_CUSTOMER):
         return None
-    with suppress(UnicodeDecodeError):
-        if line := _PLAIN_CUSTOMER_LINE.search(data.decode()):
-            return composed(line[1])
     try:
-        name = parse_yaml(data, "", []).get("customer").plain()
+        value = parse_yaml(data, "", []).get("customer").plain()
     except LabError:
         return None
-    return composed(name.strip()) if isinstance(name, str) and is_id(name.strip()) else None
+    return composed(value.strip()) if isinstance(value, str) and is_id(value.strip()) else None
 
 
 def inn_fault(inn: str) -> Text | None:

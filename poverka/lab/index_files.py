@@ -18,7 +18,8 @@ from poverka.lab.layout import WORKING_FOLDER
 from poverka.version import __version__
 
 _FOLDER = f"{WORKING_FOLDER}/indexes"
-_UNSETTLED = 0  # the mark of what is so new that it could change again and keep its times
+_READING_FLAGS = os.O_RDONLY | getattr(os, "O_BINARY", 0) | getattr(os, "O_NONBLOCK", 0)  # a pipe must not hold it up
+UNSETTLED = 0  # the mark of what is so new that it could change again and keep its times
 
 
 def marks_in(root: Path, folder: str) -> dict[str, int]:
@@ -33,8 +34,20 @@ def marks_in(root: Path, folder: str) -> dict[str, int]:
                 continue
             modified, changed = status.st_mtime_ns, status.st_ctime_ns
             is_settled = modified < newest_settled and changed < newest_settled
-            marks[disk.composed(entry.name)] = modified + changed + status.st_size if is_settled else _UNSETTLED
+            marks[disk.composed(entry.name)] = modified + changed + status.st_size if is_settled else UNSETTLED
     return marks
+
+
+def first_bytes(path: str, count: int) -> bytes:
+    """The start of a file, or nothing if it cannot be read. It checks nothing, so that thousands take little time."""
+    try:
+        descriptor = os.open(path, _READING_FLAGS)
+        try:
+            return os.read(descriptor, count)
+        finally:
+            os.close(descriptor)
+    except OSError:
+        return b""
 
 
 def indexed(root: Path, index: str, marks: Mapping[str, int], read: Callable[[str], Any]) -> dict[str, Any]:
@@ -43,7 +56,7 @@ def indexed(root: Path, index: str, marks: Mapping[str, int], read: Callable[[st
     earlier_marks, earlier_facts = _load(root, file)
     facts = {}
     for name, mark in marks.items():
-        is_known = mark != _UNSETTLED and earlier_marks.get(name) == mark and name in earlier_facts
+        is_known = mark != UNSETTLED and earlier_marks.get(name) == mark and name in earlier_facts
         facts[name] = earlier_facts[name] if is_known else read(name)
     if marks != earlier_marks:
         _save(root, file, {"version": __version__, "marks": marks, "facts": facts})

@@ -9,7 +9,6 @@ So journals merge without a conflict. They lie outside the sessions' folders, wh
 import re
 import secrets
 from collections.abc import Collection, Iterable
-from contextlib import suppress
 from datetime import UTC, datetime
 from enum import StrEnum
 from functools import lru_cache
@@ -20,13 +19,14 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, ValidationError, fiel
 
 from poverka.files import disk
 from poverka.files.changes import Stamp, stamp_of
-from poverka.files.problems import LabError, Problem, collected, refusal
-from poverka.lab.index_files import indexed, marks_in
+from poverka.files.problems import Problem, collected, refusal
+from poverka.lab.index_files import first_bytes, indexed, marks_in
 from poverka.lab.layout import OFFICE, SessionKey, is_id, is_session_name
 from poverka.lab.transactions import create_files
 from poverka.metrology.text import Text, _
 
 _ENTRY_PATH = re.compile(rf"{OFFICE}/\d{{4}}-\d\d/\d{{4}}-\d\d-\d\d-\d{{6}}-[0-9a-f]{{8}}\.json", re.A)
+_INSTRUMENT_OF_A_LINE = re.compile(r'"instrument":\s*"([^"]+)"')
 _SUFFIX = ".json"
 _MONTH_LENGTH = len("2026-03")
 _RANDOM_BYTES = 4
@@ -199,7 +199,7 @@ def _paths_about(root: Path, instruments: Collection[str]) -> list[str]:
         return []
     disk.refuse_outside_link(root, OFFICE)
     months = indexed(root, OFFICE, marks_in(root, OFFICE), lambda month: _entries_by_instrument(root, month))
-    paths = set()
+    paths: set[str] = set()
     for month, lines in months.items():
         for instrument in instruments:
             names = re.findall(rf"\n{re.escape(instrument)} (\S+)", lines)
@@ -213,9 +213,9 @@ def _entries_by_instrument(root: Path, month: str) -> str:
     lines = []
     for file in disk.entries(root, folder) if (root / folder).is_dir() else ():
         path = f"{folder}/{file.name}"
-        with suppress(LabError):  # the whole journal reports it
-            entry = _parse_entry(root, path) if is_entry_path(path) else None
-            lines += [f"\n{line.instrument} {name_of(path)}" for line in entry.sessions] if entry else []
+        if is_entry_path(path):
+            text = first_bytes(disk.path_to_open(root, path), disk.size_of(root, path) or 0).decode(errors="replace")
+            lines += [f"\n{instrument} {name_of(path)}" for instrument in _INSTRUMENT_OF_A_LINE.findall(text)]
     return "".join(lines)
 
 

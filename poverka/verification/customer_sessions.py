@@ -4,20 +4,18 @@ A document is the customer's if it was sealed for them, whoever has the instrume
 card named any customer is theirs if it is in their order, or if the card is theirs now and it names nobody else.
 """
 
-import json
 import os
 import re
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from poverka.files import disk
-from poverka.files.problems import LabError, Problem
+from poverka.files.problems import Problem
 from poverka.lab.customers import customer_in, customer_is_named
-from poverka.lab.index_files import indexed, marks_in
-from poverka.lab.layout import CUSTOMERS, INSTRUMENTS, MEASUREMENTS, ORDERS, RECORD, sessions_path
+from poverka.lab.index_files import UNSETTLED, first_bytes, indexed, marks_in
+from poverka.lab.layout import INSTRUMENTS, MEASUREMENTS, ORDERS, RECORD, SessionKey, is_id, sessions_path
 from poverka.lab.named_files import id_of_file
 from poverka.lab.repository import Repository
 from poverka.metrology.text import _
@@ -25,9 +23,9 @@ from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome
 from poverka.verification.selection import Selection
 
-_CUSTOMER_IN_RECORD = re.compile(rb'"customer"\s*:\s*("[^"]*")')
+_CUSTOMER_IN_RECORD = re.compile(rb'"customer": ?"([^"]*)"')
 _END_OF_FACTS = b'\n "results"'
-_HEAD_BYTES = 8192  # of a record, which as a rule hold its facts
+_HEAD_BYTES = 8192  # as a rule they hold a whole card or order, or a record's facts
 
 
 class Found(NamedTuple):
@@ -37,7 +35,7 @@ class Found(NamedTuple):
 
 def sessions_of_order(ledger: Ledger, name: str) -> Found:
     """The sessions that name an order. Raises LabError if there is no such order."""
-    keys = set()
+    keys: set[SessionKey] = set()
     for instrument in ledger.repository.orders[name].instruments:
         keys.update(key for key, folder in ledger.folders(instrument).items() if folder.given.get("order") == name)
     return Found(Selection(keys), [])
@@ -48,7 +46,7 @@ def sessions_of_customer(ledger: Ledger, name: str) -> Found:
     repository = ledger.repository
     repository.customers.with_tree(name)
     found = Found(Selection(), [])
-    for instrument in sorted({*_instruments_once_of(repository, name), *_ordered_by(repository, name)}):
+    for instrument in sorted(_instruments_to_look_at(repository, name)):
         is_theirs_now = repository.customer_of(instrument) == name
         for key, folder in ledger.folders(instrument).items():
             if RECORD not in folder.names:
@@ -73,57 +71,55 @@ def _is_theirs(repository: Repository, outcome: Outcome, name: str, *, is_theirs
     return is_theirs_now and (card.owner is None or customer_is_named(repository.customers[name], card.owner))
 
 
-def _ordered_by(repository: Repository, name: str) -> Iterator[str]:
-    """The instruments in a customer's orders."""
+def _instruments_to_look_at(repository: Repository, name: str) -> set[str]:
+    """Those whose card, any of whose seals, or any of whose orders names a customer."""
     root = repository.root
-    customers = indexed(root, "customers-of-orders", marks_in(root, ORDERS), partial(_customer_of_order, root))
-    for file, customer in customers.items():
-        if customer == name and (order := repository.orders.get(id_of_file(file))):
-            yield from map(repository.current, order.instruments)
+    card_marks = marks_in(root, INSTRUMENTS)
+    instruments = {file.rpartition(".")[0] for file in _files_naming(root, INSTRUMENTS, card_marks, name)}
+    instruments.update(_sealed_for(root, card_marks, name))
+    for file in _files_naming(root, ORDERS, marks_in(root, ORDERS), name):
+        if order := repository.orders.get(id_of_file(file)):
+            instruments.update(order.instruments)
+    return set(map(repository.current, filter(is_id, instruments)))
 
 
-def _customer_of_order(root: Path, file: str) -> str | None:
-    try:
-        return customer_in(disk.read_bytes(root, f"{ORDERS}/{file}", disk.MAX_YAML_BYTES))
-    except LabError:  # `poverka check` reports it
-        return None
+def _files_naming(root: Path, folder: str, marks: Mapping[str, int], name: str) -> list[str]:
+    """The cards or the orders whose `customer` is this one."""
+
+    def read(file: str) -> str | None:
+        path = disk.path_to_open(root, f"{folder}/{file}")
+        data = first_bytes(path, _HEAD_BYTES)
+        return customer_in(data if len(data) < _HEAD_BYTES else first_bytes(path, disk.MAX_YAML_BYTES))
+
+    customers = indexed(root, f"customers-in-{folder}", marks, read)
+    return [file for file, customer in customers.items() if customer == name]
 
 
-def _instruments_once_of(repository: Repository, name: str) -> list[str]:
-    """The instruments whose card, or any of whose seals, names a customer.
+def _sealed_for(root: Path, card_marks: Mapping[str, int], name: str) -> list[str]:
+    """The folders under measurements/ that hold a seal for a customer.
 
-    A seal takes its customer from the card, so an instrument is read again only when its card changes, or it gains a
-    session.
+    A seal takes its customer from the card, so a folder is read again only when that changes or it gains a session.
     """
-    root = repository.root
-    session_marks = marks_in(root, MEASUREMENTS)
     marks = {}
-    for file, card_mark in marks_in(root, INSTRUMENTS).items():
-        instrument, _dot, suffix = file.rpartition(".")
-        if suffix.lower() != "yaml":
-            continue
-        session_mark = session_marks.get(instrument, 1)
-        marks[instrument] = card_mark + session_mark if card_mark and session_mark else 0
-    customers = indexed(root, CUSTOMERS, marks, lambda instrument: _customers_of(repository, instrument))
-    return [instrument for instrument, names in customers.items() if name in names]
+    for folder, mark in marks_in(root, MEASUREMENTS).items():
+        card_mark = card_marks.get(f"{folder}.yaml", UNSETTLED)
+        marks[folder] = UNSETTLED if UNSETTLED in (mark, card_mark) else mark + card_mark
+    customers = indexed(root, "customers-in-seals", marks, partial(_sealed_customers, root))
+    return [folder for folder, names in customers.items() if name in names.split()]
 
 
-def _customers_of(repository: Repository, instrument: str) -> list[str]:
-    customers = {repository.customer_of(instrument)}
-    for folder_id in repository.ids_of(instrument):
-        with suppress(OSError), os.scandir(disk.path_to_open(repository.root, sessions_path(folder_id))) as sessions:
-            customers.update(_sealed_customer(Path(session.path, RECORD)) for session in sessions)
-    return sorted(filter(None, customers))
-
-
-def _sealed_customer(record: Path) -> str | None:
-    """Read without parsing the record, since the first search reads every one."""
-    with suppress(OSError, ValueError):
-        if record.is_file():
-            with record.open("rb") as stream:
-                data = stream.read(_HEAD_BYTES)
-                if _END_OF_FACTS not in data:
-                    data += stream.read(disk.MAX_TABLE_BYTES)
-            if match := _CUSTOMER_IN_RECORD.search(data):
-                return str(json.loads(match[1]))
-    return None
+def _sealed_customers(root: Path, folder: str) -> str:
+    """Their ids, parted by spaces. No record is parsed, since the first search reads every one."""
+    path = disk.path_to_open(root, sessions_path(folder))
+    try:
+        sessions = os.listdir(path)  # noqa: PTH208
+    except OSError:
+        return ""
+    customers = set()
+    for session in sessions:
+        record = f"{path}{os.sep}{session}{os.sep}{RECORD}"
+        data = first_bytes(record, _HEAD_BYTES)
+        if len(data) == _HEAD_BYTES and _END_OF_FACTS not in data:
+            data = first_bytes(record, disk.MAX_YAML_BYTES)
+        customers.update(_CUSTOMER_IN_RECORD.findall(data))
+    return disk.composed(b" ".join(sorted(customers)).decode(errors="replace"))

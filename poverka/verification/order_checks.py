@@ -82,4 +82,4 @@ class OrderCheck:
     def _is_committed(self, file: str) -> bool:
         root = self._repository.root
         commit = git.answer(root, "rev-parse", "--verify", "HEAD")
-        return bool(commit) and not git.changed_since(root, commit, file)
+        return commit is not None and not git.changed_since(root, commit, file)

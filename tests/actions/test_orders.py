@@ -133,6 +133,13 @@ def test_owners_become_customers_by_spelling_and_no_seal_changes(lab):
     lab.ok("check")
 
 
+def test_a_draft_that_was_begun_before_its_order_joins_it(lab):
+    (earlier,) = verified(lab, {"a": 0.01}, day="2026-03-09")
+    (draft,) = verified(lab, {"a": 0.02})
+    lab.ok("order", "new", "alfa", "a", "--received", "2026-03-10", "--number", "17")
+    assert [stored(lab, f"{folder}/session.yaml").get("order") for folder in (earlier, draft)] == [None, "17"]
+
+
 def test_a_customer_is_added_once_and_keeps_its_former_name(lab):
     assert "check digit" in lab.run("customer", "add", "--name", "Гамма", "--inn", "0000000017").err
     assert ALFA in lab.run("customer", "add", "--name", "Альфа, ООО").err

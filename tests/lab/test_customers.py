@@ -61,6 +61,7 @@ def test_a_session_gets_its_open_order_and_must_be_in_the_one_that_it_names(lab)
     assert stored(lab, "measurements/a/2026-03-13/session.yaml")["order"] == "17"
 
 
+@pytest.mark.slow
 def test_a_seal_keeps_its_owner_and_a_refusal_keeps_the_name_out_of_the_register(lab, tmp_path_factory):
     lab.ok("seal", *verified(lab, {"a": 0.01, "s": 0.01}))
     lab.edit("customers/alfa.yaml", name="ООО «Новая Альфа»")
@@ -70,8 +71,10 @@ def test_a_seal_keeps_its_owner_and_a_refusal_keeps_the_name_out_of_the_register
 
     def exported_owners():
         out = tmp_path_factory.mktemp("export")
-        lab.ok("export", "arshin", "--out", out)
-        return next(out.glob("*.xml")).read_text("utf-8").count("<gost:miOwner>")
+        lab.ok("export", "arshin", "--protocol", "--out", out)
+        xml = next(out.glob("*.xml")).read_text("utf-8")
+        assert xml.count("<gost:protocol>") == xml.count("<gost:miOwner>")
+        return xml.count("<gost:miOwner>")
 
     assert exported_owners() == 2
     lab.edit("customers/alfa.yaml", publish_owner=False)
