@@ -58,7 +58,7 @@ def test_a_session_gets_its_open_order_and_must_be_in_the_one_that_it_names(lab)
         (problem,) = lab.run("check", "--format", "json").json["problems"]
         assert (problem["code"], problem["column"]) == (code, "order")
     lab.ok("new", "a", "--date", "2026-03-13")
-    assert stored(lab, "measurements/a/2026-03-13/session.yaml")["order"] == "17"
+    assert str(stored(lab, "measurements/a/2026-03-13/session.yaml")["order"]) == "17"
 
 
 @pytest.mark.slow
@@ -73,7 +73,7 @@ def test_a_seal_keeps_its_owner_and_a_refusal_keeps_the_name_out_of_the_register
         out = tmp_path_factory.mktemp("export")
         lab.ok("export", "arshin", "--protocol", "--out", out)
         xml = next(out.glob("*.xml")).read_text("utf-8")
-        assert xml.count("<gost:protocol>") == xml.count("<gost:miOwner>")
+        assert xml.count("</gost:content>") == xml.count("<gost:miOwner>")
         return xml.count("<gost:miOwner>")
 
     assert exported_owners() == 2
