@@ -6,7 +6,7 @@ import pytest
 import yaml
 from playwright.sync_api import expect
 
-from tests.desk.bench import Verifier
+from tests.desk.bench import Verifier, saved_rows
 from tests.desk.running import Running, box, settled, tab
 from tests.fixtures import synthetic, written
 from tests.support import Bench, exact
@@ -77,6 +77,34 @@ def test_the_next_gauge_takes_thirteen_actions_and_a_known_one_fourteen(lab, fir
         assert verifier.actions == actions
     verdicts = {(session["instrument"], session["verdict"]) for session in lab.report().sessions}
     assert verdicts == {("item", "fit"), ("мп-пример-2", "fit"), ("known", "fit")}
+
+
+def test_keys_pressed_before_a_page_is_ready_are_entered_but_answer_no_question(lab, first_gauge):
+    page = first_gauge
+    verifier = Verifier(page)
+    verifier.leave(key="Control+Enter")
+    held_scripts = []
+    page.route("**/grid.js*", lambda route: held_scripts.append(route))
+    with page.expect_request("**/grid.js*"):
+        verifier.enter("2")
+    verifier.press("Space")
+    verifier.enter(*READINGS[:3])
+    held_scripts[0].continue_()
+    expect(page.locator("#pv-early-entered")).to_contain_text("0,41 ↵ 0,81")
+    page.unroute("**/grid.js*")
+    verifier.enter(*READINGS[3:])
+    expect(page.locator("[data-verdict=fit]")).to_be_visible()
+    rows = saved_rows(lab.root / f"measurements/мп-пример-2/{TODAY}")
+    assert [row[1] for row in rows] == list(READINGS[:5])
+
+    verifier.leave(key="Control+Enter")
+    page.keyboard.type("77")
+    page.evaluate("addEventListener('submit', (event) => event.preventDefault())")  # as if the desk were slow
+    verifier.enter("", " 0", "0,41")
+    page.evaluate("document.querySelector('main form').submit()")
+    expect(page.locator("#pv-early-refused")).to_contain_text("0 ↵ 0,41")
+    expect(page.get_by_role("radiogroup")).to_be_visible()
+    assert not (lab.root / f"measurements/known/{TODAY}").exists()
 
 
 def test_only_the_tick_passes_operations_and_an_abandoned_edit_is_not_saved(lab, first_gauge):

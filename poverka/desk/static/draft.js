@@ -9,6 +9,7 @@
 //   draft-lines.js, tray-lines.js  how a table is laid out
 //   moving.js, pasting.js          Enter and the arrows; blocks from a spreadsheet
 //   save-status.js, leaving.js     "Saved" and the questions about clashes; links, forms and dropped files
+//   early-keys.js                  what is typed before these have started
 //
 // #pv-draft has data-drafts, a list of OpenedDraft (desk/keystrokes.py), and data-words, all that the scripts may say.
 // It fires "pv-shown" whenever it has been drawn. The page's other scripts find the DraftPage as `draftPage`.

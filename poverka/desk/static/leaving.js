@@ -48,7 +48,12 @@ export class Leaving {
       return;
     }
     const isInHeader = !this.page.element.contains(link); // such a link leads away all the same, once that is confirmed
-    if ((await this.mayLeave()) || isInHeader) location.assign(link.href);
+    earlyKeys.noteLeaving(link);
+    if ((await this.mayLeave()) || isInHeader) {
+      location.assign(link.href);
+    } else {
+      earlyKeys.noteStaying();
+    }
   }
 
   async submitWhenSaved(event) {
