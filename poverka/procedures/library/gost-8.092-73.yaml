@@ -145,6 +145,7 @@ tables:
   readings:
     label: {ru: Определение основной погрешности и вариации, en: Basic error and variation}
     points: steps(if(vacuum_unread, 0, lower_limit), upper_limit, 5)
+    points_on_marks: true
     columns:
       point:
         label: {ru: Номинальное давление, en: Nominal pressure}
