@@ -4,28 +4,23 @@ An action's form gives its `cells` (each field by its keys in the YAML file) and
 keys with dots between them, as in "conditions.temperature".
 """
 
-import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from poverka.desk.formula_words import condition_words, default_words, with_labels
 from poverka.desk.pages import localised, sentences
 from poverka.desk.state import desk
 from poverka.files.problems import Problem
 from poverka.files.yamledit import Keys
 from poverka.lab.entering import spelt_choices, stored_value
 from poverka.lab.forms import unit_of
-from poverka.metrology.declarations import Field, Scope, When, on_form
+from poverka.metrology.declarations import Field, Scope, on_form
 from poverka.metrology.results import bounds
 from poverka.metrology.text import Joined, Symbol, Text, _
 from poverka.metrology.units import UNITS
 
 _DATE_HINTS = {"date": _("dd.mm.yyyy"), "datetime": _("dd.mm.yyyy hh:mm")}
-
-# In the words of a procedure's condition, such as "if `given(shunt) and range > 10`".
-_FORMULA = re.compile(r"`(?P<formula>[^`]*)`")
-_GIVEN_CALL = re.compile(r"given\((?P<name>\w+)\)")
-_NAME = re.compile(r"\w+")
 
 
 class Tick(NamedTuple):
@@ -157,9 +152,11 @@ def make_boxes(
     boxes = Boxes()
     for keys, declared in cells.items():
         box = _make_box(keys, declared, texts[keys], scope)
-        box.unit = with_labels(box.unit, fields)
-        hint = with_labels(box.hint, fields)
-        box.hint = localised(Joined((hint, condition_words(declared.required, fields)), "; "))
+        hints = [box.hint, default_words(declared, fields), condition_words(declared.required, fields)]
+        if "`" in box.unit:  # it is another box's, which is too long to say in the label
+            hints.insert(0, _("unit: {unit}", unit=box.unit))
+            box.unit = ""
+        box.hint = with_labels(localised(Joined(tuple(hints), "; ")), fields)
         boxes[box.name] = box
     return boxes
 
@@ -223,7 +220,7 @@ def unit_words(declared: Field, scope: Scope | None) -> str:
 
 
 def _hint(declared: Field, scope: Scope | None) -> Joined:
-    """What stands under a box: how to type it, its limits and its default."""
+    """What stands under a box: how to type it, and its limits."""
     parts: list[object] = []
     if declared.kind == "table":
         columns = [Joined((column.label, unit_of(column, scope))) for column in declared.fields]
@@ -234,35 +231,4 @@ def _hint(declared: Field, scope: Scope | None) -> Joined:
         parts.append(_DATE_HINTS[declared.kind])
     if declared.limit:
         parts.append(bounds(declared.limit.low, declared.limit.high))
-    if declared.default:
-        parts.append(_("by default {value}", value=declared.default))
     return Joined(tuple(parts), "; ")
-
-
-def condition_words(required: bool | When, fields: Sequence[Field]) -> str:
-    """When something is needed, if not always. A formula is shown only if it names nothing but these fields."""
-    if not isinstance(required, When):
-        return ""
-    words = required.words
-    formula = dict(words.arguments).get("formula", "") if isinstance(words, Text) else ""
-    names = _NAME.findall(_GIVEN_CALL.sub(r"\g<name>", str(formula)))
-    labelled = {declared.name for declared in fields}
-    if all(name in labelled or name.isdecimal() for name in names):
-        return with_labels(localised(words), fields)
-    return localised(_("when the procedure asks for it"))
-
-
-def with_labels(words: str, fields: Iterable[Field]) -> str:
-    """A procedure's condition for a reader: its formulas lose their backticks, and each field's name is its label."""
-    if "`" not in words:
-        return words
-    labels = {declared.name: f"«{localised(declared.label)}»" for declared in fields}
-
-    def label_or_name(name: re.Match[str]) -> str:
-        return labels.get(name[0], name[0])
-
-    def readable(formula: re.Match[str]) -> str:
-        without_calls = _GIVEN_CALL.sub(r"\g<name>", formula["formula"])
-        return _NAME.sub(label_or_name, without_calls)
-
-    return _FORMULA.sub(readable, words)

@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import TypedDict
 
-from poverka.desk.boxes import condition_words
+from poverka.desk.formula_words import condition_words
 from poverka.desk.pages import localised
 from poverka.desk.state import desk
 from poverka.lab.entering import spelt_choices

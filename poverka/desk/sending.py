@@ -7,14 +7,15 @@ from datetime import date
 from flask import redirect, url_for
 from werkzeug.wrappers import Response
 
-from poverka.actions.change_words import name_of
+from poverka.actions.change_words import session_words
+from poverka.actions.finding import read_summary
 from poverka.actions.submit import submit
 from poverka.actions.withdraw import withdraw
 from poverka.desk.owners import refuse_anothers_drafts
 from poverka.desk.pages import previous_url, sentences
 from poverka.desk.state import Tone, desk
-from poverka.lab.layout import session_at
-from poverka.metrology.text import Joined, _
+from poverka.lab.layout import SessionKey, session_at
+from poverka.metrology.text import Joined, Text, _
 from poverka.sending.change_sets import SENDING_STATE_WORDS, SendingState, Sent
 from poverka.sending.choice_notices import instrument_of_card
 from poverka.sending.clone import Clone
@@ -80,15 +81,27 @@ def take_back(path: str) -> None:
     with with_server():
         withdrawn = withdraw(Clone(desk().root), path)
     lines = [
-        _("{session} is a draft again, with all its readings", session=name_of(key.path)) for key in withdrawn.drafts
+        _("{session} is a draft again, with all its readings", session=_name_session(key)) for key in withdrawn.drafts
     ]
-    lines += [_("{session} is not annulled", session=name_of(key.path)) for key in withdrawn.annulments]
+    lines += [_("{session} is not annulled", session=_name_session(key)) for key in withdrawn.annulments]
     desk().tell(Tone.GOOD, _("It is withdrawn from review."), lines)
+
+
+def _name_session(key: SessionKey) -> Text:
+    """A session by its instrument's type and serial, and its date."""
+    return session_words(key, read_summary(desk().open_ledger().repository, key.instrument).title)
+
+
+def _title_at_desk(sent: Sent) -> object:
+    """The title of one session's request is the kind of work and then its folder, which the desk does not show."""
+    if len(sent.keys) == 1 and isinstance(sent.title, Joined):
+        return Joined((sent.title.parts[0], _name_session(sent.keys[0])), " ")
+    return sent.title
 
 
 def _tell_outcome(sent: Sent) -> None:
     lines = sentences(sent.reasons)
     if not lines and sent.branch and not sent.opened:
         lines = [_("Its request for review is not opened yet. Open it on the server.")]
-    words = Joined((sent.title, SENDING_STATE_WORDS[sent.state]), ": ")
+    words = Joined((_title_at_desk(sent), SENDING_STATE_WORDS[sent.state]), ": ")
     desk().tell(_TONES.get(sent.state, Tone.GOOD), words, lines, sent.link)

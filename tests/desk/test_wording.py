@@ -122,6 +122,17 @@ def problem_lines(page):
     return lines
 
 
+def test_a_form_gives_defaults_and_conditions_in_words_and_sending_names_the_instrument(issued):
+    verified(issued, {"b": 0.01})
+    client = client_of(issued)
+    hints = re.findall(r'"pv-hint">([^<]+)', client.get(f"/sessions/b/{DAY}").text)
+    assert {"по умолчанию нет", "по умолчанию отсчёт по поверяемому прибору", "если «Кислородный»"} <= set(hints)
+    assert not re.search("[a-z]", " ".join(hints))
+
+    sent = client.post("/send", data={"path": f"measurements/b/{DAY}"}, follow_redirects=True)
+    assert "Поверка МП3-У № 00b от 12.03.2026: " in sent.text
+
+
 def test_a_problem_names_its_box_and_leads_to_its_card(issued):
     replace_in(issued.root / "instruments/a.yaml", "upper_limit: 1.6", "upper_limit: много")
     ((words, buttons),) = problem_lines(client_of(issued).get("/matters").text).items()
