@@ -27,6 +27,7 @@ from poverka.desk.state import Tone, desk
 from poverka.files.problems import LabError, Problem, collected
 from poverka.lab.layout import card_path
 from poverka.lab.order_index import OrderIndex
+from poverka.lab.trays import tray_of
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, _
 from poverka.verification.status import instrument_status, is_standard, purpose_statuses
@@ -169,6 +170,7 @@ def change_date(instrument: str, session: str) -> ResponseReturnValue:
     """Give a draft the date that the form asks for."""
     ledger = desk().open_ledger()
     key = known_session(ledger, instrument, session)
+    was_on_tray = tray_of(ledger.repository, key) is not None
     try:
         moved = redate(ledger, key, asked_day("day", key.date))
     except LabError as error:
@@ -176,4 +178,6 @@ def change_date(instrument: str, session: str) -> ResponseReturnValue:
         return redirect(session_url(key))
     if moved != key:
         desk().tell(Tone.WARN, _("The date is now {day}. Check that the conditions are that day's.", day=moved.date))
+    if moved != key and was_on_tray:
+        desk().tell(Tone.WARN, _("It is off its tray now: the others there keep their date."))
     return redirect(session_url(moved))

@@ -22,11 +22,14 @@ def signed_in_verifier() -> str:
     return signed_in.id if signed_in else ""
 
 
-def answered(arrival: Arrival) -> Arrival:
-    """An arrival with the form's answer on its namesakes, unless it was asked about another serial or owner."""
-    if request.form.get("asked_about") != arrival.as_asked:
+def answered(arrival: Arrival, suffix: str = "") -> Arrival:
+    """An arrival with the form's answer on its namesakes, unless it was asked about another serial or owner.
+
+    Where a form has several arrivals, the names of this one's inputs end in `suffix`.
+    """
+    if request.form.get(f"asked_about{suffix}") != arrival.as_asked:
         return arrival
-    return arrival._replace(answer=request.form.get("answer", ""))
+    return arrival._replace(answer=request.form.get(f"answer{suffix}", ""))
 
 
 def start_draft(instrument: str, day: date, like: SessionKey | None = None, by: str = "") -> ResponseReturnValue:

@@ -15,7 +15,7 @@ from poverka.actions.trays import load_tray, needs_card_by_hand, with_draft
 from poverka.desk.access import Role, allow
 from poverka.desk.carried import carried_facts, characteristics
 from poverka.desk.pages import asked_day, known_session, page
-from poverka.desk.starting import signed_in_verifier
+from poverka.desk.starting import answered, signed_in_verifier
 from poverka.desk.state import Tone, desk
 from poverka.desk.trays import known_tray
 from poverka.documents.fields import LabelledValue
@@ -136,16 +136,14 @@ def _carried(following: NextOfType) -> list[LabelledValue]:
 
 
 def _typed_line(number: int, common_owner: str) -> _Line:
-    """What a line holds. Its answer counts only for the serial and owner that it was asked about."""
+    """What a line holds."""
 
     def text(name: str) -> str:
         return request.form.get(f"{name}-{number}", "").strip()
 
     typed = Arrival(text("serial"), text("owner"), text("inventory_number"))
     arrival = typed._replace(owner=typed.owner or common_owner)
-    if request.form.get(f"asked_about-{number}") == arrival.as_asked:
-        arrival = arrival._replace(answer=text("answer"))
-    return _Line(typed, arrival, [])
+    return _Line(typed, answered(arrival, suffix=f"-{number}"), [])
 
 
 def _looked_up(line: _Line, following: NextOfType, day: date) -> _Line:

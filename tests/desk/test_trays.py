@@ -83,6 +83,8 @@ def test_a_gauge_fails_has_a_defect_or_other_points_and_the_rest_go_on(lab, clie
         page.press("#pv-all-pass", "Space")
         keys(page, "0", "0", "0", "0,4", "0,45", "0,4")
         expect(page.locator("#readings thead strong").nth(1)).to_contain_text("✕")
+        page.locator("#readings tbody input").last.press("Enter")
+        expect(box(page, "мп3-у-12:conclusion")).to_be_focused()
         box(page, "мп3-у-12:conclusion").select_option("unfit")
         box(page, "мп3-у-11:readings/2/1").focus()
         keys(page, "0,81", "0,83")  # Enter passes over the gauge that is unfit
@@ -140,6 +142,14 @@ def test_a_gauge_that_is_added_takes_the_trays_points_and_no_reading_or_operatio
 
     client.post(f"{address}/date", data={"day": "11.03.2026"})
     assert "МП3-У № 00a, 11, 12</a>, 11.03.2026" in application(Desk(lab.root, "ru")).test_client().get("/matters").text
+
+
+def test_a_draft_says_that_another_date_takes_it_off_its_tray(client):
+    address = start_tray(client, "11", "12").location
+    draft = f"/sessions/мп3-у-12/{DAY}"
+    assert "Another date takes it off its tray" in client.get(draft).text
+    assert "off its tray now" in client.post(f"{draft}/date", data={"day": "11.03.2026"}, follow_redirects=True).text
+    assert "№ 12" not in client.get(address).text
 
 
 def test_a_tray_is_started_from_a_type_that_has_no_session(lab):

@@ -102,6 +102,10 @@ class DraftPage {
     return boxes.find((box) => box.shows(copy)) ?? boxes[0];
   }
 
+  panelOf(copy) {
+    return this.element.querySelectorAll("[data-panel]")[this.copies.indexOf(copy)];
+  }
+
   boxAround(element) {
     return this.boxes.find((box) => box.element.contains(element));
   }
@@ -156,8 +160,7 @@ class DraftPage {
     const {state} = copy;
     if (this.shownStates.get(copy) === state) return;
     this.shownStates.set(copy, state);
-    const panels = [...this.element.querySelectorAll("[data-panel]")];
-    panels[this.copies.indexOf(copy)].innerHTML = state.panel;
+    this.panelOf(copy).innerHTML = state.panel;
     const pressing = [...Object.keys(state.faults), ...copy.arrived.keys(), ...copy.clashes.keys()];
     for (const name of [...state.lacking, ...pressing]) {
       const fold = this.boxOf(copy, name)?.element.closest("details");
@@ -327,11 +330,17 @@ class DraftPage {
     return isFirst ? this.elementAfter(null) : this.nextButton;
   }
 
-  /** What Enter leads to from a grid's last cell: the next grid; a tray's own box to enter; the button at the end. */
+  /** What Enter leads to from a grid's last cell: the next grid; a tray's own box; a conclusion; the last button. */
   elementAfter(grid) {
     const next = this.grids.slice(this.grids.indexOf(grid) + 1).find((other) => other.isTypable);
     const ownBox = this.boxes.find((box) => box.isOwn && box.isToEnter && box.input.checkVisibility());
-    return next?.firstInput() ?? ownBox?.input ?? this.nextButton;
+    return next?.firstInput() ?? ownBox?.input ?? this.conclusionToGive() ?? this.nextButton;
+  }
+
+  /** The conclusion's input of the first instrument that has failed and is not concluded unfit yet. */
+  conclusionToGive() {
+    const failed = this.copies.find((copy) => this.panelOf(copy).querySelector("[data-asks-conclusion]"));
+    return failed && this.boxOf(failed, "conclusion").input;
   }
 }
 
