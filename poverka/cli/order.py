@@ -101,7 +101,7 @@ def command(
     ledger = options.open_ledger()
     name = composed(name)
     instruments = list(map(composed, instruments or ()))
-    of_intake = {"--from": sheet, "--column": column, "--others": others, "--dry-run": dry_run}
+    of_intake: dict[str, object] = {"--from": sheet, "--column": column, "--others": others, "--dry-run": dry_run}
     _refuse_wrong_call(
         action, name, instruments, of_intake, {"--received": received, "--due": due, "--field": field}, number
     )

@@ -1,7 +1,7 @@
 """Writes a workbook that is meant to be read and printed: a title over each table, on landscape A4, one page wide."""
 
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from copy import copy
 from datetime import date
 from functools import lru_cache
@@ -92,14 +92,11 @@ class _RowWriter:
     """Appends rows in one style. It is looked up once, since openpyxl would do so slowly for each cell."""
 
     def __init__(self, sheet: Worksheet, **style: object) -> None:
-        from openpyxl.cell import WriteOnlyCell
-
         self._sheet = sheet
-        self._new_cell: Callable[..., Cell] = WriteOnlyCell
-        self._plain = self._new_cell(sheet)
+        self._plain = _new_cell(sheet)
         for name, value in style.items():
             setattr(self._plain, name, value)
-        self._dated = self._new_cell(sheet)
+        self._dated = _new_cell(sheet)
         self._dated._style = copy(self._plain._style)
         self._dated.number_format = DATE_FORMAT
 
@@ -108,8 +105,15 @@ class _RowWriter:
             self._sheet.append(list(map(self._cell, row)))
 
     def _cell(self, value: str | int | date | None) -> Cell:
-        cell = self._new_cell(self._sheet, value)
+        cell = _new_cell(self._sheet)
+        cell.value = value
         cell._style = (self._dated if isinstance(value, date) else self._plain)._style
         if isinstance(value, str):
             cell.data_type = "s"  # never a formula or an error
         return cell
+
+
+def _new_cell(sheet: Worksheet) -> Cell:
+    from openpyxl.cell import WriteOnlyCell
+
+    return WriteOnlyCell(sheet)

@@ -133,7 +133,7 @@ def checked_declarations(values: Mapping[str, Any], tree: Node, reader: Reader) 
         nodes = tree.get(holder).value
         sound[holder] = {}
         for name, node in nodes.items() if isinstance(nodes, dict) else ():
-            declaration = Declaration(**values.get(holder, {}).get(name, {}))  # one with no keys is a bare number
+            declaration = _declaration(values.get(holder, {}).get(name, {}), node)
             path = f"{FIELDS}.{holder}.{name}"
             if fault := _fault_of(name, declaration):
                 key, message = fault
@@ -141,6 +141,15 @@ def checked_declarations(values: Mapping[str, Any], tree: Node, reader: Reader) 
             else:
                 sound[holder][name] = declaration
     return Declarations(**sound)
+
+
+def _declaration(keys: dict[str, Any], node: Node) -> Declaration:
+    """The reader leaves out what is empty. A field with no keys is a bare number, and a choice may have no label."""
+    words = node.get("choices").value
+    if isinstance(words, dict):
+        labels = keys.get("choices", {})
+        keys = keys | {"choices": {word: labels.get(word, word) for word in words}}
+    return Declaration(**keys)
 
 
 def _fault_of(name: str, declaration: Declaration) -> tuple[str, Text] | None:

@@ -20,7 +20,11 @@ FIELDS = {
         "mass": {"label": "Масса", "unit": "kg", "optional": True},
     },
     "session": {
-        "urgency": {"label": "Срочность", "choices": {"usual": "обычная", "urgent": "срочная"}, "default": "usual"},
+        "urgency": {
+            "label": "Срочность",
+            "choices": {"usual": "обычная", "urgent": "срочная", "other": None},
+            "default": "usual",
+        },
         "hours": {"label": "Трудоёмкость", "unit": "h"},
         "invoiced": {"label": "Счёт от", "type": "date", "optional": True},
     },
@@ -75,7 +79,7 @@ def test_a_bad_declaration_is_a_problem_at_its_line(lab, declaration, key):
 @pytest.mark.parametrize(
     ("file", "values", "code", "name"),
     [
-        (SESSION, {"hours": "long"}, "not-a-number", "hours"),
+        (SESSION, {"hours": "long", "urgency": "other"}, "not-a-number", "hours"),
         (SESSION, {"hours": "2 kg"}, "wrong-unit", "hours"),
         (SESSION, {"hours": 1, "urgency": "never"}, "bad-value", "urgency"),
         (SESSION, {"hours": 1, "huors": 1}, "unknown-key", "huors"),

@@ -88,6 +88,16 @@ def test_the_desk_adds_a_procedure_and_starts_either(gauge):
     assert clerk.page.xpath("//input[@name='procedure']/@value") == [BOTH[1]]
 
 
+def test_the_schedule_and_the_report_tell_the_two_apart(gauge):
+    gauge.ok("seal", "measurements")
+    schedule = gauge.ok("schedule", "--year", "2027", "--as-of", "2026-12-01").out.splitlines()
+    counts = {line.partition("  ")[0]: "".join(line.split()[-14:]) for line in schedule}
+    assert counts["In all"] == "00100000000102"  # none overdue, February, November, and the sum
+    assert counts["of them calibrations"] == "00000000000101"
+    report = gauge.ok("report", "--until", "2026-12-31").out.splitlines()
+    assert next(line for line in report if line.startswith("In all")).split()[2:] == ["1", "0", "1", "0", "2", "0"]
+
+
 @pytest.mark.slow
 def test_the_site_shows_both(gauge):
     gauge.ok("seal", "measurements")
