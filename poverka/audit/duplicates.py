@@ -44,9 +44,17 @@ def duplicate_cards(repository: Repository, instruments: Collection[str]) -> Ite
         difference = unseen_difference(instrument, other)
         yield Problem("twin-card", repository.card_file(instrument), Joined((alike, difference), ". "))
     for instrument, other in _pairs(_groups_by_serial(repository, instruments), instruments):
+        if _are_of_two_customers(repository, instrument, other):
+            continue
         file = repository.card_file(other)
         message = _("{file} has the same type and serial. One instrument needs one card", file=file)
         yield Problem("twin-card", repository.card_file(instrument), message)
+
+
+def _are_of_two_customers(repository: Repository, instrument: str, other: str) -> bool:
+    """Makers use a serial twice, and taking an order in has asked about it."""
+    customers = {repository.customer_of(instrument), repository.customer_of(other)}
+    return None not in customers and len(customers) == 2
 
 
 def _pairs(groups: Iterable[list[str]], instruments: Collection[str]) -> Iterator[tuple[str, str]]:

@@ -54,6 +54,8 @@ def indexed(root: Path, index: str, marks: Mapping[str, int], read: Callable[[st
     """What `read` gives for each of the marked names, as JSON. It is called only for those whose marks are new."""
     file = f"{_FOLDER}/{index}.json"
     earlier_marks, earlier_facts = _load(root, file)
+    if marks == earlier_marks and UNSETTLED not in marks.values() and len(earlier_facts) == len(marks):
+        return earlier_facts
     facts = {}
     for name, mark in marks.items():
         is_known = mark != UNSETTLED and earlier_marks.get(name) == mark and name in earlier_facts

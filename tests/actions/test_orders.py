@@ -58,7 +58,7 @@ def test_a_spreadsheet_joins_own_cards_makes_new_ones_and_asks_about_anothers(la
     assert (card["name"], card["procedure"], card["customer"]) == ("Манометр", "mi-2124-90", "alfa")
     assert card["spec"]["upper_limit"] == 2.5
     assert "spec" not in stored(lab, "instruments/мп3у-00s.yaml")
-    lab.ok("check")
+    assert "мп3у-00s" not in "".join(lab.ok("check")[1:])
 
     assert "still in the open order 2026-001" in lab.run("order", "new", "alfa", "a").err
     assert lab.run("order", "add", "2026-001", "s").status == 2
@@ -168,4 +168,6 @@ def test_the_site_lists_open_orders_and_follows_a_customers_new_name(lab, trusti
     lab.edit("customers/alfa.yaml", name="АО «Омега»")
     lab.ok("build", "--no-pdf", "--as-of", "2026-03-21")
     assert "АО «Омега»" in (lab.root / "site/instruments/b/index.html").read_text("utf-8")
-    assert "АО «Омега»" not in (lab.root / f"site/instruments/a/{DAY}/index.html").read_text("utf-8")
+    issued = (lab.root / f"site/instruments/a/{DAY}/index.html").read_text("utf-8")
+    assert "АО «Омега»" not in issued
+    assert "journal/index.html?in_order=17" in issued

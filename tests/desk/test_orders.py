@@ -22,6 +22,7 @@ def lines(*rows):
     return {name: [row[index] for row in rows] for index, name in enumerate(columns)}
 
 
+@pytest.mark.slow
 def test_instruments_are_ticked_typed_and_read_from_a_file_and_anothers_card_is_asked_about(lab, clerk):
     clerk.open("/intake?customer=alfa")
     sheet = (io.BytesIO("Наименование;Тип;Заводской номер\nВесы;ВЛ;5\n".encode()), "list.csv")
@@ -38,7 +39,7 @@ def test_instruments_are_ticked_typed_and_read_from_a_file_and_anothers_card_is_
     assert clerk.client.get(clerk.link("Receipt")).data.startswith(b"%PDF")
 
     clerk.open("/instruments/a")
-    clerk.press("Start a verification")
+    assert f"Order {written.stem}" in clerk.press("Start a verification")
     (session,) = lab.root.glob("measurements/a/*/session.yaml")
     assert stored(lab, session)["order"] == written.stem
 
