@@ -126,6 +126,10 @@ def test_only_the_tick_passes_operations_and_an_abandoned_edit_is_not_saved(lab,
     operations = yaml.safe_load((folder / "session.yaml").read_bytes())["operations"]
     assert operations == {"inspection": "pass", "zero": "fail", "movement": "pass"}
 
+    box(page, "conditions.temperature").press("Enter")
+    verifier.enter("61")  # in place of the humidity that was carried over, and not before it
+    assert box(page, "conditions.humidity").input_value() == "61"
+
     page.get_by_text("Edit the card").click()
     box(page, "owner").fill("Передумали")
     page.get_by_text("Leave without saving").click()

@@ -38,7 +38,7 @@ function goToNextBox(event) {
   const visible = boxesOfKeptForm().filter((input) => input.checkVisibility());
   const next = visible[visible.indexOf(event.target) + (event.shiftKey ? -1 : 1)];
   if (next) {
-    next.focus();
+    focusToReplace(next);
   } else if (!event.shiftKey) {
     keptForm.querySelector(".md-button--primary").click();
   }

@@ -41,6 +41,12 @@ function reveal(element) {
   element.focus();
 }
 
+/** Focus an input with its text selected, as Tab does, so that typing replaces the text and does not join it. */
+function focusToReplace(input) {
+  input.focus();
+  if (input.tagName === "INPUT") input.select();
+}
+
 /** Focus the first box with a fault; or else the first in the part that the address names, or in the form. */
 function focusFirstBox() {
   const namedPart = location.hash ? document.getElementById(location.hash.slice(1)) : null;

@@ -317,11 +317,8 @@ class DraftPage {
     event.preventDefault();
     const inputs = [...group.querySelectorAll("input, select, textarea")].filter((input) => input.checkVisibility());
     const index = inputs.indexOf(event.target);
-    if (event.shiftKey) {
-      inputs[index - 1]?.focus();
-    } else {
-      (inputs[index + 1] ?? this.elementAfterGroup(group)).focus();
-    }
+    const target = event.shiftKey ? inputs[index - 1] : (inputs[index + 1] ?? this.elementAfterGroup(group));
+    if (target) focusToReplace(target);
   }
 
   /** The first group of boxes leads into the readings, and any other to the end. */

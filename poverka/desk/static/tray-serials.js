@@ -11,7 +11,7 @@ function handleEnter(event) {
   const isEmptyLine = line >= 0 && serials[line].value.trim() === "";
   if (isEmptyLine || !next) return;
   event.preventDefault();
-  next.focus();
+  focusToReplace(next);
 }
 
 form.addEventListener("keydown", handleEnter);
