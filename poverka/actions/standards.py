@@ -22,7 +22,7 @@ from poverka.metrology.declarations import Role, on_form, unit_in
 from poverka.metrology.inputs import Unusable
 from poverka.metrology.limits import within
 from poverka.metrology.results import Check
-from poverka.metrology.text import Joined, _
+from poverka.metrology.text import Joined, Symbol, _
 from poverka.metrology.units import convert, convertible
 from poverka.verification.certificates import standard_on
 from poverka.verification.facts import Standard
@@ -228,7 +228,9 @@ class _RoleFitting:
             return
         written = standard.card.spec.get((slips[0].column or "").removeprefix("spec."))
         if _is_a_sound_quantity(written):
-            yield Objection(_("it is for another quantity: its card gives {figure}", figure=written))
+            figure = quantity(str(written))
+            words = Joined((figure.value, Symbol(figure.unit)), " ")
+            yield Objection(_("it is for another quantity: its card gives {figure}", figure=words))
         else:
             yield Objection(self._slip_words(slips[0]), Remedy.MEND)
 

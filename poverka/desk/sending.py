@@ -7,15 +7,14 @@ from datetime import date
 from flask import redirect, url_for
 from werkzeug.wrappers import Response
 
-from poverka.actions.change_words import session_words
-from poverka.actions.finding import read_summary
 from poverka.actions.submit import submit
 from poverka.actions.withdraw import withdraw
 from poverka.desk.owners import refuse_anothers_drafts
 from poverka.desk.pages import previous_url, sentences
 from poverka.desk.state import Tone, desk
-from poverka.lab.layout import SessionKey, session_at
-from poverka.metrology.text import Joined, Text, _
+from poverka.desk.wording import name_session
+from poverka.lab.layout import session_at
+from poverka.metrology.text import Joined, _
 from poverka.sending.change_sets import SENDING_STATE_WORDS, SendingState, Sent
 from poverka.sending.choice_notices import instrument_of_card
 from poverka.sending.clone import Clone
@@ -66,8 +65,7 @@ def send(paths: Sequence[str], *, together: bool = False) -> None:
     with reserving(paths):
         refuse_anothers_drafts(paths)
         submission = submit(desk().root, paths, date.today(), together=together)
-    for sent in submission.sent:
-        _tell_outcome(sent)
+    _tell_outcomes(submission.sent)
     if submission.notices:
         desk().tell(Tone.WARN, _("Attention"), sentences(submission.notices))
     if submission.first_push:
@@ -81,22 +79,27 @@ def take_back(path: str) -> None:
     with with_server():
         withdrawn = withdraw(Clone(desk().root), path)
     lines = [
-        _("{session} is a draft again, with all its readings", session=_name_session(key)) for key in withdrawn.drafts
+        _("{session} is a draft again, with all its readings", session=name_session(key)) for key in withdrawn.drafts
     ]
-    lines += [_("{session} is not annulled", session=_name_session(key)) for key in withdrawn.annulments]
+    lines += [_("{session} is not annulled", session=name_session(key)) for key in withdrawn.annulments]
     desk().tell(Tone.GOOD, _("It is withdrawn from review."), lines)
-
-
-def _name_session(key: SessionKey) -> Text:
-    """A session by its instrument's type and serial, and its date."""
-    return session_words(key, read_summary(desk().open_ledger().repository, key.instrument).title)
 
 
 def _title_at_desk(sent: Sent) -> object:
     """The title of one session's request is the kind of work and then its folder, which the desk does not show."""
     if len(sent.keys) == 1 and isinstance(sent.title, Joined):
-        return Joined((sent.title.parts[0], _name_session(sent.keys[0])), " ")
+        return Joined((sent.title.parts[0], name_session(sent.keys[0])), " ")
     return sent.title
+
+
+def _tell_outcomes(outcomes: Sequence[Sent]) -> None:
+    """Those that were issued at once share one message, so that a tray's do not fill the screen."""
+    issued = [sent for sent in outcomes if sent.state is SendingState.COMMITTED]
+    if len(issued) > 1:
+        desk().tell(Tone.GOOD, _("Recorded in the history, and so issued:"), [_title_at_desk(sent) for sent in issued])
+        outcomes = [sent for sent in outcomes if sent not in issued]
+    for sent in outcomes:
+        _tell_outcome(sent)
 
 
 def _tell_outcome(sent: Sent) -> None:

@@ -12,8 +12,11 @@ from pathlib import Path
 import yaml
 
 from poverka.actions.change_words import session_words
+from poverka.actions.finding import read_summary
+from poverka.desk.state import desk
+from poverka.files.problems import LabError
 from poverka.lab import formats
-from poverka.lab.layout import INSTRUMENTS, LAB_FILE, instrument_of, session_at
+from poverka.lab.layout import INSTRUMENTS, LAB_FILE, SessionKey, instrument_of, session_at
 from poverka.locale import catalogue
 from poverka.metrology.declarations import Field
 from poverka.metrology.text import Joined, Text, _, say
@@ -58,11 +61,20 @@ def _what_path_stands_for(path: str) -> Text | Joined | None:
         return _("the card {id}", id=instrument_of(path))
     key = session_at(path)
     if key is not None and key.path == path:
-        return session_words(key, key.instrument)
+        return name_session(key)
     if key is not None and (table := _TABLE_OF_A_SESSION.fullmatch(path.removeprefix(key.path))):
         row = _("row {number}", number=table["line"]) if table["line"] else None
-        return Joined((_("the readings of {session}", session=session_words(key, key.instrument)), row))
+        return Joined((_("the readings of {session}", session=name_session(key)), row))
     return None
+
+
+def name_session(key: SessionKey) -> Text:
+    """A session by its instrument's type and serial, and its date."""
+    try:
+        title = read_summary(desk().open_ledger().repository, key.instrument).title
+    except LabError:  # the message may be about what keeps the lab from opening
+        title = key.instrument
+    return session_words(key, title)
 
 
 @cache
