@@ -4,7 +4,7 @@ A key that nothing declares keeps its own name, so that no change goes untold.
 """
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from enum import StrEnum
@@ -66,17 +66,17 @@ class FileChanges(NamedTuple):
     instrument: str = ""  # of a card: its name, type and serial
 
 
-def name_of(path: str) -> object:
-    """What a person calls a lab's file, or the session that holds it."""
+def name_of(path: str, title_of: Callable[[str], str] = str) -> object:
+    """What a person calls a lab's file, or the session that holds it. `title_of` names an instrument by its id."""
     stem = PurePosixPath(path).stem
     if key := session_at(path):
-        return session_words(key, key.instrument)
+        return session_words(key, title_of(key.instrument))
     if path == LAB_FILE:
         return _("The lab's details")
     if path in REVIEWERS_FILES:
         return _("The list of reviewers")
     if is_inside(path, INSTRUMENTS):
-        return _("The card of {id}", id=stem)
+        return _("The card of {id}", id=title_of(stem))
     if is_inside(path, PROCEDURES):
         return _("The procedure {id}", id=stem)
     if is_inside(path, CUSTOMERS):

@@ -20,10 +20,11 @@ trays.py, tray_loading.py    a tray: several drafts in one grid; starting one, a
 keystrokes.py                what a draft's scripts send and are answered; static/draft.js has their map
 live.py, figures.py, grid_layouts.py     that answer: the judgement, the figures beside each row, the tables
 office.py, office_entries.py, office_numbers.py     the office's lists, journal and numbers; office_work.py is shared
-office_sending.py                                   takes the journal to the server, which no step waits long for
+office_sending.py            takes the journal to the server, which no step waits long for
 orders.py, intake.py, customers.py     orders; taking one in; customers. customers_documents.py prints for both
 corrections.py               starting a correction, with the card's details that the document prints
 dues.py, paging.py           the whole list of terms; a long list by pages
 built_site.py, site_keeper.py     serving the lab's site, and building it in the background
+titles.py                    names files and sessions by their instruments' types and serials
 backups.py, spreadsheets.py  saving and restoring a backup; taking an uploaded spreadsheet
 """

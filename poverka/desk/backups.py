@@ -35,7 +35,7 @@ def panel_context() -> dict[str, object]:
 @blueprint.get("/backup")
 @allow(Role.ADMINISTRATOR, Role.OFFICE)
 def show() -> ResponseReturnValue:
-    return page("backup.html", _("Backup"), not_in_it=WHAT_IS_NOT_IN_IT, **panel_context())
+    return page("backup.html", _("Backup"), not_in_it=WHAT_IS_NOT_IN_IT)
 
 
 @blueprint.post("/backup")

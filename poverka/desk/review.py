@@ -9,7 +9,6 @@ from flask.blueprints import BlueprintSetupState
 from flask.typing import ResponseReturnValue
 
 from poverka.actions.approve import Approved, approve, reopened_here, settings_on_main_line
-from poverka.actions.change_words import name_of
 from poverka.actions.examination import Examination, examine, file_of, printed
 from poverka.actions.own_work import OwnWork
 from poverka.actions.queue import Entry, Queue, approve_plain
@@ -17,9 +16,11 @@ from poverka.actions.return_request import return_request
 from poverka.actions.sync import bring_in, sync
 from poverka.desk import sending
 from poverka.desk.access import Role, allow
+from poverka.desk.owners import all_accounts
 from poverka.desk.pages import download, fragment, page, sentences, show_pdf, telling_refusal
 from poverka.desk.signing import Signing, keys_here, signing_by, signing_key
 from poverka.desk.state import Tone, desk
+from poverka.desk.titles import name_of
 from poverka.desk.turns import takes_own_turn
 from poverka.files.problems import LabError, Problem, collected, refusal
 from poverka.metrology.text import Joined, _
@@ -38,6 +39,7 @@ class _Row(NamedTuple):
 
     entry: Entry
     title: object
+    senders: list[str]  # their names
     obstacles: list[object]  # why they cannot approve it
 
     @property
@@ -74,12 +76,18 @@ class _Reader:
         if self._own_work:
             obstacles += self._own_work.obstacles(entry.request)
         unplaced = [Problem(problem.code, "", problem.message) for problem in obstacles]
-        return _Row(entry, _title_of(entry.request), sentences(unplaced))
+        return _Row(entry, _title_of(entry.request), _sender_names(entry.request), sentences(unplaced))
 
 
 def _title_of(waiting: OpenRequest) -> object:
     first, *others = dict.fromkeys(map(name_of, waiting.paths))
     return Joined((first, _("and {count} more", count=len(others)) if others else None), " ")
+
+
+def _sender_names(waiting: OpenRequest) -> list[str]:
+    """As their accounts have them, since git may drop the full stop after the last initial."""
+    names: dict[str | None, str] = {account.id: account.name for account in all_accounts()}
+    return [names.get(sender.id, sender.name) for sender in waiting.senders]
 
 
 # The queue.
@@ -105,6 +113,7 @@ def waiting_list() -> ResponseReturnValue:
         "queue_list.html",
         rows=list(map(reader.row_of, reader.entries())),
         signing=reader.signing,
+        name_of=name_of,
         ticked=request.args.getlist("ticked"),
         problems=sentences(problems),
     )

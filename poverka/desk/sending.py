@@ -87,7 +87,9 @@ def take_back(path: str) -> None:
 
 def _title_at_desk(sent: Sent) -> object:
     """The title of one session's request is the kind of work and then its folder, which the desk does not show."""
-    if len(sent.keys) == 1 and isinstance(sent.title, Joined):
+    if len(sent.keys) > 1:
+        return Joined((name_session(sent.keys[0]), _("and {count} more", count=len(sent.keys) - 1)), " ")
+    if sent.keys and isinstance(sent.title, Joined):
         return Joined((sent.title.parts[0], name_session(sent.keys[0])), " ")
     return sent.title
 

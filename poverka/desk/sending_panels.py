@@ -6,12 +6,12 @@ At a shared desk those panels hold the person's own work, and one more holds eve
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from poverka.actions.change_words import name_of
 from poverka.actions.open_items import InReview, OpenDraft, OpenItems
 from poverka.actions.outbox import Outbox
 from poverka.desk.choices import waiting_choices
 from poverka.desk.owners import Owners, People
 from poverka.desk.state import desk
+from poverka.desk.titles import name_of
 from poverka.lab.layout import MEASUREMENTS, SessionKey, card_path, is_edition, session_of
 from poverka.metrology.text import _
 from poverka.sending.branch_reports import BRANCH_STATE_WORDS, BranchReport, BranchState

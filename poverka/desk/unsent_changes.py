@@ -3,7 +3,6 @@
 from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from poverka.actions.change_words import name_of
 from poverka.actions.discard import discard_change, unsent_change
 from poverka.actions.outbox import Outbox, outbox
 from poverka.desk import sending
@@ -12,6 +11,7 @@ from poverka.desk.owners import question_about
 from poverka.desk.pages import page, telling_refusal
 from poverka.desk.sending_panels import as_session
 from poverka.desk.state import Tone, desk
+from poverka.desk.titles import name_of
 from poverka.files.problems import refusal
 from poverka.lab.layout import LAB_FILE
 from poverka.metrology.text import _

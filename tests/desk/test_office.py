@@ -209,7 +209,8 @@ def test_at_a_shared_desk_the_office_works_in_its_own_name_and_only_numbers_need
     clerk.press("Enter the numbers", **numbers(a="1", b="2"))
     clerk.open("/office/unsent")
     clerk.address = "/office"
-    clerk.press("Send for review")
+    assert "МП3-У № 00a of 12.03.2026 and 1 more: sent for review" in clerk.press("Send for review")
+    assert "Its record number is in review." in clerk.open(f"/sessions/a/{DAY}")
     assert len(team.branches) == 1
     assert team.approve(*team.branches).status == 0
     assert team.head.ok("office", "--format", "json").json["print"] == [

@@ -101,7 +101,7 @@ def test_a_remark_reaches_its_verifier_alone_and_the_reviewer_sees_what_was_mend
     assert stage(lab, a) == ("issued", HEAD, None)
     assert {file: file.read_bytes() for file in unsent} == unsent
     assert "00b" in shared.second.panel("Not sent yet")
-    assert "The card of c" in shared.second.panel("Not sent yet")
+    assert "The card of МП3-У № 00c" in shared.second.panel("Not sent yet")
 
 
 def test_only_plain_requests_are_approved_together(shared):
@@ -141,7 +141,7 @@ def test_nobody_approves_their_own_session_card_or_annulment(shared):
     shared.head.press("/matters", "Send for review")
 
     assert "You cannot approve these now 3" in shared.head.text("/review/list")
-    for link in ("00a", "00b", "The card of c"):
+    for link in ("00a", "00b", "The card of МП3-У № 00c"):
         page = shared.head.request(link)
         assert buttons(page) == ["Return"]
         form = dict(page.xpath("//aside//form")[0].form_values())
@@ -170,7 +170,7 @@ def test_cards_and_procedures_are_read_by_their_labels_and_each_person_sends_the
     assert "Waiting for approval 2" in shared.head.text("/review/count")  # nobody's procedure was not ticked
     shared.second.press("/matters", "Send for review", nobodys="on")
 
-    card = words(shared.head.request("The card of a"))
+    card = words(shared.head.request("The card of МП3-У № 00a"))
     assert "Манометр МП3-У № 00a" in card
     assert "Owner Владелец a Цех 1" in card
     assert re.search(r"Characteristics: [^:]*class 1.5 % 2.5 %", card)
@@ -179,7 +179,7 @@ def test_cards_and_procedures_are_read_by_their_labels_and_each_person_sends_the
     assert "Conditions: Air temperature: not more than 25 35" in other
     assert not TERMINAL_WORDS.search(card + other)
 
-    shared.head.press(shared.head.request("The card of a"), "Return", remark=REMARK)
+    shared.head.press(shared.head.request("The card of МП3-У № 00a"), "Return", remark=REMARK)
     assert REMARK in shared.first.text("/changes?path=instruments/a.yaml")
     shared.first.press("/matters", "Withdraw")
     assert shared.first.open("/matters").xpath("//input[@checked]") == []
@@ -250,5 +250,5 @@ def test_an_approval_that_was_cut_short_is_finished_by_a_button_and_keeps_later_
     assert stage(shared.lab, a)[0] == "waiting"
     shared.first.press("/", "Bring in others' work")
     assert stage(shared.lab, a) == ("issued", HEAD, None)
-    assert "The card of a" in shared.second.panel("Not sent yet")
+    assert "The card of МП3-У № 00a" in shared.second.panel("Not sent yet")
     assert "Owner Цех 1 Цех 2" in shared.first.text("/changes?path=instruments/a.yaml")
