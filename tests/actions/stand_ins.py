@@ -4,7 +4,9 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from importlib.util import find_spec
 from itertools import count
+from pathlib import Path
 
 import pytest
 import yaml
@@ -19,6 +21,15 @@ RELEASES = {
     "lenient": "os.makedirs('preview', exist_ok=True); open('preview/index.html', 'w').close()",
     "strict": "sys.exit(int('check' in sys.argv))",
 }
+LEND_PIP = """
+import pathlib, venv
+
+def lend_pip(_builder, context):
+    (packages,) = pathlib.Path(context.env_dir).glob("lib/*/site-packages")
+    (packages / "lent.pth").write_text(str(pathlib.Path(__file__).parent))
+
+venv.EnvBuilder._setup_pip = lend_pip
+"""
 # Each takes the inputs that the workflows give its original, and does the least that they rely on.
 ACTIONS = {
     "checkout@v6": (
@@ -59,9 +70,18 @@ def write_actions(folder):
 
 
 def bare_python(folder):
-    """An empty virtual environment, so that a workflow installs nothing into the tests' own."""
+    """An empty virtual environment, so that a workflow installs nothing into the tests' own.
+
+    Installing pip takes seconds each time, so it borrows the tests' own, and so does any environment that it makes.
+    """
     if not folder.exists():
-        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+        subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder], check=True)
+        lent = folder / "lent"
+        lent.mkdir()
+        (lent / "pip").symlink_to(Path(find_spec("pip").origin).parent)
+        (lent / "lend_pip.py").write_text(LEND_PIP)
+        (packages,) = folder.glob("lib/*/site-packages")
+        (packages / "lent.pth").write_text(f"{lent}\nimport lend_pip\n")
     return folder
 
 
