@@ -201,7 +201,8 @@ def test_the_schemas_accept_the_demo_and_refuse_a_misspelt_key(tmp_path):
 
 APPROVED = ("measurements/dial-03/2026-12-15", "measurements/dial-04/2026-12-15")
 WAITING = "measurements/dial-05/2026-12-16"
-AS_SHIPPED = dict.fromkeys(APPROVED, ("issued", "head")) | {WAITING: ("waiting", None)}
+ALSO_WAITING = [f"measurements/{name}/2026-12-16" for name in ("dial-16", "dial-21", "manovacuum-01")]
+AS_SHIPPED = dict.fromkeys(APPROVED, ("issued", "head")) | dict.fromkeys([WAITING, *ALSO_WAITING], ("waiting", None))
 
 
 @pytest.fixture
@@ -229,7 +230,7 @@ def test_the_samples_seals_and_approvals_hold_with_no_git_and_where_the_list_cam
     assert stages_of_sample(demo) == AS_SHIPPED
 
     demo.git("init", "-b", "main")
-    demo.git("add", "--", ".", ":!allowed_signers*", ":!*/dial-0[345]*")
+    demo.git("add", "--", ".", ":!allowed_signers*", ":!*/dial-0[345]*", ":!*/2026-12-16/*")
     demo.git("commit", "-m", "Before review")
     assert stages_of_sample(demo) == AS_SHIPPED | dict.fromkeys(APPROVED, ("waiting", "head"))
 

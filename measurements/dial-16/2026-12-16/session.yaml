@@ -1,0 +1,19 @@
+# A sample: the readings and conditions are synthetic.
+kind: periodic
+verifier: verifier-1
+conclusion: fit
+standards:
+  reference: digital-11
+conditions:
+  temperature: 20.8
+  humidity: 50
+  pressure: 100.1 kPa
+operations:
+  inspection: pass
+  zero: pass
+  movement: pass
+observations:
+  hold_time: 5
+note: 'Пример: отсчёты и условия синтетические.'
+scope: только показывающая часть, без сигнализирующего устройства
+location: Котельная заказчика (пример)
