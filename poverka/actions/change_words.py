@@ -88,6 +88,11 @@ def name_of(path: str, title_of: Callable[[str], str] = str) -> object:
     return path
 
 
+def one_path_each(paths: Iterable[str]) -> list[str]:
+    """One of these paths for each thing that a person would name: a session has several files. No card is read."""
+    return list({name_of(path): path for path in paths}.values())
+
+
 def session_words(key: SessionKey, instrument_title: str) -> Text:
     """A session as a person names it. A second one on the same day has its number."""
     _day, number = key.order

@@ -8,11 +8,13 @@ import threading
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import partial
 from typing import NamedTuple
 
 from poverka import git
 from poverka.actions.approve import Approved, approve
-from poverka.actions.change_words import name_of
+from poverka.actions.change_words import name_of, one_path_each
+from poverka.actions.finding import read_summary
 from poverka.actions.review import last_return
 from poverka.audit.check_run import CheckRun
 from poverka.audit.summary import remarks_on
@@ -43,6 +45,7 @@ from poverka.sending.open_requests import OpenRequest, open_requests, session_va
 from poverka.sending.trial_checkout import trial_checkout
 from poverka.signatures.keys import PrivateKey
 from poverka.verification.late_entry import LATE_ENTRY
+from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, Result
 from poverka.verification.states import Verdict
 
@@ -155,13 +158,21 @@ def _entry_by_files(clone: Clone, request: OpenRequest) -> Entry:
     entry.new_files = set(map(composed, added))
     entry.numbers = _numbers_in(clone, added)
     if others := [path for path in map(composed, merge.files) if not _is_routine(entry, path)]:
-        names = list(dict.fromkeys(map(name_of, others)))
-        entry.cautions.append(_("It changes: {names}", names=_first_few(names)))
+        entry.cautions.append(_("It changes: {names}", names=_first_few(clone, one_path_each(others))))
     return entry
 
 
-def _first_few(names: list[object]) -> Joined:
-    first, rest = names[:3], names[3:]
+def _title_here(clone: Clone, instrument: str) -> str:
+    """An instrument's type and serial; or its id, where this computer cannot read its card."""
+    try:
+        return read_summary(Ledger(clone.root).repository, instrument).title
+    except LabError:
+        return instrument
+
+
+def _first_few(clone: Clone, paths: Sequence[str]) -> Joined:
+    first = [name_of(path, partial(_title_here, clone)) for path in paths[:3]]
+    rest = paths[3:]
     return Joined((*first, _("and {count} more", count=len(rest)) if rest else None), "; ")
 
 

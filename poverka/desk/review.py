@@ -9,6 +9,7 @@ from flask.blueprints import BlueprintSetupState
 from flask.typing import ResponseReturnValue
 
 from poverka.actions.approve import Approved, approve, reopened_here, settings_on_main_line
+from poverka.actions.change_words import one_path_each
 from poverka.actions.examination import Examination, examine, file_of, printed
 from poverka.actions.own_work import OwnWork
 from poverka.actions.queue import Entry, Queue, approve_plain
@@ -80,8 +81,8 @@ class _Reader:
 
 
 def _title_of(waiting: OpenRequest) -> object:
-    first, *others = dict.fromkeys(map(name_of, waiting.paths))
-    return Joined((first, _("and {count} more", count=len(others)) if others else None), " ")
+    first, *others = one_path_each(waiting.paths)
+    return Joined((name_of(first), _("and {count} more", count=len(others)) if others else None), " ")
 
 
 def _sender_names(waiting: OpenRequest) -> list[str]:

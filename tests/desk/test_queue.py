@@ -118,7 +118,7 @@ def test_only_plain_requests_are_approved_together(shared):
     assert [box.split()[1] for box in plain] == [f"poverka/a-{DAY}", f"poverka/b-{DAY}"]
     assert page.xpath("//form//meter/@value") == ["25", "50"]
     assert "Осушитель в ремонте" in words(page)
-    assert "identical to others (the readings of b of 12.03.2026)" in words(shared.head.request("00c"))
+    assert "identical to others (the readings of МП3-У № 00b of 12.03.2026)" in words(shared.head.request("00c"))
     for link in ("00c", "00d"):
         form = dict(shared.head.request(link).xpath("//aside//form")[0].form_values())
         refused = shared.head.post(
@@ -170,6 +170,7 @@ def test_cards_and_procedures_are_read_by_their_labels_and_each_person_sends_the
     assert "Waiting for approval 2" in shared.head.text("/review/count")  # nobody's procedure was not ticked
     shared.second.press("/matters", "Send for review", nobodys="on")
 
+    assert "It changes: The card of МП3-У № 00a" in shared.head.text("/review/list")
     card = words(shared.head.request("The card of МП3-У № 00a"))
     assert "Манометр МП3-У № 00a" in card
     assert "Owner Владелец a Цех 1" in card
