@@ -265,6 +265,27 @@ def test_a_format_4_lab_opens_whole(tmp_path):
         assert f"<gost:{part}" in upload
 
 
+@pytest.mark.slow
+def test_a_format_4_lab_with_orders_opens_whole(tmp_path):
+    """It has a customer, an order, a reduced scope, an entered result and the lab's own fields."""
+    old = Bench.demo(tmp_path, DATA / "format-4-orders")
+    report = old.report()
+    assert report.exit_status == 0
+    assert all(s["accepted"] and s["frozen"] and not s["flags"] for s in report.sessions)
+    assert [(s["instrument"], s["verdict"], s["computed"]) for s in report.sessions] == [
+        ("dial-01", "fit", True),
+        ("indicator-01", "calibrated", True),
+        ("manovacuum-01", "fit", False),
+    ]
+    assert_prints_as_released(old, "format-4-orders")
+
+    old.ok("print", "--order", "2026-001", "--out", "out")
+    printed = pdf_text(old.root / "out/documents.pdf")
+    assert "ООО «Заказчик» (пример)" in printed
+    assert "без сигнализирующего устройства" in printed
+    assert "МВЦ" not in printed
+
+
 def test_every_heading_that_format_1_accepted_is_still_accepted():
     for procedure, tables in json.loads((DATA / "format-1-headings.json").read_bytes()).items():
         declared = {table.name: names_of(table.columns) for table in procedures()[procedure].tables}

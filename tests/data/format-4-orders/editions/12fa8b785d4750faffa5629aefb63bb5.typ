@@ -1,0 +1,176 @@
+// The parts that the documents share. A lab's own templates import them, so their names stay.
+//
+// `paper` is what the documents say: PdfData in poverka/documents/content.py lists its keys.
+// `words` is wording.yaml, in the documents' language.
+#import "constants.typ": numbered, rule, said, wording
+#import "mathml.typ": formula
+
+#let given() = json("/given.json")
+#let paper = given()
+#let calibrating = paper.purpose == "calibration"
+#let words = wording(paper.language, calibrating)
+
+// Other files import the two by these names, which a lab's older copy of this file has too.
+#let d = paper
+#let w = words
+
+// The page, its stamps and its footer. Use it as `#show: sheet.with(title)`.
+//
+// Typst reuses what it has set under equal styles, which halves a build. So no style here holds a session's own text:
+// the title has a scope of its own, and the footer reads the session for itself.
+#let sheet(title, body) = {
+  let stamps = paper.stamps.map(stamp => words.stamps.at(stamp))
+  {
+    set document(title: title + " " + paper.number, author: paper.lab.name)
+    []
+  }
+  set text(
+    font: "Libertinus Serif",
+    size: 10.5pt,
+    lang: paper.language,
+    hyphenate: false,
+    ligatures: false,
+    kerning: false,
+  )
+  set par(leading: 0.5em, spacing: 0.8em)
+  set page(
+    paper: "a4",
+    margin: (left: 20mm, right: 14mm, top: 16mm, bottom: 22mm),
+    header: text(9pt, align(right, stamps.join(" · "))),
+    background: rotate(-52deg, text(64pt, fill: luma(226), align(center, stamps.join(linebreak())))),
+    footer: context {
+      let (number, fingerprint, ..) = given()
+      text(8pt, grid(
+        columns: (1fr, auto),
+        gutter: 1em,
+        [#title #words.number #said(number) #if fingerprint != "" [\ #words.fingerprint: #fingerprint]],
+        [#words.page #counter(page).display() #words.of #counter(page).final().first()],
+      ))
+    },
+  )
+  // An outline stands in for the bold face, which would add a fifth to every file.
+  set strong(delta: 0)
+  show strong: set text(stroke: 0.028em)
+  show heading: set text(12pt, weight: "regular", stroke: 0.028em)
+  show heading: set block(above: 6mm, below: 3mm)
+  body
+}
+
+// The lab, the document's title and number, and why it no longer stands if it does not.
+#let letterhead(title, subject) = align(center, {
+  let lab = paper.lab
+  if paper.logo != none { image(paper.logo, height: 14mm) }
+  text(12pt, said(lab.name))
+  if lab.address != "" [\ #text(9pt, said(lab.address))]
+  if lab.accreditation != "" [\ #text(9pt)[#words.accreditation #said(lab.accreditation)]]
+  line(length: 100%, stroke: rule)
+  v(2mm)
+  text(16pt, strong(upper(title)))
+  if subject != none [\ #subject]
+  parbreak()
+  text(12pt, strong[#words.number #said(paper.number)])
+  if paper.withdrawal != "" {
+    block(stroke: 1pt, inset: 6pt, width: 100%, strong(said(paper.withdrawal)))
+  }
+})
+
+// A table of labels and values. `left` is the labels' width.
+#let pairs(rows, size: 10pt, left: 34%) = text(size, table(
+  columns: (left, 1fr),
+  inset: (x: 2pt, y: 3.4pt),
+  stroke: (_, _) => (bottom: 0.3pt + luma(190)),
+  ..rows.map(((label, value)) => (label, said(value))).flatten(),
+))
+
+// The facts on the front: those that the wording picks, in its order.
+#let facts = {
+  let rows = ()
+  for (key, label) in words.facts {
+    let lines = paper.facts.at(key)
+    if lines.len() > 0 { rows.push((label, lines.join(linebreak()))) }
+  }
+  show numbered: box
+  pairs(rows)
+}
+
+// A numbered list under its title, or nothing without lines.
+#let listed(title, lines) = if lines.len() > 0 {
+  block(sticky: true, strong(title + ":"))
+  enum(..lines.map(said))
+}
+
+// The verdict and what it rests on. A calibration has a verdict only if it states conformity.
+#let conclusion = {
+  let states-conformity = paper.rules.len() + paper.reasons.len() > 0
+  if not calibrating or states-conformity {
+    let verdict = if paper.verdict == "unfit" { words.unfit } else { words.fit }
+    block(above: 4mm, text(11.5pt, strong(verdict)))
+  }
+  listed(words.reasons, paper.reasons)
+  for decision-rule in paper.rules { par(text(9.5pt, said(decision-rule))) }
+  text(9.5pt, listed(words.deviations, paper.deviations))
+}
+
+// A line to sign on, between a person's title and name. `role` stands in for a missing title.
+#let signature(person, role) = {
+  let title = if person.title != "" { person.title } else { role }
+  grid(
+    columns: (1fr, 42mm, 1fr),
+    column-gutter: 4mm,
+    row-gutter: 2pt,
+    align: bottom,
+    said(title), line(length: 100%, stroke: rule), said(person.name),
+    [], align(center, text(7.5pt, words.signature)), [],
+  )
+}
+
+#let signatures = block(breakable: false, above: 6mm, {
+  stack(spacing: 6mm, signature(paper.head, words.head), signature(paper.verifier, words.verifier))
+  [#words.date: #paper.date]
+})
+
+#let qr = image(bytes(paper.qr), format: "png", width: 28mm, scaling: "pixelated")
+
+// A table of readings or of results, from a PrintedTable. The more columns it has, the smaller it is set.
+#let numbers(printed) = {
+  let count = printed.count
+  let size = if count > 11 { 7.5pt } else if count > 7 { 8.5pt } else { 9.5pt }
+  let column-width = if count > 3 { 1fr } else { 38mm }
+  let lower-heading(label) = text(hyphenate: true, label)
+  let upper-heading((label, across, down)) = table.cell(colspan: across, rowspan: down, lower-heading(label))
+  let cell(value) = if type(value) == str { said(value) } else { strong(value.over + "*") }
+
+  set text(size)
+  block(sticky: true, above: 4mm, below: 2mm, text(10pt, said(printed.title)))
+  block(breakable: printed.rows.len() > 16, table(
+    columns: (column-width,) * count,
+    align: center + horizon,
+    stroke: rule,
+    inset: (x: 1.5pt, y: 3pt),
+    table.header(..printed.groups.map(upper-heading), ..printed.head.map(lower-heading)),
+    ..printed.rows.flatten().map(cell),
+  ))
+  if printed.over [\* #words.over]
+}
+
+// What the back of a certificate holds: remarks, results, equations, tables, and the entry for the passport.
+#let characteristics = {
+  for remark in paper.remarks { par(remark) }
+
+  let labelled(result) = result.label + if result.symbol != "" { ", " + result.symbol }
+  let results = paper.results.filter(result => result.back)
+  if results.len() > 0 {
+    pairs(results.map(result => (labelled(result), result.value)), left: 55%)
+  }
+
+  for equation in paper.equations.filter(equation => equation.back) {
+    block(breakable: false, width: 100%, above: 4mm)[
+      #equation.title: #align(center, formula(equation.formula)) #text(9.5pt, equation.legend)
+    ]
+  }
+
+  for printed in paper.back_tables { numbers(printed) }
+
+  if paper.passport.len() > 0 [= #words.passport
+    #for entry in paper.passport { par(said(entry)) }]
+}
