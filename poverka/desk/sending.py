@@ -98,7 +98,8 @@ def _tell_outcomes(outcomes: Sequence[Sent]) -> None:
     """Those that were issued at once share one message, so that a tray's do not fill the screen."""
     issued = [sent for sent in outcomes if sent.state is SendingState.COMMITTED]
     if len(issued) > 1:
-        desk().tell(Tone.GOOD, _("Recorded in the history, and so issued:"), [_title_at_desk(sent) for sent in issued])
+        heading = Joined((_("All of these"), SENDING_STATE_WORDS[SendingState.COMMITTED]), ": ")
+        desk().tell(Tone.GOOD, heading, [_title_at_desk(sent) for sent in issued])
         outcomes = [sent for sent in outcomes if sent not in issued]
     for sent in outcomes:
         _tell_outcome(sent)
