@@ -320,11 +320,17 @@ class RecordWriter:
         remarks: list[object] = []
         if self.result.facts.lab.demo:
             remarks.append(_("Sample: this lab is a demonstration, and none of its documents is in force."))
-        remarks += [conditions_left_over, *result.findings.remarks, self._deviations()]
+        remarks += [conditions_left_over, *self._procedures_remarks(), self._deviations()]
         note = self._note_after(remarks)
         if text := say(Joined((*remarks, note), " "), "ru"):
             key = "note" if note else "deviations"
             _add(record, "additional_info", self.checker.from_session(self.folder, key, text, _LONG_TEXT))
+
+    def _procedures_remarks(self) -> list[object]:
+        """An entered result's own remark names its attachments, which may not be sent and may name the owner."""
+        if self.result.computed:
+            return list(self.result.findings.remarks)
+        return [_("The result is entered by the verifier, and is not computed.")]
 
     def _note_after(self, remarks: list[object]) -> str | None:
         """The session's note. One of an earlier format was not written to be sent, and goes only if there is room."""

@@ -100,6 +100,7 @@ def test_it_goes_out_with_its_own_protocol(lab, tmp_path):
     first, second = etree.parse(file).iterfind("{*}result")
     assert first.findtext("{*}docTitle") == METHOD
     assert "без расчёта" in first.findtext("{*}additional_info")
+    assert "scan.djvu" not in second.findtext("{*}additional_info")
     assert "24" in first.findtext("{*}conditions/{*}other")
     assert base64.b64decode(first.findtext("{*}protocol/{*}content")) == PROTOCOL
     packed = zipfile.ZipFile(io.BytesIO(base64.b64decode(second.findtext("{*}protocol/{*}content"))))
