@@ -22,7 +22,7 @@ from poverka.metrology import dates
 from poverka.metrology.findings import Findings
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.results import Check
-from poverka.metrology.text import Joined, Text, _
+from poverka.metrology.text import Joined, Text, _, say
 from poverka.verification import state_register
 from poverka.verification.differences import Difference
 from poverka.verification.facts import Facts, Standard
@@ -75,9 +75,12 @@ class Result:
     @property
     def reduced_scope(self) -> Joined | None:
         """What the work covered, if not the whole instrument: as the session says, and as its procedure found."""
-        if not (self.session.scope or self.findings.reduced_scope):
+        typed = self.session.scope
+        found = self.findings.reduced_scope
+        if not (typed or found):
             return None
-        return Joined((self.session.scope, self.findings.reduced_scope), "; ")
+        is_repeat = typed and typed.casefold() in (say(found, "ru").casefold(), say(found, "en").casefold())
+        return Joined((None if is_repeat else typed, found), "; ")
 
     @property
     def good(self) -> bool:

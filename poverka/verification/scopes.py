@@ -17,7 +17,7 @@ _TOO_LONG = Rule("long_text", "", _("The state register would refuse it"), advic
 
 # What people write to say that nothing was left out, or in place of saying what was.
 _NOT_REDUCED = re.compile(
-    r"\W*((поверка )?(в )?полн\w+( объ[её]ме?)?|да|нет|yes|(in )?full( scope)?|none|no)?\W*", re.IGNORECASE
+    r"\W*((поверка )?(в )?полн\w+( объ[её]ме?)?|да|нет|yes|true|false|(in )?full( scope)?|none|no)?\W*", re.IGNORECASE
 )
 
 

@@ -1,6 +1,7 @@
 """A reduced scope, a note and a place: on the documents, in the state register's record, and for a standard's users."""
 
 import os
+import shutil
 from datetime import date, datetime, timedelta
 
 import pytest
@@ -40,6 +41,16 @@ def test_a_reduced_scope_reaches_the_certificate_and_the_register_with_its_proto
     assert [record.find("protocol") for record in records] == [None] * 3
 
 
+def test_a_scope_that_the_procedure_finds_too_is_said_once(lab):
+    folder = "measurements/force-01/2026-02-10"
+    shutil.copytree(ROOT / folder, lab.root / folder, ignore=shutil.ignore_patterns("*.json", "registration.yaml"))
+    for card in ("force-01", "machine-05", "amplifier-07"):
+        shutil.copy(ROOT / f"instruments/{card}.yaml", lab.root / "instruments")
+    shutil.copy(ROOT / "lab.yaml", lab.root)
+    lab.edit(f"{folder}/session.yaml", scope="Только сжатие")
+    assert lab.session(lab.root / folder)["scope"] == "only compression"
+
+
 def test_a_calibration_states_its_reduced_scope(lab):
     add_calibration(lab)
     lab.edit(f"{CALIBRATION}/session.yaml", **WRITTEN)
@@ -66,7 +77,7 @@ def test_a_labs_own_wording_must_have_a_line_for_it(lab):
     assert (ran.status, "lack `scope`" in ran.err) == (2, True)
 
 
-@pytest.mark.parametrize("scope", ["в полном объёме", "Полный", "нет", "—", "in full"])
+@pytest.mark.parametrize("scope", ["в полном объёме", "Полный", "нет", "—", "in full", False])
 def test_words_that_mean_the_whole_are_no_reduced_scope(lab, scope):
     (folder,) = verified(lab, {"a": 0})
     lab.edit(f"{folder}/session.yaml", scope=scope)
