@@ -35,13 +35,18 @@ def close_order(ledger: Ledger, clerk: Clerk, name: str, note: str) -> None:
     progress = OrderProgress(ledger, name)
     if progress.order.returned:
         raise refusal("order", "", _("this order has been handed back already"))
-    if in_work := [item.title for item in progress.items if item.state is WorkState.IN_WORK]:
-        message = _("the work on {titles} is not issued. Finish it, or delete its draft", titles=in_work)
-        raise refusal("order", "", message)
+    refuse_unissued_work(progress.items)
     if finished := [item for item in progress.items if item.awaits_hand_over]:
         _record(ledger, clerk, finished, note)
     today = date.today()
     save_order(ledger.repository, name, {("returned",): max(today, progress.order.received or today)})
+
+
+def refuse_unissued_work(items: Sequence[Item]) -> None:
+    """Raise LabError if any of these instruments has a draft, or a seal that is not issued."""
+    if in_work := [item.title for item in items if item.state is WorkState.IN_WORK]:
+        message = _("the work on {titles} is not issued. Finish it, or delete its draft", titles=in_work)
+        raise refusal("order", "", message)
 
 
 def named_items(ledger: Ledger, progress: OrderProgress, instruments: Collection[str]) -> list[Item]:

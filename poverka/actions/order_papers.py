@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import TypedDict
 
+from poverka.actions.hand_over import refuse_unissued_work
 from poverka.documents.pdfs import PdfRenderer
 from poverka.documents.template_sets import TemplateSet
 from poverka.documents.templates import template_files
@@ -13,7 +14,7 @@ from poverka.lab.own_fields import labelled_values
 from poverka.lab.repository import Repository
 from poverka.metrology.text import Joined, Text, _, say
 from poverka.verification.order_progress import Item, OrderProgress, WorkState
-from poverka.verification.outcome import Outcome
+from poverka.verification.outcome import Outcome, Result
 
 _INSTRUMENT_COLUMNS = ("№", _("Name of the instrument"), _("Type"), _("Serial number"))
 
@@ -55,9 +56,7 @@ def act(repository: Repository, progress: OrderProgress, items: Sequence[Item], 
     items = items or items_for_act(progress)
     if not items:
         raise refusal("order", "", _("nothing in this order waits to be handed over"))
-    if in_work := [item.title for item in items if item.state is WorkState.IN_WORK]:
-        message = _("the work on {titles} is not issued. Finish it, or delete its draft", titles=in_work)
-        raise refusal("order", "", message)
+    refuse_unissued_work(items)
 
     day = _day_of_hand_over(progress, items)
     takers = dict.fromkeys(item.handed_over.entry.note for item in items if item.handed_over)
@@ -70,7 +69,7 @@ def act(repository: Repository, progress: OrderProgress, items: Sequence[Item], 
             (_("Handed back on"), day),
             (_("Who took them"), "; ".join(filter(None, takers))),
         ],
-        columns=[_("Result"), _("Document")],
+        columns=[_("Conclusion"), _("Document")],
         rows=rows,
         closing=[_("Instruments handed back: {count}; of them unfit: {unfit}.", count=len(rows), unfit=unfit)],
         signatures=[_("Handed back, for the lab"), _("Received, for the customer")],
@@ -107,11 +106,15 @@ def _result_cells(item: Item) -> list[object]:
     return [results, Joined(tuple(outcome.number for outcome in outcomes), "; ")]
 
 
-def _result_words(outcome: Outcome) -> Text:
+def _result_words(outcome: Outcome) -> Joined:
     result = outcome.result
     assert result, "a document that stands has a result"
+    return Joined((_verdict_words(result), _("in a reduced scope") if result.reduced_scope else None))
+
+
+def _verdict_words(result: Result) -> Text:
     if result.is_calibration:
-        return _("calibrated")
+        return _("calibrated") if result.good else _("does not conform")
     if result.good and result.valid_until:
         return _("fit until {day}", day=result.valid_until)
     return _("fit") if result.good else _("unfit")

@@ -25,7 +25,8 @@
 #v(2mm)
 
 #table(
-  columns: (auto, 1.4fr) + (1fr,) * (given.columns.len() - 2),
+  // The last is wider, to hold a document's number.
+  columns: (auto, 1.4fr) + (1fr,) * (given.columns.len() - 3) + (1.5fr,),
   stroke: 0.5pt,
   inset: 4pt,
   table.header(..given.columns.map(strong)),

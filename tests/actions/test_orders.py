@@ -70,7 +70,7 @@ def test_a_spreadsheet_joins_own_cards_makes_new_ones_and_asks_about_anothers(la
 def test_an_order_goes_from_waiting_to_handed_back_in_the_offices_round(lab, trusting_indexes):
     order(lab)
     assert shown(lab) == ("open", ["waiting", "waiting"])
-    issue(lab, {"a": 0.01})
+    issue(lab, {"a": 0.01}, scope="до 1 МПа")
     (draft,) = verified(lab, {"b": 0.05}, conclusion="unfit")
     assert shown(lab, "2026-03-21") == ("late", ["done", "in-work"])
     assert lab.run("order", "close", "17").status == 2
@@ -88,6 +88,7 @@ def test_an_order_goes_from_waiting_to_handed_back_in_the_offices_round(lab, tru
     lab.ok("order", "act", "17")
     act = " ".join(pdf_text(lab.root / "export/act-17.pdf").split())
     assert all(words in act for words in (ALFA, "Курьер #1", "11.03.2027", "из них непригодных: 1"))
+    assert act.count("в сокращённом объёме") == 1
     lab.ok("office", "undo", "--entry", entry)
     assert shown(lab)[0] == "ready"
 
