@@ -12,6 +12,7 @@ from poverka.metrology.text import Text, _
 from poverka.reports.customers import distinct_names, in_order_of_names
 from poverka.reports.tables import CUSTOMER, NO_OWNER, TOTAL, CountRow, CountTable, column_sums
 from poverka.reports.workload import Omission, Work, Workload
+from poverka.verification.entered_methods import commonest_spellings
 
 _MONTHS_IN_QUARTER = 3
 _HEADINGS = (
@@ -96,8 +97,9 @@ class PeriodReport:
         works = self.works
         in_order_of_days = sorted(works, key=lambda work: work.day)  # so that a verifier has their latest name
         verifiers = distinct_names({work.verifier: work.verifier_name for work in in_order_of_days})
+        designations = commonest_spellings(work.procedure for work in works)
         return [
-            self._table(_("By procedure"), _("Procedure"), (work.procedure for work in works)),
+            self._table(_("By procedure"), _("Procedure"), (designations[work.procedure] for work in works)),
             self._table(_("By verifier"), _("Verifier"), (verifiers[work.verifier] for work in works)),
             self._table(_("By customer"), CUSTOMER, map(self.customer_of, works)),
         ]

@@ -10,6 +10,7 @@ from lxml import html
 from poverka.desk.app import application
 from poverka.desk.state import Desk
 from tests.fixtures import synthetic, written
+from tests.fixtures.entered import add_entered
 from tests.support import Bench, exact
 
 TODAY = "2025-07-01"
@@ -173,3 +174,12 @@ def test_the_site_has_both_and_a_cached_build_follows_the_day(bench):
     overdue = int(totals(schedule.read_text("utf-8"))[0])
     bench.ok("build", "--no-pdf", "--as-of", "2025-08-01")
     assert int(totals(schedule.read_text("utf-8"))[0]) == overdue + 1  # the quarterly one
+
+
+def test_spellings_of_one_entered_method_share_a_row(lab):
+    for name, method in (("a", "ми 1234–56"), ("b", "МИ 1234-56"), ("c", "МИ 1234-56")):
+        add_entered(lab, name, method=method)
+    lab.ok("seal", "measurements")
+    lab.commit()
+    by_procedure = next(iter(sheets(written_by(lab, "report", *YEAR)).values()))
+    assert [(row[0], row[5]) for row in by_procedure[:-1]] == [("МИ 1234-56", 3)]
