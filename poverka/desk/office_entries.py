@@ -14,8 +14,8 @@ from poverka.desk.paging import asked_page
 from poverka.desk.state import Tone, desk
 from poverka.desk.turns import takes_own_turn
 from poverka.files.problems import LabError, refusal
-from poverka.lab.office_journal import ACT_WORDS, Act, read_journal
-from poverka.metrology.text import _
+from poverka.lab.office_journal import ACT_WORDS, Act, Journal, read_journal
+from poverka.metrology.text import _, Text
 from poverka.verification.office_round import Step
 
 blueprint = Blueprint("office_entries", __name__)
@@ -39,8 +39,14 @@ def show_all() -> ResponseReturnValue:
         journal=journal,
         shown=asked_page(names),
         act=act,
-        act_words=ACT_WORDS,
+        act_words=_acts_to_offer(journal),
     )
+
+
+def _acts_to_offer(journal: Journal) -> dict[str, Text]:
+    """Only those that the journal has, so that a lab outside Russia is offered none of the state register's."""
+    done = {entry.act for entry in journal.entries.values()}
+    return {act: words for act, words in ACT_WORDS.items() if act in done}
 
 
 @blueprint.get(_ENTRY_ROUTE)

@@ -44,7 +44,7 @@ class Problem:
     @property
     def placed(self) -> Joined:
         """The message, after its place."""
-        place = f"{self.file}:{self.line}" if self.line else self.file
+        place = f"{self.file}:{self.line}" if self.file and self.line else self.file
         return Joined((place, self._column_words(), self.message), ": ")
 
     def sentence(self, language: str) -> str:

@@ -376,15 +376,14 @@ class Card(Model):
             in_register=InRegister.NO_COLUMN,
         ),
     ] = ()
+    # Kept as typed: see own_fields.py.
+    fields: Annotated[Any, CardKey(OWN_FIELDS, "raw", in_register=InRegister.NO_COLUMN)] = None
 
     @property
     def procedure_ids(self) -> tuple[str, ...]:
         """Every procedure that it names, by either key."""
         named = (self.procedure, *(self.procedures or ()))
         return tuple(dict.fromkeys(filter(None, named)))
-
-    # Kept as typed: see own_fields.py.
-    fields: Annotated[Any, CardKey(OWN_FIELDS, "raw", in_register=InRegister.NO_COLUMN)] = None
 
 
 # customers/<id>.yaml and orders/<id>.yaml

@@ -49,6 +49,7 @@ def said_by_desk(lab, language):
     clerk.client = application(Desk(lab.root, language)).test_client()
     addresses = ["/", "/office", "/office?step=export", "/office?step=withdrawn", "/exchange", "/settings"]
     addresses += ["/instruments", "/instruments/a", "/card?procedure=mi-2124-90", "/card?instrument=pressure-01"]
+    addresses += ["/office/journal"]
     said = {address: clerk.open(address) for address in addresses}
     clerk.open("/instruments/a")
     for address in clerk.page.xpath("//table//a/@href"):
