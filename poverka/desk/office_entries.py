@@ -15,7 +15,7 @@ from poverka.desk.state import Tone, desk
 from poverka.desk.turns import takes_own_turn
 from poverka.files.problems import LabError, refusal
 from poverka.lab.office_journal import ACT_WORDS, Act, Journal, read_journal
-from poverka.metrology.text import _, Text
+from poverka.metrology.text import Text, _
 from poverka.verification.office_round import Step
 
 blueprint = Blueprint("office_entries", __name__)

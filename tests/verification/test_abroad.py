@@ -13,7 +13,7 @@ from tests.support import pdf_text
 
 RUSSIAS = re.compile(
     r".{0,60}(state register|arshin|аршин|фиф\b|информационн\w+ фонд|гос\w* ?реестр|yet registered|be registered"
-    r"|не зарегистрирован|accreditation service|росаккред|snils|снилс|2510|2906|sticker|наклейк|шифр знака"
+    r"|не зарегистрирован|accreditation service|росаккред|snils|снилс|\b2510\b|\b2906\b|sticker|наклейк|шифр знака"
     r"|periodic, after repair|периодическая, после).{0,60}",
     re.IGNORECASE,
 )
