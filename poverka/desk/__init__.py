@@ -6,6 +6,8 @@ admission.py, access.py      who is signed in, by cookies.py; which roles a rout
 sharing.py, late_form.py     what only a shared desk has; a form that comes after its sign-in has ended
 signing_in.py, account.py, people.py    a shared desk's own screens, whose forms person_form.py reads
 state.py                     what is kept in memory between requests
+turns.py, agenda_keeper.py   who waits for whom; the lab's agenda, for everyone and between runs
+wording.py, problem_lines.py, formula_words.py     messages, problems and formulas in the trade's words
 pages.py, boxes.py           what the screens share; a declared field as a box of a form
 today.py, instruments.py, sessions.py, drafts.py, exchange.py, setup.py     the screens, a blueprint each
 sending_panels.py            what the first screen shows of work on its way; templates/panels/ has a file a panel
@@ -26,5 +28,7 @@ corrections.py               starting a correction, with the card's details that
 dues.py, paging.py           the whole list of terms; a long list by pages
 built_site.py, site_keeper.py     serving the lab's site, and building it in the background
 titles.py                    names files and sessions by their instruments' types and serials
+reports.py, own_fields.py    the schedule and a period's report; declaring the lab's own fields
+mending.py                   putting a damaged or stray file right
 backups.py, spreadsheets.py  saving and restoring a backup; taking an uploaded spreadsheet
 """

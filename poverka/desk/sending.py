@@ -12,7 +12,7 @@ from poverka.actions.withdraw import withdraw
 from poverka.desk.owners import refuse_anothers_drafts
 from poverka.desk.pages import previous_url, sentences
 from poverka.desk.state import Tone, desk
-from poverka.desk.wording import name_session
+from poverka.desk.titles import name_session
 from poverka.lab.layout import session_at
 from poverka.metrology.text import Joined, _
 from poverka.sending.change_sets import SENDING_STATE_WORDS, SendingState, Sent

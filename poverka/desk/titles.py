@@ -6,15 +6,22 @@ from poverka.actions import change_words
 from poverka.actions.finding import read_summary
 from poverka.desk.state import desk
 from poverka.files.problems import LabError
+from poverka.lab.layout import SessionKey
 from poverka.lab.repository import Repository
+from poverka.metrology.text import Text
 
 
 def name_of(path: str) -> object:
     """What a person calls a lab's file, or the session that holds it."""
-    return change_words.name_of(path, _title_of)
+    return change_words.name_of(path, title_of)
 
 
-def _title_of(instrument: str) -> str:
+def name_session(key: SessionKey) -> Text:
+    """A session by its instrument's type and serial, and its date."""
+    return change_words.session_words(key, title_of(key.instrument))
+
+
+def title_of(instrument: str) -> str:
     """It stays an id where this computer has no such card, as in a request that another one has sent."""
     try:
         repository = _repository()

@@ -11,12 +11,9 @@ from pathlib import Path
 
 import yaml
 
-from poverka.actions.change_words import session_words
-from poverka.actions.finding import read_summary
-from poverka.desk.state import desk
-from poverka.files.problems import LabError
+from poverka.desk.titles import name_session
 from poverka.lab import formats
-from poverka.lab.layout import INSTRUMENTS, LAB_FILE, SessionKey, instrument_of, session_at
+from poverka.lab.layout import INSTRUMENTS, LAB_FILE, instrument_of, session_at
 from poverka.locale import catalogue
 from poverka.metrology.declarations import Field
 from poverka.metrology.text import Joined, Text, _, say
@@ -66,15 +63,6 @@ def _what_path_stands_for(path: str) -> Text | Joined | None:
         row = _("row {number}", number=table["line"]) if table["line"] else None
         return Joined((_("the readings of {session}", session=name_session(key)), row))
     return None
-
-
-def name_session(key: SessionKey) -> Text:
-    """A session by its instrument's type and serial, and its date."""
-    try:
-        title = read_summary(desk().open_ledger().repository, key.instrument).title
-    except LabError:  # the message may be about what keeps the lab from opening
-        title = key.instrument
-    return session_words(key, title)
 
 
 @cache
