@@ -235,7 +235,7 @@ def test_a_file_that_another_program_holds_is_waited_for_and_then_named(lab, mon
     ran = lab.run("seal", folder)
     assert len(tries) > 2
     assert (ran.status, (folder / "record.json").exists()) == (status, not status)
-    assert ("record.json: Access is denied" in ran.err) == bool(status)
+    assert ("record.json: it cannot be read or written" in ran.err) == bool(status)
 
 
 def test_a_long_path_is_spelt_as_windows_needs_it():

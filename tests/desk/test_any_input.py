@@ -125,7 +125,9 @@ def addresses_of(rule):
     """A route's addresses for a sealed session's instrument, a draft's, and a standard."""
     for instrument in ("item", "draft", "gauge-10"):
         known = {"instrument": instrument, "session": str(DAY), "table": "readings", "token": "x"}
-        known |= {"step": "export", "kind": "labels"}
+        known |= {"step": "export", "kind": "labels", "order": "2025-001", "customer": "customer", "holder": "card"}
+        if rule.endpoint == "orders.paper":
+            known["kind"] = "receipt"
         _host, address = rule.build({argument: known.get(argument, "protocol") for argument in rule.arguments})
         if address in ("/card", "/instruments", "/trays/new"):
             for argument in ("instrument", "like", "procedure", "serves", "find"):
@@ -147,7 +149,14 @@ def odd_form(page, random):
 
 def test_no_form_answers_with_a_fault_of_its_own(lab):
     synthetic.start_lab(lab.root, synthetic.STANDARDS)
-    lab.issue(MAKERS["force"](exact()))
+    synthetic.write_yaml(lab.root / "customers/customer.yaml", {"name": "Заказчик (пример)"})
+    order = {"customer": "customer", "received": DAY, "instruments": ["item"]}
+    synthetic.write_yaml(lab.root / "orders/2025-001.yaml", order)
+    ordered = MAKERS["force"](exact())
+    ordered.card.pop("owner", None)
+    ordered.card["customer"] = "customer"
+    ordered.session["order"] = "2025-001"
+    lab.issue(ordered)
     lab.add(MAKERS["manganin"](exact()), "draft")
     lab.commit()
     app = application(Desk(lab.root, "en"))

@@ -327,11 +327,22 @@ class DraftPage {
     return isFirst ? this.elementAfter(null) : this.nextButton;
   }
 
-  /** What Enter leads to from a grid's last cell: the next grid; a tray's own box; a conclusion; the last button. */
+  /** What Enter leads to from a grid's last cell: the next grid; a tray's own box; the last button. */
   elementAfter(grid) {
     const next = this.grids.slice(this.grids.indexOf(grid) + 1).find((other) => other.isTypable);
     const ownBox = this.boxes.find((box) => box.isOwn && box.isToEnter && box.input.checkVisibility());
-    return next?.firstInput() ?? ownBox?.input ?? this.conclusionToGive() ?? this.nextButton;
+    return next?.firstInput() ?? ownBox?.input ?? this.headForEnd();
+  }
+
+  /** Give the last button, and move on from it to a conclusion if the verdict asks for one.
+   *
+   * The verdict that is shown may be of a half-typed reading, so this waits for that of all that was typed.
+   */
+  headForEnd() {
+    this.saveAll().then(() => {
+      if (document.activeElement === this.nextButton) this.conclusionToGive()?.focus();
+    });
+    return this.nextButton;
   }
 
   /** The conclusion's input of the first instrument that has failed and is not concluded unfit yet. */
