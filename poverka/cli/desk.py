@@ -16,6 +16,9 @@ if TYPE_CHECKING:  # the desk is imported only when it runs, so that `poverka --
 
 HELP = _("Open the desk: the day's work in a browser, on this computer or for the whole lab.")
 
+# After each file that it reads, a keystroke's thread waits this long for one that is computing. Python's own is 5 ms.
+_SWITCH_INTERVAL = 0.0005  # s
+
 _PORT = _("The port to listen on; 0 takes any free one.")
 _SHARE = _("Serve the lab's network over TLS, to people who sign in.")
 _HOST = _("With --share: the one address or name to listen on; by default all of this computer's.")
@@ -43,6 +46,7 @@ def command(
         raise refusal("usage", "", _("give --cert and --cert-key together"))
 
     os.environ["GIT_TERMINAL_PROMPT"] = "0"  # nobody watches this window for a question
+    sys.setswitchinterval(_SWITCH_INTERVAL)
     share_options = ShareOptions(host, cert, cert_key, accounts)
     server = _start_shared(port, share_options, recover) if share else _start_own(port, no_browser)
     sys.stdout.flush()  # the server never returns, and a pipe would hold the address back
