@@ -157,8 +157,9 @@ def test_a_copy_of_a_lab_gives_the_same_stages_whatever_its_history(veteran, tmp
 
 @pytest.mark.parametrize("has_reviewers", [True, False])
 def test_checking_a_draft_asks_little_of_git(office, has_reviewers):
+    """One of the calls is for this draft's old date: whether it is entered late, or is in the archive already."""
     if has_reviewers:
         office.admit("head")
     with calls_of(git.attempt) as calls:
         office.ok("check", A)
-    assert len(calls) <= (5 if has_reviewers else 3), [call["arguments"] for call in calls]
+    assert len(calls) <= (6 if has_reviewers else 4), [call["arguments"] for call in calls]
