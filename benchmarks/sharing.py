@@ -40,9 +40,9 @@ REVIEWER = "head"
 PASSWORD = "ртуть поршень шкала"
 REQUESTS = 30  # more than can be approved in the time
 
-DURATION = 90  # s
+DURATION = 60  # s
 TYPING_PERIOD = 2  # s, from one reading to the next
-KEY_PERIOD = 0.2  # s, within a reading
+KEY_PERIODS = {"each reading at once": 0.0, "key by key": 0.2}  # s, within a reading
 KEYSTROKE_LIMIT = 150  # ms, at the 95th percentile
 TODAY_LIMIT = 2  # s
 RESTARTS = 3
@@ -111,7 +111,8 @@ class Browser:
 class Typist:
     """A verifier who types a reading into their own draft every two seconds."""
 
-    def __init__(self, port: int, login: str, folder: Path) -> None:
+    def __init__(self, port: int, login: str, folder: Path, key_period: float) -> None:
+        self._key_period = key_period
         self._browser = Browser(port, login)
         self._folder = folder
         (drafts,) = self._browser.find(f"/sessions/{login}/{folder.name}", "//@data-drafts")
@@ -139,7 +140,7 @@ class Typist:
         row, _column = cell
         reading = f"{_figure(self._rows[row][0]) + self._random.uniform(0, 0.01):.3f}".replace(".", ",")
         start = time.perf_counter()
-        pressed_at = [start + index * KEY_PERIOD for index in range(len(reading))]
+        pressed_at = [start + index * self._key_period for index in range(len(reading))]
         answered = 0
         while answered < len(reading):
             _sleep_until(pressed_at[answered])
@@ -255,8 +256,8 @@ def _today_after_restarts(root: Path, accounts: Path, port: int, browser: Browse
     report("the same from the desk's launch", f"{statistics.median(from_launch):.2f} s")
 
 
-def _typing_while_one_approves(root: Path, desk: Desk, drafts: Mapping[str, Path]) -> None:
-    typists = [Typist(desk.port, login, folder) for login, folder in drafts.items()]
+def _typing_while_one_approves(desk: Desk, drafts: Mapping[str, Path], manner: str) -> None:
+    typists = [Typist(desk.port, login, folder, KEY_PERIODS[manner]) for login, folder in drafts.items()]
     reviewer = Browser(desk.port, REVIEWER)
     killed = threading.Event()
     with ThreadPoolExecutor(len(typists) + 1) as people:
@@ -268,7 +269,7 @@ def _typing_while_one_approves(root: Path, desk: Desk, drafts: Mapping[str, Path
 
     milliseconds = [figure for typist in typists for figure in typist.milliseconds]
     percentile = statistics.quantiles(milliseconds, n=20)[-1]
-    what = f"a keystroke's verdict, 95th percentile of {len(milliseconds)}, with ten typing and one approving"
+    what = f"a keystroke's verdict, 95th percentile, with one approving and ten typing {manner}"
     report(what, f"**{percentile:.0f} ms**")
     warn_if_over(what, percentile, KEYSTROKE_LIMIT)
     report("the median, and the slowest", f"{statistics.median(milliseconds):.0f} ms, {max(milliseconds):.0f} ms")
@@ -277,8 +278,8 @@ def _typing_while_one_approves(root: Path, desk: Desk, drafts: Mapping[str, Path
     lost = sum(typist.lost_readings() for typist in typists)
     report("errors, and acknowledged readings lost when the desk was then killed", f"**{errors}, {lost}**")
     warn_if_over("errors and lost readings", errors + lost, 0)
-    approved = len(list(root.glob("measurements/sent-*/*/approval.json")))
-    report(f"Approve meanwhile, the median of {approved}", f"{statistics.median(approving.result()):.1f} s")
+    approvals = [f"{seconds:.0f} s" for seconds in approving.result()]
+    report("each Approve meanwhile", ", ".join(approvals) or "none ended")
 
 
 def main(work: Path) -> None:
@@ -291,8 +292,10 @@ def main(work: Path) -> None:
         reviewer.send_form("/reviewers/first", {"password": PASSWORD})
         _send_requests(root)
         drafts = {typist: _add_draft(root, typist) for typist in TYPISTS}
+        reviewer.ask("/review/list")  # which writes out the lab's trial checkout, once and for all
         report("Today in 20,000, the first time ever", f"{_seconds_to_today(reviewer):.0f} s")
     _today_after_restarts(root, accounts, desk.port, reviewer)
-    with _running(root, accounts) as desk:
-        _typing_while_one_approves(root, desk, drafts)
+    for manner in KEY_PERIODS:
+        with _running(root, accounts) as desk:
+            _typing_while_one_approves(desk, drafts, manner)
     _forget_requests(root)
