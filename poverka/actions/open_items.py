@@ -17,7 +17,7 @@ from poverka.reports.workload import workload_text
 from poverka.verification import status
 from poverka.verification.flags import flags
 from poverka.verification.ledger import Ledger
-from poverka.verification.loops import named_standards
+from poverka.verification.loops import standards_of
 from poverka.verification.office_round import Document, documents_of
 from poverka.verification.outcome import Outcome
 from poverka.verification.stages import ReviewState
@@ -96,7 +96,7 @@ class InstrumentReader:
             items = self._items(instrument, card, history)
         self._ledger.forget(instrument)  # or a large lab would fill the memory
 
-        named = _standards_used(history)
+        named = standards_of(history)  # the ledger notes none for a session that it judged earlier
         standards = noted | named | set(map(self._ledger.repository.current, named))
         next_change = date.max
         if card is not None:
@@ -158,13 +158,3 @@ def _doubts(ledger: Ledger, history: Sequence[Outcome]) -> list[Doubt]:
 
 def _in_both_languages(words: object) -> Spelt:
     return Spelt(say(words, "en"), say(words, "ru"))
-
-
-def _standards_used(history: Sequence[Outcome]) -> set[str]:
-    """The ledger may have judged these sessions for another instrument's sake, and then notes nothing again."""
-    used: set[str] = set()
-    for outcome in history:
-        used.update(named_standards(outcome.folder))
-        if outcome.result:
-            used.update(standard.instrument for _role, standard, _day in outcome.result.standards)
-    return used

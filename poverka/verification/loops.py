@@ -4,9 +4,12 @@ Judging a draft judges its standards' sessions first, so `drafts` must rule out 
 this module reads only what session.yaml names, and judges nothing.
 """
 
+from collections.abc import Sequence
+
 from poverka.lab.layout import RECORD, SessionKey
 from poverka.lab.sessions import Folder
 from poverka.verification.archive import Archive
+from poverka.verification.outcome import Outcome
 
 
 def named_standards(folder: Folder) -> set[str]:
@@ -21,6 +24,16 @@ def named_standards(folder: Folder) -> set[str]:
             if isinstance(group, dict) and isinstance(group.get("standards"), dict):
                 named += group["standards"].values()
     return {instrument for instrument in named if isinstance(instrument, str)}
+
+
+def standards_of(history: Sequence[Outcome]) -> set[str]:
+    """The standards that these sessions were judged with, and those that they name even if they were not judged."""
+    standards: set[str] = set()
+    for outcome in history:
+        standards.update(named_standards(outcome.folder))
+        if outcome.result:
+            standards.update(standard.instrument for _role, standard, _day in outcome.result.standards)
+    return standards
 
 
 def rests_on_itself(ledger: Archive, draft: SessionKey) -> bool:

@@ -25,7 +25,7 @@ from poverka.site.pages.job import Job
 from poverka.site.pages.lab_pages import listing_of
 from poverka.site.pages.summaries import Summary
 from poverka.verification import status
-from poverka.verification.loops import named_standards
+from poverka.verification.loops import standards_of
 from poverka.verification.outcome import Outcome
 
 # The templates that are rendered once for an instrument, and could print the day of the build.
@@ -123,7 +123,7 @@ class InstrumentBuilder:
 
     def _standards_at_any_depth(self, history: Sequence[Outcome]) -> set[str]:
         """The standards of these sessions, the standards that those were verified with, and so on."""
-        standards = _standards_of(history)
+        standards = standards_of(history)
         unvisited = list(standards)
         while unvisited:
             further = self._standards_behind(unvisited.pop()) - standards
@@ -135,7 +135,7 @@ class InstrumentBuilder:
         """The standards that a standard's own sessions use. They are remembered, as many instruments share them."""
         if standard not in self._standards_by_standard:
             history = self._ledger.history(standard) if self._ledger.repository.has_card(standard) else []
-            self._standards_by_standard[standard] = _standards_of(history)
+            self._standards_by_standard[standard] = standards_of(history)
         return self._standards_by_standard[standard]
 
     def _editions_of(self, outcome: Outcome) -> list[str]:
@@ -185,16 +185,6 @@ class InstrumentBuilder:
         if valid_until:
             yield valid_until - timedelta(self._settings.due_soon_days)
             yield valid_until + DAY
-
-
-def _standards_of(history: Sequence[Outcome]) -> set[str]:
-    """The standards that these sessions were judged with, and those that they name even if they were not judged."""
-    standards: set[str] = set()
-    for outcome in history:
-        standards.update(named_standards(outcome.folder))
-        if outcome.result:
-            standards.update(standard.instrument for _role, standard, _day in outcome.result.standards)
-    return standards
 
 
 def _instrument_folder(address: str) -> str:
