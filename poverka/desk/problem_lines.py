@@ -12,6 +12,7 @@ from poverka.actions.outbox import has_been_merged
 from poverka.actions.put_back import is_lock_of_git
 from poverka.desk.access import may_see
 from poverka.desk.state import desk
+from poverka.desk.titles import title_of
 from poverka.desk.wording import label_of_key
 from poverka.files.problems import LabError, Problem, abridged
 from poverka.files.yamltree import parse_yaml
@@ -77,7 +78,7 @@ class _Places:
         if layout.is_inside(file, layout.INSTRUMENTS):
             return self._on_card(problem, layout.instrument_of(file) or "")
         if layout.is_inside(file, layout.MEASUREMENTS):
-            return self._title(layout.instrument_of(file) or "")
+            return title_of(layout.instrument_of(file) or "")
         if layout.is_inside(file, layout.CUSTOMERS, layout.ORDERS):
             return Joined((name_of(file), _label(problem, tuple(fields_of_file(file, None, {})))))
         if file == layout.LAB_FILE:
@@ -111,10 +112,10 @@ class _Places:
     def _on_card(self, problem: Problem, instrument: str) -> Joined:
         procedure = self._procedure(instrument)
         fields = tuple(fields_of_file(layout.card_path(instrument), procedure, {}, self._own_fields))
-        return Joined((self._title(instrument), _label(problem, fields)))
+        return Joined((title_of(instrument), _label(problem, fields)))
 
     def _in_session(self, problem: Problem, key: SessionKey) -> Joined:
-        session = session_words(key, self._title(key.instrument))
+        session = session_words(key, title_of(key.instrument))
         name = problem.file.removeprefix(key.path).lstrip("/")
         procedure = procedure_or_none(self._repository, self._repository.folder(key)) if self._repository else None
         procedure = procedure or self._procedure(key.instrument)
@@ -129,10 +130,6 @@ class _Places:
         if table is None:
             return Joined((session, PurePosixPath(name).name, _row(problem), _column(problem)))
         return Joined((session, table.title, _row(problem), _column(problem, table.columns)))
-
-    def _title(self, instrument: str) -> str:
-        texts = self._card_texts(instrument)
-        return f"{texts['type']} № {texts['serial']}" if {"type", "serial"} <= texts.keys() else instrument
 
     def _procedure(self, instrument: str) -> Procedure | None:
         if self._repository is None:
