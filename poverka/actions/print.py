@@ -74,8 +74,7 @@ def print_issued(
         progress(position, len(selection.keys))
         if outcome.withdrawn or _has_another_owner(outcome, owner):
             continue
-        is_wanted = outcome.issued or outcome.key in named
-        result = outcome.result if is_wanted and outcome.sealed and outcome.accepted else None
+        result = _printable_result(outcome, named)
         if result is None:
             if outcome.issued:
                 problems += outcome.problems or objections(outcome)
@@ -85,9 +84,8 @@ def print_issued(
         problems += future_date(outcome, date.today())
         for name, pdf in printer.documents(outcome, result, settings.site_url, protocol=protocols).items():
             joined.add(pdf, bookmark=f"{outcome.number} ({name})")
-        if protocols and not result.computed:
-            message = _("its protocol is an attachment, and is not among these pages. Print it from its own file")
-            printed.notices.append(Problem("attached-protocol", outcome.key.path, message))
+        if protocols:
+            printed.notices += _notice_of_attached_protocol(result)
         if outcome.issued:
             labels.append(_label(outcome, result, printer.template_store.of(outcome), settings))
         printed.keys.append(outcome.key)
@@ -97,14 +95,30 @@ def print_issued(
 
     if problems:
         raise LabError(*distinct(problems))
-    if owner and len(printed.owners) > 1:
-        message = _("“{text}” matches several owners: {owners}", text=owner, owners=list(printed.owners))
-        printed.notices.append(Problem("other-owner", "", message))
+    printed.notices += _notice_of_several_owners(owner, list(printed.owners))
     if printed.keys:
         printed.files["documents.pdf"] = joined.finish()
     if labels:
         printed.files[LABELS_FILE] = _sheet_of_labels(repository, labels, printed.keys)
     return printed
+
+
+def _printable_result(outcome: Outcome, named: Container[SessionKey]) -> Result | None:
+    """A sealed and accepted session's result, if it is issued or was asked for by name."""
+    is_wanted = outcome.issued or outcome.key in named
+    return outcome.result if is_wanted and outcome.sealed and outcome.accepted else None
+
+
+def _notice_of_attached_protocol(result: Result) -> Iterator[Problem]:
+    if not result.computed:
+        message = _("its protocol is an attachment, and is not among these pages. Print it from its own file")
+        yield Problem("attached-protocol", result.key.path, message)
+
+
+def _notice_of_several_owners(asked_for: str, owners: list[str]) -> Iterator[Problem]:
+    if asked_for and len(owners) > 1:
+        message = _("“{text}” matches several owners: {owners}", text=asked_for, owners=owners)
+        yield Problem("other-owner", "", message)
 
 
 def _notices_on(outcome: Outcome) -> Iterator[Problem]:
