@@ -1,4 +1,4 @@
-"""The calculators on a session's page, as data for parts/calculators.html and assets/session.js."""
+"""The calculators on a session's page, as data for parts/calculators.html and assets/calculator.js."""
 
 from typing import TypedDict
 

@@ -1,7 +1,7 @@
 """A formula as a tree of plain lists, which the site's calculator evaluates.
 
 Calling a procedure's own formula with an `Expression` in place of a number records it, so the calculator
-cannot drift from the Python. `site_templates/assets/session.js` holds the evaluator.
+cannot drift from the Python. `site_templates/assets/calculator.js` holds the evaluator.
 """
 
 from collections.abc import Sequence
