@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from poverka.formulas.functions import FUNCTIONS
 from poverka.metrology.text import _
-from poverka.procedures.written.model import ADVICE, TOLERANCE, Entry, Named, Table
+from poverka.procedures.written.model import ADVICE, TOLERANCE, Entry, Named, Section, Table
 from poverka.procedures.written.reader import Reader
 
 _BUILT_IN_VALUES = ("initial", "gravity", "pi")
@@ -40,6 +40,27 @@ def refuse_clashes(reader: Reader) -> None:
     # A table's name is that of a file, in which case may not count; and excerpts are named "certificate".
     in_lower_case = [replace(table, name=table.name.lower()) for table in written.tables]
     _claim_names(reader, in_lower_case, reserved=("certificate",))
+
+    _refuse_shared_symbols(reader, [*written.entries.values(), *written.lookups, *fits])
+
+
+def _refuse_shared_symbols(reader: Reader, items: Sequence[Named]) -> None:
+    """A formula could not tell two things with one symbol apart. Two tables' columns may share one, as a name."""
+    owners: dict[str, list[Named]] = {}
+    for item in items:
+        if not item.symbol:
+            continue
+        earlier = owners.setdefault(item.symbol, [])
+        rivals = [owner for owner in earlier if not _are_of_two_tables(item, owner)]
+        if rivals:
+            message = _("{path} has this symbol too. Change one", path=rivals[0].path)
+            reader.report_at(item.line, f"{item.path}.symbol", message)
+        earlier.append(item)
+
+
+def _are_of_two_tables(first: Named, second: Named) -> bool:
+    tables = {item.table for item in (first, second) if isinstance(item, Entry) and item.section is Section.TABLES}
+    return len(tables) == 2
 
 
 def _claim_names(reader: Reader, items: Sequence[Named], reserved: Collection[str] = ()) -> dict[str, Named | None]:

@@ -105,6 +105,7 @@ class Named:
     path: str
     line: int | None
     clause: str = ""
+    symbol: str = ""  # how typeset formulas write it, as `Δ_up`
     when: Formula | None = None  # the condition under which it is asked for
     optional: bool = False
 

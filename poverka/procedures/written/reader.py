@@ -22,10 +22,13 @@ from poverka.procedures.written.model import BAD_UNIT, CHOSEN, Formula, WrittenP
 Choice = TypeVar("Choice")
 Default = TypeVar("Default")
 
-COMMON_KEYS = ("label", "clause")  # any item may have them
+COMMON_KEYS = ("label", "clause", "symbol")  # any item may have them
 
 _LONGEST_NAME = 60
 _LEADING_NUMBER = re.compile(r"^[-+−–]?[\d\s.,]*([eE][-+]?\d+)?")
+_SYMBOL = re.compile(
+    r"[^\s\d_\\${}^][^\s_\\${}^]{0,11}(_([^\s\\${}^]{1,20}|\{[^\\${}^]{1,20}\}))?"
+)  # Δ, Δ_up or Δ_{up}
 _ONE_OR_TWO_DIGITS = re.compile("[0-9]{1,2}")
 
 
@@ -65,6 +68,7 @@ class Common(TypedDict):
     line: int | None
     label: Words
     clause: str
+    symbol: str
     when: Formula | None
     optional: bool
 
@@ -223,6 +227,15 @@ class Reader:
             self.report(element, _("a whole number from 0 to {limit} is needed here", limit=most))
         return None
 
+    def symbol(self, element: Element) -> str:
+        """How formulas are to write an item. Empty where the file does not say."""
+        text = self.text(element)
+        if not text or _SYMBOL.fullmatch(text):
+            return text
+        message = _("a symbol is a few letters, with any index after one _, as in Δ_up. Type Greek letters as they are")
+        self.report(element, message)
+        return ""
+
     def unit(self, element: Element, default: str = "") -> str:
         """A fixed unit in its standard spelling, or one that is left to the card. `BAD_UNIT` after a mistake."""
         if isinstance(element.value, list):
@@ -281,6 +294,7 @@ class Reader:
             line=item.line,
             label=self.optional_words(item.at("label")) or default_label or Spelt(item.name, item.name),
             clause=self.text(item.at("clause")),
+            symbol=self.symbol(item.at("symbol")),
             when=self.formula(item.at("when")),
             optional=self.flag(item.at("optional")),
         )
