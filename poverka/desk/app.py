@@ -10,42 +10,16 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
 from poverka.bundle import BUNDLE
-from poverka.desk import (
-    account,
-    admission,
-    backups,
-    built_site,
-    choices,
-    corrections,
-    customers,
-    drafts,
-    dues,
-    exchange,
-    instruments,
-    intake,
-    keystrokes,
-    mending,
-    next_instrument,
-    office,
-    office_entries,
-    office_numbers,
-    orders,
-    own_fields,
-    owners,
-    people,
-    reports,
-    review,
-    reviewers,
-    sessions,
-    setup,
-    signing_in,
-    today,
-    tray_loading,
-    trays,
-    unsent_changes,
-)
 from poverka.desk.access import FORBIDDEN, allow_visitors, enforce_roles, may_see
+from poverka.desk.cards import instruments, next_instrument
+from poverka.desk.documents import corrections, exchange, sessions
+from poverka.desk.office import customers, intake, office_entries, office_lists, office_numbers, orders
+from poverka.desk.overview import built_site, dues, reports, today
 from poverka.desk.pages import localised, page, previous_url, sentences
+from poverka.desk.people import account, administration, admission, signing_in
+from poverka.desk.readings import drafts, keystrokes, tray_loading, trays
+from poverka.desk.requests import choices, mending, owners, review, reviewers, unsent_changes
+from poverka.desk.settings import backups, own_fields, setup
 from poverka.desk.state import Desk, desk, sharing
 from poverka.desk.turns import BUSY, takes_own_turn
 from poverka.files import disk, system_errors
@@ -90,7 +64,7 @@ def application(running_desk: Desk) -> Flask:
         setup,
     ):
         app.register_blueprint(screens.blueprint)
-    for screens in (corrections, dues, office, office_entries, office_numbers, built_site, backups):
+    for screens in (corrections, dues, office_lists, office_entries, office_numbers, built_site, backups):
         app.register_blueprint(screens.blueprint)
     for screens in (orders, intake, customers):
         app.register_blueprint(screens.blueprint)
@@ -122,7 +96,7 @@ def application(running_desk: Desk) -> Flask:
 
 def _share(app: Flask) -> None:
     """Add the screens of a shared desk. Its check of the sign-in comes before every other."""
-    for screens in (signing_in, account, people):
+    for screens in (signing_in, account, administration):
         app.register_blueprint(screens.blueprint)
     app.before_request(admission.admit)
     app.teardown_request(admission.leave)

@@ -19,13 +19,13 @@ from poverka.accounts.folder import AccountsFolder, usual_path
 from poverka.accounts.names import EVERY_ADDRESS, LOOPBACK, as_browser_sends
 from poverka.accounts.store import Accounts, utc_now
 from poverka.desk.app import MOST_BYTES, application
-from poverka.desk.backups import MOST_RESTORED_BYTES, RESTORE_PATH
-from poverka.desk.guard import OwnGuard, SharedGuard
-from poverka.desk.receiving import WholeRequests
+from poverka.desk.people.signing_in import ONE_TIME_PATH
+from poverka.desk.serving.guard import OwnGuard, SharedGuard
+from poverka.desk.serving.receiving import WholeRequests
+from poverka.desk.serving.tls_port import TlsPort
+from poverka.desk.settings.backups import MOST_RESTORED_BYTES, RESTORE_PATH
 from poverka.desk.sharing import Sharing
-from poverka.desk.signing_in import ONE_TIME_PATH
 from poverka.desk.state import Desk
-from poverka.desk.tls_port import TlsPort
 from poverka.files.problems import LabError, refusal
 from poverka.metrology.text import _
 

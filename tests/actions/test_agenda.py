@@ -11,8 +11,9 @@ import pytest
 from poverka.actions import open_items
 from poverka.actions.agenda import Agenda
 from poverka.actions.agenda_memory import AgendaMemory
-from poverka.desk import agenda_keeper, today
+from poverka.desk import agenda_keeper
 from poverka.desk.app import application
+from poverka.desk.overview import today
 from poverka.desk.state import Desk
 from poverka.verification.ledger import Ledger
 from tests.fixtures import synthetic, written

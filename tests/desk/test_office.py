@@ -7,7 +7,8 @@ from random import Random
 import pytest
 
 from poverka import git
-from poverka.desk import office_sending, paging, site_keeper
+from poverka.desk import paging, site_keeper
+from poverka.desk.office import office_sending
 from tests.actions.gauges import DAY, gauge, verified
 from tests.actions.team import Team, waiting
 from tests.desk.clerk import Clerk

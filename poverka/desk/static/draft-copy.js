@@ -1,5 +1,5 @@
 // This page's copy of one draft: what its boxes and tables show, and its base, which is what they showed before the
-// typing that is not saved yet. The server is sent both, and merges them with its files (desk/keystrokes.py).
+// typing that is not saved yet. The server is sent both, and merges them with its files (desk/readings/keystrokes.py).
 //
 // It touches neither the page nor the network.
 

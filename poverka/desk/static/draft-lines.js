@@ -33,7 +33,7 @@ export class DraftLines {
     });
   }
 
-  /** Draw the computed columns, from the table's TableFigures (desk/figures.py). */
+  /** Draw the computed columns, from the table's TableFigures (desk/readings/figures.py). */
   showFigures(element) {
     const figures = this.table.copies[0].state.tables[this.table.name];
     const withShares = Object.values(figures.rows).some((row) => "share" in row || row.failed);

@@ -23,7 +23,7 @@ export function cellsOf(rows) {
 }
 
 export class TableCopy {
-  /** `layout` is a GridLayout (desk/grid_layouts.py). */
+  /** `layout` is a GridLayout (desk/readings/grid_layouts.py). */
   constructor(layout) {
     this.name = layout.name;
     this.reset(layout);
@@ -88,7 +88,7 @@ export class TableCopy {
    *
    * @param sent        its `snapshot` in that request, if it had one
    * @param layout      the table as its file now is
-   * @param report      a TableReport (desk/keystrokes.py), unless nothing could be merged with that file
+   * @param report      a TableReport (desk/readings/keystrokes.py), unless nothing could be merged with that file
    * @param isReplaced  whether typing was refused for that reason
    */
   acknowledge({sent, layout, report, isReplaced}) {

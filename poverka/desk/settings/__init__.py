@@ -1,0 +1,6 @@
+"""The lab itself.
+
+setup.py         starting or joining a lab, its details, and its server
+own_fields.py    declaring the lab's own fields
+backups.py       saving and restoring a backup
+"""
