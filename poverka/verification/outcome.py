@@ -337,6 +337,14 @@ class Outcome:
         withdrawn_numbers = [self.numbered(renumbering.number) for renumbering in self.renumberings]
         return [str(self.key), *withdrawn_numbers, self.number]
 
+    @property
+    def record_numbers(self) -> list[str]:
+        """The state register's numbers that it has had: those that were withdrawn, and then today's."""
+        numbers = [renumbering.number for renumbering in self.renumberings]
+        if self.registration and self.registration.number:
+            numbers.append(self.registration.number)
+        return numbers
+
     def numbered(self, record_number: str | None) -> str:
         """The document's number under a record number of the state register.
 

@@ -44,24 +44,30 @@ def _links_of(result: Result, depth: int) -> list[Link]:
     return [Link(depth, use.role, use.standard, use.day) for use in result.standards]
 
 
+def steps_to_standards(ledger: Ledger, result: Result) -> dict[str, int]:
+    """Each standard that a session rests on, by the id that it has now, with the fewest steps that lead to it."""
+    steps: dict[str, int] = {}
+    for link in chain(ledger, result):
+        standard = ledger.repository.current(link.standard.instrument)
+        steps[standard] = min(link.depth, steps.get(standard, link.depth))
+    return steps
+
+
 def resting_on(ledger: Ledger, standard: str, problems: list[Problem]) -> Iterator[tuple[Outcome, int]]:
     """The sessions that rest on a standard, each with how many steps away it is.
 
     This judges the whole lab, an instrument at a time. `problems` gains those of every session, because one that
     cannot be read may be missing from the answer.
     """
-    ids = ledger.repository.ids_of(standard)
+    standard = ledger.repository.current(standard)
     for instrument in ledger.repository.instrument_ids:
         for outcome in ledger.history(instrument):
             problems += outcome.live_problems
             if outcome.result is None:
                 continue
-            depths = []
-            for link in chain(ledger, outcome.result):
-                if link.standard.instrument in ids:
-                    depths.append(link.depth)
-            if depths:
-                yield outcome, min(depths)
+            steps = steps_to_standards(ledger, outcome.result)
+            if standard in steps:
+                yield outcome, steps[standard]
         ledger.forget(instrument)
 
 

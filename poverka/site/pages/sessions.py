@@ -19,11 +19,12 @@ from poverka.site.pages.job import Job
 from poverka.site.pages.labels import LABELS
 from poverka.site.pages.page_frames import path_to_root, whole_page
 from poverka.site.pages.summaries import SessionSummary, Summary
+from poverka.site.pages.used_standards import used_standards
 from poverka.verification import report, status
 from poverka.verification.flags import RULES
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, Result
-from poverka.verification.traceability import chain
+from poverka.verification.traceability import chain, steps_to_standards
 
 # A browser shows or saves these, and runs nothing in them. Any other file is offered with ".bin" added.
 INERT = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".yaml", ".json", ".png", ".jpg", ".jpeg")
@@ -182,6 +183,7 @@ class SessionRenderer:
             "deadline": status.registration_deadline(outcome, self.settings),
             "troubles": [problem.sentence(self.language) for problem in problems],
             "chain": chain(self.ledger, result) if result else [],
+            "used_standards": used_standards(self.ledger, result) if result else [],
             "edition": edition_path(edition) if edition else None,
             "described": result is not None and result.computed and self._has_page(result.procedure.id),
             "protocol_files": protocol_files(outcome.folder) if result and not result.computed else [],
@@ -222,6 +224,9 @@ class SessionRenderer:
             merge=merge,
             annulment_waits=outcome.annulment_waits,
             order=outcome.folder.given.get("order", ""),
+            protocol_number=outcome.folder.given.get("protocol_number") or "",
+            other_numbers=_other_numbers(outcome),
+            fingerprint=outcome.fingerprint or "",
         )
         result = outcome.result
         if result is None:
@@ -235,7 +240,7 @@ class SessionRenderer:
             signed=result.facts.verifier.name,
             procedure=result.procedure.id,
             computed=result.computed,
-            protocol_number=result.session.protocol_number or "",
+            standard_steps=tuple(sorted(steps_to_standards(self.ledger, result).items())),
         )
 
 
@@ -248,6 +253,11 @@ def waiting_corrections(ledger: Ledger, original: SessionKey) -> list[SessionKey
 
 def _address(outcome: Outcome, name: str) -> str:
     return f"instruments/{outcome.key}/{name}"
+
+
+def _other_numbers(outcome: Outcome) -> tuple[str, ...]:
+    numbers = dict.fromkeys([*outcome.numbers, *outcome.record_numbers])
+    return tuple(number for number in numbers if number != outcome.number)
 
 
 def _purpose(outcome: Outcome) -> str:

@@ -42,6 +42,9 @@ class SessionSummary(NamedTuple):
     computed: bool = True
     protocol_number: str = ""
     order: str = ""  # the customer's
+    other_numbers: tuple[str, ...] = ()  # that its papers have borne, and the state register's by themselves
+    fingerprint: str = ""
+    standard_steps: tuple[tuple[str, int], ...] = ()  # each standard at any depth, and how many steps away it is
 
     @property
     def in_review(self) -> bool:
@@ -87,3 +90,9 @@ class Summary:
     rejections: list[Problem] = field(default_factory=list)
     editions: list[str] = field(default_factory=list)  # of procedures, which its pages link to
     rendered: int = 0  # how many of its PDFs the cache did not hold
+    former_ids: list[str] = field(default_factory=list)
+    orders: list[str] = field(default_factory=list)  # the customers' orders that list it
+
+    @property
+    def flagged_sessions(self) -> list[SessionKey]:
+        return [session.key for session in self.sessions if session.flagged]
