@@ -84,7 +84,7 @@ class DraftForm:
     def cells(self) -> dict[Keys, Field]:
         """Every single value that may be typed into session.yaml, by its keys there."""
         cells = session_cells(self.procedure) | _earlier_stage_cells(self.procedure)
-        cells |= other_means_cells(self.procedure, self.folder.given.get("standards", {}))
+        cells |= other_means_cells(self.procedure, self.folder.standards_by_role)
         settings = self.ledger.repository.settings
         cells |= own_cells(settings.fields.of("session"), self.folder.tree)
         cells = formats.asked_cells(cells, settings, self.folder.tree)

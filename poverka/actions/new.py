@@ -21,6 +21,7 @@ from poverka.lab.forms import session_form, table_form
 from poverka.lab.layout import SESSION, SessionKey
 from poverka.lab.order_index import OrderIndex
 from poverka.lab.repository import Repository
+from poverka.lab.role_places import as_written
 from poverka.lab.sessions import Folder
 from poverka.lab.transactions import create_files
 from poverka.metrology.declarations import on_form
@@ -121,7 +122,7 @@ def begin(
         "kind": planned.kind,
         "verifier": verifier or likely_verifier(ledger, day) or same_day.last_verifier(ledger, earlier),
         **session.known,
-        "standards": planned.standards,
+        "standards": as_written(planned.standards),
         "conditions": conditions,
         "observations": dict(planned.scope.observations),
     }

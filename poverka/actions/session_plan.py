@@ -13,6 +13,7 @@ from poverka.actions.actor import actor
 from poverka.lab.cards import typed_spec
 from poverka.lab.fields import Reader
 from poverka.lab.models import Card
+from poverka.lab.role_places import by_place, by_role
 from poverka.lab.sessions import Folder
 from poverka.metrology.declarations import Scope
 from poverka.metrology.procedure import Procedure
@@ -28,7 +29,7 @@ class SessionPlan(NamedTuple):
 
     procedure: Procedure
     kind: str  # initial, repair, periodic or extraordinary
-    standards: dict[str, str]  # each role's instrument
+    standards: dict[str, str]  # the instruments, by place: see lab/role_places.py
     scope: Scope
 
 
@@ -49,7 +50,7 @@ def plan(ledger: Ledger, instrument: str, day: date, kind: str | None = None, by
             earlier.append(ledger.folders(instrument)[key])
     if len(card.procedure_ids) > 1:
         earlier = [folder for folder in earlier if _purpose_of(ledger, folder) == procedure.purpose]
-    standards = {role: repository.current(standard) for role, standard in _last_standards(earlier).items()}
+    standards = {place: repository.current(standard) for place, standard in _last_standards(earlier).items()}
     kind = kind or _likely_kind(card, earlier, day)
     spec = typed_spec(card, procedure, card_file)
     scope = Scope(spec, initial=kind in _JUDGED_AS_INITIAL, roles=list(standards))
@@ -66,8 +67,8 @@ def plan_like(ledger: Ledger, instrument: str, day: date, model: Folder) -> Sess
     if followed is None or followed.id != planned.procedure.id:
         return planned
 
-    reused = {role: repository.current(standard) for role, standard in model.given.get("standards", {}).items()}
-    standards = planned.standards | reused
+    reused = {place: repository.current(standard) for place, standard in model.given.get("standards", {}).items()}
+    standards = by_place(by_role(planned.standards) | by_role(reused))
     scope = replace(planned.scope, roles=list(standards), observations=_way_of_working(model, planned.procedure))
     return planned._replace(standards=standards, scope=scope)
 

@@ -4,7 +4,7 @@ None is left out for a fault of its own: a card with a slip, or an expired certi
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from enum import StrEnum, auto
@@ -17,6 +17,7 @@ from poverka.actions.trials import Trial, run_trial
 from poverka.files.problems import LabError, Problem
 from poverka.lab import formats
 from poverka.lab.layout import SessionKey, card_path
+from poverka.lab.role_places import by_place, by_role, without_role
 from poverka.lab.scalars import BadValue, quantity
 from poverka.metrology.declarations import Role, on_form, unit_in
 from poverka.metrology.inputs import Unusable
@@ -96,42 +97,49 @@ class LabStandards:
     def candidates(self, key: SessionKey, plan: SessionPlan, role: Role) -> list[Candidate]:
         """The lab's standards, and whatever the plan has in this role. Those with the fewest objections come first."""
         instruments = list(self.instruments)
-        planned = self.ledger.repository.current(plan.standards.get(role.name, ""))
-        if self.ledger.repository.has_card(planned) and planned not in instruments:
-            instruments.append(planned)
+        for planned in map(self.ledger.repository.current, by_role(plan.standards).get(role.name, [])):
+            if self.ledger.repository.has_card(planned) and planned not in instruments:
+                instruments.append(planned)
         fitting = _RoleFitting(self.ledger, key, plan, role)
         candidates = [fitting.try_standard(name) for name in instruments if name != key.instrument]
         return sorted(candidates, key=lambda candidate: len(candidate.objections))
 
     def with_standards(self, key: SessionKey, plan: SessionPlan) -> SessionPlan:
-        """The plan without its unsuitable standards, and with one in each needed role where the choice is plain."""
+        """The plan without its unsuitable standards, and with one in each needed role where the choice is plain.
+
+        A list of several stays whole, since without one of them it is another set. The draft says which will not do.
+        """
         for role in plan.procedure.roles:
             if role.name in plan.standards and not self._is_planned_suitable(key, plan, role):
-                plan = plan._replace(standards=_without(plan.standards, role))
+                plan = plan._replace(standards=without_role(plan.standards, role.name))
         for role in plan.procedure.roles:
             if role.name not in plan.standards and on_form(role.required, plan.scope):
-                standard = self._plain_choice(key, plan, role)
-                if standard is not None:
-                    plan = plan._replace(standards=plan.standards | {role.name: standard})
+                chosen = by_place({role.name: self._plain_choice(key, plan, role)})
+                plan = plan._replace(standards=plan.standards | chosen)
         return plan._replace(scope=replace(plan.scope, roles=list(plan.standards)))
 
     def _is_planned_suitable(self, key: SessionKey, plan: SessionPlan, role: Role) -> bool:
-        instrument = plan.standards[role.name]
-        if instrument == key.instrument:
+        instruments = by_role(plan.standards)[role.name]
+        if key.instrument in instruments:
             return False
-        return _RoleFitting(self.ledger, key, plan, role).try_standard(instrument).is_suitable
+        if len(instruments) > 1:
+            return role.several
+        return _RoleFitting(self.ledger, key, plan, role).try_standard(instruments[0]).is_suitable
 
-    def _plain_choice(self, key: SessionKey, plan: SessionPlan, role: Role) -> str | None:
-        """The only standard that will do; or, of several, the one that was used last.
+    def _plain_choice(self, key: SessionKey, plan: SessionPlan, role: Role) -> list[str]:
+        """The only standard that will do; or else what was used last, if all of that will do. Empty if neither.
 
         A role that asks for no figure cannot tell a balance from a thermometer, so there only earlier use counts.
         """
         suitable = [candidate.instrument for candidate in self.candidates(key, plan, role) if candidate.is_suitable]
-        if len(suitable) > 1 or not role.figures:
-            suitable = [standard for standard in self._used_lately(plan, role) if standard in suitable]
-        return suitable[0] if suitable else None
+        if len(suitable) <= 1 and role.figures:
+            return suitable
+        for used in self._used_lately(plan, role):
+            if used and set(used) <= set(suitable):
+                return used if role.several else used[:1]
+        return []
 
-    def _used_lately(self, plan: SessionPlan, role: Role) -> list[str]:
+    def _used_lately(self, plan: SessionPlan, role: Role) -> list[list[str]]:
         """What served in a role in the lab's latest sessions by this procedure, the latest first."""
         repository = self.ledger.repository
         latest_first = sorted(repository.all_sessions(), key=lambda key: key.order, reverse=True)
@@ -146,8 +154,7 @@ class LabStandards:
             folder = repository.folder(key)
             followed = procedure_or_none(repository, folder)
             if followed and followed.id == plan.procedure.id:
-                standards = folder.given.get("standards", {})
-                used.append(repository.current(standards.get(role.name, "")))
+                used.append([repository.current(name) for name in folder.standards_by_role.get(role.name, [])])
         return used
 
 
@@ -159,7 +166,7 @@ class _RoleFitting:
         self.key = key
         self.plan = plan
         self.role = role
-        self._others = _without(plan.standards, role)
+        self._others = without_role(plan.standards, role.name)
 
     def try_standard(self, instrument: str) -> Candidate:
         title = read_summary(self.ledger.repository, instrument).title
@@ -186,6 +193,8 @@ class _RoleFitting:
     def _own_accuracy_checks(self, trial: Trial) -> list[Check]:
         """A trial's checks of the standards' accuracy, but for those that the other roles decide by themselves."""
         checks = _accuracy_checks(trial)
+        if self.role.several:  # one of a set is tried alone, so only what is asked of each counts
+            return [check for check in checks if check.rule.source.partition(".")[0] == self.role.name]
         if not (checks and self._others):
             return checks
         without_it = _accuracy_checks(run_trial(self.ledger, self.key, self.plan, self._others))
@@ -238,7 +247,7 @@ class _RoleFitting:
         """Where both cards give an upper limit of one kind of quantity, the standard's must reach the instrument's."""
         declared = formats.named(self.plan.procedure.spec).get(_UPPER_LIMIT)
         needed = self.plan.scope.spec.get(_UPPER_LIMIT)
-        if declared is None or needed is None:
+        if declared is None or needed is None or self.role.several:  # several may reach it together
             return
         unit = unit_in(declared.unit, self.plan.scope)
         try:
@@ -254,10 +263,6 @@ class _RoleFitting:
         fields = self.role.figures if top == "spec" else formats.CARD
         field = formats.named(fields).get(inner if top == "spec" else top)
         return Joined((field.label if field else _("its card has a mistake"), problem.message), ": ")
-
-
-def _without(standards: Mapping[str, str], role: Role) -> dict[str, str]:
-    return {name: standard for name, standard in standards.items() if name != role.name}
 
 
 def _accuracy_checks(trial: Trial) -> list[Check]:

@@ -3,6 +3,7 @@
 from poverka.actions.editing import DraftForm
 from poverka.actions.session_plan import SessionPlan
 from poverka.actions.standards import LabStandards
+from poverka.lab.role_places import by_role, joined_ids
 from poverka.metrology.declarations import Role, on_form
 
 
@@ -22,11 +23,19 @@ def role_without_standards(draft: DraftForm) -> Role | None:
 
 
 def take_standard(draft: DraftForm, role_name: str, standard: str) -> None:
-    """Give a role to a standard that suits it, unless the draft has a suitable one there already."""
+    """Give a role to a standard that suits it, unless the draft has a suitable one there already.
+
+    A role that has several gains it.
+    """
     plan = plan_of(draft)
     for role in draft.procedure.roles:
         if role.name == role_name:
             candidates = LabStandards(draft.ledger).candidates(draft.key, plan, role)
             suitable = [candidate.instrument for candidate in candidates if candidate.is_suitable]
-            if standard in suitable and plan.standards.get(role_name) not in suitable:
+            chosen = by_role(plan.standards).get(role_name, [])
+            if standard not in suitable or standard in chosen:
+                return
+            if role.several:
+                draft.save({("standards", role_name): joined_ids([*chosen, standard])}, {})
+            elif plan.standards.get(role_name) not in suitable:
                 draft.save({("standards", role_name): standard}, {})

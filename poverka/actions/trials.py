@@ -14,6 +14,7 @@ from poverka.lab.entering import table_text
 from poverka.lab.forms import form_rows
 from poverka.lab.layout import SESSION, SessionKey
 from poverka.lab.readings import read_readings
+from poverka.lab.role_places import as_written
 from poverka.lab.sessions import UnwrittenFolder
 from poverka.lab.tables.roles import is_textual
 from poverka.metrology.declarations import Field, Scope, Table, on_form
@@ -57,7 +58,12 @@ def run_trial(
 
 def _made_up_files(plan: SessionPlan, standards: Mapping[str, str], scatter: float) -> dict[str, bytes]:
     """A session's files: session.yaml, and each needed table whose points the procedure prescribes."""
-    session = {"kind": plan.kind, "verifier": "-", "standards": dict(standards), "observations": _choices_made(plan)}
+    session = {
+        "kind": plan.kind,
+        "verifier": "-",
+        "standards": as_written(standards),
+        "observations": _choices_made(plan),
+    }
     files = {SESSION: dumped(session).encode()}
     for table in plan.procedure.tables:
         if on_form(table.required, plan.scope):

@@ -24,6 +24,7 @@ from poverka.lab.imports.workbook_rows import DATE, DAY, INSTRUMENT, LIKE, LISTS
 from poverka.lab.imports.workbook_tables import LIMITS
 from poverka.lab.layout import SessionKey
 from poverka.lab.own_fields import own_cells
+from poverka.lab.role_places import by_role, joined_ids
 from poverka.metrology.declarations import Field, Table, When, on_form
 from poverka.metrology.text import Joined, _, say
 from poverka.verification.ledger import Ledger
@@ -211,9 +212,9 @@ class _BlankWorkbook:
             boxes.append(_SessionBox(_section_number(keys[0]), self._heading(keys, field, planned), box))
 
         declared_roles = {role.name for role in planned.procedure.roles}
-        for role_name, standard in planned.standards.items():
+        for role_name, standards in by_role(planned.standards).items():
             if role_name not in declared_roles:  # last time's session added it
-                box = FormCell(standard, text=True)
+                box = FormCell(joined_ids(standards), text=True)
                 boxes.append(_SessionBox(_section_number("standards"), f"standards.{role_name}", box))
         return boxes
 
@@ -224,8 +225,10 @@ class _BlankWorkbook:
         return FormCell(value, choices=list(choices.values()), text=field.kind in ("text", "readings"))
 
     def _standard_box(self, key: SessionKey, planned: SessionPlan, role_name: str) -> FormCell:
-        """It holds the planned standard, and offers those that nothing speaks against."""
+        """It holds the planned standard, and offers those that nothing speaks against. Several are typed."""
         roles = {role.name: role for role in planned.procedure.roles}
+        if roles[role_name].several:
+            return FormCell(joined_ids(by_role(planned.standards).get(role_name, [])) or None, text=True)
         offered = []
         for candidate in self.standards.candidates(key, planned, roles[role_name]):
             if candidate.is_suitable:

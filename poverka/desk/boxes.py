@@ -28,6 +28,7 @@ class Tick(NamedTuple):
 
     label: str
     entry: str
+    is_set: bool = False  # where the ticks are all that the box has
 
 
 @dataclass

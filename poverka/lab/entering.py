@@ -16,6 +16,7 @@ from poverka.files.yamledit import Keys
 from poverka.files.yamltree import Node
 from poverka.lab import formats
 from poverka.lab.fields import Reader
+from poverka.lab.role_places import role_field, split_ids
 from poverka.lab.scalars import FLAGS, BadValue, Choices, choice, scalar
 from poverka.metrology.declarations import Field, Scope
 from poverka.metrology.procedure import Procedure
@@ -57,7 +58,7 @@ def _as_member_of(group: Field, member: Field) -> Field:
 def session_cells(procedure: Procedure) -> dict[Keys, Field]:
     """Every single thing that session.yaml may hold by this procedure, in the order of the work."""
     session = formats.named(formats.SESSION)
-    roles = [Field(role.name, role.label, kind="id", required=role.required) for role in procedure.roles]
+    roles = [role_field(role) for role in procedure.roles]
     closing = [session[name] for name in formats.closing_keys(procedure)]
 
     cells = dict(flattened([session["kind"], session["verifier"]]))
@@ -114,6 +115,8 @@ def stored_value(text: str, field: Field) -> Any:
             return _stored_figure(text)
         case "list":
             return listed(text) or None
+        case "ids":
+            return split_ids(text) or None
         case "table":
             return _stored_rows(text)
         case "either":

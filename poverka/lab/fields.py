@@ -12,6 +12,7 @@ from typing import Any
 from poverka.files.problems import MOST_IN_A_FILE, Problem, excerpt, suggestion
 from poverka.files.yamltree import Node
 from poverka.lab import hashes
+from poverka.lab.role_places import joined_ids, split_ids
 from poverka.lab.scalars import BadValue, is_dash, scalar, words
 from poverka.metrology.declarations import Field, Operation, Role, Scope, needed
 from poverka.metrology.text import _
@@ -120,6 +121,8 @@ class Reader:
             return self.group(node, field.fields, path, lambda _values: scope, whole=whole) or None
         if field.kind == "mapping":
             return self._mapping(node, field.fields[0], path, scope)
+        if field.kind == "ids":
+            return self._ids(node, field, path, scope)
         if field.kind in ("list", "table") or (field.kind == "readings" and isinstance(node.value, list)):
             return self._list(node, field, path, scope)
         return self._single(node, field, path, scope)
@@ -142,6 +145,15 @@ class Reader:
         except KeyError:
             pass  # its unit depends on a key that is itself absent or wrong, and is reported
         return None
+
+    def _ids(self, node: Node, field: Field, path: str, scope: Scope) -> list[str] | None:
+        """Read one id, or several: as a list, or with semicolons or commas between them."""
+        one = replace(field, kind="id")
+        items = node.value if isinstance(node.value, list) else [node]
+        texts = [self.value(item, one, path, scope) for item in items]
+        if None in texts:
+            return None
+        return split_ids(joined_ids(texts)) or None
 
     def _list(self, node: Node, field: Field, path: str, scope: Scope) -> list[Any] | None:
         """Read a list, a list of readings, or the rows of a table."""

@@ -65,7 +65,7 @@ ANNULMENT = fields_of(Annulment)
 REGISTRATION = fields_of(Registration)
 
 CARD_KEYS = keys_of(Card, CardKey)  # with what a `Field` does not say: which a type shares, and how each is imported
-STANDARDS = named(SESSION)["standards"]
+EARLIER_STANDARDS = replace(named(SESSION)["standards"], fields=(Key(_("Instrument id"), "id").field(),))  # one a role
 
 
 def card(procedure_ids: Iterable[str]) -> list[Field]:

@@ -13,6 +13,7 @@ from poverka.lab import formats
 from poverka.lab.entering import spelt_choices
 from poverka.lab.field_declarations import FIELDS, OWN_FIELDS
 from poverka.lab.models import Settings
+from poverka.lab.role_places import as_written
 from poverka.metrology.declarations import Depends, Field, Role, Scope, Table, When, on_form, unit_in
 from poverka.metrology.procedure import Catalogue, Procedure, role_figures
 from poverka.metrology.results import bounds
@@ -20,6 +21,7 @@ from poverka.metrology.text import Joined, Spelt, Symbol, _, say, with_unit
 
 SCHEMAS = ".schemas"  # the lab's folder for what schemas.py makes
 OUTCOMES = _("`pass`, or `fail, the reason`")
+SEVERAL_STANDARDS = _("one standard or several: [first, second]")
 
 _HOW_TO_FILL = _("Fill in the empty keys. To use a key that is commented out, remove the “# ” before it.")
 _HOW_TO_MEASURE = _("Write several readings as [21,0; 21,4]. Delete the table of anything that was not measured.")
@@ -92,6 +94,12 @@ def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)
 
 
+def _written(value: str | list[str]) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_quoted, value))}]"
+    return _quoted(value) if value else ""
+
+
 class _YamlForm:
     """The lines of a form, as they are added. A key that is not `active` is commented out.
 
@@ -106,11 +114,12 @@ class _YamlForm:
     def add_comment(self, words: object) -> None:
         self.lines.append(f"# {say(words, self.language)}")
 
-    def add_key(self, name: str, comment: object, value: str = "", *, depth: int = 0, active: bool = True) -> None:
+    def add_key(
+        self, name: str, comment: object, value: str | list[str] = "", *, depth: int = 0, active: bool = True
+    ) -> None:
         indent = "  " * depth
         prefix = "" if active else "# "
-        written_value = _quoted(value) if value else ""
-        entry = f"{indent}{prefix}{_quoted(name)}: {written_value}"
+        entry = f"{indent}{prefix}{_quoted(name)}: {_written(value)}"
         self.lines.append(f"{entry.ljust(_COMMENT_COLUMN)} # {say(comment, self.language)}")
 
     def add_field(self, field: Field, value: str = "", *, depth: int = 0, active: bool = True) -> None:
@@ -187,7 +196,7 @@ def session_form(
 ) -> str:
     """A blank session.yaml.
 
-    Its kind and its standards, given by role, are filled in; and so is its verifier, if the lab has only one.
+    Its kind and its standards, given by place, are filled in; and so is its verifier, if the lab has only one.
     `known` has the values of any further keys.
     """
     language = settings.language
@@ -226,13 +235,14 @@ def session_form(
 def _add_standards(form: _YamlForm, roles: Sequence[Role], standards: Mapping[str, str], scope: Scope) -> None:
     """Add the procedure's roles, and then any others that `standards` has."""
     form.add_key("standards", _("Standards, by their cards' ids"))
+    written = as_written(standards)
     for role in roles:
-        comment = Joined((role.label, _condition(role.required)), "; ")
-        active = role.name in standards or on_form(role.required, scope)
-        form.add_key(role.name, comment, standards.get(role.name, ""), depth=1, active=active)
+        comment = Joined((role.label, SEVERAL_STANDARDS if role.several else None, _condition(role.required)), "; ")
+        active = role.name in written or on_form(role.required, scope)
+        form.add_key(role.name, comment, written.get(role.name, ""), depth=1, active=active)
 
     declared = {role.name for role in roles}
-    for name, standard in standards.items():
+    for name, standard in written.items():
         if name not in declared:
             form.add_key(name, _("Standard"), standard, depth=1)
 

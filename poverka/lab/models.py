@@ -20,6 +20,7 @@ from poverka.metrology.text import _
 
 _A_DATE = Key(_("Date"), "date").field()
 _AN_INSTRUMENT_ID = Key(_("Instrument id"), "id").field()
+_INSTRUMENT_IDS = Key(_("Instrument id"), "ids").field()
 _PUBLISH_OWNER = _("The owner's name may go to the state register")
 _A_PROCEDURE = Key(_("Procedure")).field()  # by its id or its designation: see remits.py
 
@@ -441,8 +442,8 @@ class Session(Model):
     method: Annotated[str | None, Key(_("Designation of the procedure"))] = None  # of a result that is entered
     protocol_number: Annotated[str | None, Key(_("Protocol number"))] = None
     conclusion: Annotated[Literal["fit", "unfit"], Key(_("Conclusion"), "choice", choices=_CONCLUSIONS)] = "fit"
-    standards: Annotated[dict[str, str], Key(_("Standards"), "mapping", fields=(_AN_INSTRUMENT_ID,))] = pydantic.Field(
-        default_factory=dict
+    standards: Annotated[dict[str, str], Key(_("Standards"), "mapping", fields=(_INSTRUMENT_IDS,))] = pydantic.Field(
+        default_factory=dict  # by place: see role_places.py
     )
     deviations: Annotated[
         dict[str, str], Key(_("Deviations from the procedure"), "mapping", fields=(Key(_("Reason")).field(),))

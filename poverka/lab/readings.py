@@ -66,6 +66,7 @@ def read_readings(folder: Folder, procedure: Procedure, spec: dict[str, Any], pr
     conditions = reader.group(
         tree.get("conditions"), procedure.conditions, "conditions", lambda _values: scope, whole=False
     )
+    problems += _lists_in_single_roles(folder, procedure)
     operations = _read_operations(tree.get("operations"), procedure, reader)
     readings = Readings(scope, conditions, operations, observations, advice=reader.advice)
     _read_earlier_stage(readings, procedure, reader)
@@ -78,6 +79,16 @@ def read_readings(folder: Folder, procedure: Procedure, spec: dict[str, Any], pr
             with collected(problems):
                 _add_table(readings, table, folder, procedure)
     return readings
+
+
+def _lists_in_single_roles(folder: Folder, procedure: Procedure) -> list[Problem]:
+    """The procedure would read the figures of the first standard alone, and the others would pass unjudged."""
+    problems = []
+    for role in procedure.roles:
+        if len(folder.standards_by_role.get(role.name, ())) > 1 and not role.several:
+            message = _("the procedure takes one standard here ({label}). Keep one", label=role.label)
+            problems.append(folder.problem("bad-value", message, "standards", role.name))
+    return problems
 
 
 def _forget_typed_digits(readings: Readings) -> None:
@@ -123,7 +134,7 @@ def _read_earlier_stage(readings: Readings, procedure: Procedure, reader: Reader
         readings.earlier_conditions = reader.group(node, procedure.conditions, f"{path}.conditions", whole=False)
     if "standards" in stage:
         node = stage.pop("standards")
-        readings.earlier_standards = reader.value(node, formats.STANDARDS, f"{path}.standards", Scope())
+        readings.earlier_standards = reader.value(node, formats.EARLIER_STANDARDS, f"{path}.standards", Scope())
 
 
 def _find_table_files(folder: Folder, procedure: Procedure, problems: list[Problem]) -> dict[str, str]:

@@ -11,6 +11,7 @@ from typing import Any
 from poverka.lab import formats
 from poverka.lab.field_declarations import FIELDS, HOLDERS, Declarations
 from poverka.lab.forms import describe
+from poverka.lab.role_places import role_field
 from poverka.metrology.declarations import WAIVABLE, Field, Operation
 from poverka.metrology.procedure import Catalogue, Procedure, role_figures
 from poverka.metrology.text import Joined, say
@@ -69,19 +70,22 @@ def _session_schema(procedures: Sequence[Procedure], language: str) -> Schema:
     observations: list[Field] = []
     operations: list[Operation] = []
     roles = {}
+    with_lists = {}  # another procedure may have a role of the same name that takes one standard
     for procedure in procedures:
         conditions.extend(procedure.conditions)
         observations.extend(procedure.observations)
         operations.extend(procedure.operations)
         for role in procedure.roles:
-            roles[role.name] = {"type": _SCALAR, "description": say(role.label, language)}
+            roles[role.name] = {"description": say(role.label, language), **_shape(role_field(role), language)}
+            if role.several:
+                with_lists[role.name] = roles[role.name]
 
     session = _object(formats.SESSION, language)
     sections = session["properties"]
     sections["conditions"].update(_object(conditions, language, whole=False))
     sections["observations"].update(_object(observations, language, whole=False))
     sections["operations"].update(_object(formats.operations(operations), language, whole=False))
-    sections["standards"]["properties"] = roles
+    sections["standards"]["properties"] = roles | with_lists
     sections["deviations"]["propertyNames"] = {"enum": list(WAIVABLE)}
     return session
 
@@ -118,7 +122,7 @@ def _shape(field: Field, language: str) -> Schema:
             return {"enum": _every_spelling(field)}
         case "flag":
             return {"enum": [True, False, "yes", "no", "да", "нет"]}
-        case "readings":
+        case "readings" | "ids":
             return {"type": [*_SCALAR, "array"], "items": {"type": _SCALAR}}
         case "table":
             return {"type": "array"}

@@ -33,6 +33,7 @@ from poverka.lab.layout import (
 )
 from poverka.lab.legacy import FormatRules
 from poverka.lab.models import Annulment, Registration, Session
+from poverka.lab.role_places import by_place
 from poverka.metrology.declarations import WAIVABLE, Field, Scope
 from poverka.metrology.text import Joined, _
 
@@ -78,6 +79,7 @@ class Folder:
         self.tree = Node({}, 1)
         self.parsed = False  # whether session.yaml is there, and is YAML
         self.given: dict[str, Any] = {}  # the sound keys of session.yaml, even where others are not
+        self.standards_by_role: dict[str, list[str]] = {}  # `given` has the same by place: see role_places.py
         self.session: Session | None = None  # the same, if its required keys are among them
         with collected(self.problems):
             self._read_session()
@@ -114,12 +116,23 @@ class Folder:
         values = reader.group(self.tree, formats.SESSION)
         # The procedure's sections come back as nodes, and are left for `read_readings`.
         self.given = {key: value for key, value in values.items() if not isinstance(value, Node)}
+        if "standards" in self.given:
+            self._place_standards(self.given["standards"])
         for check in self.given.get("deviations", {}):
             if check not in WAIVABLE:
                 message = _("this check cannot be waived. Only these can: {names}", names=WAIVABLE)
                 reader.complain("bad-deviation", message, self.tree.get("deviations", check), f"deviations.{check}")
         if "kind" in self.given and "verifier" in self.given:
             self.session = Session(**self.given)
+
+    def _place_standards(self, by_role: dict[str, list[str]]) -> None:
+        self.standards_by_role = by_role
+        self.given["standards"] = by_place(by_role)
+        for role, instruments in by_role.items():
+            further_places = list(by_place({role: instruments}))[1:]
+            for name in by_role.keys() & further_places:  # one of the two standards would be lost
+                message = _("unknown key. List these standards under `{role}`, in brackets", role=role)
+                self.problems.append(self.problem("unknown-key", message, "standards", name))
 
     def file(self, name: str) -> str:
         """The path of one of its files, from the lab's root."""

@@ -28,6 +28,7 @@ FieldKind = Literal[
     "integer",
     "text",
     "id",  # a name from elsewhere in the lab
+    "ids",  # one such name or several; always read as a list
     "choice",  # one of the field's `choices`
     "flag",  # yes or no
     "unit",  # the name of a unit of the kind of the field's own, or of any kind
@@ -60,7 +61,7 @@ class Scope:
         spec: The `spec` of the instrument's card.
         initial: Whether the rules of an initial verification apply.
         observations: The session's `observations`, as far as they have been read.
-        roles: The roles in which the session names a standard.
+        roles: The roles in which the session names a standard, with their further places; see `lab.role_places`.
         reduced: Whether the session has a `scope`.
     """
 
@@ -274,12 +275,14 @@ class Role:
         label: What forms and documents call it.
         figures: What the procedure reads from the `spec` of the standard's card.
         required: Whether a session must name a standard for it: always, never, or under a condition.
+        several: A session may name a list of standards for it, such as the weights of a set.
     """
 
     name: str
     label: Words
     figures: tuple[Field, ...] = ()
     required: bool | When = True
+    several: bool = False
 
 
 @dataclass(frozen=True)

@@ -86,6 +86,12 @@ class Figures(dict[str, Any]):
         message = _("as the standard “{role}” it needs `{name}` under `spec`. Add it", role=self.role, name=name)
         raise Unusable(self._place(name), message)
 
+    def require(self, names: Sequence[str]) -> None:
+        """Raise `Unusable` for the first of these figures that is absent."""
+        for name in names:
+            if name not in self:
+                self.__missing__(name)
+
     def quantity(self, name: str, unit: str) -> float:
         """A figure that carries its own unit, converted to `unit`."""
         value, unit_on_card = self[name]
@@ -214,12 +220,14 @@ class Stage:
         date: The day.
         conditions: The readings of each of the room's conditions on that day.
         figures: Gives the figures of the standard that was used in a role on that day.
+        figures_of_each: Gives those of each standard of a role that may have several.
         label: Names an earlier series in messages. The session's own day has none.
     """
 
     date: date
     conditions: Section[list[float]]
     figures: Callable[[Role], Figures]
+    figures_of_each: Callable[[Role], list[Figures]]
     label: Printable = None
 
 

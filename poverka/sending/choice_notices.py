@@ -19,6 +19,7 @@ from poverka.lab.layout import (
     session_of,
     sessions_path,
 )
+from poverka.lab.role_places import joined_ids, split_ids
 from poverka.metrology.text import Joined, _
 from poverka.sending.clone import Clone
 from poverka.sending.conflicts import choice_notice, files_set_aside
@@ -134,7 +135,10 @@ def _standards_named(session_file: bytes) -> list[str]:
         return []
     if not isinstance(standards, dict):
         return []
-    return [disk.composed(str(instrument).strip()) for instrument in standards.values()]
+    ids = []
+    for named in standards.values():
+        ids += split_ids(joined_ids(map(str, named)) if isinstance(named, list) else str(named))
+    return [disk.composed(id) for id in ids]
 
 
 def own_sessions(clone: Clone, instrument: str) -> list[SessionKey]:

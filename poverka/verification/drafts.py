@@ -3,6 +3,7 @@
 `issued` is the counterpart for a sealed session, whose facts are in its record.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
@@ -13,6 +14,7 @@ from poverka.lab.layout import RECORD, SessionKey
 from poverka.lab.models import Card, Issuer, Person, Session
 from poverka.lab.own_fields import FilledField, filled_fields
 from poverka.lab.readings import Readings, read_readings
+from poverka.lab.role_places import by_role, role_of
 from poverka.lab.sessions import Folder
 from poverka.lab.tables import labelled
 from poverka.metrology.inputs import EarlierSession
@@ -98,6 +100,7 @@ class _DraftJudging:
         self.problems += self._date_problems(session, card, card_file)
         self.problems += problems_with_order(self.repository, self.folder, session, card)
         self.problems += scope_problems(self.folder, session)
+        self.problems += self._repeated_standards(session)
         self._refuse_loop()
         self.doubts += _unaccepted_since_last_good(_earlier_outcomes(self.ledger, self.key))
 
@@ -169,6 +172,14 @@ class _DraftJudging:
         if session.received and session.received > self.key.date:
             yield self.folder.problem("bad-date", _("this is after the day of the work. Correct it"), "received")
 
+    def _repeated_standards(self, session: Session) -> Iterator[Problem]:
+        """A standard that is in a role's list twice, even under a former id, would count twice in a sum."""
+        for role, instruments in by_role(session.standards).items():
+            for instrument, count in Counter(map(self.repository.current, instruments)).items():
+                if count > 1:
+                    message = _("the standard {id} is in this list twice. Keep one", id=instrument)
+                    yield self.folder.problem("bad-value", message, "standards", role)
+
     def _refuse_loop(self) -> None:
         if rests_on_itself(self.ledger, self.key):
             message = _("the chain of standards comes back to this instrument. Use a standard that does not rest on it")
@@ -188,18 +199,18 @@ class _DraftJudging:
     def _find_standards(
         self, procedure: Procedure, instruments: Mapping[str, str], day: date, path: tuple[str, ...]
     ) -> dict[str, Standard]:
-        """Each role's standard as it stood on a day. One whose card is absent or unsound is a problem, and left out.
+        """Each standard as it stood on a day. One whose card is absent or unsound is a problem, and left out.
 
-        `instruments` gives their ids by role, and `path` the key of session.yaml that they are under.
+        `instruments` gives their ids by place, and `path` the key of session.yaml that they are under.
         """
         standards = {}
-        for role, instrument in instruments.items():
+        for place, instrument in instruments.items():
             if not self.repository.has_card(instrument):
-                self.problems.append(self._unknown_standard(instrument, role, path))
+                self.problems.append(self._unknown_standard(instrument, role_of(place), path))
                 continue
             with collected(self.problems):
-                standards[role] = standard_on(self.ledger, instrument, day, procedure)
-                self.doubts += self._doubts_about(standards[role], day)
+                standards[place] = standard_on(self.ledger, instrument, day, procedure)
+                self.doubts += self._doubts_about(standards[place], day)
         return standards
 
     def _unknown_standard(self, instrument: str, role: str, path: tuple[str, ...]) -> Problem:

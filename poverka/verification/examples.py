@@ -17,6 +17,7 @@ from poverka.files.problems import LabError, Problem, abridged
 from poverka.lab.cards import typed_spec, with_units
 from poverka.lab.layout import RECORD, SESSION, SessionKey
 from poverka.lab.models import Card, Certificate, Issuer, Person
+from poverka.lab.role_places import as_written, by_place, places_of
 from poverka.lab.scalars import FLAGS, BadValue, choice, quantity
 from poverka.lab.sessions import Folder, UnwrittenFolder
 from poverka.metrology.declarations import Scope
@@ -100,7 +101,7 @@ def simulations(procedure: Procedure) -> Iterator[tuple[Example, Simulation]]:
 def _run(procedure: Procedure, example: Example) -> tuple[Result | None, list[Problem]]:
     """An example's result, or else the problems of its input."""
     standards = _standards_of(procedure, example)
-    folder = _folder_of(procedure, example, roles=list(standards))
+    folder = _folder_of(procedure, example, places=list(standards))
     try:
         facts = _facts_of(procedure, example, standards)
     except LabError as error:
@@ -110,22 +111,28 @@ def _run(procedure: Procedure, example: Example) -> tuple[Result | None, list[Pr
 
 
 def _standards_of(procedure: Procedure, example: Example) -> dict[str, Any]:
-    """Each standard's figures as they were typed, by role. An example need not name a role that asks for no figure."""
-    standards: dict[str, Any] = {}
+    """Each standard's figures as they were typed, by place. An example need not name a role that asks for no figure."""
+    standards: dict[str, list[Any]] = {}
     for role in procedure.roles:
         if role.required and not any(figure.required for figure in role.figures):
-            standards[role.name] = {}
-    standards.update(example.given["standards"])
-    return standards
+            standards[role.name] = [{}]
+    for name, given in example.given["standards"].items():
+        standards[name] = given if isinstance(given, list) else [given]
+    return by_place(standards)
 
 
-def _folder_of(procedure: Procedure, example: Example, roles: list[str]) -> Folder:
+def _id_of(place: str) -> str:
+    """The id that is made up for an example's standard: weights, weights-2, weights-3."""
+    return place.replace("[", "-").removesuffix("]")
+
+
+def _folder_of(procedure: Procedure, example: Example, places: list[str]) -> Folder:
     session = {
         "kind": example.kind,
         "scope": example.scope or None,
         "verifier": "example",
         "conclusion": "unfit" if example.verdict == Verdict.UNFIT else "fit",
-        "standards": {role: role for role in roles},
+        "standards": as_written({place: _id_of(place) for place in places}),
         "operations": {operation.name: "pass" for operation in procedure.operations},
         "conditions": example.given["conditions"],
         "observations": example.given["observations"],
@@ -136,16 +143,16 @@ def _folder_of(procedure: Procedure, example: Example, roles: list[str]) -> Fold
     return _ExampleFolder(Path(), _SESSION_KEY, files)
 
 
-def _facts_of(procedure: Procedure, example: Example, figures_by_role: Mapping[str, Any]) -> Facts:
+def _facts_of(procedure: Procedure, example: Example, figures_by_place: Mapping[str, Any]) -> Facts:
     """Raises `LabError` if the example's `spec` is unsound."""
     card = Card(name="", type="", serial="", interval_months=12, spec=dict(example.given["spec"]))
     scope = Scope(typed_spec(card, procedure, "spec"))
     standards = {}
     for role in procedure.roles:
-        if role.name in figures_by_role:
-            spec = with_units(figures_by_role[role.name], role.figures, scope)
+        for place in places_of(role.name, figures_by_place):
+            spec = with_units(figures_by_place[place] or {}, role.figures, scope)
             standard_card = card.model_copy(update={"spec": spec})
-            standards[role.name] = Standard(instrument=role.name, card=standard_card, certificate=_ENDLESS_CERTIFICATE)
+            standards[place] = Standard(instrument=_id_of(place), card=standard_card, certificate=_ENDLESS_CERTIFICATE)
     return Facts(
         lab=Issuer(name="", head=_ANYONE),
         card=card,

@@ -37,7 +37,7 @@ class Facts(Model):
     lab: Issuer
     card: Card
     verifier: Person
-    standards: dict[str, Standard] = Field(default_factory=dict)  # by role
+    standards: dict[str, Standard] = Field(default_factory=dict)  # by place: see lab/role_places.py
     earlier_standards: dict[str, Standard] = Field(default_factory=dict)  # those of an earlier series, on its own day
     earlier: tuple[EarlierSession, ...] = ()  # the instrument's earlier sessions that the procedure draws on
     counts_as_periodic: bool | None = None  # of a verification after repair

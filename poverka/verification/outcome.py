@@ -17,6 +17,7 @@ from poverka.lab.layout import ANNULLED, RECORD, SessionKey
 from poverka.lab.legacy import TODAY, FormatRules
 from poverka.lab.models import Annulment, Registration, Renumbering, Session
 from poverka.lab.readings import Readings
+from poverka.lab.role_places import role_of
 from poverka.lab.sessions import Folder
 from poverka.metrology import dates
 from poverka.metrology.findings import Findings
@@ -133,10 +134,10 @@ class Result:
     def standards(self) -> list[StandardUse]:
         """Each use of a standard: on the session's day, and then in its earlier series."""
         uses = []
-        for role, standard in self.facts.standards.items():
-            uses.append(StandardUse(role, standard, self.key.date))
-        for role, standard in self.facts.earlier_standards.items():
-            uses.append(StandardUse(role, standard, self.earlier_day))
+        for place, standard in self.facts.standards.items():
+            uses.append(StandardUse(role_of(place), standard, self.key.date))
+        for place, standard in self.facts.earlier_standards.items():
+            uses.append(StandardUse(role_of(place), standard, self.earlier_day))
         return uses
 
     def cite(self, check: Check) -> object:

@@ -13,6 +13,7 @@ from poverka.files.yamltree import Node
 from poverka.lab.fields import Reader
 from poverka.lab.models import Session
 from poverka.lab.readings import Readings
+from poverka.lab.role_places import places_of
 from poverka.metrology.declarations import Field, Role, Scope
 from poverka.metrology.inputs import Figures, Inputs, Place, Section, Stage, Unusable
 from poverka.metrology.procedure import Procedure
@@ -20,7 +21,7 @@ from poverka.verification.facts import Facts, Standard
 
 
 class WorkDay(NamedTuple):
-    """A day of work as the procedure sees it, and the standards that were used on it, by role."""
+    """A day of work as the procedure sees it, and the standards that were used on it, by place."""
 
     stage: Stage
     standards: Mapping[str, Standard]
@@ -69,13 +70,20 @@ def _work_day(
     scope: Scope,
     label: object = None,
 ) -> WorkDay:
-    figures = partial(_figures_for_role, Section("standards", standards), scope)
-    return WorkDay(Stage(day, Section("conditions", conditions), figures, label), standards)
+    section = Section("standards", standards)
+    figures = partial(_figures_for_role, section, scope)
+    figures_of_each = partial(_figures_of_each, section, scope)
+    return WorkDay(Stage(day, Section("conditions", conditions), figures, figures_of_each, label), standards)
 
 
 def _figures_for_role(standards: Section[Standard], scope: Scope, role: Role) -> Figures:
     """The figures of the standard that has a role. Raises `Missing` if none has."""
     return figures_of(standards[role.name], role, scope)
+
+
+def _figures_of_each(standards: Section[Standard], scope: Scope, role: Role) -> list[Figures]:
+    """The figures of every standard that the session names in a role. Raises `Missing` if one has no sound card."""
+    return [figures_of(standards[place], role, scope) for place in places_of(role.name, scope.roles)]
 
 
 def figures_of(standard: Standard, role: Role, scope: Scope) -> Figures:

@@ -40,10 +40,10 @@ def carried_facts(ledger: Ledger, like: SessionKey) -> list[LabelledValue]:
         facts.append(LabelledValue(_("Procedure"), procedure.full_title))
     facts.append(LabelledValue(_("Kind of verification"), KINDS.get(folder.given.get("kind", ""))))
     facts.append(LabelledValue(_("Verifier"), _verifier_name(ledger, folder.given.get("verifier", ""))))
-    standards = folder.given.get("standards", {})
     for role in procedure.roles:
-        if role.name in standards:
-            facts.append(LabelledValue(role.label, read_summary(repository, standards[role.name]).title))
+        standards = folder.standards_by_role.get(role.name, [])
+        titles = [read_summary(repository, standard).title for standard in standards]
+        facts.append(LabelledValue(role.label, "; ".join(titles)))
     facts += field_rows(procedure.conditions, readings.conditions, readings.scope)
     return [fact for fact in facts if fact.value]
 

@@ -8,7 +8,7 @@ from poverka.actions.finding import read_summary
 from poverka.actions.other_means import other_means_cells
 from poverka.actions.standards import Candidate, LabStandards
 from poverka.actions.take_standard import plan_of
-from poverka.desk.boxes import Box, Boxes, box_name, make_boxes
+from poverka.desk.boxes import Box, Boxes, Tick, box_name, make_boxes
 from poverka.desk.cards.starting import signed_in_verifier
 from poverka.desk.pages import localised
 from poverka.desk.state import desk
@@ -17,6 +17,7 @@ from poverka.files.problems import Problem
 from poverka.lab.layout import card_path
 from poverka.lab.models import Verifier
 from poverka.lab.remits import allows
+from poverka.lab.role_places import role_of, split_ids
 from poverka.metrology.declarations import Role
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, _
@@ -64,19 +65,41 @@ def _offer_standards(draft: DraftForm, boxes: DraftBoxes) -> None:
     standards = LabStandards(draft.ledger)
     for role in draft.procedure.roles:
         candidates = standards.candidates(draft.key, plan_of(draft), role)
-        options = {candidate.instrument: localised(_describe_standard(candidate)) for candidate in candidates}
-        for keys in draft.cells:
-            if keys[-2:] == ("standards", role.name):
-                boxes[box_name(keys)].offer(options)
         box = boxes[f"standards.{role.name}"]
-        box.is_fixed = box.wanted and list(options) == [box.text]
+        if role.several:
+            _offer_several(box, candidates)
+        else:
+            _offer_one(draft, boxes, role, candidates)
         boxes.roles.append(_role_choice(role, candidates, box))
     _offer_other_means(draft, standards, boxes)
 
 
+def _offer_one(draft: DraftForm, boxes: Boxes, role: Role, candidates: list[Candidate]) -> None:
+    options = {candidate.instrument: localised(_describe_standard(candidate)) for candidate in candidates}
+    for keys in draft.cells:
+        if keys[-2:] == ("standards", role.name):
+            boxes[box_name(keys)].offer(options)
+    box = boxes[f"standards.{role.name}"]
+    box.is_fixed = box.wanted and list(options) == [box.text]
+
+
+def _offer_several(box: Box, candidates: list[Candidate]) -> None:
+    """A tick for each standard that will do, and for any other that the draft has."""
+    chosen = split_ids(box.text)
+    offered = [candidate for candidate in candidates if candidate.is_suitable or candidate.instrument in chosen]
+    _offer_ticks(box, {candidate.instrument: localised(_describe_standard(candidate)) for candidate in offered})
+
+
+def _offer_ticks(box: Box, titles: dict[str, str]) -> None:
+    """What the box holds stays among its ticks, even an id that has no card."""
+    chosen = split_ids(box.text)
+    unknown = {name: name for name in chosen if name not in titles}
+    box.ticks = [Tick(title, name, name in chosen) for name, title in (titles | unknown).items()]
+
+
 def _role_choice(role: Role, candidates: list[Candidate], box: Box) -> RoleChoice:
     unsuitable = [candidate for candidate in candidates if not candidate.is_suitable]
-    chosen = [candidate for candidate in unsuitable if candidate.instrument == box.text]
+    chosen = [candidate for candidate in unsuitable if candidate.instrument in split_ids(box.text)]
     others = [candidate for candidate in unsuitable if candidate not in chosen]
     has_none_to_choose = box.wanted and len(unsuitable) == len(candidates)
     return RoleChoice(role, chosen + others, is_unsettled=bool(chosen) or has_none_to_choose)
@@ -84,10 +107,10 @@ def _role_choice(role: Role, candidates: list[Candidate], box: Box) -> RoleChoic
 
 def at_standards_box(draft: DraftForm, problem: Problem) -> Problem:
     """A problem on the card of one of a draft's standards, as a problem of that standard's box. Any other as it is."""
-    for role, standard in draft.folder.given.get("standards", {}).items():
+    for place, standard in draft.folder.given.get("standards", {}).items():
         if problem.file == card_path(draft.ledger.repository.current(standard)):
             message = _("its card needs mending. The reason and the way there are under this list")
-            return draft.folder.problem("standard-figure", message, "standards", role)
+            return draft.folder.problem("standard-figure", message, "standards", role_of(place))
     return problem
 
 
@@ -96,8 +119,12 @@ def _offer_other_means(draft: DraftForm, standards: LabStandards, boxes: Boxes) 
     repository = draft.ledger.repository
     titles = {name: read_summary(repository, name).title for name in standards.instruments}
     titles.pop(draft.key.instrument, None)
-    for keys in other_means_cells(draft.procedure, draft.folder.given.get("standards", {})):
-        boxes[box_name(keys)].offer(titles)
+    for keys in other_means_cells(draft.procedure, draft.folder.standards_by_role):
+        box = boxes[box_name(keys)]
+        if box.kind == "ids":
+            _offer_ticks(box, titles)
+        else:
+            box.offer(titles)
 
 
 def _describe_standard(candidate: Candidate) -> Joined:

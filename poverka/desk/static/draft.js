@@ -3,7 +3,7 @@
 //   draft-copy.js, table-copy.js   what a draft's boxes and tables hold here, and what of it is not saved
 //   saver.js, kept-typing.js       sending that, and keeping it in the browser until the server has it
 //   edits.js, unseen.js            each change, with undo and redo; typing over another's change
-//   field-box.js                   one box
+//   field-box.js, ticks-box.js     one box
 //   grid.js, grid-view.js          a table: its keys and buttons; its cells
 //   shared-table.js                the rows that a tray's drafts share
 //   draft-lines.js, tray-lines.js  how a table is laid out
@@ -25,6 +25,7 @@ import {SaveStatus} from "./save-status.js";
 import {Saver} from "./saver.js";
 import {SharedTable} from "./shared-table.js";
 import {TrayLines} from "./tray-lines.js";
+import {TicksBox} from "./ticks-box.js";
 import {UnseenChanges} from "./unseen.js";
 
 class DraftPage {
@@ -35,7 +36,7 @@ class DraftPage {
     this.copies = JSON.parse(element.dataset.drafts).map((opened) => new DraftCopy(opened));
     this.decimalMark = this.copies[0].opened.decimal_mark;
     this.savers = this.copies.map((copy) => this.makeSaver(copy));
-    this.boxes = [...element.querySelectorAll(SAVED_BOXES)].map((box) => new FieldBox(box, this.copies, this.words));
+    this.boxes = [...element.querySelectorAll(SAVED_BOXES)].map((box) => this.makeBox(box));
     this.grids = [...element.querySelectorAll("[data-table]")].map((section) => this.makeGrid(section));
     this.history = new History();
     this.unseen = new UnseenChanges(this);
@@ -54,6 +55,11 @@ class DraftPage {
     const Lines = "tray" in this.element.dataset ? TrayLines : DraftLines;
     const table = new SharedTable(section.dataset.table, this.copies);
     return new Grid(section, new Lines(table, this.words), this);
+  }
+
+  makeBox(element) {
+    const Box = TicksBox.isFor(element) ? TicksBox : FieldBox;
+    return new Box(element, this.copies, this.words);
   }
 
   /** Bring the page to life. */

@@ -282,7 +282,7 @@ class SessionValues:
 
 def _refuse_spoilt(cell: Cell, column: SessionColumn) -> None:
     """Raise BadValue for a name that is no longer what was typed, a date that cannot be, or a doubtful comma."""
-    if column.field.kind in ("text", "id") and column.field is not _ANY_TEXT and column.keys != ("note",):
+    if column.field.kind in ("text", "id", "ids") and column.field is not _ANY_TEXT and column.keys != ("note",):
         identifier(cell)
     elif column.field.kind in ("date", "datetime"):
         cell_days(cell, datetime.date.today())

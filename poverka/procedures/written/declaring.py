@@ -58,7 +58,7 @@ def declare_table(written: WrittenProcedure, table: Table) -> declarations.Table
 
 def declare_role(written: WrittenProcedure, role: Role) -> declarations.Role:
     figures = tuple(declare_field(written, figure) for figure in role.figures)
-    return declarations.Role(role.name, role.label, figures, _requirement(written, role))
+    return declarations.Role(role.name, role.label, figures, _requirement(written, role), role.several)
 
 
 def declare_operation(written: WrittenProcedure, operation: Named) -> Operation:

@@ -71,4 +71,7 @@ def _check_input_names(reader: Reader, example: Element) -> None:
     standards = example.at("standards")
     reader.check_keys(standards, [role.name for role in written.roles])
     for role in written.roles:
-        reader.check_keys(standards.at(role.name), [figure.name for figure in role.figures])
+        given = standards.at(role.name)
+        is_list = role.several and isinstance(given.value, list)
+        for standard in reader.items(given) if is_list else [given]:
+            reader.check_keys(standard, [figure.name for figure in role.figures])

@@ -165,6 +165,7 @@ class Role(Named):
     """The part that a standard plays, and what its card must give."""
 
     figures: list[Entry | Table]
+    several: bool = False  # a session names a list, and each plain figure is then a column of a table of this name
 
 
 @dataclass(eq=False, kw_only=True)

@@ -4,7 +4,7 @@ A `Run` holds the values in SI, as formulas do, and gives them out in their unit
 reported once and then left empty. `checks` judges the run, and `presenting` shows it.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -18,7 +18,7 @@ from poverka.formulas.known import Known
 from poverka.formulas.types import Kind, Type, first_shape
 from poverka.metrology.declarations import Role, Scope, unit_in
 from poverka.metrology.findings import Findings
-from poverka.metrology.inputs import Inputs, Missing, Place, Rows, Unusable
+from poverka.metrology.inputs import Figures, Inputs, Missing, Place, Rows, Unusable
 from poverka.metrology.rounding import decimals_of
 from poverka.metrology.text import Num, Text, _
 from poverka.metrology.units import dimension
@@ -56,7 +56,7 @@ class Run:
         self.row_counts: dict[str, int] = {}  # by the table's key
         self.too_few: list[Missing] = []  # the faults that more readings would mend
         self._reported: set[object] = set()
-        self._standards: dict[str, Mapping[str, Any]] = {}  # by role, the figures on the card
+        self.standards: dict[str, list[Figures]] = {}  # by role, the figures on each standard's card
 
         # A procedure may leave a unit to the card. Entries in such a unit have CHOSEN + the field's name for it.
         self._chosen_units: dict[str, str] = {}
@@ -83,12 +83,11 @@ class Run:
             if name not in self.scope.roles:
                 continue
             with self.findings.step():  # a card that lacks a required figure is noted, and its role left out
-                card = self.inputs.day.figures(role)
-                figures = {}
-                for figure in role.figures:
-                    if figure.required or figure.name in card:
-                        figures[figure.name] = card[figure.name]
-                self._standards[name] = figures
+                day = self.inputs.day
+                cards = day.figures_of_each(role) if role.several else [day.figures(role)]
+                for card in cards:
+                    card.require([figure.name for figure in role.figures if figure.required])
+                self.standards[name] = cards
 
     def compute(self) -> None:
         """Work out every entry and fit, each after all that it uses."""
@@ -155,7 +154,7 @@ class Run:
 
     def _is_of_absent_standard(self, entry: Entry) -> bool:
         role = entry.key.partition(".")[0]
-        return entry.section is Section.STANDARDS and role not in self._standards
+        return entry.section is Section.STANDARDS and role not in self.standards
 
     def _previous_value(self, entry: Entry) -> Cell:
         """What `previous.NAME` stands for: the previous session's value, converted from the unit that it had then.
@@ -252,20 +251,32 @@ class Run:
 
     def _readings_in_column(self, table: Table, column: Entry) -> list[Shown]:
         if table.section is not Section.TABLES:
-            rows_on_card = self._on_card(table) or ()
-            return [row.get(column.name) for row in rows_on_card]
+            return [row.get(column.name) for row in self._rows_on_cards(table)]
         rows = self._rows_of_session_table(table.name)
         return list(rows.columns[column.name].tolist()) if rows else []
 
     def _rows_of_session_table(self, name: str) -> Rows | None:
         return self.inputs.tables.get(name) if self.inputs else None
 
-    def _on_card(self, item: Entry | Table) -> Any:
-        """What the instrument's card or a standard's has for a field or a table. None if it has nothing."""
-        if item.section is Section.SPEC:
-            return self.scope.spec.get(item.key)
-        role, _dot, name = item.key.partition(".")
-        return self._standards.get(role, {}).get(name)
+    def _rows_on_cards(self, table: Table) -> Sequence[Mapping[str, Any]]:
+        """The rows of a table that is not the session's. Of several standards, it has those of each in turn."""
+        if table.section is Section.SPEC:
+            return self.scope.spec.get(table.key) or ()
+        role, _dot, name = table.key.partition(".")
+        cards = self.standards.get(role, [])
+        if not name:  # the role's own table, in which a card is a row
+            return cards
+        rows = []
+        for card in cards:
+            rows += card.get(name) or ()
+        return rows
+
+    def _on_card(self, entry: Entry) -> Any:
+        """What the instrument's card, or that of a role's one standard, has for a field. None if it has nothing."""
+        if entry.section is Section.SPEC:
+            return self.scope.spec.get(entry.key)
+        role, _dot, name = entry.key.partition(".")
+        return self.standards[role][0].get(name) if role in self.standards else None
 
     def _as_cell(self, entry: Entry, reading: Shown) -> Cell:
         """A reading as formulas hold it: a number in SI, a word, a flag, or None. `shown` goes the other way."""
@@ -316,14 +327,16 @@ class Run:
 
     # Messages.
 
-    def describe_row(self, shape: str | None, row: int | None) -> Text | None:
+    def describe_row(self, shape: str | None, row: int | None) -> Text | str | None:
         """Words for a row, such as "at 5 kPa" by its first cell, or "in row 3" where that is empty.
 
-        `shape` is the key of its table. None for what is not a table's row.
+        `shape` is the key of its table. None for what is not a table's row. One of several standards goes by its id.
         """
         table = self.written.every_table.get(shape or "")
         if table is None or row is None:
             return None
+        if table.key in self.standards:
+            return self.standards[table.key][row].instrument
         first = table.typed[0]
         cell = self.shown(self.column(first)[row], first.unit)
         if cell is None:

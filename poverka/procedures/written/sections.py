@@ -139,11 +139,32 @@ def _read_conditions(reader: Reader, section: Element) -> list[Entry]:
 
 
 def _read_role(reader: Reader, item: Element) -> Role:
-    reader.check_keys(item, (*COMMON_KEYS, "figures", "optional", "when"))
+    reader.check_keys(item, (*COMMON_KEYS, "figures", "optional", "when", "several"))
     figures = []
     for figure in reader.named(item.at("figures")):
         figures.append(_read_card_item(reader, figure, f"{item.name}.{figure.name}", Section.STANDARDS))
-    return Role(**reader.common(item), figures=figures)
+    role = Role(**reader.common(item), figures=figures, several=reader.flag(item.at("several")))
+    if role.several:
+        _make_columns_of_figures(reader, role)
+    return role
+
+
+def _make_columns_of_figures(reader: Reader, role: Role) -> None:
+    """The plain figures of several standards are a table of the role's name, with a row for each standard."""
+    columns = [figure for figure in role.figures if isinstance(figure, Entry)]
+    for column in columns:
+        column.table = role.name
+    if columns:
+        table = Table(
+            name=role.name,
+            label=role.label,
+            path=role.path,
+            line=role.line,
+            key=role.name,
+            section=Section.STANDARDS,
+            columns=columns,
+        )
+        reader.written.every_table.setdefault(role.name, table)
 
 
 def _read_operation(reader: Reader, item: Element) -> Named:

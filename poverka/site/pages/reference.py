@@ -11,7 +11,7 @@ The page is a sequence of blocks, each a kind and its content:
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from poverka.lab.forms import OUTCOMES, describe
+from poverka.lab.forms import OUTCOMES, SEVERAL_STANDARDS, describe
 from poverka.metrology.declarations import Depends, Field, Rule, When
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.results import bounds
@@ -94,7 +94,8 @@ def _field_rows(fields: Iterable[Field], prefix: str = "") -> Iterator[_Row]:
 def _role_rows(procedure: Procedure) -> Iterator[_Row]:
     for role in procedure.roles:
         figures = [f"`{figure.name}`" for figure in role.figures]
-        yield f"`{role.name}`", role.label, figures, _when_needed(role.required)
+        label = Joined((role.label, SEVERAL_STANDARDS if role.several else None), "; ")
+        yield f"`{role.name}`", label, figures, _when_needed(role.required)
 
 
 def _figure_rows(procedure: Procedure) -> Iterator[_Row]:
