@@ -22,6 +22,7 @@ from poverka.verification.office_round import Document, documents_of
 from poverka.verification.outcome import Outcome
 from poverka.verification.stages import ReviewState
 from poverka.verification.states import Validity
+from poverka.verification.turning_days import steady_period, turning_days
 
 NEEDING_NOTHING = (Validity.VALID, Validity.RETIRED, Validity.CALIBRATED)
 
@@ -98,9 +99,7 @@ class InstrumentReader:
 
         named = standards_of(history)  # the ledger notes none for a session that it judged earlier
         standards = noted | named | set(map(self._ledger.repository.current, named))
-        next_change = date.max
-        if card is not None:
-            next_change = status.next_change(card, history, items.dues, self._day, self._settings)
+        next_change = steady_period(turning_days(card, history, self._settings), self._day).end_day
         is_all_sealed = not items.problems and all(outcome.sealed and not outcome.breaches for outcome in history)
         return Judged(items, sorted(standards), self._day, next_change, is_all_sealed)
 

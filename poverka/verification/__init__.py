@@ -9,6 +9,7 @@ A session's way through this folder:
     outcome     holds the verdict, with the session's place in the archive
 
 `status`, `flags`, `traceability`, `trends` and `report` draw on outcomes. Russia's rules are in `state_register`.
+`document_status` says whether a document holds on a day, and `turning_days` when that or any status may change.
 `permissions` says who may work by a procedure. `scopes` and `late_entry` give advice for `report`.
 `office_round` says what each issued document waits for in the office.
 `session_procedure` says which procedure a draft follows, and `entered` stands in for one that has no file.

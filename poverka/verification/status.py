@@ -1,7 +1,7 @@
 """Where instruments, verifiers and unsent results stand on a given day: what `poverka due` and the site list."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -176,23 +176,6 @@ def instrument_dues(
         if deadline := registration_deadline(outcome, settings):
             state = Validity.EXPIRED if deadline < as_of else Validity.DUE_SOON
             yield Due(DueKind.REGISTRATION, str(outcome.key), name, state=state, until=deadline)
-
-
-def next_change(card: Card, history: Sequence[Outcome], dues: Sequence[Due], as_of: date, settings: Settings) -> date:
-    """The first later day on which `instrument_dues` may give other than these `dues`, with the files unchanged."""
-    days = [certificate.issued for certificate in card.certificates]
-    days += [outcome.key.date for outcome in history]
-    if card.retired:
-        days.append(card.retired)
-    for due in dues:
-        if due.until is None or due.until == date.max:
-            continue
-        days.append(due.until + timedelta(days=1))
-        days_until_soon = (due.until - as_of).days - settings.due_soon_days
-        if days_until_soon > 0:
-            days.append(as_of + timedelta(days=days_until_soon))
-    later = [day for day in days if day > as_of]
-    return min(later, default=date.max)
 
 
 def verifier_dues(as_of: date, settings: Settings) -> Iterator[Due]:

@@ -66,7 +66,7 @@ def test_every_session_has_its_addresses_and_no_link_is_dead_or_leads_outside(bu
     for session in sessions:
         names = {path.name for path in (site / "instruments" / session["instrument"] / session["session"]).iterdir()}
         document = "notice.pdf" if session["verdict"] == "unfit" else "certificate.pdf"
-        expected = {"index.html", "files", document}
+        expected = {"index.html", "status.json", "files", document}
         if session["computed"]:  # an entered result's protocol is among its files
             expected.add("protocol.pdf")
         if (session["state"], session["stage"]) == ("sealed", "issued"):

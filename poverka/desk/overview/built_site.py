@@ -33,7 +33,7 @@ _TYPES = {
     ".jpeg": "image/jpeg",
     ".woff2": "font/woff2",
 }
-_OWN_SCRIPT = re.compile(r"site\.js|[a-z]+/rows\.js|assets/poverka/(list|lean|session)\.js")
+_OWN_SCRIPT = re.compile(r"site\.js|[a-z]+/rows\.js|assets/poverka/(list|lean|session|calculator|answer|built)\.js")
 # The theme's scripts. The policy would block them, and site_frame.js does what is needed of their work.
 _THEME_SCRIPT = re.compile(rb'<script>.*?</script>|<script src="[^"]*assets/javascripts/[^"]*"></script>', re.S)
 

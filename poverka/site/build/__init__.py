@@ -8,6 +8,7 @@ The pages themselves come from `poverka.site.pages`. Start reading at building.p
     publisher.py           all the rest of the site, stage by stage
     instrument_builder.py  making one instrument, in a worker process
     entries.py             what is kept of an instrument
+    dependencies.py        what its pages rest on
     instrument_cache.py    whether that still holds
     mirror.py              reusing the folders of unchanged instruments without touching their files
     histories.py           the git history, read from where the last build left off

@@ -5,18 +5,16 @@ entry is made that says what they rest on.
 """
 
 import json
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import date, timedelta
 from functools import partial
 from typing import NamedTuple
 
 from poverka.audit.trails import Trail, entries_of
-from poverka.files.problems import LabError
 from poverka.lab.models import Card
 from poverka.metrology.dates import DAY
 from poverka.reports.workload import workload_text
 from poverka.site.build import site_files
+from poverka.site.build.dependencies import DependencyFinder
 from poverka.site.build.entries import CacheEntry, Dependencies, Overview, stored_problems, summary_format
 from poverka.site.build.site_files import Manifest
 from poverka.site.pages import search
@@ -24,9 +22,6 @@ from poverka.site.pages.instruments import InstrumentRenderer
 from poverka.site.pages.job import Job
 from poverka.site.pages.lab_pages import listing_of
 from poverka.site.pages.summaries import Summary
-from poverka.verification import status
-from poverka.verification.loops import standards_of
-from poverka.verification.outcome import Outcome
 
 # The templates that are rendered once for an instrument, and could print the day of the build.
 _TEMPLATES_GIVEN_THE_DAY = ("pages/instrument.html", "parts/register_rows.html")
@@ -54,7 +49,7 @@ class InstrumentBuilder:
         self._renderer = InstrumentRenderer(job)
         self._ledger = self._renderer.ledger
         self._settings = self._renderer.settings
-        self._standards_by_standard: dict[str, set[str]] = {}
+        self._dependency_finder = DependencyFinder(self._ledger, job.as_of)
         # A lab's own template may print the day, and then no page outlives it.
         templates = [job.templates / name for name in _TEMPLATES_GIVEN_THE_DAY]
         self._prints_the_day = any(b"as_of" in template.read_bytes() for template in templates)
@@ -108,83 +103,10 @@ class InstrumentBuilder:
         )
 
     def _dependencies(self, instrument: str, card: Card | None) -> Dependencies:
-        history = self._ledger.history(instrument)
-        editions: set[str] = set()
-        for outcome in history:
-            editions.update(self._editions_of(outcome))
-        as_of = self._job.as_of
-        days = list(self._days_of_change(card, history))
-        return Dependencies(
-            standards=sorted(self._standards_at_any_depth(history)),
-            editions=sorted(editions),
-            first_day=max((day for day in days if day <= as_of), default=date.min),
-            end_day=min((day for day in days if day > as_of), default=date.max),
-        )
-
-    def _standards_at_any_depth(self, history: Sequence[Outcome]) -> set[str]:
-        """The standards of these sessions, the standards that those were verified with, and so on."""
-        standards = standards_of(history)
-        unvisited = list(standards)
-        while unvisited:
-            further = self._standards_behind(unvisited.pop()) - standards
-            standards |= further
-            unvisited += further
-        return standards
-
-    def _standards_behind(self, standard: str) -> set[str]:
-        """The standards that a standard's own sessions use. They are remembered, as many instruments share them."""
-        if standard not in self._standards_by_standard:
-            history = self._ledger.history(standard) if self._ledger.repository.has_card(standard) else []
-            self._standards_by_standard[standard] = standards_of(history)
-        return self._standards_by_standard[standard]
-
-    def _editions_of(self, outcome: Outcome) -> list[str]:
-        """The files in editions/ that a sealed session is recomputed and printed from."""
-        editions = []
-        if outcome.record and outcome.record.method.edition:
-            editions.append(outcome.record.method.edition)
-        if outcome.frozen:
-            editions.append(outcome.frozen.edition)  # which lists the templates' files
-            editions += self._files_listed_by(outcome.frozen.edition)
-        return [name for name in editions if name]
-
-    def _files_listed_by(self, edition: str) -> list[str]:
-        try:
-            return list(self._ledger.repository.editions.listed(edition).values())
-        except LabError:  # a missing or changed edition is reported with the session's seal
-            return []
-
-    def _days_of_change(self, card: Card | None, history: Sequence[Outcome]) -> Iterator[date]:
-        """Each day on which an instrument's pages may come to say something else, with no file changed."""
-        if card:
-            yield from self._days_of_card(card)
-        for outcome in history:
-            yield from self._days_of_session(outcome)
+        dependencies = self._dependency_finder.of(instrument, card)
         if self._prints_the_day:
-            yield self._job.as_of
-            yield self._job.as_of + DAY
-
-    def _days_of_card(self, card: Card) -> Iterator[date]:
-        if card.retired:
-            yield card.retired
-        for certificate in card.certificates:
-            yield certificate.issued
-            yield from self._days_of_expiry(certificate.valid_until)
-
-    def _days_of_session(self, outcome: Outcome) -> Iterator[date]:
-        yield outcome.key.date - DAY  # from then on it is not remarked on as lying in the future
-        yield outcome.key.date
-        if outcome.result:
-            yield from self._days_of_expiry(outcome.result.valid_until)
-        deadline = status.registration_deadline(outcome, self._settings)
-        if deadline:
-            yield deadline + DAY
-
-    def _days_of_expiry(self, valid_until: date | None) -> Iterator[date]:
-        """The first day on which a term is due soon, and the first on which it has expired."""
-        if valid_until:
-            yield valid_until - timedelta(self._settings.due_soon_days)
-            yield valid_until + DAY
+            return dependencies._replace(first_day=self._job.as_of, end_day=self._job.as_of + DAY)
+        return dependencies
 
 
 def _instrument_folder(address: str) -> str:

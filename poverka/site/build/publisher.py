@@ -29,6 +29,7 @@ from poverka.site.build.mirror import Mirror
 from poverka.site.build.output import Output
 from poverka.site.build.run import Built, Run
 from poverka.site.pages import search
+from poverka.site.pages.answers import built_files
 from poverka.site.pages.job import Job
 from poverka.site.pages.lab_pages import lab_pages
 from poverka.site.pages.procedure_pages import procedure_pages
@@ -213,6 +214,7 @@ class Publisher:
         if not is_large:
             files |= self._search_index(entries)
         shutil.copytree(job.templates / "assets", job.out / "assets/poverka", dirs_exist_ok=True)
+        files |= built_files(job.as_of)
         files |= self._linked_editions(entries)
         site_files.write_files(job.out, files)
 

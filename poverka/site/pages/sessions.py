@@ -3,6 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
+from urllib.parse import quote
+
+from markupsafe import Markup
 
 from poverka.audit.trails import Entry, Merge
 from poverka.documents.calculators import CalculatorView, calculator_view
@@ -14,6 +17,7 @@ from poverka.exports.dcc import dcc_document
 from poverka.files.problems import LabError, collected
 from poverka.lab.attached_protocol import protocol_files, protocol_pdf
 from poverka.lab.layout import APPROVAL_FILES, SessionKey, edition_path
+from poverka.site.pages.answers import STATUS_FILE, Answer, Answers
 from poverka.site.pages.events import annulment_approval, events_of, merge_of
 from poverka.site.pages.job import Job
 from poverka.site.pages.labels import LABELS
@@ -67,8 +71,10 @@ class SessionRenderer:
         self.printer = printer
         self.settings = ledger.repository.settings
         self.language = self.settings.language
-        # A lab's own template may be older than review, and would then show what is not issued as valid.
-        self._template_tells_stage = b"outcome.in_review" in (job.templates / "pages/session.html").read_bytes()
+        # A lab's own template may be older than the answer, or than review. It would then show too much as valid.
+        template = (job.templates / "pages/session.html").read_bytes()
+        self._template_has_answer = b"parts/session_head.html" in template or b"parts/answer_alone.html" in template
+        self._template_tells_stage = self._template_has_answer or b"outcome.in_review" in template
 
     def add(self, outcome: Outcome, pages: InstrumentPages, commits: list[Entry] | None, cached_pdf: CachedPdf) -> None:
         """Add a session's files to its instrument's, and enter it in the summary.
@@ -78,6 +84,9 @@ class SessionRenderer:
         notes = report.published_advice(self.ledger, outcome, self.job.as_of)
         worded = self._papers(outcome)
         merge = merge_of(outcome, commits or [])
+        history = self.ledger.history(outcome.key.instrument)
+        answers = Answers(pages.summary.card, history, self.job.as_of, self.settings)
+        answer = answers.of(outcome, notes, _address_from_session)
 
         documents = []
         if outcome.result and worded.original:
@@ -90,6 +99,7 @@ class SessionRenderer:
             "pages/session.html",
             self.language,
             root=path_to_root(address),
+            answer=answer,
             documents=documents,
             files=downloads,
             notes=[note.sentence for note in notes],
@@ -98,9 +108,9 @@ class SessionRenderer:
             **self._page_context(outcome, worded),
             **LABELS,
         )
-        if outcome.in_review and not outcome.withdrawn and not self._template_tells_stage:
-            body = self.templates.render("parts/not_issued.html", self.language, outcome=outcome, **LABELS) + body
+        body = self._with_what_template_lacks(body, outcome, answer)
         pages.files[address] = whole_page(self.job.page_frames, address, str(outcome.key), body)
+        pages.files[_address(outcome, STATUS_FILE)] = answer.status_file()
 
         summary = pages.summary
         if edition := _procedure_edition(outcome):
@@ -108,6 +118,15 @@ class SessionRenderer:
         summary.events += events_of(outcome, commits or [])
         flagged = any(note.rule in RULES for note in notes)
         summary.sessions.append(self._summarise(outcome, summary, flagged, merge))
+
+    def _with_what_template_lacks(self, body: Markup, outcome: Outcome, answer: Answer) -> Markup:
+        """Put the answer and the stage above a page that the lab's own template has made without them."""
+        if outcome.in_review and not outcome.withdrawn and not self._template_tells_stage:
+            body = self.templates.render("parts/not_issued.html", self.language, outcome=outcome, **LABELS) + body
+        if not self._template_has_answer:
+            root = path_to_root(_address(outcome, "index.html"))
+            body = self.templates.render("parts/answer_alone.html", self.language, answer=answer, root=root) + body
+        return body
 
     def _papers(self, outcome: Outcome) -> _Papers:
         template_set = self.printer.template_store.of(outcome)
@@ -258,6 +277,12 @@ def _address(outcome: Outcome, name: str) -> str:
 def _other_numbers(outcome: Outcome) -> tuple[str, ...]:
     numbers = dict.fromkeys([*outcome.numbers, *outcome.record_numbers])
     return tuple(number for number in numbers if number != outcome.number)
+
+
+def _address_from_session(outcome: Outcome) -> str:
+    """The address of a session's page from that of another, which may be under a former id."""
+    address = _address(outcome, "index.html")
+    return path_to_root(address) + quote(address)
 
 
 def _purpose(outcome: Outcome) -> str:
