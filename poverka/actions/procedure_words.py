@@ -29,6 +29,7 @@ _KEYWORDS = {
     "unchecked": _("What the program does not check"),
     "starter": _("A starter, not yet set against the official text"),
     "confirmed": _("Set against the official text by"),
+    "units": _("Units"),
     "label": _("wording"),
     "clause": _("clause"),
     "when": _("applies if"),

@@ -6,7 +6,7 @@ from datetime import date
 from poverka.files import disk
 from poverka.lab.entering import stored_value
 from poverka.lab.layout import ANNULLED, SESSION, SessionKey
-from poverka.lab.scalars import BadValue, quantity
+from poverka.lab.scalars import BadValue, quantity_in
 from poverka.lab.sessions import Folder
 from poverka.metrology.declarations import Field
 from poverka.metrology.procedure import Procedure
@@ -75,7 +75,7 @@ def _carried_value(written: object, earlier_field: Field, field: Field) -> objec
     """
     readings = _separate_readings(written)
     try:
-        bare = [reading for reading in readings if not quantity(reading).unit]
+        bare = [reading for reading in readings if not quantity_in(reading, earlier_field).unit]
     except BadValue:
         return None
 

@@ -10,7 +10,7 @@ from typing import cast
 
 from poverka.files.yamltree import Node
 from poverka.lab.fields import Reader
-from poverka.lab.scalars import BadValue, quantity
+from poverka.lab.scalars import BadValue, quantity, quantity_in
 from poverka.metrology.declarations import Field, Scope, unit_in
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Text, _
@@ -43,7 +43,7 @@ def stored_figure(value: object, figure: Field, scope: Scope, earlier: str = "")
 
     text = _as_one_quantity(str(value))
     wanted = _wanted_unit(figure, scope) or _unit_of(earlier)
-    unit = quantity(text, wanted).unit
+    unit = quantity_in(text, figure, wanted).unit
     if unit == "%" and wanted != "%" and (wanted or figure.kind == "quantity"):
         raise BadValue("wrong-unit", _SHARE_OF_WHAT)
     if not unit and figure.unit and isinstance(figure.unit, str):

@@ -1,13 +1,13 @@
 """poverka's units in the Digital System of Units (D-SI), which a digital certificate must use.
 
 D-SI spells a unit in words, as in \\kilo\\pascal. It lacks such units as kgf/cm² and mmHg, so a value in one of those
-is converted.
+is converted. One that converts to none of its units, such as HRC, is sent by its name after a bar: |HRC.
 """
 
 from functools import cache
 from typing import NamedTuple
 
-from poverka.metrology.unit_algebra import Term, size_of
+from poverka.metrology.unit_algebra import Term, atom_of, size_of, without_own_multiples
 from poverka.metrology.unit_table import ATOMS, PREFIXES
 from poverka.metrology.units import UNITS, convert, convertible, dimension, size, terms
 
@@ -85,7 +85,7 @@ _ATOM_NAMES = {
 }
 
 # An atom that D-SI lacks is converted to the one of these that has its dimension.
-_COHERENT_UNITS = ("", "kg", "m", "s", "K", "N", "Pa", "J", "W", "1/s", "m2/s", "Pa*s")
+_COHERENT_UNITS = ("", "kg", "m", "s", "K", "N", "Pa", "J", "W", "1/s", "1/m", "m2/s", "Pa*s")
 
 
 class DsiUnit(NamedTuple):
@@ -104,8 +104,11 @@ def dsi(unit: str) -> DsiUnit:
     if unit in UNITS and unit not in ("%", "K"):
         target = next(name for name in _SPELLINGS if convertible(unit, name))
         return DsiUnit(_SPELLINGS[target], convert(1.0, unit, target))
+    shared_terms = without_own_multiples(terms(unit))
+    if any(atom_of(term).is_scale or term.atom == "div" for term in shared_terms):
+        return DsiUnit("|" + "_".join(unit.split()), 1.0)
     known_terms = []
-    for term in terms(unit):
+    for term in shared_terms:
         known_terms += _in_known_atoms(term)
     spelling = "".join(_spelling_of(term) for term in known_terms) or _SPELLINGS[""]
     return DsiUnit(spelling, float(size(unit) / size_of(tuple(known_terms))))

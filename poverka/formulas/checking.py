@@ -7,7 +7,7 @@ and those for functions are in `calls`. It goes on after a mistake, so that one 
 from dataclasses import replace
 from fractions import Fraction
 
-from poverka.formulas import calls, messages
+from poverka.formulas import calls, levels, messages
 from poverka.formulas.dimensions import PURE, Dimension, raised, times
 from poverka.formulas.functions import FUNCTIONS, NO_BOUND, REDUCTIONS
 from poverka.formulas.lookups import Lookup
@@ -112,12 +112,16 @@ class Checker:
                 return self._power(node)
 
     def _sum(self, node: Node) -> Type:
-        total = self.rules.unify(node.parts)
+        alike = self.rules.unify(levels.without_decibels_beside_levels(node.parts))
+        total = self._with_all_terms(alike, node) if alike.dimension == levels.LEVEL else alike
         if "-" not in node.signs:
             return total
         functions = [term.inner.text for term in node.parts if term.inner.kind is NodeKind.CALL]
         is_spread = functions == ["max", "min"]
         return replace(total, sign=Sign.PLUS if is_spread else Sign.EITHER)
+
+    def _with_all_terms(self, total: Type, node: Node) -> Type:
+        return replace(total, shape=self.rules.unify_shapes(node.parts), uncertain=any_uncertain(node.parts))
 
     def _product(self, node: Node) -> Type:
         factors = [part.type for part in node.parts]

@@ -1,4 +1,4 @@
-"""Dimensions as powers of named bases: Pa is kg¹·m⁻¹·s⁻². A unit that the card chooses freely is a base itself."""
+"""Dimensions as powers of named bases: Pa is kg¹·m⁻¹·s⁻². A scale such as HRC is a base, as is a card's free unit."""
 
 from fractions import Fraction
 from functools import cache
@@ -35,7 +35,10 @@ def raised(dimension: Dimension | None, exponent: Fraction | int) -> Dimension |
 
 @cache
 def of_unit(unit: str) -> Dimension:
-    return _from_powers(dict(zip(BASE, units.dimension(unit), strict=True)))
+    powers = dict(zip(BASE, units.dimension(unit), strict=True))
+    for scale, power in units.scales(unit).items():
+        powers[scale] = Fraction(power)
+    return _from_powers(powers)
 
 
 def _in_base_units(dimension: Dimension) -> str:
@@ -62,9 +65,9 @@ def coherent_unit(dimension: Dimension) -> str | None:
     return units.exact_unit(_in_base_units(dimension))
 
 
-def in_words(dimension: Dimension) -> Text | Symbol | str:
+def in_words(dimension: Dimension) -> Text | Symbol:
     """A dimension as a message names it."""
     if dimension == PURE:
         return _("a pure number")
     unit = coherent_unit(dimension)
-    return Symbol(unit) if unit else _in_base_units(dimension)
+    return Symbol(unit or _in_base_units(dimension))

@@ -14,7 +14,7 @@ from poverka.formulas.functions import COUNTING, OF_PURE_NUMBERS
 from poverka.formulas.tree import Mistake, Node, NodeKind
 from poverka.metrology import units
 from poverka.metrology.text import _
-from poverka.metrology.unit_table import ATOMS
+from poverka.metrology.unit_algebra import atom_of, without_own_multiples
 
 MIXED = _(
     "turns or cycles meet an angle here (a torque is work for each radian), and one turn is 2π rad, not 1. Multiply "
@@ -69,9 +69,9 @@ ANGLE = Rotation(radians=1)
 
 def of_fixed_unit(unit: str) -> Rotation:
     """What a unit holds."""
-    terms = units.terms(unit)
+    terms = [term for term in without_own_multiples(units.terms(unit)) if not term.own]
     turns = sum(term.power for term in terms if term.atom in _TURN_ATOMS)
-    radians = sum(term.power for term in terms if ATOMS[term.atom].kind == "angle")
+    radians = sum(term.power for term in terms if atom_of(term).kind == "angle")
     if len(terms) == 1 and terms[0].power == -1 and of_unit(unit) == of_unit("Hz"):  # 1/min, as speeds are given
         turns = 1
     force_powers = [term.power for term in terms if of_unit(term.atom) == of_unit("N")]

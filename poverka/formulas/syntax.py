@@ -56,6 +56,7 @@ PATH: /{NAME}(\.{NAME})*/
 """
 _STANDARD_SIGNS = {"−": "-", "–": "-", "·": "*", "×": "*", "<>": "!=", "==": "=", "≤": "<=", "≥": ">=", "≠": "!="}
 _FOREIGN_CONNECTIVES = ("&", "|", "!", "и", "или", "AND", "OR")
+_UNIT_HINT = _("Write it as in m3/h, N·m or 1/K, or declare it under `units`")
 
 _WORD_OR_UNIT = re.compile(r""" "[^"]*" | '[^']*' | «[^»]*» | \[[^\]]*\] """, re.VERBOSE)
 _BRACKET = re.compile(r"[()]")
@@ -99,7 +100,7 @@ def unit_named(text: str) -> str | Text:
     unit = exact_unit(text.strip())
     if unit is None:
         nearest = find_unit(text.strip())
-        hint = _("Did you mean “{name}”?", name=nearest) if nearest else _("Write it as in m3/h, N·m or 1/K")
+        hint = _("Did you mean “{name}”?", name=nearest) if nearest else _UNIT_HINT
         return _("“{text}” is not a unit that poverka knows. {hint}", text=text[:_LONGEST_QUOTED_TEXT], hint=hint)
     if any(term.atom == "degF" for term in terms(unit)):
         return _("a formula takes a temperature as its Celsius figure. Use °C or K here; readings may still be in °F")

@@ -15,11 +15,13 @@ from poverka.lab import formats, remits
 from poverka.lab.field_declarations import FIELDS
 from poverka.lab.fields import Reader, absent
 from poverka.lab.models import Card, Certificate
-from poverka.lab.scalars import BadValue, quantity
+from poverka.lab.scalars import BadValue, quantity, quantity_in
 from poverka.metrology.dates import add_months
 from poverka.metrology.declarations import Field, Scope, unit_in
 from poverka.metrology.procedure import Catalogue, Procedure, role_figures
 from poverka.metrology.text import Text, _
+from poverka.metrology.units import in_shared_units
+from poverka.metrology.vocabulary import OwnName
 
 LONGEST_INTERVAL = 600  # months
 USUAL_INTERVAL = 72  # months; few instruments but household meters go longer
@@ -97,7 +99,10 @@ def _unit_of_bare_number(node: Node, field: Field, scope: Scope) -> str:
     """The unit that a field gives to a number that is typed without one. Empty for anything else."""
     if field.kind != "number" or not isinstance(node.value, str):
         return ""
-    return _number_with_unit(node.value, field, scope).removeprefix(node.value).strip()
+    try:
+        return "" if quantity_in(node.value, field).unit else unit_in(field.unit, scope)
+    except (BadValue, KeyError):  # its reader reports both
+        return ""
 
 
 def _check_standard_figures(spec: Node, procedure_spec: Sequence[Field], catalogue: Catalogue, reader: Reader) -> None:
@@ -242,12 +247,16 @@ def _row_with_units(row: object, columns: Sequence[Field], scope: Scope) -> obje
 
 
 def _number_with_unit(text: str, field: Field, scope: Scope) -> str:
+    """A procedure's own unit gives way to what it equals, as another procedure may mean something else by it."""
     try:
-        if quantity(text).unit:
-            return text
-        return f"{text} {unit_in(field.unit, scope)}".strip()
+        value, written_unit = quantity_in(text, field)
+        unit = written_unit or unit_in(field.unit, scope)
     except (BadValue, KeyError):  # it is no number, or its unit depends on an absent key: its reader reports both
         return text
+    if isinstance(unit, OwnName):
+        shared = in_shared_units(value, unit)
+        return f"{shared.value:.15g} {shared.unit}"
+    return text if written_unit else f"{text} {unit}".strip()
 
 
 def like_card(model: Card, particulars: Mapping[str, Any]) -> dict[str, Any]:

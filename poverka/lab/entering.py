@@ -172,9 +172,10 @@ def _stored_result(text: str, field: Field) -> object:
 
 def _stored_scalar(text: str, field: Field) -> object:
     try:
-        return scalar(text, field, Scope())
+        value = scalar(text, field, Scope())
     except BadValue:
         return text
+    return str(value) if field.kind == "unit" else value
 
 
 # From a stored value to a shown text

@@ -15,13 +15,14 @@ from poverka.files.grids import Grid
 from poverka.files.problems import LabError
 from poverka.lab.entering import spelt_choices, table_text
 from poverka.lab.forms import form_rows, unit_of
+from poverka.lab.scalars import unit_typed_for
 from poverka.lab.tables.headings import names_of, recognise
 from poverka.lab.tables.located import LocatedTable
 from poverka.lab.tables.roles import is_textual
 from poverka.lab.tables.seen import locate
 from poverka.metrology.declarations import Field, Scope, Stroke, Table, unit_in
 from poverka.metrology.text import Symbol, say
-from poverka.metrology.units import find_unit
+from poverka.metrology.vocabulary import using
 
 MOST_ROWS = 500
 
@@ -39,7 +40,7 @@ def as_csv(located: LocatedTable, table: Table, scope: Scope, language: str) -> 
     for column in table.columns:
         if column.name in located.cells and (column.required or any(located.cells[column.name])):
             written_unit = located.units.get(column.name)
-            unit = find_unit(written_unit, unit_in(column.unit, scope)) if written_unit else None
+            unit = unit_typed_for(written_unit, column, unit_in(column.unit, scope)) if written_unit else None
             columns.append(column)
             headings.append(_heading(column, unit))
     by_column = [located.cells[column.name] for column in columns]
@@ -100,13 +101,13 @@ class TypedTable:
         units = []
         for column in self.table.columns:
             written = self.units.get(column.name)
-            units.append((find_unit(written) or written) if written else self._declared_unit(column))
+            units.append((self._unit_named(written, column) or written) if written else self._declared_unit(column))
         return units
 
     def take_units(self, units: Sequence[str]) -> None:
         """Have `csv_of` name these units, in place of those that the file has. An unknown one is passed over."""
         for column, unit, now in zip(self.table.columns, units, self.column_units, strict=False):
-            if unit != now and find_unit(unit):
+            if str(unit) != str(now) and unit_typed_for(unit, column):
                 self.headings[column.name] = _heading(column, unit)
 
     def row_at(self, line: int | None) -> int | None:
@@ -171,6 +172,9 @@ class TypedTable:
             body.append([row[index] for index in kept])
         return table_text(headings, body, _which_are_numeric(columns), self.language, as_typed=True)
 
+    def _unit_named(self, text: str, column: Field) -> str | None:
+        return unit_typed_for(text, column, self._declared_unit(column))
+
     def _new_heading(self, column: Field) -> str:
         """A column's name, with its unit if it has one that is known already."""
         return _heading(column, self._declared_unit(column))
@@ -218,14 +222,15 @@ def _is_plain_row(cells: list[str], width: int, separator: str) -> bool:
 
 def _units_of_headings(headings: list[str], columns: Sequence[Field]) -> dict[str, str] | None:
     """Each heading's column and unit. None unless each names a declared column of its own, and no unknown unit."""
-    declared = {column.name for column in columns}
+    declared = {column.name: column for column in columns}
     units: dict[str, str] = {}
     for heading in headings:
-        recognised = recognise(heading, names_of(columns))
+        with using(columns[0].vocabulary):
+            recognised = recognise(heading, names_of(columns))
         if recognised is None:
             return None
         name, unit = recognised
-        if name not in declared or name in units or (unit and not find_unit(unit)):
+        if name not in declared or name in units or (unit and not unit_typed_for(unit, declared[name])):
             return None
         units[name] = unit
     return units

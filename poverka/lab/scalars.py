@@ -19,7 +19,8 @@ from poverka.metrology.declarations import Depends, Field, Scope, unit_in
 from poverka.metrology.inputs import wrong_unit
 from poverka.metrology.limits import same
 from poverka.metrology.text import Joined, Text, _
-from poverka.metrology.units import Quantity, convert, convertible, exact_unit, find_unit, fold
+from poverka.metrology.units import Quantity, angle_meant, convert, convertible, exact_unit, find_unit, fold
+from poverka.metrology.vocabulary import using
 
 MAX_TEXT = 2000  # characters
 LARGEST = 1e30  # of a reading's size
@@ -97,7 +98,8 @@ def scalar(text: str, field: Field, scope: Scope) -> Any:
         case "choice":
             return choice(text, field.choices)
         case "unit":
-            return _unit(text, like=str(field.unit))
+            with using(field.vocabulary):
+                return _unit(text, like=unit_in(field.unit, scope))
         case "flag":
             return choice(text, FLAGS)
         case "date":
@@ -138,6 +140,18 @@ def quantity(text: str, wanted: str = "") -> Quantity:
 
     unit = _unit_after_number(match["unit"], text, wanted)
     return Quantity(_value_of(match, text), unit)
+
+
+def quantity_in(text: str, field: Field, wanted: str = "") -> Quantity:
+    """As `quantity`, for what is typed in a field: its procedure's own units are known too."""
+    with using(field.vocabulary):
+        return quantity(text, wanted)
+
+
+def unit_typed_for(text: str, field: Field, wanted: str = "") -> str | None:
+    """As `find_unit`, for a unit that is written for a field, as in the heading of its column."""
+    with using(field.vocabulary):
+        return find_unit(text, wanted)
 
 
 def _match_number(text: str) -> re.Match[str] | None:
@@ -251,7 +265,7 @@ class Measure:
 
     def read(self, text: str, column_unit: str = "") -> float:
         """One number, in the field's unit. `column_unit`, from a table's heading, serves if the text has none."""
-        value, written_unit = quantity(text, self.unit)
+        value, written_unit = quantity_in(text, self.field, self.unit)
         if written_unit:
             self.admit(written_unit)
         unit = written_unit or column_unit
@@ -305,6 +319,8 @@ def _unit(text: str, like: str) -> str:
     Nothing else tells мПа from МПа here, so a short symbol that starts with an M must be in the right case.
     """
     unit = exact_unit(text)
+    if unit and like and not convertible(unit, like):
+        unit = angle_meant(text, like) or unit
     case_matters = text[:1] in "mMмМ" and len(text) <= _LONGEST_PREFIXED_SYMBOL
     if not unit:
         unit = None if case_matters else find_unit(text, like)

@@ -8,5 +8,5 @@ Start with `procedure`, and follow a session through it:
     results        the checks, values, tables and charts that come out
 
 The rest are tools: `limits`, `rounding`, `units`, `fits` and `dates` for numbers, `text` for messages in two languages,
-and `expressions` for the site's calculators.
+`vocabulary` for the units of one procedure, `times` for times of day, and `expressions` for the site's calculators.
 """

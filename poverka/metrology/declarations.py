@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from poverka.metrology.text import Printable, Words
+from poverka.metrology.vocabulary import COMMON, Vocabulary
 
 # The ids of the rules that judge the work rather than the instrument. A session's `deviations` may waive the first.
 WAIVABLE = ("conditions", "points", "strokes", "timing", "setup")
@@ -209,6 +210,7 @@ class Field:
         default: What holds if it is left out, as the procedure writes it. Forms show this as a hint.
         stroke: The stroke on which a column is read. A column that has none is read with the rising one.
         may_be_endless: It is a last day, for which 9999-12-31 means that there is none.
+        vocabulary: The units that may be typed in it.
     """
 
     name: str
@@ -229,6 +231,7 @@ class Field:
     default: str = ""
     stroke: Stroke | None = None
     may_be_endless: bool = False
+    vocabulary: Vocabulary = COMMON
 
     @cached_property
     def rule(self) -> Rule | None:

@@ -12,6 +12,7 @@ from poverka.metrology.declarations import Field, FieldValues, Operation, Role, 
 from poverka.metrology.findings import Findings
 from poverka.metrology.inputs import EarlierSession, Inputs
 from poverka.metrology.text import Joined, Printable, Text, Words
+from poverka.metrology.vocabulary import COMMON, Vocabulary
 
 _ALIKE_IN_DESIGNATIONS = str.maketrans("abekmhopctyx‐‑‒–—−", "авекмнорстух------")
 
@@ -123,6 +124,7 @@ class Procedure:
         examples: The sessions by which it tests itself.
         lines: The line of each of its checks, by name.
         unit_of: Gives the unit of one of its values, by name.
+        vocabulary: The units that its texts may name.
         fits_by_lapack: It fits a curve by `fits.fit_powers`, and leaves the coefficients in `Findings.memory`.
         simulate: Checks each result that has a coverage interval by Monte Carlo.
     """
@@ -152,6 +154,7 @@ class Procedure:
     lines: Mapping[str, int | None] = field(default_factory=dict)
     unit_of: Callable[[str, Scope], str] = lambda name, scope: ""
     exhibits: tuple[tuple[str, Any], ...] = ()
+    vocabulary: Vocabulary = COMMON
     fits_by_lapack: bool = False
     simulate: Callable[[Inputs], Sequence[Simulation]] = lambda inputs: ()
     validate_spec: Callable[[FieldValues], tuple[str, Text] | None] = lambda spec: None

@@ -6,13 +6,14 @@ printed symbol, its size and its kind. `units` is the front that the rest of pov
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections import ChainMap
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import chain, product
 from typing import NamedTuple
 
-from poverka.metrology.unit_table import ATOMS, BASE, PREFIXES, Atom, Dimension
+from poverka.metrology.unit_table import ATOMS, BASE, PREFIXES, Atom, Dimension, scale
 
 # These keep the work small whatever text is tried as a unit.
 _LONGEST_SPELLING = 60
@@ -40,14 +41,28 @@ _FORCE_IN_TORQUE = re.compile(
     """,
     re.VERBOSE,
 )
+_METER_CONSTANT = re.compile(r"^(имп\.?|imp)\s*/\s*(\w+\*[чh])$")  # имп/кВт·ч, as meters are marked
+
+
+class OwnUnit(NamedTuple):
+    """A simple unit that a procedure's file declares.
+
+    Attributes:
+        atom: Its name, size and dimension.
+        equals: The unit that it is a multiple of, in known atoms and scales. None if it is a scale itself.
+    """
+
+    atom: Atom
+    equals: "Terms | None"
 
 
 class Term(NamedTuple):
-    """A factor of a unit, such as cm⁻². `prefix` and `atom` are keys of `PREFIXES` and `ATOMS`."""
+    """A factor of a unit, such as cm⁻². `prefix` is a key of `PREFIXES`; and `atom` of `ATOMS`, unless it is `own`."""
 
     prefix: str
     atom: str
     power: int = 1
+    own: OwnUnit | None = None
 
 
 Terms = tuple[Term, ...]
@@ -70,32 +85,65 @@ class Kind(NamedTuple):
     ratio_of: Dimension | None
 
 
+def atom_of(term: Term) -> Atom:
+    return term.own.atom if term.own else ATOMS[term.atom]
+
+
+def own_scale(name: str) -> OwnUnit:
+    """A file's unit that converts to nothing."""
+    return OwnUnit(scale(name, name, name), equals=None)
+
+
+def own_multiple(name: str, factor: Fraction, terms: Terms) -> OwnUnit:
+    """A file's unit that is `factor` times the unit of these terms."""
+    atom = Atom(name, name, factor * size_of(terms), dimension_of(terms), prefixed=False, spellings=(), kind="")
+    return OwnUnit(atom, without_own_multiples(terms))
+
+
+def without_own_multiples(terms: Terms) -> Terms:
+    """The terms of a unit of the same kind, in which each of a file's units gives way to what it is a multiple of."""
+    replaced: list[Term] = []
+    for term in terms:
+        if term.own and term.own.equals is not None:
+            replaced += [part._replace(power=part.power * term.power) for part in term.own.equals]
+        else:
+            replaced.append(term)
+    return tuple(replaced)
+
+
+def spelling_key(text: str) -> str:
+    """What is left of a simple unit's spelling without all that makes no difference to it."""
+    return _squeeze(_normalise(text))
+
+
 def normalise_characters(text: str) -> str:
     """Text with superscripts made digits, and whatever looks like a degree sign made one."""
     return unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°"))
 
 
-def parse(text: str, blur: Blur) -> list[Terms]:
-    """Every unit that a spelling may mean; none if it is no unit.
+def parse(text: str, blur: Blur, own: Sequence[OwnUnit] = ()) -> list[Terms]:
+    """Every unit that a spelling may mean; none if it is no unit. The `own` units win over those of their names.
 
     The likeliest is first. There is more than one chiefly where `blur` has made different spellings alike.
     """
     if len(text) > _LONGEST_SPELLING:
         return []
-    text = _normalise(text)
+    text = _METER_CONSTANT.sub(r"\1/(\2)", _normalise(text))
     if len(_SEPARATOR.findall(text)) > _MOST_TERMS:
         return []
 
     numerator, *denominators = [side.strip() for side in text.replace("**", "^").split("/")]
+    own_terms = {blur(spelling_key(unit.atom.en)): [Term("", unit.atom.en, own=unit)] for unit in own}
+    terms_by_spelling = ChainMap(own_terms, _terms_by_spelling(blur))
     factors = []
     if numerator != "1" or not denominators:  # the 1 of 1/mm is no factor
         for factor in _split_product(numerator):
-            factors.append(_meanings_of_factor(factor, blur))
+            factors.append(_meanings_of_factor(factor, blur, terms_by_spelling))
     for denominator in denominators:
         if "*" in denominator and not _is_bracketed(denominator):
             return []  # J/kg·K is read in two ways
         for factor in _split_product(denominator):
-            factors.append([_inverse(terms) for terms in _meanings_of_factor(factor, blur)])
+            factors.append([inverse(terms) for terms in _meanings_of_factor(factor, blur, terms_by_spelling)])
     return _meanings_of_product(factors)
 
 
@@ -118,13 +166,12 @@ def _split_product(text: str) -> list[str]:
     return text.split("*")
 
 
-def _inverse(terms: Terms) -> Terms:
+def inverse(terms: Terms) -> Terms:
     return tuple(term._replace(power=-term.power) for term in terms)
 
 
-def _meanings_of_factor(text: str, blur: Blur) -> list[Terms]:
+def _meanings_of_factor(text: str, blur: Blur, terms_by_spelling: Mapping[str, list[Term]]) -> list[Terms]:
     """What text with no sign of multiplication or division may mean: "kN", "cm2", or a product such as "N m"."""
-    terms_by_spelling = _terms_by_spelling(blur)
     squeezed = _squeeze(text)
     terms = terms_by_spelling.get(blur(squeezed))
     if terms:
@@ -139,7 +186,7 @@ def _meanings_of_factor(text: str, blur: Blur) -> list[Terms]:
     words = _SPACES_AND_POINTS.split(spaced)
     if not 1 < len(words) <= _MOST_TERMS:
         return []
-    return _meanings_of_product([_meanings_of_factor(word, blur) for word in words])
+    return _meanings_of_product([_meanings_of_factor(word, blur, terms_by_spelling) for word in words])
 
 
 def _meanings_of_product(factors: list[list[Terms]]) -> list[Terms]:
@@ -160,7 +207,7 @@ def _terms_by_spelling(blur: Blur) -> dict[str, list[Term]]:
             continue
         term = Term(prefix, name)
         for spelling in _prefixed_spellings(prefix, name, atom):
-            terms = index.setdefault(blur(_squeeze(_normalise(spelling))), [])
+            terms = index.setdefault(blur(spelling_key(spelling)), [])
             if term not in terms:
                 terms.append(term)
     return index
@@ -180,7 +227,7 @@ def _as_fraction(terms: Terms) -> tuple[Terms, Terms]:
     """The terms of the numerator and those of the denominator, all with positive powers."""
     numerator = tuple(term for term in terms if term.power > 0)
     negative = tuple(term for term in terms if term.power < 0)
-    return numerator, _inverse(negative)
+    return numerator, inverse(negative)
 
 
 def name_of(terms: Terms) -> str:
@@ -209,7 +256,7 @@ def symbol_of(terms: Terms, language: str) -> str:
 
 def _symbol_of_term(term: Term, language: str) -> str:
     prefix = PREFIXES[term.prefix]
-    atom = ATOMS[term.atom]
+    atom = atom_of(term)
     letters = prefix.ru + atom.ru if language == "ru" else prefix.en + atom.en
     power = str(term.power).translate(_TO_SUPERSCRIPT) if term.power > 1 else ""
     return letters + power
@@ -219,7 +266,7 @@ def size_of(terms: Terms) -> Fraction:
     """How many coherent SI units a unit is, exactly."""
     size = Fraction(1)
     for term in terms:
-        prefixed_atom = Fraction(10) ** PREFIXES[term.prefix].power * ATOMS[term.atom].factor
+        prefixed_atom = Fraction(10) ** PREFIXES[term.prefix].power * atom_of(term).factor
         size *= prefixed_atom**term.power
     return size
 
@@ -228,17 +275,18 @@ def dimension_of(terms: Terms) -> Dimension:
     """The powers of the SI base units in a unit."""
     powers = [Fraction(0)] * len(BASE)
     for term in terms:
-        for base, power in enumerate(ATOMS[term.atom].dimension):
+        for base, power in enumerate(atom_of(term).dimension):
             powers[base] += power * term.power
     return tuple(powers)
 
 
 def kind_of(terms: Terms) -> Kind:
     """A unit's kind. Units convert only within a kind."""
+    terms = without_own_multiples(terms)
     dimension = dimension_of(terms)
     special = []  # the terms whose atom has a kind of its own, beyond its dimension
     for term in terms:
-        atom = ATOMS[term.atom]
+        atom = atom_of(term)
         if atom.kind:
             special.append((atom.kind, term.power))
     numerator, _denominator = _as_fraction(terms)

@@ -24,6 +24,7 @@ class Atom(NamedTuple):
         prefixed: Whether it takes the SI prefixes.
         spellings: Other ways in which people type it.
         kind: Keeps apart units that have one dimension: a percentage is never taken for an angle. Usually empty.
+        is_scale: It converts to nothing, and in formulas is a dimension of its own, named by its `kind`.
     """
 
     en: str
@@ -33,6 +34,11 @@ class Atom(NamedTuple):
     prefixed: bool
     spellings: tuple[str, ...]
     kind: str
+    is_scale: bool = False
+
+    @property
+    def is_logarithmic(self) -> bool:
+        return self.kind in ("level", "dBm")
 
 
 def dimension(**powers: int) -> Dimension:
@@ -57,6 +63,11 @@ def _multiple(en: str, ru: str, factor: Fraction | str, of: Atom, *spellings: st
     return of._replace(en=en, ru=ru, factor=Fraction(factor), prefixed=prefixed, spellings=spellings)
 
 
+def scale(name: str, en: str, ru: str, *spellings: str) -> Atom:
+    """A scale that converts to nothing, such as one of hardness."""
+    return _multiple(en, ru, "1", _unnamed(kind=name), *spellings)._replace(is_scale=True)
+
+
 _KG = _si("kg", "кг", kg=1)
 _M = _si("m", "м", m=1)
 _S = _si("s", "с", "sec", "сек", s=1)
@@ -68,6 +79,17 @@ _W = _si("W", "Вт", kg=1, m=2, s=-3)
 _HZ = _si("Hz", "Гц", s=-1)
 _RAD = _si("rad", "рад", kind="angle")
 _SHARE = _unnamed(kind="share")
+
+# Tables have been sealed in which these were mere words: see `Vocabulary.knows_later`.
+LATER_ATOMS = {
+    "imp": _multiple("imp", "имп", "1", _unnamed(), "pulse", "pulses"),  # a count: 50 imp/s is 50 Hz
+    "div": _multiple("div", "дел.", "1", _unnamed(kind="division")),  # a count too, of divisions of any size
+    "dpt": _multiple("dpt", "дптр", "1", _unnamed(m=-1), "dptr"),
+    "%LEL": scale("%LEL", "% LEL", "% НКПР"),
+    "HRC": scale("HRC", "HRC", "HRC"),
+    "HB": scale("HB", "HB", "HB"),
+    "dBm": scale("dBm", "dBm", "дБм"),
+}
 
 # By name. Where two share a spelling, the earlier is the likelier meaning.
 ATOMS = {
@@ -151,6 +173,7 @@ ATOMS = {
     "ppb": _multiple("ppb", "млрд⁻¹", "1e-9", _SHARE),
     "dB": _multiple("dB", "дБ", "1", _unnamed(kind="level")),  # figures that add and compare; never converted
     "pH": _multiple("pH", "pH", "1", _unnamed(kind="pH")),
+    **LATER_ATOMS,
 }
 
 

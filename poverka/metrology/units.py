@@ -1,7 +1,7 @@
 """Units by name: finding the unit that a person typed, printing its symbol, and converting exactly.
 
 In the rest of poverka a unit is its ASCII name, such as "kgf/cm2", and a pure number has the empty name. A name is one
-of the common `UNITS`, or is composed by `unit_algebra`.
+of the common `UNITS`, or is composed by `unit_algebra`. A procedure's file may add units to the `vocabulary`.
 """
 
 import math
@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 from poverka.metrology import unit_algebra as algebra
 from poverka.metrology.unit_algebra import Blur
-from poverka.metrology.unit_table import Dimension
+from poverka.metrology.unit_table import LATER_ATOMS, Dimension
+from poverka.metrology.vocabulary import OwnName, cached_by_vocabulary, current, named
 
 
 class Unit(NamedTuple):
@@ -90,6 +91,9 @@ UNITS = {
 }
 
 _ZERO_IN_KELVINS = {"degC": Fraction("273.15"), "degF": Fraction("459.67") * 5 / 9}
+_ANGLES_OF_THE_SAME_NAME = {"min": "arcmin", "s": "arcsec"}
+_DEGREE_OF_EITHER = "град"
+_ANY_COUNT = "imp"  # every count converts to it
 _CYRILLIC_TO_LATIN = str.maketrans("АВЕКМНОРСТУХавекмнорстухЁё", "ABEKMHOPCTYXabekmhopctyxEe")
 _SUPERSCRIPT = re.compile("[²³]")
 
@@ -133,8 +137,23 @@ def _common_meanings(text: str, blur: Blur) -> list[str]:
 
 def _composed_meanings(text: str, blur: Blur) -> list[str]:
     """The names of the composed units that a spelling may mean, each once."""
-    names = map(algebra.name_of, algebra.parse(text, blur))
-    return list(dict.fromkeys(names))
+    meanings = algebra.parse(text, blur)
+    if not current().knows_later:
+        meanings = [meaning for meaning in meanings if not _has_later_atom(meaning)]
+    return list(dict.fromkeys(map(algebra.name_of, meanings)))
+
+
+def _has_later_atom(unit_terms: algebra.Terms) -> bool:
+    return any(term.atom in LATER_ATOMS for term in unit_terms)
+
+
+def _own_meaning(text: str, blur: Blur) -> str | None:
+    """The unit that a spelling means, if that has one of the procedure's own units in it."""
+    own = current().own
+    meanings = algebra.parse(text, blur, own) if own else []
+    if meanings and any(term.own for term in meanings[0]):
+        return OwnName(meanings[0])
+    return None
 
 
 def _nearest(names: Sequence[str], wanted: str) -> str | None:
@@ -151,12 +170,14 @@ def _nearest(names: Sequence[str], wanted: str) -> str | None:
     return min(fitting, key=distance, default=None)
 
 
-@lru_cache(maxsize=1024)
+@cached_by_vocabulary
 def exact_unit(text: str) -> str | None:
     """The unit that `text` spells with its case kept, as a procedure's file must: mN is never MN.
 
     Letters of the wrong alphabet are forgiven only if that leaves one meaning.
     """
+    if own := _own_meaning(text, _as_typed):
+        return own
     names = _common_meanings(text, _as_typed) or _composed_meanings(text, _as_typed)
     if names:
         return names[0]
@@ -174,16 +195,43 @@ def common_unit(text: str) -> str | None:
     return None
 
 
-@lru_cache(maxsize=4096)
+@cached_by_vocabulary
 def find_unit(text: str, wanted: str = "") -> str | None:
     """The unit that a person means by `text`, or None if it spells no unit.
 
     Where case or alphabet leave a choice ("MPA", "С"), it is the unit of the `wanted` kind that is nearest in size.
     A unit of another kind is still returned, so that the caller can name it in refusing it.
     """
-    if wanted:
-        return _unit_of_kind(text, wanted) or _unit_of_any_kind(text)
-    return common_unit(text) or _unit_of_any_kind(text)
+    if wanted and text == str(wanted):
+        return wanted
+    if own := _own_meaning(text, _as_typed):
+        return own
+    fitting = (_unit_of_kind(text, wanted) or angle_meant(text, wanted)) if wanted else common_unit(text)
+    return fitting or _own_meaning_in_any_case(text, wanted) or _unit_of_any_kind(text)
+
+
+def _own_meaning_in_any_case(text: str, wanted: str) -> str | None:
+    """Only a simple unit, as a prefix without its case may be milli or mega."""
+    own = _own_meaning(text, _fold_with_case)
+    if own is None or len(terms(own)) > 1:
+        return None
+    return own if convertible(own, wanted) or not _unit_of_any_kind(text) else None
+
+
+def angle_meant(text: str, wanted: str) -> str | None:
+    """The angle that «мин», «с» or «град» stands for, if an angle is `wanted`. They are not that anywhere else."""
+    if not current().knows_later:
+        return None
+    spelling = text.lower() if len(text) > 1 and text.strip(". ").isalpha() else text  # С is no second
+    meanings = algebra.parse(spelling.replace(_DEGREE_OF_EITHER, "°"), _as_typed)
+    if not meanings:
+        return None
+    first, *others = meanings[0]
+    if first.prefix or first.atom not in ("deg", *_ANGLES_OF_THE_SAME_NAME):
+        return None
+    angle = first._replace(atom=_ANGLES_OF_THE_SAME_NAME.get(first.atom, first.atom))
+    unit = algebra.name_of((angle, *others))
+    return unit if convertible(unit, wanted) else None
 
 
 def _unit_of_kind(text: str, wanted: str) -> str | None:
@@ -224,7 +272,40 @@ def terms(unit: str) -> algebra.Terms:
     """What a named unit is composed of."""
     if not unit:
         return ()
+    if isinstance(unit, OwnName):
+        return unit.terms
     return algebra.parse(unit, _as_typed)[0]
+
+
+def is_known(unit: str) -> bool:
+    """Whether a name has a meaning. That of a file's own unit loses it when it is stored as text."""
+    return not unit or isinstance(unit, OwnName) or bool(algebra.parse(unit, _as_typed))
+
+
+def is_later(unit: str) -> bool:
+    """Whether a named unit has one of the `LATER_ATOMS` in it."""
+    return _has_later_atom(terms(unit))
+
+
+def scales(unit: str) -> dict[str, int]:
+    """The scales in a named unit, such as HRC, with their powers."""
+    powers: dict[str, int] = {}
+    for term in algebra.without_own_multiples(terms(unit)):
+        atom = algebra.atom_of(term)
+        if atom.is_scale:
+            powers[atom.kind] = powers.get(atom.kind, 0) + term.power
+    return powers
+
+
+def in_shared_units(value: float, unit: str) -> Quantity:
+    """A figure as another procedure can read it: 5 дел of 0.01 mm are 0.05 mm. Only a file's own units are changed."""
+    if not isinstance(unit, OwnName):
+        return Quantity(value, unit)
+    shared_terms = algebra.without_own_multiples(unit.terms)
+    shared = named(shared_terms) if shared_terms else _ANY_COUNT
+    if shared in _ZERO_IN_KELVINS:
+        shared = "K"
+    return Quantity(convert(value, unit, shared, difference=True), shared)
 
 
 @cache
@@ -241,10 +322,15 @@ def dimension(unit: str) -> Dimension:
 
 @cache
 def convertible(source: str, target: str) -> bool:
-    """Whether two units are of one kind. A number with no unit converts to no unit, not even to %."""
+    """Whether two units are of one kind. A number with no unit converts to no unit, not even to %.
+
+    A file's own unit of temperature has no zero, so it is no °C.
+    """
     if source == target:
         return True
     if not source or not target:
+        return False
+    if isinstance(source, OwnName) and target in _ZERO_IN_KELVINS:
         return False
     return algebra.kind_of(terms(source)) == algebra.kind_of(terms(target))
 
@@ -270,4 +356,4 @@ def symbol(unit: str, language: str) -> str:
         return ""
     if unit in UNITS:
         return UNITS[unit].ru if language == "ru" else UNITS[unit].en
-    return algebra.symbol_of(terms(unit), language)
+    return algebra.symbol_of(terms(unit), language) if is_known(unit) else unit

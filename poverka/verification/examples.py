@@ -26,6 +26,7 @@ from poverka.metrology.procedure import Example, Procedure, Simulation
 from poverka.metrology.results import Check, Value
 from poverka.metrology.text import Digits, Joined, Num, Symbol, Text, _
 from poverka.metrology.units import convert, convertible
+from poverka.metrology.vocabulary import using
 from poverka.verification.facts import Facts, Standard
 from poverka.verification.issued import rejudge
 from poverka.verification.outcome import Result
@@ -72,7 +73,8 @@ def example_problems(procedure: Procedure) -> list[Problem]:
         result, input_problems = _run(procedure, example)
         faults = [_Fault(_placed_in_example(problem), example.line) for problem in input_problems]
         if result:
-            faults += _disagreements(example, result)
+            with using(procedure.vocabulary):
+                faults += _disagreements(example, result)
             checks_shown += result.checks
         for fault in faults:
             message = _(
@@ -166,7 +168,8 @@ def _history_of(procedure: Procedure, example: Example, scope: Scope) -> tuple[E
     """A previous session that holds the example's `previous` values, if it gives any."""
     memory = {}
     for name, typed in example.given["previous"].items():
-        memory[name] = _as_remembered(typed, procedure.unit_of(name, scope))
+        with using(procedure.vocabulary):
+            memory[name] = _as_remembered(typed, procedure.unit_of(name, scope))
     if not memory:
         return ()
     return (EarlierSession(session=_PREVIOUS_SESSION, kind="periodic", fit=True, memory=memory),)
@@ -175,7 +178,7 @@ def _history_of(procedure: Procedure, example: Example, scope: Scope) -> tuple[E
 def _as_remembered(typed: str, default_unit: str) -> list[object]:
     """A typed value as a session remembers one: [value, unit]."""
     try:
-        value, unit = quantity(str(typed))
+        value, unit = quantity(str(typed), default_unit)
     except BadValue:
         flags = {"true": True, "false": False}
         return [flags.get(typed, typed), ""]

@@ -25,10 +25,12 @@ IN_PINT = {
     "Torr": "torr",
     "ppb": "1e-9",
     "d": "day",
+    "imp": "count",
+    "dpt": "1/m",
 }
 
 
-@pytest.mark.parametrize("name", sorted(set(ATOMS) - {"rev", "dB", "pH"}))
+@pytest.mark.parametrize("name", sorted(set(ATOMS) - {"rev", "dB", "pH", "div", "%LEL", "HRC", "HB", "dBm"}))
 def test_each_atom_has_the_size_and_dimension_that_pint_gives_it(name):
     theirs = REGISTRY.Quantity(1) * REGISTRY(IN_PINT.get(name, name))
     theirs = theirs.to_base_units()

@@ -9,11 +9,11 @@ from poverka.desk.state import desk
 from poverka.lab.entering import spelt_choices
 from poverka.lab.forms import unit_of
 from poverka.lab.grids import MOST_ROWS, Cells, Run, TypedTable, runs
+from poverka.lab.scalars import unit_typed_for
 from poverka.lab.tables.roles import is_textual
 from poverka.metrology.declarations import Field, on_form
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, Symbol
-from poverka.metrology.units import find_unit
 
 
 class Need(StrEnum):
@@ -85,5 +85,5 @@ def _column_unit(typed: TypedTable, column: Field) -> object:
     written = typed.units.get(column.name)
     if not written:
         return unit_of(column, typed.scope)
-    known = find_unit(written)
+    known = unit_typed_for(written, column)
     return Symbol(known) if known else written

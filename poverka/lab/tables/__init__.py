@@ -23,8 +23,10 @@ from poverka.files.problems import Problem
 from poverka.lab.legacy import TODAY, FormatRules
 from poverka.lab.tables import format_1, seen
 from poverka.lab.tables.rows import empty_cell, labelled, rows_of
+from poverka.lab.tables.unit_words import vocabulary_of
 from poverka.metrology.declarations import Scope, Table
 from poverka.metrology.inputs import Missing, Rows
+from poverka.metrology.vocabulary import using
 
 __all__ = ["empty_cell", "labelled", "read_table", "rows_of"]
 
@@ -46,7 +48,8 @@ def read_table(
     if rules.reads_tables_as_seen:
         located = seen.locate(data, file, table.columns, scope, rules=rules)
     else:
-        located = format_1.locate(data, file, table.columns)
+        with using(vocabulary_of(table.columns, scope)):
+            located = format_1.locate(data, file, table.columns)
     if advice is not None:
         advice += located.advice
     return rows_of(located, file, table, scope, rules=rules)

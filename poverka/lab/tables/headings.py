@@ -15,6 +15,7 @@ from poverka.locale import LANGUAGES
 from poverka.metrology.declarations import Field
 from poverka.metrology.text import Words, say
 from poverka.metrology.units import find_unit, fold
+from poverka.metrology.vocabulary import cached_by_vocabulary
 
 LONGEST_HEADING = 200  # characters
 
@@ -83,7 +84,7 @@ def names_of(columns: Sequence[Field]) -> Names:
     return tuple(ColumnNames(column.name, column.label, column.headings) for column in columns)
 
 
-@lru_cache(maxsize=4096)
+@cached_by_vocabulary
 def recognise(heading: str, names: Names) -> Recognised | None:
     """The column that a heading names, and its unit. None if it names no column."""
     if len(heading) > LONGEST_HEADING:

@@ -8,7 +8,7 @@ import numpy as np
 from poverka.files.grids import NO_STORED_VALUE
 from poverka.files.problems import LabError, Problem, excerpt
 from poverka.lab.legacy import TODAY, FormatRules
-from poverka.lab.scalars import BadValue, Measure, scalar
+from poverka.lab.scalars import BadValue, Measure, scalar, unit_typed_for
 from poverka.lab.tables import decimal_marks, format_1
 from poverka.lab.tables.located import MOST_PROBLEMS, CellKey, LocatedTable
 from poverka.lab.tables.roles import is_textual
@@ -16,7 +16,6 @@ from poverka.metrology.converted import Converted, converted_in
 from poverka.metrology.declarations import Field, Scope, Table
 from poverka.metrology.inputs import Missing, Place, Rows
 from poverka.metrology.text import _
-from poverka.metrology.units import find_unit
 
 
 def rows_of(
@@ -136,7 +135,7 @@ class _ColumnReader:
         typed = self.located.units.get(column.name)
         if not typed:
             return ""
-        unit = find_unit(typed, measure.unit)
+        unit = unit_typed_for(typed, column, measure.unit)
         if not unit:
             message = _("“{text}” is not a unit that poverka knows. Correct the heading", text=excerpt(typed))
             raise BadValue("wrong-unit", message)

@@ -17,8 +17,10 @@ from poverka.lab.tables.header_units import place_units
 from poverka.lab.tables.located import MOST_PROBLEMS, NUMBER, LocatedTable, Row, is_units_row
 from poverka.lab.tables.roles import is_textual
 from poverka.lab.tables.sheets import Sheet
+from poverka.lab.tables.unit_words import vocabulary_of
 from poverka.metrology.declarations import Field, Scope, unit_in
 from poverka.metrology.text import _
+from poverka.metrology.vocabulary import using
 
 _MOST_UNIT_ROWS = 2
 
@@ -56,6 +58,13 @@ def locate_in(
     rules: FormatRules = TODAY,
 ) -> LocatedTable:
     """As `locate`, among grids that are already read."""
+    with using(vocabulary_of(columns, scope)):
+        return _locate_in(grids, file, columns, scope, strict=strict, rules=rules)
+
+
+def _locate_in(
+    grids: Sequence[Grid], file: str, columns: Sequence[Field], scope: Scope, *, strict: bool, rules: FormatRules
+) -> LocatedTable:
     sheets = [Sheet(grid, file) for grid in grids]
     sheet, header = _choose_sheet(sheets, columns, file)
     _advise_of_other_sheets(sheet, sheets)

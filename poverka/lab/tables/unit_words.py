@@ -1,13 +1,15 @@
 """Finds units and multipliers among the words around a table: in headings, titles, notes and comments."""
 
 import re
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from poverka.lab.tables.headings import LONGEST_HEADING
 from poverka.lab.tables.located import LONGEST_UNIT
-from poverka.metrology.units import common_unit, exact_unit
+from poverka.metrology.declarations import Field, Scope, unit_in
+from poverka.metrology.units import common_unit, exact_unit, is_later, terms
+from poverka.metrology.vocabulary import OwnName, Vocabulary, cached_by_vocabulary
 
 _MOST_WORDS_IN_UNIT = 4  # мм рт. ст.
 _SEARCHED_LENGTH = 500  # no more of a text is looked at
@@ -81,6 +83,19 @@ class SplitHeading(NamedTuple):
     unit: str
 
 
+def vocabulary_of(columns: Sequence[Field], scope: Scope) -> Vocabulary:
+    """The units to look for among the words around a table.
+
+    HRC and its like are looked for only if a column is in one of them. Around any other table they stay mere words, as
+    they were when such tables were sealed.
+    """
+    for column in columns:
+        with suppress(KeyError):  # its unit depends on something that is absent, which is reported elsewhere
+            if column.vocabulary.own or is_later(unit_in(column.unit, scope)):
+                return column.vocabulary
+    return Vocabulary(knows_later=False)
+
+
 def is_unit(text: str) -> bool:
     """Whether a text is a unit's symbol. Of one letter the case must be right, as в, с and к are words too."""
     if not 0 < len(text) <= LONGEST_UNIT:
@@ -92,7 +107,7 @@ def is_unit(text: str) -> bool:
     return not _is_one_letter(text) and bool(common_unit(text))
 
 
-@lru_cache(maxsize=4096)
+@cached_by_vocabulary
 def split_unit(text: str) -> SplitHeading:
     """Split a heading into its words and its unit.
 
@@ -170,6 +185,9 @@ def _is_one_unit(text: str) -> bool:
     if not is_unit(text):
         return False
     if " " not in text:
+        return True
+    exact = exact_unit(text)
+    if exact and len(terms(exact)) == 1 and (is_later(exact) or isinstance(exact, OwnName)):  # % НКПР
         return True
     return common_unit(text) is not None and not text.startswith(("в ", "к "))
 

@@ -4,7 +4,7 @@
 
 1. Read. `sections` reads the YAML into the plain data of `model`, with the help of `entries`, `lookups` and
    `certificate`; `examples` reads the examples. All take their values through `reader`, which collects the problems.
-   `clashes` refuses a name that is used twice.
+   `own_units` is read before all else, and `clashes` refuses a name that is used twice.
 2. Link. `linking` checks every formula against the file's `names`, and puts the entries in the order in which they
    can be computed; `lint`, `turns` and `step_counts` refuse what is sound but hardly ever meant. Then `declaring`
    says what the procedure needs and checks, and `exhibits` what its reference page shows. `conventions` holds what

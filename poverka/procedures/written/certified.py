@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from poverka.metrology.results import Sheet, Spread, Value
 from poverka.metrology.text import Num
+from poverka.metrology.units import in_shared_units
 
 Figures = dict[str, str]  # by name, each as it would be typed
 
@@ -57,5 +58,6 @@ def _with_uncertainty(name: str, cell: object, unit: str, spread: Spread | None)
 
 def _as_typed(cell: object, unit: str) -> str:
     if isinstance(cell, float):
-        return f"{cell:.15g} {unit}".strip()
+        shared = in_shared_units(cell, unit)
+        return f"{shared.value:.15g} {shared.unit}".strip()
     return str(cell)

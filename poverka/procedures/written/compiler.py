@@ -13,12 +13,14 @@ from poverka.metrology.findings import Findings
 from poverka.metrology.inputs import Inputs
 from poverka.metrology.procedure import Example, Procedure, Simulation
 from poverka.metrology.text import Words, _
+from poverka.metrology.vocabulary import using
 from poverka.procedures.written import declaring, step_counts
 from poverka.procedures.written.checks import Judge
 from poverka.procedures.written.examples import read_examples
 from poverka.procedures.written.exhibits import captioned_formulas, exhibits
 from poverka.procedures.written.linking import link
 from poverka.procedures.written.model import Check, Entry, Spreads, WrittenProcedure
+from poverka.procedures.written.own_units import read_units
 from poverka.procedures.written.points import POINTS_RULE
 from poverka.procedures.written.presenting import present
 from poverka.procedures.written.reader import Element, Reader
@@ -40,7 +42,9 @@ def compile_procedure(id: str, source: bytes, file: str, *, strict: bool = True)
     problems: list[Problem] = []
     root = Element(parse_yaml(source, file, problems), path="")
     reader = Reader(WrittenProcedure(file), problems)
-    read_sections(reader, root)
+    reader.written.vocabulary = read_units(reader, root.at("units"))
+    with using(reader.written.vocabulary):
+        read_sections(reader, root)
     counts_left_to_card = []
     with localcontext(numbers.EXACT):
         link(reader)
@@ -87,6 +91,7 @@ class _Compiled:
             readings=self._notes(),
             unchecked=tuple(written.unchecked),
             revision=REVISION,
+            vocabulary=written.vocabulary,
             source=source,
             file=written.file,
             purpose=written.purpose,

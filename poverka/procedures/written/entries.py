@@ -66,6 +66,7 @@ def read_unit_field(reader: Reader, item: Element) -> Entry:
         kind="unit",
         required=not default,
         default=default,
+        vocabulary=reader.written.vocabulary,
     )
     return _register(reader, Entry(**common, key=item.name, section=Section.SPEC, unit=like, field=field))
 
@@ -101,6 +102,7 @@ def read_field(
         sign=built_in.sign if built_in else "any",
         digits=TYPED_DIGITS,
         default=str(item.at("default").value or ""),
+        vocabulary=reader.written.vocabulary,
     )
     entry = Entry(**common, key=key, section=section, table=table, unit=unit, field=field, formula=default)
     if section is Section.CONDITIONS:
@@ -157,7 +159,8 @@ def _read_choices(reader: Reader, element: Element, unit: str) -> Choices:
         return spellings
 
     texts = [reader.text(item) for item in reader.items(element)]
-    amounts = [amount for amount in map(parse_amount, texts) if amount]
+    parsed = [parse_amount(text, "" if is_chosen(unit) else unit) for text in texts]
+    amounts = [amount for amount in parsed if amount]
     # In a field without a unit, "5 A" is a word.
     have_stray_units = not unit and any(amount.unit for amount in amounts)
     if len(amounts) == len(texts) and not have_stray_units:

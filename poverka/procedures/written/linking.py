@@ -8,8 +8,9 @@ from dataclasses import replace
 
 from poverka.formulas import messages
 from poverka.formulas.checking import Checker
-from poverka.formulas.dimensions import in_words
+from poverka.formulas.dimensions import PURE, in_words
 from poverka.formulas.functions import OF_UNCERTAINTY
+from poverka.formulas.levels import is_difference_in_decibels
 from poverka.formulas.types import UNKNOWN, FitType, Kind, Type, first_shape, shape_name
 from poverka.metrology.text import _
 from poverka.procedures.written import lint
@@ -227,11 +228,12 @@ class _Linker:
         """Report a number whose dimension is not that of `unit`."""
         computed = formula.type.dimension if formula.type.kind is Kind.NUMBER else None
         wanted = self.names.dimension(unit)
-        if computed is not None and wanted is not None and computed != wanted:
+        differ = computed is not None and wanted is not None and computed != wanted
+        if differ and not is_difference_in_decibels(formula.root, unit):
             message = _(
                 "the formula gives {found}, and `unit` asks for {wanted}. Correct one of them",
-                found=in_words(computed),
-                wanted=in_words(wanted),
+                found=in_words(computed or PURE),
+                wanted=in_words(wanted or PURE),
             )
             self.reader.report_formula(formula, message)
         if unit == "%":

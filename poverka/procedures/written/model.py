@@ -17,6 +17,7 @@ from poverka.formulas.typesetting import typeset
 from poverka.metrology.declarations import Depends, Field, Scope
 from poverka.metrology.results import Spread
 from poverka.metrology.text import Spelt, Words, _
+from poverka.metrology.vocabulary import COMMON, Vocabulary
 
 # A unit may be left to the card: `unit: spec.scale` means the unit that the card gives as `scale`.
 CHOSEN = "spec."
@@ -266,6 +267,7 @@ class WrittenProcedure:
     unchecked: list[Words] = field(default_factory=list)
 
     # The sections.
+    vocabulary: Vocabulary = COMMON  # with its `units`
     spec: list[Entry | Table] = field(default_factory=list)
     observations: list[Entry] = field(default_factory=list)
     conditions: list[Entry] = field(default_factory=list)
@@ -309,6 +311,7 @@ class WrittenProcedure:
         default = entry.field.default
 
         def pick(scope: Scope) -> str:
-            return str(scope.spec.get(name, default) if default else scope.spec[name])
+            chosen: str = scope.spec.get(name, default) if default else scope.spec[name]
+            return chosen
 
         return Depends(_("the card's `{name}`", name=name), pick)

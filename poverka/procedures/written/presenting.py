@@ -13,6 +13,7 @@ from poverka.formulas.reductions import key_of_row
 from poverka.metrology.results import Column, Sheet, Value
 from poverka.metrology.rounding import decimals_for, decimals_of, fixed, last_place
 from poverka.metrology.text import Num, Spelt
+from poverka.metrology.units import in_shared_units
 from poverka.procedures.written.certified import certified_figures, unit_of
 from poverka.procedures.written.charts import draw_charts
 from poverka.procedures.written.checks import JudgedRow
@@ -54,10 +55,17 @@ def present(run: Run, judged: Mapping[Check, Sequence[JudgedRow]], spreads: Spre
     findings.memory = {}
     for value in findings.values:
         if value.raw is not None:
-            findings.memory[value.key] = [value.raw, unit_of(value)]
+            findings.memory[value.key] = _as_remembered(value)
 
     if written.purpose == "calibration":
         findings.certified_spec = certified_figures(findings.values, findings.sheets, _tables_on_certificate(run))
+
+
+def _as_remembered(value: Value) -> list[object]:
+    """A value and its unit. That is not one of the file's own, which a later edition may give another size."""
+    if isinstance(value.raw, float):
+        return list(in_shared_units(value.raw, unit_of(value)))
+    return [value.raw, ""]
 
 
 def _tables_on_certificate(run: Run) -> list[str]:

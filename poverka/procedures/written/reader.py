@@ -17,6 +17,7 @@ from poverka.formulas.tree import Mistake, Node, NodeKind
 from poverka.lab.hashes import keep_whole
 from poverka.lab.scalars import FLAGS, BadValue, choice, quantity, words
 from poverka.metrology.text import Spelt, Text, Words, _
+from poverka.metrology.units import angle_meant, convertible
 from poverka.procedures.written.model import BAD_UNIT, CHOSEN, Formula, WrittenProcedure, is_chosen
 
 Choice = TypeVar("Choice")
@@ -92,9 +93,12 @@ def parse_amount(text: str, wanted_unit: str = "") -> Amount | None:
     number = Decimal(repr(value)).normalize()
     if not unit:
         return Amount(number, None)
-    exact_unit = unit_named(_LEADING_NUMBER.sub("", text.strip()))
+    spelling = _LEADING_NUMBER.sub("", text.strip())
+    exact_unit = unit_named(spelling)
     if isinstance(exact_unit, Text):
         return None
+    if not convertible(exact_unit, wanted_unit):
+        return Amount(number, angle_meant(spelling, wanted_unit) or exact_unit)
     return Amount(number, exact_unit)
 
 

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from poverka.formulas import fitting, numbers
 from poverka.formulas.cells import Cell, Fault, Value, as_figure, estimate
 from poverka.formulas.columns import as_column, attempt, cell_in_row, paired, spread_over
-from poverka.formulas.dimensions import PURE, coherent_unit
+from poverka.formulas.dimensions import PURE, coherent_unit, of_unit
 from poverka.formulas.evaluation import evaluate
 from poverka.formulas.fitting import Polynomial
 from poverka.formulas.known import Known
@@ -21,7 +21,8 @@ from poverka.metrology.findings import Findings
 from poverka.metrology.inputs import Figures, Inputs, Missing, Place, Rows, Unusable
 from poverka.metrology.rounding import decimals_of
 from poverka.metrology.text import Num, Text, _
-from poverka.metrology.units import dimension
+from poverka.metrology.units import exact_unit, is_known
+from poverka.metrology.vocabulary import using
 from poverka.procedures.written.model import (
     CHOSEN,
     TYPED_DIGITS,
@@ -173,9 +174,18 @@ class Run:
             return value if kind is Kind.FLAG else None
         if isinstance(value, str):
             return value if kind is Kind.WORD else None
-        if value is None or kind is not Kind.NUMBER or dimension(unit) != dimension(self.unit(entry.unit)):
+        unit_then = self._remembered_unit(unit, like=self.unit(entry.unit))
+        if value is None or kind is not Kind.NUMBER or unit_then is None:
             return None
-        return numbers.to_si(value, numbers.size(unit))
+        return numbers.to_si(value, numbers.size(unit_then))
+
+    def _remembered_unit(self, name: str, like: str) -> str | None:
+        """The unit of a name that an earlier session has stored, if it has the dimension of `like`."""
+        if is_known(name) and of_unit(name) == of_unit(like):
+            return name
+        with using(self.written.vocabulary):
+            own = exact_unit(name)
+        return own if own and of_unit(own) == of_unit(like) else None
 
     # Fits.
 
@@ -237,7 +247,7 @@ class Run:
             return self._as_cell(entry, self.scope.observations.get(entry.name))
         chosen_unit = self._chosen_units.get(CHOSEN + entry.key)
         if chosen_unit:  # the field holds a unit, and formulas see that as a word
-            return chosen_unit
+            return str(chosen_unit)
         return self._as_cell(entry, self._on_card(entry))
 
     def _readings_of_condition(self, entry: Entry) -> list[Shown]:

@@ -34,6 +34,7 @@ _TOP_LEVEL_KEYS = (
     "confirmed",
     "notes",
     "unchecked",
+    "units",
     "spec",
     "observations",
     "standards",
@@ -61,7 +62,7 @@ _FORMS_WITH_VALUE = (
 
 
 def read_sections(reader: Reader, file: Element) -> None:
-    """Fill in the reader's procedure from all of the file but its examples."""
+    """Fill in the reader's procedure from all of the file but its units and its examples."""
     written = reader.written
     reader.check_keys(file, _TOP_LEVEL_KEYS, required=("designation", "title", "examples"))
     _read_head(reader, file)
