@@ -14,6 +14,7 @@ from typing import NotRequired
 
 from typing_extensions import TypedDict  # before Python 3.12, pydantic cannot describe typing's
 
+from poverka.documents.form_content import PrintedForm
 from poverka.metrology.declarations import CheckKind
 from poverka.verification.states import Verdict
 
@@ -317,6 +318,8 @@ class _Statements(TypedDict):
     """The procedure's remarks on this session."""
     passport: list[str]
     """What is to be written in the instrument's passport. Empty for a notice of unfitness."""
+    forms: NotRequired[dict[str, PrintedForm]]
+    """The forms that the procedure prescribes, by "protocol", "front" and "back". They repeat what other keys say."""
 
 
 class Content(_Statements):

@@ -6,7 +6,7 @@ register's number, the approval and the stamps.
 
 import json
 import re
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from markupsafe import Markup, escape
 
@@ -88,6 +88,8 @@ def paper_of(outcome: Outcome, result: Result, template_set: TemplateSet, langua
         "stamps": stamps_of(outcome, result),
         "withdrawal": say(withdrawal(outcome), language),
     }
+    if "forms" in content:
+        paper["forms"] = _with_markup(content["forms"])
     return with_review(paper, outcome, result)
 
 
@@ -143,6 +145,15 @@ def _restored(entry: _Entry) -> _Entry:
     """An entry with every default that it lacks, and with its formula as markup."""
     formula = _markup(entry.get("formula", ""))
     return cast(_Entry, {**_DEFAULTS, **entry, "formula": formula})
+
+
+def _with_markup(part: object) -> Any:
+    """A copy of any part of a form, with each formula in it as markup."""
+    if isinstance(part, dict):
+        return {key: _markup(item) if key == "formula" else _with_markup(item) for key, item in part.items()}
+    if isinstance(part, list | tuple):
+        return [_with_markup(item) for item in part]
+    return part
 
 
 def _markup(formula: str) -> Markup:

@@ -56,17 +56,22 @@ def printed_sheet(sheet: Sheet, language: str) -> PrintedTable:
     if len(columns) == 2 and row_count > _MOST_ROWS_IN_ONE_PART:
         parts = 2 if row_count <= _MOST_ROWS_IN_TWO_PARTS else 4
         head = head * parts
-        cells_by_column = _side_by_side(cells_by_column, parts)
+        cells_by_column = side_by_side(cells_by_column, parts)
 
     return PrintedTable(
-        id=sheet.shows or f"result-{sheet.name}",
+        id=table_id(sheet),
         title=say(sheet.title, language),
         groups=headings.upper,
         head=head,
         count=len(cells_by_column),
         rows=list(zip_longest(*cells_by_column, fillvalue="")),
-        over=any(map(_has_cell_over_limit, cells_by_column)),
+        over=any(map(has_cell_over_limit, cells_by_column)),
     )
+
+
+def table_id(sheet: Sheet) -> str:
+    """The `id` of a sheet's table: see `PrintedTable`."""
+    return sheet.shows or f"result-{sheet.name}"
 
 
 def printed_cells(column: Column, language: str) -> list[Cell]:
@@ -103,7 +108,7 @@ def _decimals_of_each(column: Column) -> list[int]:
     return [common if decimals is None else decimals for decimals in column.places]
 
 
-def _has_cell_over_limit(cells: Sequence[Cell]) -> bool:
+def has_cell_over_limit(cells: Sequence[Cell]) -> bool:
     return any(isinstance(cell, dict) for cell in cells)
 
 
@@ -152,7 +157,7 @@ def _heading(label: object, unit: str, language: str) -> str:
     return say(with_unit(label, unit), language)
 
 
-def _side_by_side(columns: Sequence[list[Cell]], parts: int) -> list[list[Cell]]:
+def side_by_side(columns: Sequence[list[Cell]], parts: int) -> list[list[Cell]]:
     """Cut columns into parts of equal length, and set each part to the right of the one before."""
     length = math.ceil(len(columns[0]) / parts)
     cut = []

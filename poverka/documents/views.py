@@ -21,6 +21,7 @@ from poverka.documents.content import (
 from poverka.documents.decisions import decision_rules, guard_words
 from poverka.documents.fields import LabelledValue, field_rows
 from poverka.documents.former_words import as_released
+from poverka.documents.forms import printed_forms
 from poverka.documents.formulas import mathml
 from poverka.documents.front import front_of
 from poverka.documents.tables import printed_sheet, readings_sheet
@@ -72,6 +73,8 @@ def content_of(result: Result, language: str) -> Content:
     )
     if facts.fields:
         content["fields"] = _printed_fields(facts.fields, language)
+    if forms := printed_forms(result, language):
+        content["forms"] = forms
     if not result.computed:
         content["computed"] = False
     return as_released(content, result.rules)

@@ -41,6 +41,7 @@ class FormatRules:
 
     # Printing.
     keeps_typed_digits: bool = True  # else a converted figure has eight, as 99.991791 kPa for 750 mmHg
+    prints_forms: bool = True  # those that a procedure's text prescribes
     # Today's words, each with those that documents of this format have in their place.
     former_words: tuple[tuple[Words, Words], ...] = ()
 
@@ -52,6 +53,7 @@ FORMAT_3 = FormatRules(
     exports_note=False,
     record_holds_country=False,
     keeps_typed_digits=False,
+    prints_forms=False,
     reads_formulas_strictly=False,
     refuses_absurd_passes=False,
     doubts_spreadsheets=False,

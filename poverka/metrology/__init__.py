@@ -6,6 +6,7 @@ Start with `procedure`, and follow a session through it:
     inputs         what it is given for one session
     findings       where it records its checks
     results        the checks, values, tables and charts that come out
+    forms          how its text has them set out in the protocol and on the certificate
 
 The rest are tools: `limits`, `rounding`, `units`, `fits` and `dates` for numbers, `text` for messages in two languages,
 `vocabulary` for the units of one procedure, `times` for times of day, and `expressions` for the site's calculators.

@@ -34,6 +34,7 @@ class Findings:
         budgets: Of uncertainty.
         remarks: Sentences for the protocol and the back of the certificate.
         passport: The sentences of the entry for the instrument's passport.
+        form_figures: What the text's forms give beside `values`, by key. It is printed, and is no part of the results.
         reduced_scope: What was verified, if that is less than the whole instrument.
 
     What it leaves for other sessions:
@@ -60,6 +61,7 @@ class Findings:
     budgets: list[Budget] = field(default_factory=list)
     remarks: list[Printable] = field(default_factory=list)
     passport: list[Printable] = field(default_factory=list)
+    form_figures: dict[str, Printable] = field(default_factory=dict)
     reduced_scope: Printable = None
     memory: dict[str, Any] = field(default_factory=dict)
     certified_spec: dict[str, Any] = field(default_factory=dict)

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 from poverka.metrology.declarations import Field, FieldValues, Operation, Role, Rule, Scope, Table
 from poverka.metrology.findings import Findings
+from poverka.metrology.forms import Forms
 from poverka.metrology.inputs import EarlierSession, Inputs
 from poverka.metrology.text import Joined, Printable, Text, Words
 from poverka.metrology.vocabulary import COMMON, Vocabulary
@@ -111,6 +112,9 @@ class Procedure:
         standards_clause: The clause that asks for certified standards.
         verifier_clause: The clause that asks for an authorised verifier.
 
+    How it is printed:
+        forms: Those that its text prescribes for the protocol and the certificate.
+
     For its reference page:
         formulas: Each as a caption, and LaTeX or MathML.
         readings: How the text's misprints and silences are read.
@@ -161,6 +165,7 @@ class Procedure:
     recall: Callable[[Sequence[EarlierSession]], list[EarlierSession]] = previous_session
     earlier_stage: str = ""
     computed: bool = True
+    forms: Forms = field(default_factory=Forms)
 
     def is_named(self, text: str) -> bool:
         """Whether a text is its id or its designation, however that is spelt."""

@@ -11,8 +11,9 @@ import numpy as np
 
 from poverka.metrology.declarations import Depends, Field, Limit, Operation, When
 from poverka.metrology.fits import Array
+from poverka.metrology.forms import Heading
 from poverka.metrology.limits import same, within
-from poverka.metrology.text import Num, Text, _
+from poverka.metrology.text import Num, Spelt, Text, _
 
 MAINS_VOLTAGE = 220  # V
 MAINS_FREQUENCY = 50  # Hz
@@ -21,6 +22,15 @@ AT_INITIAL = When(_("at an initial verification"), lambda scope: scope.initial)
 RISING = _("Rising")
 FALLING = _("Falling")
 NO_SIGNAL = _("the signal does not follow the load. Check the reading; if the instrument is dead, fail an operation")
+
+# Words that several forms share, and what a procedure's page says of every protocol that has a form.
+PROTOCOL = Spelt("Protocol", "Протокол")
+NUMBER_SIGN = Spelt("No.", "№")
+SUPPLEMENT = Heading(Spelt("Supplement to the protocol", "Дополнение к протоколу"), align="centre")
+SUPPLEMENT_NOTE = _(
+    "After the form the protocol gives all else that it must: the other readings, the charts, each check, any waivers, "
+    "the conclusion, the signatures and the QR code."
+)
 
 # Figures that a role asks of a standard's card.
 ABSOLUTE_ERROR = Field("absolute_error", _("Limit of absolute error, with its unit"), kind="quantity", sign="positive")

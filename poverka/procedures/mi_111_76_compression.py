@@ -17,7 +17,7 @@ from poverka.metrology.inputs import Inputs, Rows
 from poverka.metrology.results import Calculator, CalculatorField, Column, Equation, Sheet, Value
 from poverka.metrology.rounding import decimals_for
 from poverka.metrology.text import Joined, Num, Text, _
-from poverka.procedures import absurdities, common, mi_111_76
+from poverka.procedures import absurdities, common, mi_111_76, mi_111_76_forms
 from poverka.procedures.absurdities import Bounds
 from poverka.procedures.mi_111_76 import REFERENCE, REFERENCE_PRESSURE, SERIES_LENGTH
 
@@ -377,6 +377,7 @@ PROCEDURE = mi_111_76.procedure(
     ),
     rules=(CAPILLARY, SCALE, CONSTANT, ERROR, POINTS, HEIGHTS, GRADE, mi_111_76.BIAS, mi_111_76.FEW_COMPARISONS),
     evaluate=evaluate,
+    forms=mi_111_76_forms.COMPRESSION,
     formulas=(
         (_("Correction for depression"), DEPRESSION_FORMULA),
         (_("Correction for the capillary's tip"), TIP_FORMULA),

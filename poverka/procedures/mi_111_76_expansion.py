@@ -18,7 +18,7 @@ from poverka.metrology.inputs import Inputs, Missing, Rows, Unusable
 from poverka.metrology.results import Column, Equation, Sheet, Value
 from poverka.metrology.rounding import decimals_for
 from poverka.metrology.text import Num, Text, _
-from poverka.procedures import absurdities, common, mi_111_76
+from poverka.procedures import absurdities, common, mi_111_76, mi_111_76_forms
 from poverka.procedures.absurdities import Bounds
 
 ERROR_LIMIT = 3  # %; 4.9.3
@@ -256,6 +256,7 @@ PROCEDURE = mi_111_76.procedure(
     ),
     rules=(ERROR, SPREAD, mi_111_76.BIAS, mi_111_76.FEW_COMPARISONS),
     evaluate=evaluate,
+    forms=mi_111_76_forms.EXPANSION,
     formulas=(
         (_("Large vessel"), LARGE_FORMULA),
         (_("Small vessel"), SMALL_FORMULA),

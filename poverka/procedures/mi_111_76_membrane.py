@@ -19,7 +19,7 @@ from poverka.metrology.limits import within
 from poverka.metrology.results import Calculator, CalculatorField, Column, Equation, Sheet, Value
 from poverka.metrology.rounding import decimals_for
 from poverka.metrology.text import Num, Text, _
-from poverka.procedures import absurdities, common, mi_111_76
+from poverka.procedures import absurdities, common, mi_111_76, mi_111_76_forms
 from poverka.procedures.absurdities import Bounds
 from poverka.procedures.mi_111_76 import PA_PER_MMHG, REFERENCE_PRESSURE, SERIES_LENGTH
 
@@ -164,6 +164,7 @@ def _certify(coefficient: float, inputs: Inputs, findings: Findings) -> None:
 
     per_mmhg = coefficient * PA_PER_MMHG
     printed_per_mmhg = Num(per_mmhg, decimals_for(per_mmhg, significant=6))
+    findings.form_figures["c_per_mmhg"] = printed_per_mmhg
     legend = _("p is in Pa and U in V. For p in mmHg, C = {c} V²/mmHg.", c=printed_per_mmhg)
     numbers = (Num(coefficient, decimals),)
     findings.equations.append(Equation(_("Measurement equation"), r"p = \frac{U^2}{@0}", numbers, legend))
@@ -235,6 +236,7 @@ PROCEDURE = mi_111_76.procedure(
         mi_111_76.FEW_COMPARISONS,
     ),
     evaluate=evaluate,
+    forms=mi_111_76_forms.MEMBRANE,
     formulas=((_("Conversion coefficient"), C_FORMULA), (_("Measurement equation"), r"p = \frac{U^2}{C}")),
     readings=mi_111_76.READINGS,
     unchecked=(*mi_111_76.UNCHECKED, _("The built-in voltmeter is verified by its own procedure (1.1).")),

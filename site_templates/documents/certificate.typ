@@ -1,6 +1,7 @@
 // The certificate of a verification: its front, and on its back the results. See layout.typ for `paper` and `words`.
 #import "layout.typ": *
 #import "layout.typ": d as paper, w as words
+#import "form.typ": form, forms
 #show: sheet.with(words.certificate)
 
 #let place-for-mark = rect(
@@ -13,6 +14,7 @@
 
 #letterhead(words.certificate, words.certificate_subject)
 #align(right, strong[#words.valid_until #paper.valid_until])
+#if "front" in forms { form("front") }
 #facts
 #conclusion
 #block(breakable: false, above: 5mm, {
@@ -24,5 +26,7 @@
 = #words.back
 #said(instrument), #words.number #said(paper.facts.serial.first())
 
-#characteristics
-#block(breakable: false, above: 7mm)[#signature(paper.verifier, words.verifier) #words.date: #paper.date]
+#if "back" in forms { form("back") } else {
+  characteristics
+  block(breakable: false, above: 7mm)[#signature(paper.verifier, words.verifier) #words.date: #paper.date]
+}

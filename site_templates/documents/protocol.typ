@@ -1,6 +1,7 @@
 // The protocol: all that was read, computed and checked. See layout.typ for `paper` and `words`.
 #import "layout.typ": *
 #import "layout.typ": d as paper, w as words
+#import "form.typ": form, forms, tables-beside-form
 #import "working.typ": budget, working
 #show: sheet.with(words.protocol)
 
@@ -27,8 +28,10 @@
 #let objections = paper.reasons.len() + paper.deviations.len()
 #let has-conclusion = paper.purpose != "calibration" or paper.rules.len() + objections > 0
 
-#letterhead(words.protocol, none)
-#facts
+#if "protocol" in forms { form("protocol") } else {
+  letterhead(words.protocol, none)
+  facts
+}
 
 #let own-fields = paper.at("fields", default: (:)).values().map(fields => fields.values()).flatten()
 #let given-pairs = paper.spec + paper.observations + own-fields.map(field => (field.label, field.value))
@@ -37,9 +40,9 @@
   #pairs(given-pairs, left: 55%)
 ]
 
-#if paper.tables.len() > 0 [
+#if tables-beside-form.len() > 0 [
   = #words.measurements
-  #for printed in paper.tables { numbers(printed) }
+  #for printed in tables-beside-form { numbers(printed) }
 ]
 #for chart in paper.charts.slice(0, calc.min(most-charts, paper.charts.len())) { chart-block(chart) }
 

@@ -1,7 +1,8 @@
 """ГОСТ 8.052-73, differential pressure gauges with a pneumatic output.
 
 Such a gauge turns a differential pressure, or a flow, into an air pressure: its signal. This module declares what the
-verifier enters, and says how the text is read. `rules` holds the limits and formulas, and `method` applies them.
+verifier enters, and says how the text is read. `rules` holds the limits and formulas, `method` applies them, and
+`forms` has the protocol.
 """
 
 from poverka.metrology.declarations import Depends, Field, FieldValues, Limit, Rule, Scope, Stroke, Table, When
@@ -9,6 +10,7 @@ from poverka.metrology.procedure import Procedure, SpecFault
 from poverka.metrology.text import Text, _
 from poverka.metrology.units import UNITS
 from poverka.procedures import common
+from poverka.procedures.gost_8_052_73.forms import FORMS
 from poverka.procedures.gost_8_052_73.method import evaluate
 from poverka.procedures.gost_8_052_73.rules import (
     BASIC_ERROR,
@@ -189,6 +191,7 @@ PROCEDURE = Procedure(
         STANDARDS_BY_PARTS,
     ),
     evaluate=evaluate,
+    forms=FORMS,
     standards_clause="2.3",
     formulas=(
         (_("Computed signal at N % of the range, 5.6.4"), r"S_p = S_0 + (S_{max} - S_0) \frac{N}{100}"),

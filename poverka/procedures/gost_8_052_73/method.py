@@ -17,6 +17,7 @@ from poverka.metrology.rounding import decimals_for
 from poverka.metrology.text import Num, Printable, Text, _
 from poverka.procedures import absurdities, common
 from poverka.procedures.absurdities import Bounds
+from poverka.procedures.gost_8_052_73.forms import READING_HEADINGS
 from poverka.procedures.gost_8_052_73.rules import (
     BASIC_ERROR,
     CONVERTER,
@@ -78,6 +79,7 @@ def evaluate(inputs: Inputs, findings: Findings) -> None:
     with findings.plausibility():
         _refuse_absurd_readings(inputs)
     gauge = Gauge.from_spec(inputs.spec)
+    findings.form_figures |= _form_figures(gauge, inputs)
     if "static" in inputs.tables:
         with findings.step():
             _judge_static(gauge, inputs, findings)
@@ -102,6 +104,15 @@ def evaluate(inputs: Inputs, findings: Findings) -> None:
             clause="6.3" if inputs.scope.initial else "6.4",
         )
     )
+
+
+def _form_figures(gauge: Gauge, inputs: Inputs) -> dict[str, Printable]:
+    """What the form of appendix 1 says of the gauge, and of the method if the work got so far as to choose one."""
+    return {
+        "range": _("from {low} to {high}", low=0, high=Num(gauge.upper_limit, unit=gauge.pressure_unit)),
+        "class": gauge.accuracy_class,
+        "reading_heading": READING_HEADINGS[inputs.observations.get("method", "a")],
+    }
 
 
 def _by_point(rows: Rows) -> Rows:

@@ -2,13 +2,14 @@
 
 A coil of manganin changes its resistance with pressure, and the verification fits the equation between the two. This
 module declares what the verifier enters, and says how the text is read. `rules` holds the limits and formulas,
-`series` averages the readings, and `method` judges them.
+`series` averages the readings, `method` judges them, and `forms` has the protocol and the certificate's back.
 """
 
 from poverka.metrology.declarations import Field, FieldValues, Limit, Scope, Table
 from poverka.metrology.procedure import Procedure, SpecFault
 from poverka.metrology.text import _
 from poverka.procedures import common
+from poverka.procedures.mi_131_77.forms import FORMS
 from poverka.procedures.mi_131_77.method import evaluate
 from poverka.procedures.mi_131_77.rules import (
     DELTA_R_SPREAD,
@@ -133,6 +134,7 @@ PROCEDURE = Procedure(
     ),
     rules=(DELTA_R_SPREAD, R0_SPREAD, SIGMA, STABILITY, POINTS, STROKES, TIMING, REFERENCE, DRIFT),
     evaluate=evaluate,
+    forms=FORMS,
     fits_by_lapack=True,
     standards_clause="1.4",
     formulas=(

@@ -16,7 +16,7 @@ from poverka.metrology.fits import Array, Fit, fit_powers
 from poverka.metrology.inputs import EarlierSession, Figures, Inputs, Missing, Place, Rows, Unusable
 from poverka.metrology.limits import within
 from poverka.metrology.results import Calculator, CalculatorField, Chart, Column, Equation, Series, Sheet, Value
-from poverka.metrology.text import Joined, Num, Text, _
+from poverka.metrology.text import Joined, Num, Printable, Text, _
 from poverka.procedures import absurdities, common
 from poverka.procedures.absurdities import Bounds
 from poverka.procedures.mi_131_77.rules import (
@@ -25,6 +25,7 @@ from poverka.procedures.mi_131_77.rules import (
     DRIFT,
     EQUATION,
     GRADE_1_CLASS,
+    INTERPOLATION,
     MONTHS_BETWEEN,
     NEAR_NOMINAL,
     NOMINAL_PRESSURES,
@@ -174,12 +175,14 @@ def _calibrate(
     findings.require(STROKES, series.stroke_fault(), where=label)
     _judge_spreads(series, gauge, label, findings)
     findings.sheets.append(_resistances_sheet(series, label))
+    findings.form_figures |= _record_figures(series, lead_resistance, label)
 
     if len(series.pressures) < _LEAST_POINTS_FOR_SIGMA:
         raise series.rows.too_few(_LEAST_POINTS_FOR_SIGMA + 1)  # with the row at zero
     fit = fit_powers(series.ratios, series.pressures, powers=(1, 2))
     findings.judge(replace(SIGMA, source=table.name), fit.sigma, SIGMA_LIMIT[gauge], where=label)
     findings.sheets.append(_fit_sheet(series, fit, label))
+    findings.form_figures |= _fit_figures(series, fit, gauge)
     return Calibration(series, fit)
 
 
@@ -227,6 +230,29 @@ def _resistances_sheet(series: RunSeries, label: Text | None) -> Sheet:
         Column("stroke_difference", _("Falling minus rising"), series.stroke_difference(), "ohm", decimals=4),
     ]
     return Sheet(f"{series.rows.name}_record", Joined((_("Resistances (appendix 1)"), label)), columns)
+
+
+def _record_figures(series: RunSeries, lead_resistance: float, label: Text | None) -> dict[str, Printable]:
+    """What appendix 1 gives around its table. Each series has its own, by the name of its table of readings."""
+    table = series.rows.name
+    return {
+        f"{table}.series": label and Joined(("(", label, ")"), ""),
+        f"{table}.mean_zero": Num(float(series.zeros.mean()), 4),
+        f"{table}.leads": Num(lead_resistance, 4),
+        f"{table}.r0": Num(series.r0, 4, "ohm"),
+    }
+
+
+def _fit_figures(series: RunSeries, fit: Fit, gauge: Gauge) -> dict[str, Printable]:
+    """What appendix 2 gives under its table."""
+    table = series.rows.name
+    alpha, beta = fit.coefficients
+    return {
+        f"{table}.alpha": Num(alpha, 2, PRESSURE_UNIT),
+        f"{table}.beta": Num(beta, 2, PRESSURE_UNIT),
+        f"{table}.sigma": Num(fit.sigma, 1, PRESSURE_UNIT, limit=SIGMA_LIMIT[gauge]),
+        f"{table}.count": len(series.pressures),
+    }
 
 
 def _fit_sheet(series: RunSeries, fit: Fit, label: Text | None) -> Sheet:
@@ -371,7 +397,7 @@ def _equation(alpha: float, beta: float) -> Equation:
     ratio = r"\left(\frac{\Delta R}{R_0}\right)"
     sign = "-" if beta < 0 else "+"
     return Equation(
-        _("Interpolation equation"),
+        INTERPOLATION,
         latex=f"P = @0 {ratio} {sign} @1 {ratio}^2",
         numbers=(Num(alpha, 2), Num(abs(beta), 2)),
         legend=_("P is in kgf/cm²; ΔR = R − R₀."),

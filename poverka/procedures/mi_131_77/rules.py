@@ -56,6 +56,7 @@ def _by_gauge(limits: Mapping[Gauge, int]) -> Joined:
     return Joined(tuple(parts), "; ")
 
 
+INTERPOLATION = _("Interpolation equation")
 EQUATION = r"P = \alpha \frac{\Delta R}{R_0} + \beta \left(\frac{\Delta R}{R_0}\right)^2"
 SIGMA_FORMULA = r"\sigma = \sqrt{\frac{\sum (\alpha x_i + \beta x_i^2 - P_i)^2}{n - 2}}"
 R0_FORMULA = r"R_0 = \overline{R_0} - R_L"

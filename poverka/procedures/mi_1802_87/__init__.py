@@ -1,13 +1,14 @@
 """МИ 1802-87, meteorological aneroid barometers.
 
 This module declares what the verifier enters, and says how the text is read. `rules` holds the models, limits and
-formulas, and `method` applies them.
+formulas, `method` applies them, and `forms` has the protocol and the certificate.
 """
 
 from poverka.metrology.declarations import Field, Limit, Scope, Stroke, Table, When
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import _
 from poverka.procedures import common
+from poverka.procedures.mi_1802_87.forms import FORMS
 from poverka.procedures.mi_1802_87.method import evaluate
 from poverka.procedures.mi_1802_87.rules import (
     BASIC_ERROR,
@@ -136,6 +137,7 @@ PROCEDURE = Procedure(
         DATED,
     ),
     evaluate=evaluate,
+    forms=FORMS,
     standards_clause="2.2",
     verifier_clause="3",
     formulas=(

@@ -16,7 +16,8 @@ from poverka.metrology.fits import Array
 from poverka.metrology.inputs import Inputs, Missing, Place, Rows
 from poverka.metrology.limits import within
 from poverka.metrology.results import Calculator, CalculatorField, Chart, Column, Equation, Series, Sheet
-from poverka.metrology.text import Symbol, Text, Words, _
+from poverka.metrology.rounding import decimals_of
+from poverka.metrology.text import Joined, Num, Printable, Symbol, Text, Words, _
 from poverka.procedures import absurdities, common
 from poverka.procedures.mi_1802_87.rules import (
     BASIC_ERROR,
@@ -41,6 +42,7 @@ from poverka.procedures.mi_1802_87.rules import (
     SETTLING,
     STEP,
     STROKE_MISMATCH,
+    TEMPERATURE_CORRECTION,
     VARIATION,
     WAIT,
     WIDEST_GAP,
@@ -132,6 +134,7 @@ def evaluate(inputs: Inputs, findings: Findings) -> None:
     with findings.plausibility():
         absurdities.refuse_huge_observations(inputs)
     model = MODELS[inputs.spec["model"]]
+    findings.form_figures |= _form_figures(model, inputs)
     has_previous_corrections = bool(inputs.earlier) or "previous" in inputs.tables
     initial_limits = inputs.scope.initial or not has_previous_corrections
     if initial_limits and not inputs.scope.initial:
@@ -153,6 +156,21 @@ def evaluate(inputs: Inputs, findings: Findings) -> None:
         with findings.step():
             _judge_errors(model, corrections, initial_limits, inputs, findings)
         _certify(model, corrections, findings)
+
+
+def _form_figures(model: Model, inputs: Inputs) -> dict[str, Printable]:
+    """What the forms give beside the results: when the corrections were found, and the model's coefficients."""
+    a, b, c, d = [Num(coefficient, decimals_of([coefficient]), model.unit) for coefficient in model.coefficients]
+    return {
+        "corrections_at": inputs.observations.get("corrections_at"),
+        "model": inputs.spec["model"],
+        "a": a,
+        "b": Joined((b, "°C"), "/"),
+        "c": Joined((c, "°C²"), "/"),
+        "d": Joined((d, "°C³"), "/"),
+        "pk": Num(model.pk, unit=model.unit),
+        "k": Joined((K, "1/°C"), " "),
+    }
 
 
 def _judge_settling(model: Model, inputs: Inputs, findings: Findings) -> None:
@@ -406,7 +424,7 @@ def _equations(model: Model) -> list[Equation]:
         unit=Symbol(model.unit),
     )
     return [
-        Equation(_("Temperature correction"), PT_FORMULA, legend=legend),
+        Equation(TEMPERATURE_CORRECTION, PT_FORMULA, legend=legend),
         Equation(_("True pressure, with the scale correction S"), "P = P_s + P_t + S"),
     ]
 

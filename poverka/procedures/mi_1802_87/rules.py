@@ -149,6 +149,7 @@ def _step_limits_in_words(model: Model) -> Joined:
 
 
 SCALE_UNIT = Depends(_("the scale's: mmHg, or hPa for БАММ-1"), pick=lambda scope: MODELS[scope.spec["model"]].unit)
+TEMPERATURE_CORRECTION = _("Temperature correction")
 PT_FORMULA = r"P_t = a + b t + c t^2 + d t^3 + k (t - 20) (P_k - P_s)"
 
 CORRECTION = Rule(

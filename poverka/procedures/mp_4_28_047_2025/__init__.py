@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from poverka.metrology.declarations import Field, FieldValues, Limit, Offered, Scope, Stroke, Table, When
+from poverka.metrology.forms import Forms
 from poverka.metrology.procedure import Procedure, SpecFault
 from poverka.metrology.text import Text, _
 from poverka.procedures import common
@@ -95,6 +96,15 @@ def _table_of_mode(mode: str, title: Text) -> Table:
     )
 
 
+_FORMS = Forms(
+    notes=(
+        _(
+            "The text has no form of a protocol or of a certificate. It asks that the protocol give the results at "
+            "each step of the load (8 and 10): ours has them in a table for each mode, channel and range."
+        ),
+    )
+)
+
 PROCEDURE = Procedure(
     id="mp-4.28.047-2025",
     designation="МП 4.28.047-2025",
@@ -170,6 +180,7 @@ PROCEDURE = Procedure(
     ),
     rules=(REDUCED, RELATIVE, WARMING, POINTS, STANDARDS, REFIT, REPEATED_REFITS),
     evaluate=evaluate,
+    forms=_FORMS,
     fits_by_lapack=True,
     recall=recall,
     standards_clause="4.3",

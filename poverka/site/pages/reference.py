@@ -38,6 +38,7 @@ def blocks(procedure: Procedure) -> Iterator[Block]:
     yield from _formulas(procedure)
     yield from _checks(procedure)
     yield from procedure.exhibits
+    yield from _forms(procedure)
     yield from _caveats(procedure)
 
 
@@ -159,6 +160,12 @@ def _limit_words(rule: Rule) -> object:
     if rule.low is None and rule.high is None:
         return None
     return bounds(rule.low, rule.high, strict=rule.strict)
+
+
+def _forms(procedure: Procedure) -> Iterator[Block]:
+    if procedure.forms.notes:
+        yield "heading", _("The text's forms, and what we add to them")
+        yield "list", procedure.forms.notes
 
 
 def _caveats(procedure: Procedure) -> Iterator[Block]:
