@@ -5,7 +5,6 @@ that was merged without its approval.
 """
 
 import json
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -222,6 +221,15 @@ def session_value(session_file: bytes | None, key: str) -> str:
 # Work that was merged without its approval.
 
 
+class _Folders(NamedTuple):
+    """The sessions' folders of a commit, by the files that they have."""
+
+    sealed: set[str]
+    approved: set[str]
+    annulled: set[str]
+    annulment_approved: set[str]
+
+
 def _on_main_line(clone: Clone) -> Iterator[OpenRequest]:
     tip = str(clone.tip)
     returns = _returns(clone).values()
@@ -254,17 +262,19 @@ def _unapproved_files(clone: Clone) -> list[str]:
     reviewers = Reviewers(clone.root, tip)
     if not reviewers.exist or reviewers.first_commit is None:
         return []
-    names_by_folder: dict[str, set[str]] = defaultdict(set)
-    for path in git.paths(git.run(clone.root, "ls-tree", "-r", "-z", "--name-only", tip, "--", MEASUREMENTS)):
-        names_by_folder[path.rpartition("/")[0]].add(name_in_session(path))
-    unapproved = []
-    for folder, names in names_by_folder.items():
-        if RECORD in names and APPROVAL not in names:
-            unapproved.append(f"{folder}/{RECORD}")
-        if RECORD in names and ANNULLED in names and ANNULMENT_APPROVAL not in names:
-            unapproved.append(f"{folder}/{ANNULLED}")
-    needing = _needing_approval(clone, reviewers, unapproved)
-    return [path for path in needing if _still_waits(clone, path, needing, names_by_folder)]
+    files = git.paths(git.run(clone.root, "ls-tree", "-r", "-z", "--name-only", tip, "--", MEASUREMENTS))
+    folders = _Folders(*(_folders_with(name, files) for name in (RECORD, APPROVAL, ANNULLED, ANNULMENT_APPROVAL)))
+    unapproved = [f"{folder}/{RECORD}" for folder in folders.sealed - folders.approved]
+    annulled_seals = folders.sealed & folders.annulled
+    unapproved += [f"{folder}/{ANNULLED}" for folder in annulled_seals - folders.annulment_approved]
+    needing = _needing_approval(clone, reviewers, sorted(unapproved))
+    return [path for path in needing if _still_waits(clone, path, needing, folders)]
+
+
+def _folders_with(name: str, files: Sequence[str]) -> set[str]:
+    """The sessions' folders that have a file of this name."""
+    ending = f"/{name}"
+    return {path.removesuffix(ending) for path in files if path.endswith(ending) and name_in_session(path) == name}
 
 
 def _needing_approval(clone: Clone, reviewers: Reviewers, paths: Sequence[str]) -> list[str]:
@@ -288,16 +298,16 @@ def _exempt_from_approval(root: Path, first_commit: str) -> frozenset[str]:
     return frozenset(path for path in files if path.endswith((RECORD, ANNULLED))) - flagged
 
 
-def _still_waits(clone: Clone, path: str, needing: Sequence[str], names_by_folder: dict[str, set[str]]) -> bool:
+def _still_waits(clone: Clone, path: str, needing: Sequence[str], folders: _Folders) -> bool:
     """A seal that was annulled or corrected before it was ever issued waits for nothing, nor does its annulment."""
     folder, _slash, name = path.rpartition("/")
     if name == ANNULLED:
         return f"{folder}/{RECORD}" not in needing
-    if ANNULLED in names_by_folder[folder]:
+    if folder in folders.annulled:
         return False
     instrument_folder, _slash, session = folder.rpartition("/")
     approved_siblings = []
-    for other, names in names_by_folder.items():
-        if APPROVAL in names and other.startswith(f"{instrument_folder}/"):
+    for other in folders.approved:
+        if other.startswith(f"{instrument_folder}/"):
             approved_siblings.append(f"{clone.tip}:./{other}/{SESSION}")
     return all(session_value(data, "supersedes") != session for data in git.objects(clone.root, approved_siblings))
