@@ -78,6 +78,12 @@ class DraftForm:
                 self._files[name] = self.folder.read(name)
         self.version = version_of(self._files)
 
+    def reopened(self) -> "DraftForm":
+        """The draft as its files are now. The lab's settings and its card are not read again."""
+        assert not self.ledger.standards, "a ledger that has judged a session may not forget it"
+        self.ledger.forget(self.key.instrument)
+        return DraftForm(self.ledger, self.key)
+
     # What it holds.
 
     @cached_property

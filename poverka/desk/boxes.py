@@ -162,6 +162,11 @@ def make_boxes(
     return boxes
 
 
+def box_texts(cells: Mapping[Keys, Field], texts: Mapping[Keys, str]) -> dict[str, str]:
+    """The `whole_text` of each cell's box, by its name. It is quicker than making the boxes with their hints."""
+    return {box_name(keys): _make_box(keys, declared, texts[keys], None).whole_text for keys, declared in cells.items()}
+
+
 def _make_box(keys: Keys, declared: Field, text: str, scope: Scope | None) -> Box:
     box = Box(
         name=box_name(keys),

@@ -1,7 +1,7 @@
 """A procedure's conditions, defaults and units as a form says them: by labels, and never as a formula."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from poverka.desk.pages import localised
 from poverka.desk.state import desk
@@ -23,11 +23,10 @@ def condition_words(required: bool | When, fields: Sequence[Field]) -> str:
     if not formula:
         return with_labels(localised(words), fields)
 
-    labels = _labels(fields)
     given = _GIVEN_CALL.fullmatch(formula)
-    if given and given["name"] in labels:
-        return localised(_("if {field} is filled in", field=labels[given["name"]]))
-    if formula in labels:
+    if given and (label := _label_of(given["name"], fields)):
+        return localised(_("if {field} is filled in", field=label))
+    if _label_of(formula, fields):
         return with_labels(localised(words), fields)
     return localised(_("when the procedure asks for it"))
 
@@ -37,24 +36,24 @@ def default_words(declared: Field, fields: Sequence[Field]) -> Text | None:
     default = declared.default
     if not default:
         return None
-    choices = spelt_choices(declared, desk().language)
-    labels = _labels(fields)
     if declared.kind not in ("number", "readings"):
+        choices = spelt_choices(declared, desk().language)
         return _("by default {value}", value=choices.get(stored_value(default, declared), default))
     if _NUMBER.fullmatch(default):
         return _("by default {value}", value=float(default))
-    if default in labels:
-        return _("by default as {field}", field=labels[default])
+    if label := _label_of(default, fields):
+        return _("by default as {field}", field=label)
     return _("by default as the procedure sets it")
 
 
-def with_labels(words: str, fields: Iterable[Field]) -> str:
+def with_labels(words: str, fields: Sequence[Field]) -> str:
     """These words with the label of each field that they name in backticks."""
-    if "`" not in words:
-        return words
-    labels = _labels(fields)
-    return _IN_BACKTICKS.sub(lambda match: labels.get(match["name"], match["name"]), words)
+    return _IN_BACKTICKS.sub(lambda match: _label_of(match["name"], fields) or match["name"], words)
 
 
-def _labels(fields: Iterable[Field]) -> dict[str, str]:
-    return {declared.name: f"«{localised(declared.label)}»" for declared in fields}
+def _label_of(name: str, fields: Sequence[Field]) -> str | None:
+    """Of the last field with this name, in quotation marks."""
+    for declared in reversed(fields):
+        if declared.name == name:
+            return f"«{localised(declared.label)}»"
+    return None

@@ -5,6 +5,7 @@ a POST with an instrument          has that instrument to itself, and runs besid
 any other POST                     takes turns with its like, as those that make a card or change the settings
 a POST that `takes_own_turn`       waits for nothing, and writes only inside `Turns.reserving`
 a block `with_server`              is the only one that works with git
+a block `computing_briefly`        waits a moment for its like, and only for speed
 
 A turn also holds the lab's lock against other processes, which the desk's threads share.
 """
@@ -28,6 +29,7 @@ BUSY = "busy"  # the problem's code
 # How long a request waits, in seconds.
 _PATIENCE = 5.0  # for another's change to the same instrument
 _PATIENCE_WITH_SERVER = 45.0  # for others' sending and approving
+_PATIENCE_WITH_KEYSTROKES = 0.2  # for others' keystrokes, of which one may be in a very long table
 
 _NO_INSTRUMENT = ""  # reserved by the requests that name none
 
@@ -52,6 +54,7 @@ class Turns:
     def __init__(self, root: Path) -> None:
         self._root = root
         self._git = threading.Lock()
+        self._computing = threading.Lock()
 
     def begin(self) -> None:
         """Wait for the request's turn, if it needs one."""
@@ -82,6 +85,20 @@ class Turns:
             if error.problems[0].code != BUSY:
                 raise
             raise refusal(BUSY, "", _("another program is changing the lab. Try again in a minute")) from None
+
+    @contextmanager
+    def computing_briefly(self) -> Iterator[None]:
+        """Run a short block after others like it, and not among them.
+
+        Python runs one thread at a time, and changes over at each file that is read. So keystrokes that are judged at
+        once take far longer together than they do in turn.
+        """
+        has_turn = self._computing.acquire(timeout=_PATIENCE_WITH_KEYSTROKES)
+        try:
+            yield
+        finally:
+            if has_turn:
+                self._computing.release()
 
     @contextmanager
     def with_server(self) -> Iterator[None]:

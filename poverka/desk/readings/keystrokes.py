@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 from poverka.actions.editing import DraftForm
 from poverka.actions.shared_editing import Merge, TypedBox, TypedGrid, as_read_back, save_merged
 from poverka.desk.access import ANY_ROLE, Role, allow
-from poverka.desk.boxes import box_name, make_boxes
+from poverka.desk.boxes import box_name, box_texts
 from poverka.desk.pages import SESSION_ROUTE, instrument_title, known_session, localised, session_url
 from poverka.desk.readings.grid_layouts import GridLayout, grid_layout
 from poverka.desk.readings.live import LiveDraft, LiveJudgement
@@ -101,10 +101,9 @@ def opened_draft(draft: DraftForm, *, brief: bool = False) -> OpenedDraft:
 
 
 def _state_of(draft: DraftForm, live: LiveDraft, *, brief: bool) -> DraftState:
-    boxes = make_boxes(draft.cells, draft.texts(desk().language))
     return DraftState(
         **live.judgement(brief=brief),
-        fields={name: box.whole_text for name, box in boxes.items()},
+        fields=box_texts(draft.cells, draft.texts(desk().language)),
         grids={typed.table.name: grid_layout(typed, draft.procedure) for typed in live.tables},
     )
 
@@ -113,7 +112,8 @@ def _state_of(draft: DraftForm, live: LiveDraft, *, brief: bool) -> DraftState:
 @allow(*ANY_ROLE)
 def version(instrument: str, session: str) -> ResponseReturnValue:
     """The version of a draft's files. An open page asks for it now and then, to learn of others' changes."""
-    return jsonify(version=open_draft(instrument, session).version)
+    with desk().turns.computing_briefly():
+        return jsonify(version=open_draft(instrument, session).version)
 
 
 @blueprint.post(f"{SESSION_ROUTE}/typed")
@@ -124,12 +124,15 @@ def save_typed(instrument: str, session: str) -> ResponseReturnValue:
         changes = TypedChanges.model_validate_json(request.get_data())
     except ValidationError:
         abort(400)
-    merge = _save(open_draft(instrument, session), changes)
+    with desk().turns.computing_briefly():
+        before = open_draft(instrument, session)
+    merge = _save(before, changes)
 
-    draft = open_draft(instrument, session)
-    live = LiveDraft(draft)
-    state = _state_of(draft, live, brief="brief" in request.args)
-    return jsonify(**state, merge=_report(merge, live))
+    with desk().turns.computing_briefly():
+        draft = before.reopened()
+        live = LiveDraft(draft)
+        state = _state_of(draft, live, brief="brief" in request.args)
+        return jsonify(**state, merge=_report(merge, live))
 
 
 def _save(draft: DraftForm, changes: TypedChanges) -> Merge:
