@@ -1,5 +1,6 @@
-"""Spreading independent tasks over the processor's cores, in worker processes."""
+"""Work in other processes: independent tasks over all the cores, or long work beside a process that must stay quick."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -7,16 +8,18 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
-from typing import Any, Generic, TypeVar
+from multiprocessing.context import BaseContext
+from typing import Any, ParamSpec, TypeVar
 
 MOST_JOBS = 61  # all that Windows allows a pool
 _LARGEST_CHUNK = 8  # tasks sent to a process at once
 _CHUNKS_PER_JOB = 32  # so many that the processes finish at about the same time
-_NICENESS = 5
+_NICENESS = 10
 
+Arguments = ParamSpec("Arguments")
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
@@ -52,44 +55,79 @@ def spread(
 
     for variable in ("OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):  # the processes already use every core
         os.environ.setdefault(variable, "1")
-    context = multiprocessing.get_context("fork" if _may_fork() else "spawn")
     chunk_size = max(1, min(_LARGEST_CHUNK, len(tasks) // (jobs * _CHUNKS_PER_JOB)))
     with tempfile.TemporaryDirectory(prefix="poverka-", ignore_cleanup_errors=True) as scratch:
-        pool = ProcessPoolExecutor(jobs, context, initializer=_start_worker, initargs=(make, scratch))
+        pool = ProcessPoolExecutor(jobs, _context(), initializer=_start_worker, initargs=(make, scratch))
         try:
             yield pool.map(_do_task, tasks, chunksize=chunk_size)
         finally:
             pool.shutdown(cancel_futures=True)
 
 
-class Worker(Generic[Task, Result]):
-    """One process that does tasks for as long as this one lives, and gives way to it where the system allows.
+class SecondProcess:
+    """Does long work for a process whose other threads must stay quick, since Python runs one thread at a time.
 
-    It starts at once. `make` is as for `spread`.
+    It gives way to its parent where the system allows. Until it is started, the work is done by whoever asks.
     """
 
-    def __init__(self, make: Callable[[], Callable[[Task], Result]]) -> None:
-        context = multiprocessing.get_context("spawn")
-        self._pool = ProcessPoolExecutor(1, context, initializer=_start_worker, initargs=(make, tempfile.gettempdir()))
-        self._process_id = self._pool.submit(_give_way)
+    def __init__(self) -> None:
+        self._starting = threading.Lock()
+        self._pool: ProcessPoolExecutor | None = None
+        self._process_id: Future[int] | None = None
+        self._is_stopped = False
 
-    def do(self, task: Task) -> Result:
-        """Wait for a task's result. Raises what the task does, or BrokenProcessPool if the process has ended."""
-        result: Result = self._pool.submit(_do_task, task).result()
-        return result
+    @property
+    def is_started(self) -> bool:
+        return self._pool is not None
+
+    def start(self) -> None:
+        """Start the process, unless it is running or has been stopped."""
+        with self._starting:
+            if self._pool is None and not self._is_stopped:
+                self._pool = ProcessPoolExecutor(1, _context())
+                self._process_id = self._pool.submit(_become_second_process, gc.get_threshold())
+
+    def run(
+        self, work: Callable[Arguments, Result], *arguments: Arguments.args, **keywords: Arguments.kwargs
+    ) -> Result:
+        """Wait for `work`, which must be picklable, as must its arguments and its result. Raises what it does.
+
+        If somebody has ended the process, the work is done here; so it must be such as can be done twice. Raises
+        InterruptedError after `stop`.
+        """
+        pool = self._pool
+        if pool is not None:
+            try:
+                return pool.submit(work, *arguments, **keywords).result()
+            except BrokenProcessPool:
+                if self._is_stopped:
+                    raise InterruptedError from None
+                self._pool = None
+        return work(*arguments, **keywords)
 
     def stop(self) -> None:
-        """End the process at once, even in the middle of a task. Else this one would wait for that as it exits."""
-        with suppress(BrokenProcessPool, OSError):  # it has ended already
-            os.kill(self._process_id.result(), signal.SIGTERM)
+        """End the process at once, even in the middle of its work. Else this one would wait for that as it exits."""
+        self._is_stopped = True
+        if self._pool is not None and self._process_id is not None:
+            with suppress(BrokenProcessPool, OSError):  # it has ended already
+                os.kill(self._process_id.result(), signal.SIGTERM)
 
 
-def _give_way() -> int:
-    """Lower this process's priority, and leave Ctrl+C to its parent. Returns its id."""
+NO_SECOND_PROCESS = SecondProcess()  # never started
+
+
+def _become_second_process(collection_thresholds: tuple[int, int, int]) -> int:
+    """Lower this process's priority, tie its life to its parent's, and leave Ctrl+C to that. Returns its id."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    gc.set_threshold(*collection_thresholds)
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
     return os.getpid()
+
+
+def _context() -> BaseContext:
+    return multiprocessing.get_context("fork" if _may_fork() else "spawn")
 
 
 def _may_fork() -> bool:

@@ -4,51 +4,67 @@
 a second reading judges only what has changed.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from functools import partial
+from pathlib import Path
 
 from poverka import parallel
 from poverka.actions.agenda_memory import AgendaMemory
 from poverka.actions.open_items import NEEDING_NOTHING, InstrumentReader, Judged, OpenItems, settings_with
 from poverka.lab.models import Settings
 from poverka.lab.repository import Repository
+from poverka.parallel import NO_SECOND_PROCESS, SecondProcess
 from poverka.verification import status
 from poverka.verification.status import DueKind
 
 PARALLEL_FROM = 100  # instruments to judge; for fewer, starting processes costs more than it saves
 
+Progress = Callable[[int, int], None]  # is told how many are done, and of how many
+
 
 class Agenda:
-    """Finds a lab's open items. It starts with an empty memory, unless it is given one."""
+    """Finds a lab's open items. It starts with an empty memory, unless it is given one.
 
-    def __init__(self, memory: AgendaMemory | None = None) -> None:
+    With a `process`, that one looks at the files and judges.
+    """
+
+    def __init__(self, memory: AgendaMemory | None = None, process: SecondProcess = NO_SECOND_PROCESS) -> None:
         self.memory = memory or AgendaMemory()
+        self._process = process
 
     def read(
         self,
         repository: Repository,
         day: date,
         soon: int | None = None,
-        progress: Callable[[int, int], None] = lambda done, total: None,
+        progress: Progress | None = None,
     ) -> OpenItems:
         """The whole lab's open items on a day.
 
         `soon` is how many days ahead count as soon; by default lab.yaml says.
         """
         settings = settings_with(repository, soon)
-        judged = self.memory.recall(repository, settings, day)
+        judged = self.memory.recall(repository, settings, day, self._process)
 
         unknown = [name for name in repository.instrument_ids if name not in judged]
-        jobs = parallel.cores() if len(unknown) >= PARALLEL_FROM else 1
-        newly_judged: dict[str, Judged] = {}
-        with parallel.spread(partial(InstrumentReader, repository.root, day, soon), unknown, jobs) as results:
-            for instrument, result in zip(unknown, results, strict=True):
-                progress(len(newly_judged), len(unknown))
-                newly_judged[instrument] = result
+        newly_judged = self._process.run(_judge, repository.root, unknown, day, soon, progress)
         self.memory.remember(newly_judged)
         judged |= newly_judged
         return _joined(repository, [judged[name] for name in repository.instrument_ids], day, settings)
+
+
+def _judge(
+    root: Path, instruments: Sequence[str], day: date, soon: int | None, progress: Progress | None
+) -> dict[str, Judged]:
+    jobs = parallel.cores() if len(instruments) >= PARALLEL_FROM else 1
+    judged: dict[str, Judged] = {}
+    with parallel.spread(partial(InstrumentReader, root, day, soon), instruments, jobs) as results:
+        for instrument, result in zip(instruments, results, strict=True):
+            if progress:
+                progress(len(judged), len(instruments))
+            judged[instrument] = result
+    return judged
 
 
 def items_of(repository: Repository, instruments: Iterable[str], day: date) -> OpenItems:

@@ -24,12 +24,15 @@ from poverka.lab.instrument_digests import InstrumentDigests
 from poverka.lab.layout import EDITIONS, LAB_FILE, PROCEDURES, edition_path
 from poverka.lab.models import Settings
 from poverka.lab.repository import Repository
+from poverka.parallel import SecondProcess
 from poverka.site.build.cache import open_cache_folder
 from poverka.site.build.digests import digest_of_values, software_digest
+from poverka.verification.ledger import Ledger
 from poverka.verification.stage_digests import StageDigests
 
 _FILE = "agenda.json.z"  # in the lab's cache
 _FASTEST_COMPRESSION = 1
+_SAVED_PER_JUDGED = 200  # about as many instruments are written to it in the time that one is judged
 
 
 class _Entry(NamedTuple):
@@ -51,11 +54,18 @@ class _Contents(NamedTuple):
     entries: dict[str, _Entry]
 
 
+class _Survey(NamedTuple):
+    """How the instruments' files and stages stand."""
+
+    digests: dict[str, str]
+    files: dict[str, StampedDigest]  # for the next survey
+
+
 class _Reading(NamedTuple):
     """A reading of the lab that `recall` began, and `remember` ends."""
 
     repository: Repository
-    digests: InstrumentDigests
+    digests: dict[str, str]  # by instrument
     shared_stamp: str  # of the files behind `_SharedInputs`
 
 
@@ -65,7 +75,7 @@ class AgendaMemory:
     def __init__(self, contents: _Contents | None = None) -> None:
         self._contents = contents or _Contents(_SharedInputs("", {}, ""), {}, {})
         self._reading: _Reading | None = None
-        self._has_unsaved = False
+        self._unsaved: set[str] = set()  # the instruments
 
     @classmethod
     def load(cls, root: Path) -> "AgendaMemory":
@@ -80,30 +90,32 @@ class AgendaMemory:
             return cls()
 
     def save(self, root: Path) -> None:
-        """Keep it for the next run, if it has gained anything."""
-        folder = open_cache_folder(root) if self._has_unsaved else None
+        """Keep it for the next run, if what it has gained would take longer to judge again than to write."""
+        is_worth_saving = len(self._unsaved) > len(self._contents.entries) // _SAVED_PER_JUDGED
+        folder = open_cache_folder(root) if is_worth_saving else None
         if folder is None:
             return
         entries = {name: _fit_for_json(entry) for name, entry in self._contents.entries.items()}
         with suppress(OSError, ValueError):  # a full disk, or a name that JSON cannot hold
             text = TypeAdapter(_Contents).dump_json(self._contents._replace(entries=entries))
             disk.write_atomic(folder / _FILE, zlib.compress(text, _FASTEST_COMPRESSION))
-        self._has_unsaved = False
+        self._unsaved.clear()
 
-    def recall(self, repository: Repository, settings: Settings, day: date) -> dict[str, Judged]:
-        """What is still true on a day, by instrument. The rest is forgotten."""
+    def recall(
+        self, repository: Repository, settings: Settings, day: date, process: SecondProcess
+    ) -> dict[str, Judged]:
+        """What is still true on a day, by instrument. The rest is forgotten. `process` looks at the files."""
         earlier = self._contents
         shared_stamp = _shared_stamp(repository.root)
         shared = _shared_inputs(repository, settings)
-        digests = InstrumentDigests(repository, earlier.files, StageDigests(repository).of_present_or_not)
-        todays_digests = {name: digests.of(name) for name in repository.instrument_ids}
+        survey = process.run(_survey, repository.root, list(repository.instrument_ids), earlier.files)
 
-        entries = _unchanged_entries(earlier, shared, todays_digests)
-        changed = (todays_digests.keys() | earlier.entries.keys()) - entries.keys()
+        entries = _unchanged_entries(earlier, shared, survey.digests)
+        changed = (survey.digests.keys() | earlier.entries.keys()) - entries.keys()
         entries = _without_dependents(entries, _with_former_ids(repository, changed))
 
-        self._contents = _Contents(shared, digests.to_remember(), entries)
-        self._reading = _Reading(repository, digests, shared_stamp)
+        self._contents = _Contents(shared, survey.files, entries)
+        self._reading = _Reading(repository, survey.digests, shared_stamp)
         recalled = {}
         for name, entry in entries.items():
             if entry.judged.first_day <= day < entry.judged.next_change:
@@ -119,13 +131,21 @@ class AgendaMemory:
         entries = dict(self._contents.entries)
         drawn_on = set(judged)
         for name, result in judged.items():
-            entries[name] = _Entry(digests.of(name), result)
+            entries[name] = _Entry(digests[name], result)
             drawn_on.update(map(repository.current, result.standards))
 
-        written_to = [name for name in drawn_on & entries.keys() if not digests.is_still_true(name)]
+        surveyed = InstrumentDigests(repository, self._contents.files)
+        written_to = [name for name in drawn_on & entries.keys() if not surveyed.is_still_true(name)]
         entries = _without_dependents(entries, _with_former_ids(repository, written_to))
         self._contents = self._contents._replace(entries=entries)
-        self._has_unsaved = True
+        self._unsaved.update(judged)
+
+
+def _survey(root: Path, instruments: Iterable[str], earlier: Mapping[str, StampedDigest]) -> _Survey:
+    """Look at the size and time of each of these instruments' files, and read those that may have changed."""
+    repository = Ledger(root).repository
+    digests = InstrumentDigests(repository, earlier, StageDigests(repository).of_present_or_not)
+    return _Survey({name: digests.of(name) for name in instruments}, digests.to_remember())
 
 
 def _fit_for_json(entry: _Entry) -> _Entry:

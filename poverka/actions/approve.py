@@ -22,6 +22,7 @@ from poverka.lab.layout import LAB_FILE, REVIEWERS
 from poverka.lab.models import Settings
 from poverka.lab.settings import read_settings
 from poverka.metrology.text import _, one_line
+from poverka.parallel import NO_SECOND_PROCESS, SecondProcess
 from poverka.sending.branches import Branches
 from poverka.sending.clone import Blobs, Clone
 from poverka.sending.open_requests import OpenRequest, Submitted, requests_named
@@ -50,11 +51,17 @@ class Approved:
 
 @writes
 def approve(
-    clone: Clone, paths: Sequence[str], key: PrivateKey, now: datetime, shown: Mapping[str, str] | None = None
+    clone: Clone,
+    paths: Sequence[str],
+    key: PrivateKey,
+    now: datetime,
+    shown: Mapping[str, str] | None = None,
+    process: SecondProcess = NO_SECOND_PROCESS,
 ) -> Approved:
     """Approves all the work that `paths` name, or none of it. Raises LabError for a refusal other than the gate's.
 
     `shown` has the digest of each request as the reviewer saw it, by its name. Without it, that is what `review` noted.
+    `process` runs the gate.
     """
     clone.refuse_unready()
     clone.require_identity()
@@ -69,7 +76,7 @@ def approve(
         merged = str(clone.tip)
         for request, commit in zip(requests, signed, strict=True):
             merged = merge_commit(clone, merged, request, commit)
-        if rejections := _gate_rejections(clone, merged, now):
+        if rejections := process.run(_gate_rejections, clone, merged, now):
             return Approved(rejections=rejections)
 
         branches = dict(zip(_branch_names(clone, requests), signed, strict=True))

@@ -38,6 +38,7 @@ from poverka.lab.layout import (
 from poverka.lab.models import Card
 from poverka.metrology.results import Check
 from poverka.metrology.text import Joined, Spelt, _
+from poverka.parallel import NO_SECOND_PROCESS, SecondProcess
 from poverka.sending.branches import Branches
 from poverka.sending.clone import Blobs, Clone, is_lab_file
 from poverka.sending.merging import merge_request
@@ -100,21 +101,29 @@ class Queue:
                 self._refs = dict(clone.refs)
             return self._requests
 
-    def entries(self, clone: Clone, today: date) -> list[Entry]:
+    def entries(self, clone: Clone, today: date, process: SecondProcess = NO_SECOND_PROCESS) -> list[Entry]:
+        """The same with their figures and cautions, which `process` finds."""
         with self._entries_lock:
             if (clone.refs, today) != self._entries_made_of:
-                self._entries = _entries_of(clone, self.requests(clone), today)
+                self._entries = process.run(_entries_of, clone, self.requests(clone), today)
                 self._entries_made_of = (dict(clone.refs), today)
             return self._entries
 
 
-def approve_plain(clone: Clone, queue: Queue, shown: Mapping[str, str], key: PrivateKey, now: datetime) -> Approved:
+def approve_plain(
+    clone: Clone,
+    queue: Queue,
+    shown: Mapping[str, str],
+    key: PrivateKey,
+    now: datetime,
+    process: SecondProcess = NO_SECOND_PROCESS,
+) -> Approved:
     """Approves requests that were seen only in the list: all of them, or none if any is not plain.
 
     `shown` has the digest of each as the list had it, by its name.
     """
     clone.fetch()
-    entries = {entry.request.name: entry for entry in queue.entries(clone, now.date())}
+    entries = {entry.request.name: entry for entry in queue.entries(clone, now.date(), process)}
     if not shown.keys() <= entries.keys():
         raise refusal("no-request", "", _("some of these were decided or withdrawn meanwhile. Tick the others again"))
     problems = []
@@ -124,7 +133,7 @@ def approve_plain(clone: Clone, queue: Queue, shown: Mapping[str, str], key: Pri
             problems.append(Problem("not-plain", entry.request.paths[0], message))
     if problems:
         raise LabError(*problems)
-    return approve(clone, list(shown), key, now, shown)
+    return approve(clone, list(shown), key, now, shown, process)
 
 
 def _place_in_queue(request: OpenRequest) -> tuple[date, str]:

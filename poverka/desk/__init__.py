@@ -18,6 +18,7 @@ access.py              who is asking, and which roles a route serves
 state.py, sharing.py   what is kept in memory between requests; what only a shared desk has
 turns.py               who waits for whom
 agenda_keeper.py, site_keeper.py     the lab's agenda and its site, kept current in the background
+large_labs.py          when their long work goes to a second process
 pages.py, paging.py    rendering and reading a request; a long list by pages
 boxes.py, edits.py     a declared field as a box of a form; what one person has changed in a form
 wording.py, problem_lines.py, formula_words.py     messages, problems and formulas in the trade's words

@@ -54,7 +54,7 @@ class Server:
         try:
             uvicorn.Server(self._config).run([self._socket])
         finally:
-            self._desk.agenda.stop()
+            self._desk.stop()
 
 
 class ShareOptions(NamedTuple):
@@ -108,7 +108,7 @@ class SharedServer:
         try:
             TlsPort(self._config, self._socket, self._address_for).run()
         finally:
-            self._desk.agenda.stop()
+            self._desk.stop()
 
     def _address_for(self, host: str) -> str:
         """The desk's address for someone who has asked for this host and port: that one, if it is the desk's."""

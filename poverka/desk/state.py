@@ -14,6 +14,7 @@ from flask import current_app, g, has_app_context
 from poverka.actions.finding import Finder
 from poverka.actions.open_items import OpenItems
 from poverka.desk.agenda_keeper import AgendaKeeper
+from poverka.desk.large_labs import start_if_lab_is_large
 from poverka.desk.sharing import Sharing
 from poverka.desk.site_keeper import SiteKeeper
 from poverka.desk.turns import Turns
@@ -23,6 +24,7 @@ from poverka.lab.layout import INSTRUMENTS, LAB_FILE
 from poverka.lab.lock import clear_up
 from poverka.lab.repository import Repository, find_root
 from poverka.locale import user_language
+from poverka.parallel import SecondProcess
 from poverka.verification.ledger import Ledger
 
 _MOST_KEPT_FILES = 4
@@ -80,6 +82,7 @@ class Desk:
 
         self.turns = Turns(self.root)
         self.agenda = AgendaKeeper(self.root)
+        self._reviewing = SecondProcess()
         self.finder = Finder()
         self.site = SiteKeeper(self.root)
         self._own = _Personal()
@@ -114,6 +117,16 @@ class Desk:
         if "person" not in g:  # nothing is kept for a visitor
             return _Personal()
         return self._by_person.setdefault(g.person.id, _Personal())
+
+    def process_for_review(self) -> SecondProcess:
+        """That which judges requests. It is not the agenda's, which may be busy for minutes."""
+        start_if_lab_is_large(self._reviewing, self.root)
+        return self._reviewing
+
+    def stop(self) -> None:
+        """Give up all long work, since the desk is closing."""
+        self.agenda.stop()
+        self._reviewing.stop()
 
     def open_ledger(self) -> Ledger:
         """Read the lab as it is now, and take up its language.

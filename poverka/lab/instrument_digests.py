@@ -38,9 +38,10 @@ class InstrumentDigests:
         return f"{instrument}/{self._taken[instrument].digest}/{self._beyond_files(instrument)}"
 
     def is_still_true(self, instrument: str) -> bool:
-        """Whether nothing has been written to an instrument's files since its digest was taken."""
+        """Whether nothing has been written to an instrument's files since its digest was taken, now or `earlier`."""
+        taken = self._taken.get(instrument) or self._earlier.get(instrument)
         now = stamp_of_all(self._repository.root, self._paths(instrument))
-        return now.facts == self._taken[instrument].stamp.facts
+        return taken is not None and now.facts == taken.stamp.facts
 
     def to_remember(self) -> dict[str, StampedDigest]:
         """What the next run should be given as `earlier`. Instruments that have lost their cards are left out."""

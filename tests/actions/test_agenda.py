@@ -11,7 +11,7 @@ import pytest
 from poverka.actions import open_items
 from poverka.actions.agenda import Agenda
 from poverka.actions.agenda_memory import AgendaMemory
-from poverka.desk import agenda_keeper
+from poverka.desk import agenda_keeper, large_labs
 from poverka.desk.app import application
 from poverka.desk.overview import today
 from poverka.desk.state import Desk
@@ -127,9 +127,9 @@ def test_a_damaged_memory_or_edition_has_everything_judged_again(gauges):
 
 @pytest.mark.slow
 def test_a_large_labs_agenda_comes_from_another_process_and_outlives_it(gauges, monkeypatch):
-    monkeypatch.setattr(agenda_keeper, "PARALLEL_FROM", 1)
-    monkeypatch.setattr(open_items.InstrumentReader, "__call__", None)  # here, and not in the other process
+    monkeypatch.setattr(large_labs, "LARGE_FROM", 1)
     keeper = agenda_keeper.AgendaKeeper(gauges.root)
+    monkeypatch.setattr(open_items.InstrumentReader, "__call__", None)  # here, and not in the other process
     gauges.edit("instruments/digital-11.yaml", retired=date(2025, 1, 1))
     assert doubted(keeper.read()) == ["first"]
 

@@ -4,10 +4,14 @@ import io
 import json
 import re
 import shutil
+import threading
 
 import pypdf
 import pytest
 
+from poverka.actions import approve, examination, queue
+from poverka.desk import large_labs
+from poverka.desk.requests import review, syncing
 from tests.actions.gauges import DAY, gauge
 from tests.actions.team import stage
 from tests.desk.reviewing import FIRST, HEAD, SECOND, SharedLab, buttons, start_lab, words
@@ -129,6 +133,42 @@ def test_only_plain_requests_are_approved_together(shared):
 
     shared.head.post("/review/together", ticked=plain, password=PASSWORD)
     assert [stage(shared.lab, folder)[0] for folder in (a, b, c, d)] == ["issued", "issued", "waiting", "waiting"]
+
+
+def test_the_list_does_not_wait_for_a_silent_server(tmp_path, monkeypatch):
+    lab = start_lab(tmp_path)
+    lab.git("clone", "--bare", ".", tmp_path / "server.git")
+    lab.git("remote", "add", "origin", tmp_path / "server.git")
+    shared = SharedLab(lab)
+    shared.verify(FIRST, {"a": 0.012})
+    shared.first.send("a")
+    answers = threading.Event()
+    monkeypatch.setattr(syncing, "sync", lambda clone: (answers.wait(30), None))
+    monkeypatch.setattr(review, "_PATIENCE_WITH_SERVER", 0)
+    listed = shared.head.text("/review/list")
+    answers.set()
+    assert "has not answered yet" in listed
+    assert "00a" in listed
+
+
+def test_in_a_large_lab_another_process_judges_and_prints_requests(tmp_path, monkeypatch):
+    monkeypatch.setattr(large_labs, "LARGE_FROM", 1)
+    shared = SharedLab(start_lab(tmp_path))
+    a, b = shared.verify(FIRST, {"a": 0.006, "b": 0.012})
+    shared.first.press("/matters", "Send for review")
+    assert len(shared.head.open("/review/list").xpath("//input[@name='ticked']")) == 2
+    for module in (queue, examination, approve):
+        monkeypatch.setattr(module, "trial_checkout", None)  # here, and not in the other process
+
+    page = shared.head.request("00a")
+    assert "0,406" in words(page)
+    certificate = shared.head.client.get(page.xpath("//a[contains(., 'Certificate (PDF)')]/@href")[0]).data
+    assert certificate.startswith(b"%PDF")
+    shared.head.press(page, "Approve", password=PASSWORD)
+    plain = shared.head.open("/review/list").xpath("//input[@name='ticked']/@value")
+    shared.head.post("/review/together", ticked=plain, password=PASSWORD)
+    assert [stage(shared.lab, folder)[0] for folder in (a, b)] == ["issued", "issued"]
+    shared.head.client.application.extensions["desk"].stop()
 
 
 def test_nobody_approves_their_own_session_card_or_annulment(shared):

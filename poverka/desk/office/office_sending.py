@@ -4,18 +4,13 @@ The entries are on disk first, and go with whatever is sent next. So a step wait
 exchange goes on after the step has answered.
 """
 
-import threading
-from concurrent.futures import Future
-from contextvars import copy_context
 from enum import Enum, auto
 
 from poverka import git
-from poverka.actions.sync import sync
-from poverka.desk.state import Desk, Tone, desk
+from poverka.desk.requests.syncing import has_server, sync_within
+from poverka.desk.state import Tone, desk
 from poverka.files.problems import LabError
-from poverka.git.main_line import remote_of
 from poverka.metrology.text import _
-from poverka.sending.clone import Clone
 
 # How long a step waits for the server, in seconds.
 _PATIENCE = 1.5
@@ -44,46 +39,19 @@ def exchange_journal_to_the_end() -> None:
 
 def ask_for_others_exports() -> None:
     """Before an export: learn what other computers have exported, or warn that it is not known."""
-    if _has_server() and _exchange_within(_PATIENCE_BEFORE_EXPORT) is not _Outcome.DONE:
+    if has_server() and _exchange_within(_PATIENCE_BEFORE_EXPORT) is not _Outcome.DONE:
         message = _("The lab's server did not answer. Make sure that nobody has exported these on another computer.")
         desk().tell(Tone.WARN, message)
 
 
-def _has_server() -> bool:
-    return remote_of(desk().root) is not None
-
-
 def _exchange_within(seconds: float | None) -> _Outcome:
-    """Begin an exchange, and wait so long for it. With no server it is short, and is always waited for."""
-    running = desk()
-    if git.head_commit(running.root) is None:  # there is no main line yet
+    if git.head_commit(desk().root) is None:  # there is no main line yet
         return _Outcome.DONE
-    running.turns.end()
     try:
-        return _begin_exchange(running).result(seconds if _has_server() else None)
-    except TimeoutError:
-        return _Outcome.UNDER_WAY
-
-
-def _begin_exchange(running: Desk) -> Future[_Outcome]:
-    """Its thread commits in the name of the person who asked, and does not keep the desk from closing."""
-    outcome: Future[_Outcome] = Future()
-
-    def run() -> None:
-        try:
-            outcome.set_result(_exchange(running))
-        except Exception as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=copy_context().run, args=(run,), daemon=True).start()
-    return outcome
-
-
-def _exchange(running: Desk) -> _Outcome:
-    try:
-        with running.turns.working_with_git():
-            synced, _branches = sync(Clone(running.root))
+        synced = sync_within(seconds)
     except LabError:
         return _Outcome.FAILED
+    if synced is None:
+        return _Outcome.UNDER_WAY
     is_refused = any(notice.code == "push" for notice in synced.notices)
     return _Outcome.FAILED if is_refused else _Outcome.DONE

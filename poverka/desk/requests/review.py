@@ -14,12 +14,13 @@ from poverka.actions.examination import Examination, examine, file_of, printed
 from poverka.actions.own_work import OwnWork
 from poverka.actions.queue import Entry, Queue, approve_plain
 from poverka.actions.return_request import return_request
-from poverka.actions.sync import bring_in, sync
+from poverka.actions.sync import bring_in
 from poverka.desk.access import Role, allow
 from poverka.desk.pages import download, fragment, page, sentences, show_pdf, telling_refusal
 from poverka.desk.requests import sending
 from poverka.desk.requests.owners import all_accounts
 from poverka.desk.requests.signing import Signing, keys_here, signing_by, signing_key
+from poverka.desk.requests.syncing import sync_within
 from poverka.desk.state import Tone, desk
 from poverka.desk.titles import name_of
 from poverka.desk.turns import takes_own_turn
@@ -31,6 +32,7 @@ from poverka.verification.reviewers import Reviewers
 
 blueprint = Blueprint("review", __name__, url_prefix="/review")
 
+_PATIENCE_WITH_SERVER = 8.0  # s
 _PHOTO_SUFFIXES = (".jpg", ".jpeg", ".png")
 _GONE = _("This request no longer waits: it was decided or withdrawn meanwhile.")
 
@@ -70,7 +72,7 @@ class _Reader:
             self._own_work = OwnWork(clone, self.signing.reviewer, reviewers, settings_on_main_line(clone))
 
     def entries(self) -> list[Entry]:
-        return _queue().entries(self.clone, date.today())
+        return _queue().entries(self.clone, date.today(), desk().process_for_review())
 
     def row_of(self, entry: Entry) -> _Row:
         obstacles = reopened_here(self.clone, entry.request)
@@ -107,8 +109,9 @@ def waiting_list() -> ResponseReturnValue:
     """What waits. A lab's server is asked first; if it does not answer, this is what was last known."""
     problems: list[Problem] = []
     if Clone(desk().root).has_work_to_bring_in:
-        with collected(problems), sending.with_server():
-            sync(Clone(desk().root))
+        with collected(problems):
+            if sync_within(_PATIENCE_WITH_SERVER) is None:
+                raise refusal("busy", "", _("the lab's server has not answered yet. Open this page again in a minute"))
     reader = _Reader()
     return fragment(
         "queue_list.html",
@@ -148,7 +151,8 @@ def approve_together() -> ResponseReturnValue:
             return sending.ask_who_is_sending()
         key = signing_key()
         with sending.with_server():
-            approved = approve_plain(Clone(desk().root), _queue(), shown, key, datetime.now().astimezone())
+            now = datetime.now().astimezone()
+            approved = approve_plain(Clone(desk().root), _queue(), shown, key, now, desk().process_for_review())
         _tell_approved(approved)
     still_waiting = {waiting.digest for waiting in _queue().requests(Clone(desk().root))}
     return redirect(url_for("review.queue", ticked=sorted(still_waiting.intersection(shown.values()))))
@@ -167,7 +171,7 @@ def show() -> ResponseReturnValue:
         desk().tell(Tone.WARN, _GONE)
         return redirect(url_for("review.queue"))
     try:
-        examination = examine(reader.clone, entry.request, date.today())
+        examination = desk().process_for_review().run(examine, reader.clone, entry.request, date.today())
     except LabError as error:  # it can still be returned
         examination = Examination([], [], error.problems, [], [], None, [])
     row = reader.row_of(entry)
@@ -201,7 +205,7 @@ def _request_as_shown() -> tuple[Clone, OpenRequest]:
 def pdf(document: str) -> ResponseReturnValue:
     clone, waiting = _request_as_shown()
     keys = [session.key for session in waiting.sessions if str(session.key) == request.args.get("session")]
-    data = printed(clone, waiting, keys[0], document) if keys else None
+    data = desk().process_for_review().run(printed, clone, waiting, keys[0], document) if keys else None
     if data is None:
         abort(404)
     return show_pdf(f"{keys[0].instrument}-{keys[0].session}-{document}.pdf", data)
@@ -230,7 +234,8 @@ def approve_one() -> ResponseReturnValue:
             return sending.ask_who_is_sending()
         key = signing_key()
         with sending.with_server():
-            approved = approve(Clone(desk().root), [name], key, datetime.now().astimezone(), shown)
+            now = datetime.now().astimezone()
+            approved = approve(Clone(desk().root), [name], key, now, shown, desk().process_for_review())
         _tell_approved(approved)
         if not approved.rejections:
             return redirect(url_for("review.queue"))
