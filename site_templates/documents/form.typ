@@ -121,7 +121,8 @@
     }
     let next = blocks.slice(index + 1, calc.min(index + 3, blocks.len()))
     let sticky = printed.kind == "heading" or next.any(later => later.kind == "signature")
-    let is-long = printed.kind == "facts" or printed.at("rows", default: ()).len() > 16
-    block(width: 100%, above: 2.5mm, below: 2.5mm, sticky: sticky, breakable: is-long, form-block(printed))
+    let is-short-table = printed.kind == "table" and printed.rows.len() <= 16
+    let breakable = not is-short-table and printed.kind != "signature"
+    block(width: 100%, above: 2.5mm, below: 2.5mm, sticky: sticky, breakable: breakable, form-block(printed))
   }
 }

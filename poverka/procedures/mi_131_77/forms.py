@@ -74,8 +74,9 @@ def _record(table: str, runs: tuple[int, ...]) -> Section:
         Found(f"{table}.leads"),
         "=",
         Found(f"{table}.r0"),
-        ".",
-        align="centre",
+        Spelt(", where", ", где"),
+        Math(r"R_{\text{п.п}}"),
+        Spelt("is the resistance of the leads.", "— сопротивление подводящих проводов."),
     )
     sheet = f"{table}_record"
     heading = Heading(title, Found(f"{table}.series"), align="centre")

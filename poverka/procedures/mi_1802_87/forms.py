@@ -104,6 +104,16 @@ _SECOND_PAGE = (
     Heading(Spelt("2. Basic error", "2. Определение основной погрешности")),
     FormTable("errors", _ERROR_COLUMNS),
     Line(
+        Math("P_s"),
+        Spelt("is the reading,", "— отсчёт по шкале,"),
+        Math("P_t"),
+        Spelt("the temperature correction,", "— температурная поправка,"),
+        Math("S"),
+        Spelt("the scale correction, and", "— поправка шкалы,"),
+        Math(r"P_{\text{б}}"),
+        Spelt("their sum.", "— их сумма."),
+    ),
+    Line(
         Spelt("Conclusions:", "Выводы:"),
         Blank(
             Conclusion(fit=Spelt("fit", "годен"), unfit=Spelt("unfit", "не годен")),
@@ -139,7 +149,7 @@ _BACK = (
     Insert.OTHER_RESULTS,
     Line(
         Math("P_s"),
-        Spelt("is the barometer's reading, and", "— показание барометра,"),
+        Spelt("is the barometer's reading, and", "— отсчёт по шкале барометра,"),
         Math("t"),
         Spelt("its temperature in °C.", "— его температура, °C."),
     ),
