@@ -144,7 +144,7 @@ def _columns_with_varying_limits(result: Result, table: Table) -> list[Column]:
     varying = []
     for sheet in result.findings.sheets:
         if sheet.shows == table.name:
-            varying += [column for column in sheet.columns if _has_varying_limits(column)]
+            varying += [column for column in sheet.visible_columns if _has_varying_limits(column)]
     return varying
 
 

@@ -115,10 +115,10 @@ def has_cell_over_limit(cells: Sequence[Cell]) -> bool:
 def _columns_to_print(sheet: Sheet) -> list[Column]:
     """The columns that hold anything, each followed by its uncertainty. All of them, if none holds anything."""
     columns = []
-    for column in sheet.columns:
+    for column in sheet.visible_columns:
         if any(map(is_filled, column.cells)):
             columns += [column, *_uncertainty_columns(column)]
-    return columns or sheet.columns
+    return columns or sheet.visible_columns
 
 
 def _uncertainty_columns(column: Column) -> list[Column]:

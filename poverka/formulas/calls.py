@@ -146,7 +146,8 @@ def _fault_of_number_cell(cell: LookupCell, argument: Node, argument_text: str) 
 
 def check_function(rules: OperandRules, call: Node, fit: FitType | None) -> Type:
     """A call of a function with a fixed list of parameters: a built-in one, or the polynomial of `fit`."""
-    if not _require_argument_count(rules, call):
+    has_parameters = fit is None and call.text in PARAMETERS  # a fit takes one figure, and so does an empty mean()
+    if not _require_argument_count(rules, call, PARAMETERS[call.text] if has_parameters else ("x",)):
         return UNKNOWN
     if fit is not None:
         return _check_polynomial(rules, call, fit)
@@ -163,12 +164,13 @@ def check_function(rules: OperandRules, call: Node, fit: FitType | None) -> Type
             return replace(first, covered=False)
         case "interpolate" | "band":
             return _check_table_function(rules, call)
+        case "match":
+            return _check_match(rules, call)
         case _:
             return _check_function_of_numbers(rules, call)
 
 
-def _require_argument_count(rules: OperandRules, call: Node) -> bool:
-    parameters = PARAMETERS.get(call.text, ("x",))
+def _require_argument_count(rules: OperandRules, call: Node, parameters: tuple[str, ...]) -> bool:
     count = len(call.parts)
     has_degrees_of_freedom = call.text in SOURCES and count == len(parameters) + 1
     if count == len(parameters) or has_degrees_of_freedom:
@@ -230,6 +232,21 @@ def _check_table_function(rules: OperandRules, call: Node) -> Type:
     rules.refuse_bare_percent(x, xs)
     uncertain = ys.type.uncertain if is_band else any_uncertain(call.parts)
     return replace(ys.type, shape=x.type.shape, uncertain=uncertain, covered=False, entered=False)
+
+
+def _check_match(rules: OperandRules, call: Node) -> Type:
+    """match(x, xs, ys). It looks for a number, a word or a flag, and picks one of `ys`, which may be of any kind."""
+    x, xs, ys = call.parts
+    if any(part.type.kind is Kind.UNKNOWN for part in call.parts):
+        return UNKNOWN
+    if not rules.require_columns([xs, ys]) or not rules.require_kind(xs.type.kind, [x]):
+        return UNKNOWN
+    rules.unify_shapes([xs, ys])
+    rules.unify_dimensions([x, xs])
+    rules.refuse_bare_percent(x, xs)
+    if x.inner.kind is NodeKind.WORD and xs.type.choices and x.inner.text not in xs.type.choices:
+        rules.report(x, messages.not_a_choice(x.inner.text, xs.type.choices))
+    return replace(ys.type, shape=x.type.shape, covered=False)
 
 
 def _check_function_of_numbers(rules: OperandRules, call: Node) -> Type:

@@ -103,6 +103,9 @@ def _special_call(node: Node, arguments: list[Value]) -> Value:
         case "steps":
             steps = apply_to_row(node, reductions.steps, None, [as_cell(argument) for argument in arguments])
             return steps if isinstance(steps, list) else [steps]
+        case "match":
+            x, xs, ys = arguments
+            return _match(node, x, as_column(xs), as_column(ys))
         case _:  # interpolate or band
             x, xs, ys = arguments
             return _read_from_table(node, x, as_column(xs), as_column(ys))
@@ -159,6 +162,15 @@ def _read_from_table(node: Node, x: Value, xs: list[Cell], ys: list[Cell]) -> Va
 
     table = reductions.Bands(points) if is_band else reductions.Interpolation(points)
     return apply(node, table.at, [x])
+
+
+def _match(node: Node, x: Value, xs: list[Cell], ys: list[Cell]) -> Value:
+    """match(x, xs, ys). It is empty while the table has no rows at all, as that of a standard that is not named."""
+    if fault := first_fault(xs):
+        return _in_every_row_of(x, fault)
+    if not xs:
+        return _in_every_row_of(x, None)
+    return apply(node, reductions.Matches(xs, ys).at, [x])
 
 
 def _in_every_row_of(value: Value, cell: Cell) -> Value:

@@ -55,9 +55,12 @@ PARAMETERS: dict[str, tuple[str, ...]] = {
     "if": ("c", "a", "b"),
     "interpolate": ("x", "xs", "ys"),
     "band": ("x", "xs", "ys"),
+    "match": ("x", "xs", "ys"),
     "steps": ("from", "to", "n"),
     "conformance": ("y", "low", "high"),
 }
 FUNCTIONS = (*REDUCTIONS, *PARAMETERS)
+# A file may have had a lookup or a fit of such a name before the function came, and there the file's own wins.
+ADDED_LATER = ("match",)
 
 NO_BOUND = "any"  # written for a bound that `conformance` does not have

@@ -1,6 +1,6 @@
 """The functions that work on many figures at once: reductions, reading from a table, and `steps`.
 
-`evaluation` hands them no fault, and no empty cell but the result of a band.
+`evaluation` hands them no fault, and no empty cell but in the table of a band or a match.
 """
 
 from bisect import bisect_left
@@ -163,6 +163,24 @@ class Bands:
         if position == len(self.points):
             raise Undefined(_("the figure is above the last band"))
         return self.points[position].y
+
+
+class Matches:
+    """A table in which a row is found by its exact number or word."""
+
+    def __init__(self, xs: Sequence[Cell], ys: Sequence[Cell]) -> None:
+        self.ys_by_key: dict[object, list[Cell]] = {}
+        for x, y in zip(xs, ys, strict=True):
+            self.ys_by_key.setdefault(key_of(x), []).append(y)
+
+    def at(self, x: Cell) -> Cell:
+        """The y of the one row that has x. It is undefined with none, and with two even if they agree."""
+        found = self.ys_by_key.get(key_of(x), [])
+        if not found:
+            raise Undefined(_("no row of the table that is searched has this value"))
+        if len(found) > 1:
+            raise Undefined(_("{count} rows of the table that is searched have this value", count=len(found)))
+        return found[0]
 
 
 def is_step_count(count: Decimal) -> bool:

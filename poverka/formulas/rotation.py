@@ -181,7 +181,7 @@ class RotationChecker:
         match call.text:
             case "sqrt":
                 return NEUTRAL.times(arguments[0], 0.5)
-            case "interpolate" | "band":
+            case "interpolate" | "band" | "match":
                 self._common(call, arguments[:2])
                 return arguments[2]
             case "conformance":

@@ -25,6 +25,13 @@ class SpecFault(NamedTuple):
     message: Text
 
 
+class ExpectedColumn(NamedTuple):
+    """The cells that an example expects in a column, each as it is written, and their line. None is an empty one."""
+
+    cells: tuple[str | None, ...]
+    line: int | None
+
+
 @dataclass(frozen=True)
 class Example:
     """A session that a procedure's file gives as a test of itself.
@@ -38,6 +45,7 @@ class Example:
         failed: The checks that must fail.
         values: The results that it must give, by name: each as it is written, and its line.
         scope: Its reduced scope, if it has one.
+        tables: The columns that it must give, by the table's name and then their own.
     """
 
     name: Words
@@ -48,6 +56,7 @@ class Example:
     failed: tuple[str, ...]
     values: Mapping[str, tuple[str | None, int | None]]
     scope: str = ""
+    tables: Mapping[str, Mapping[str, ExpectedColumn]] = field(default_factory=dict)
 
 
 class Simulation(NamedTuple):

@@ -194,6 +194,8 @@ class Column(NamedTuple):
         clause: Where the text defines it.
         reads: The columns of readings that a cell is computed from. The desk marks them where the cell is past its
             limit.
+        hidden: It is in JSON and in a seal, but on no form and no paper.
+        names_row: It is one of the columns that name a row. If none is, the first does.
     """
 
     key: str
@@ -210,6 +212,8 @@ class Column(NamedTuple):
     formula: str = ""
     clause: str = ""
     reads: tuple[str, ...] = ()
+    hidden: bool = False
+    names_row: bool = False
 
 
 def is_filled(cell: object) -> bool:
@@ -243,6 +247,11 @@ class Sheet:
         self.back = excerpt or name == "certificate"
         self.columns = [column._replace(cells=as_list(column.cells)) for column in columns]
         self.shows = shows
+
+    @property
+    def visible_columns(self) -> list[Column]:
+        """The columns that forms and papers show."""
+        return [column for column in self.columns if not column.hidden]
 
     def by_columns(self) -> dict[str, list[Any]]:
         """The cells as JSON, by their columns' keys."""

@@ -27,6 +27,7 @@ from poverka.metrology.results import Check, Value
 from poverka.metrology.text import Digits, Joined, Num, Symbol, Text, _
 from poverka.metrology.units import convert, convertible
 from poverka.metrology.vocabulary import using
+from poverka.verification.expected_cells import expected_cells
 from poverka.verification.facts import Facts, Standard
 from poverka.verification.issued import rejudge
 from poverka.verification.outcome import Result
@@ -204,6 +205,9 @@ def _disagreements(example: Example, result: Result) -> Iterator[_Fault]:
             expected, line = example.values[value.key]
             if not _agrees(expected, value):
                 yield _Fault(_other_value(expected, value), line)
+    for cell in expected_cells(example, result):
+        if not _agrees(cell.written, cell.computed):
+            yield _Fault(_other_value(cell.written, cell.computed), cell.line)
 
 
 def _fails_as_expected(example: Example, failed: list[Check]) -> bool:

@@ -47,16 +47,17 @@ def further_digits(result: Result, sealed: SealedResults) -> list[float]:
 
 
 def exported_columns(sheet: Sheet, result: Result) -> Sequence[Column]:
-    """A table on the certificate's back goes whole. Of any other, the columns with an uncertainty, after the first.
+    """A table on the certificate's back goes whole. Of any other, the columns with an uncertainty, after its key.
 
     A notice of unfitness has no back.
     """
     if sheet.back:
         return sheet.columns if result.good or result.is_calibration else []
-    with_uncertainty = [column for column in sheet.columns if column.uncertainty or column.spreads]
+    with_uncertainty = [column for column in sheet.visible_columns if column.uncertainty or column.spreads]
     if not with_uncertainty:
         return []
-    return [sheet.columns[0], *with_uncertainty]
+    naming = [column for column in sheet.visible_columns if column.names_row] or sheet.visible_columns[:1]
+    return [*naming, *with_uncertainty]
 
 
 def _of_spread(spread: Spread | None) -> list[float]:

@@ -74,7 +74,7 @@ def _rows_of_failed_checks(typed: TypedTable, result: Result) -> list[int]:
 def _shown_columns(typed: TypedTable, sheet: Sheet) -> list[Column]:
     """The sheet's columns that stand beside the grid: the computed ones, as far as there is room."""
     typed_names = [column.name for column in typed.table.columns]
-    computed = [column for column in sheet.columns if column.key not in typed_names]
+    computed = [column for column in sheet.visible_columns if column.key not in typed_names]
     limited = [column for column in computed if column.limits is not None]
     return limited if limited and len(computed) > _ROOM_FOR_COLUMNS else computed
 
@@ -82,8 +82,12 @@ def _shown_columns(typed: TypedTable, sheet: Sheet) -> list[Column]:
 def _rows_from_sheet(
     typed: TypedTable, readings: Rows, sheet: Sheet, columns: list[Column], language: str
 ) -> dict[int, RowFigures]:
-    """The figures in these `columns` of a sheet, for each row of the grid that the sheet has."""
-    printed = [printed_cells(column, language) for column in columns]
+    """The figures in these `columns` of a sheet, for each row of the grid that the sheet has.
+
+    A hidden column that has a limit shows no figure, but marks its row as the others do.
+    """
+    judged = [*columns, *(column for column in sheet.columns if column.hidden and column.limits is not None)]
+    printed = [printed_cells(column, language) for column in judged]
     point_column = typed.table.columns[0].name
     sheet_rows = _sheet_rows(sheet, point_column, as_list(readings[point_column]))
     rows = {}
@@ -91,7 +95,8 @@ def _rows_from_sheet(
         row = typed.row_at(line)
         if row is not None and sheet_row is not None:
             cells = [column_cells[sheet_row] for column_cells in printed]
-            rows[row] = _row_figures(typed, columns, cells, sheet_row)
+            rows[row] = _row_figures(typed, judged, cells, sheet_row)
+            rows[row]["cells"] = cells[: len(columns)]
     return rows
 
 

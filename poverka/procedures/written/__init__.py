@@ -2,16 +2,18 @@
 
 `compiler` is the way in. It takes a file through the first two steps once, and each session through the last two:
 
-1. Read. `sections` reads the YAML into the plain data of `model`, with the help of `entries`, `lookups` and
-   `certificate`; `examples` reads the examples. All take their values through `reader`, which collects the problems.
-   `own_units` is read before all else, and `clashes` refuses a name that is used twice.
+1. Read. `sections` reads the YAML into the plain data of `model`, with the help of `entries`, `tables`,
+   `each_row`, `lookups` and `certificate`; `examples` reads the examples. All take their values through `reader`,
+   which collects the problems. `own_units` is read before all else, and `clashes` refuses a name that is used twice.
 2. Link. `linking` checks every formula against the file's `names`, and puts the entries in the order in which they
    can be computed; `lint`, `turns` and `step_counts` refuse what is sound but hardly ever meant. Then `declaring`
    says what the procedure needs and checks, and `exhibits` what its reference page shows. `conventions` holds what
    follows from a column's name alone.
 3. Run. `run` computes every entry from a session's readings, `checks` judges them, and `budgets` works out the
-   uncertainties, of which `doubtful_budgets` finds those that are surely too small.
-4. Present. `presenting` makes the values and tables for documents, with `charts`, `equations` and `certified`.
+   uncertainties, of which `doubtful_budgets` finds those that are surely too small. `points` and `card_rows` see
+   that a table has the rows that it should, and `row_names` words a row.
+4. Present. `presenting` makes the values and tables for documents, with `charts`, `chart_axes`, `equations` and
+   `certified`.
 
 The language of the formulas themselves is in `poverka.formulas`.
 """

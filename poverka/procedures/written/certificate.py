@@ -3,16 +3,10 @@
 It names things from the other sections, so it is read after them.
 """
 
-from collections.abc import Mapping
-from typing import TypeVar
-
 from poverka.files import yamltree
-from poverka.files.problems import suggestion
-from poverka.formulas.messages import unknown_name
-from poverka.procedures.written.model import Entry, Excerpt
+from poverka.metrology.text import _
+from poverka.procedures.written.model import Excerpt
 from poverka.procedures.written.reader import Element, Reader
-
-Item = TypeVar("Item")
 
 _EXCERPT_KEYS = ("table", "columns", "one_row_per", "label")
 
@@ -21,8 +15,8 @@ def read_certificate(reader: Reader, section: Element) -> None:
     """Excerpts are listed under `tables`. The keys of one more, which comes first, may stand in the section itself."""
     written = reader.written
     filled = reader.check_keys(section, ("values", "fits", "tables", *_EXCERPT_KEYS))
-    values = _read_names(reader, section.at("values"), {value.name: value for value in written.values})
-    fits = _read_names(reader, section.at("fits"), written.fits)
+    values = reader.names(section.at("values"), {value.name: value for value in written.values})
+    fits = reader.names(section.at("fits"), written.fits)
     written.on_certificate = [value.name for value in values] + [fit.name for fit in fits]
 
     listed = [_as_mapping(item) for item in reader.items(section.at("tables"))]
@@ -43,29 +37,16 @@ def _as_mapping(item: Element) -> Element:
 
 
 def _read_excerpt(reader: Reader, item: Element) -> None:
-    """Add an excerpt to the procedure. Without `columns`, it has all those of its table."""
-    tables = _read_names(reader, item.at("table"), {table.name: table for table in reader.written.tables})
+    """Add an excerpt to the procedure. Without `columns`, it has all those of its table that are not hidden."""
+    tables = reader.names(item.at("table"), {table.name: table for table in reader.written.tables})
     if not tables:
         return
     table = tables[0]
 
-    columns_by_name: dict[str, Entry] = {}
-    for column in table.columns:
-        columns_by_name[column.name] = column
-        columns_by_name[column.key] = column
-    columns = _read_names(reader, item.at("columns"), columns_by_name)
-    one_row_per = _read_names(reader, item.at("one_row_per"), columns_by_name)
+    columns = reader.names(item.at("columns"), table.columns_by_name)
+    if hidden := [column.name for column in columns if column.hidden]:
+        message = _("the column {name} is hidden, so no paper shows it. Remove it from this list", name=hidden[0])
+        reader.report(item.at("columns"), message)
+    one_row_per = reader.names(item.at("one_row_per"), table.columns_by_name)
     label = reader.optional_words(item.at("label").reported_at(item.path))
-    reader.written.excerpts.append(Excerpt(table, label or table.label, columns or table.columns, one_row_per))
-
-
-def _read_names(reader: Reader, element: Element, by_name: Mapping[str, Item]) -> list[Item]:
-    """The things that a list of names stands for. A name that is not known is reported."""
-    named = []
-    for item in reader.items(element):
-        name = reader.text(item)
-        if name in by_name:
-            named.append(by_name[name])
-        else:
-            reader.report(item, unknown_name(name, suggestion(name, by_name)))
-    return named
+    reader.written.excerpts.append(Excerpt(table, label or table.label, columns or table.visible, one_row_per))

@@ -7,18 +7,12 @@ from poverka.formulas.tree import NodeKind
 from poverka.formulas.types import Sign
 from poverka.metrology.results import Chart, Series
 from poverka.metrology.text import _
+from poverka.procedures.written.chart_axes import Axis, axes
 from poverka.procedures.written.checks import JudgedRow, Limits
 from poverka.procedures.written.model import Check, Entry, Spreads, Table
 from poverka.procedures.written.run import Run
 
 _MOST_PLOTTED = 500  # rows; a longer table gets no chart
-
-
-class _Axis(NamedTuple):
-    """The horizontal axis, and where some rows of a table stand on it."""
-
-    title: tuple[object, str]  # its label and unit
-    xs: list[float]
 
 
 class _Band(NamedTuple):
@@ -32,16 +26,13 @@ def draw_charts(run: Run, judged: Mapping[Check, Sequence[JudgedRow]], spreads: 
     """A chart for each tolerance on a column; then one for each column whose uncertainty none of those shows."""
     charts = []
     for check, rows in judged.items():
-        if chart := _tolerance_chart(run, check, rows, spreads):
-            charts.append(chart)
+        charts += _tolerance_charts(run, check, rows, spreads)
 
     labels_with_bars = _labels_with_error_bars(charts)
     for table in run.written.tables:
-        for column in table.columns:
-            if column.key not in spreads or column.label in labels_with_bars:
-                continue
-            if chart := _uncertainty_chart(run, table, column, spreads):
-                charts.append(chart)
+        for column in table.visible:
+            if column.key in spreads and column.label not in labels_with_bars:
+                charts += _uncertainty_charts(run, table, column, spreads)
     return charts
 
 
@@ -54,30 +45,21 @@ def _labels_with_error_bars(charts: Sequence[Chart]) -> set[object]:
     return labels
 
 
-def _axis(run: Run, table: Table, rows: Sequence[int]) -> _Axis:
-    """The table's first column, if it holds numbers that differ; or else the rows' numbers."""
-    first = table.typed[0]
-    cells = run.column(first)
-    shown = [run.shown(cells[row], first.unit) for row in rows]
-    xs = [x for x in shown if isinstance(x, float)]
-    if len(xs) == len(rows) and len(set(xs)) > 1:
-        return _Axis((first.label, run.unit(first.unit)), xs)
-    return _Axis((_("Row"), ""), [float(row + 1) for row in rows])
-
-
-def _tolerance_chart(run: Run, check: Check, judged: Sequence[JudgedRow], spreads: Spreads) -> Chart | None:
-    """What a tolerance judged, row by row, inside its limits. None unless it judged a table's column."""
+def _tolerance_charts(run: Run, check: Check, judged: Sequence[JudgedRow], spreads: Spreads) -> list[Chart]:
+    """What a tolerance judged, row by row, inside its limits. There are none unless it judged a table's column."""
     table = run.written.every_table.get(check.subject.type.shape or "")
     if not check.is_tolerance or table is None or len(judged) > _MOST_PLOTTED:
-        return None
+        return []
+    by_row = {judged_row.row or 0: judged_row for judged_row in judged}  # only a single value has no row
+    return [_tolerance_chart(run, check, axis, by_row, spreads) for axis in axes(run, table, list(by_row))]
 
-    axis = _axis(run, table, _row_indexes(judged))
-    left_to_right = sorted(range(len(judged)), key=lambda position: axis.xs[position])
-    xs = [axis.xs[position] for position in left_to_right]
-    judged = [judged[position] for position in left_to_right]
 
-    rows = _row_indexes(judged)
-    columns = _plotted_columns(run, check, table)
+def _tolerance_chart(run: Run, check: Check, axis: Axis, by_row: Mapping[int, JudgedRow], spreads: Spreads) -> Chart:
+    rows = axis.left_to_right
+    xs = [axis.xs[row] for row in rows]
+    judged = [by_row[row] for row in rows]
+
+    columns = _plotted_columns(run, check)
     curves = [_curve_of_column(run, column, xs, rows, check.unit, spreads) for column in columns]
     if not curves:
         curves = [_curve_of_value(run, check, xs, judged)]
@@ -87,7 +69,7 @@ def _tolerance_chart(run: Run, check: Check, judged: Sequence[JudgedRow], spread
     if check.has_guard:
         acceptance = _band(run, check, curves, _("Acceptance limit"), [row.acceptance_limits for row in judged])
     return Chart(
-        title=check.label,
+        title=axis.caption(check.label),
         x=axis.title,
         y=(check.label, run.unit(check.unit)),
         series=tuple(curves),
@@ -97,16 +79,11 @@ def _tolerance_chart(run: Run, check: Check, judged: Sequence[JudgedRow], spread
     )
 
 
-def _row_indexes(judged: Sequence[JudgedRow]) -> list[int]:
-    """Where these rows stand in their table. Only a single value has no row, and that is never drawn."""
-    return [row.row or 0 for row in judged]
-
-
 def _value_is_one_name(check: Check) -> bool:
     return check.subject.root.kind is NodeKind.NAME
 
 
-def _plotted_columns(run: Run, check: Check, table: Table) -> list[Entry]:
+def _plotted_columns(run: Run, check: Check) -> list[Entry]:
     """The columns that can be drawn, with their own signs and labels, in place of the check's value.
 
     A `limit` on max(abs(up), abs(down)) is drawn as the two curves `up` and `down`, between ± the limit.
@@ -114,7 +91,8 @@ def _plotted_columns(run: Run, check: Check, table: Table) -> list[Entry]:
     if not (check.judges_size or _value_is_one_name(check)):
         return []
     entries = [run.written.entries.get(key) for key in check.judged_keys]
-    return [entry for entry in entries if entry and entry.table == table.key]
+    columns = [entry for entry in entries if entry and entry.table == check.subject.type.shape]
+    return [] if any(column.hidden for column in columns) else columns
 
 
 def _curve_of_value(run: Run, check: Check, xs: list[float], judged: Sequence[JudgedRow]) -> Series:
@@ -171,20 +149,21 @@ def _with_gaps_filled(ends: Sequence[float | None], filler: float) -> list[float
     return [filler if end is None else end for end in ends]
 
 
-def _uncertainty_chart(run: Run, table: Table, column: Entry, spreads: Spreads) -> Chart | None:
-    """A column with its expanded uncertainty as error bars. None if it has too few filled rows, or too many."""
+def _uncertainty_charts(run: Run, table: Table, column: Entry, spreads: Spreads) -> list[Chart]:
+    """A column with its expanded uncertainty as error bars, unless it has too few filled rows, or too many."""
     bars_by_row = {}
     for row, spread in enumerate(spreads[column.key]):
         if spread:
             bars_by_row[row] = spread.expanded
     if not 1 < len(bars_by_row) <= _MOST_PLOTTED:
-        return None
+        return []
+    return [_uncertainty_chart(run, column, axis, bars_by_row) for axis in axes(run, table, list(bars_by_row))]
 
-    rows = list(bars_by_row)
-    axis = _axis(run, table, rows)
+
+def _uncertainty_chart(run: Run, column: Entry, axis: Axis, bars_by_row: Mapping[int, float]) -> Chart:
     cells = run.column(column)
-    ys = [run.in_unit(cells[row], column.unit) for row in rows]
-    points = sorted(zip(axis.xs, ys, bars_by_row.values(), strict=True))
+    points = sorted((x, run.in_unit(cells[row], column.unit), bars_by_row[row]) for row, x in axis.xs.items())
     sorted_xs, sorted_ys, bars = zip(*points, strict=True)
     series = Series(column.label, x=list(sorted_xs), y=list(sorted_ys), bars=list(bars))
-    return Chart(title=column.label, x=axis.title, y=(column.label, run.unit(column.unit)), series=(series,))
+    y_title = (column.label, run.unit(column.unit))
+    return Chart(title=axis.caption(column.label), x=axis.title, y=y_title, series=(series,))

@@ -15,9 +15,10 @@ from poverka.formulas.cells import Cell, Figure, Value, as_figure, estimate
 from poverka.formulas.columns import cell_in_row, count_rows
 from poverka.metrology import results
 from poverka.metrology.declarations import Rule
-from poverka.metrology.inputs import Inputs, Missing, Place
+from poverka.metrology.inputs import Inputs, Missing, Place, Rows
 from poverka.metrology.rounding import decimals_for, decimals_of
 from poverka.metrology.text import Text, _
+from poverka.procedures.written.card_rows import check_rows_of_card
 from poverka.procedures.written.model import Check, CheckKey, Entry, Formula, Named, Table
 from poverka.procedures.written.points import check_points
 from poverka.procedures.written.run import Run
@@ -129,14 +130,17 @@ class Judge:
             self.run.findings.missing.append(Missing(Place(section, item.name)))
         return applies
 
-    def _judge_table(self, table: Table, entered: Collection[str]) -> None:
+    def _judge_table(self, table: Table, entered: Mapping[str, Rows]) -> None:
         applies = self._require("table", table, entered)
         if table.name not in entered:
             return
         if table.when and applies is False:
             message = _("this table is not asked for, as “{formula}” does not hold. Remove it", formula=table.when.text)
             self.run.findings.missing.append(Missing(Place("table", table.name), message))
-        elif applies and table.points_required:
+            return
+        if table.each:
+            check_rows_of_card(self.run, table, entered[table.name])
+        if applies and table.points_required:
             check_points(self.run, table)
 
     def _require_tolerance(self, applying: Sequence[Check]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from poverka.formulas.functions import FUNCTIONS
+from poverka.formulas.functions import ADDED_LATER, FUNCTIONS
 from poverka.metrology.text import _
 from poverka.procedures.written.model import ADVICE, TOLERANCE, Entry, Named, Section, Table
 from poverka.procedures.written.reader import Reader
@@ -31,7 +31,7 @@ def refuse_clashes(reader: Reader) -> None:
     _claim_names(reader, [*card_tables, *written.tables, *fits, *written.roles], reserved=_BUILT_IN_PREFIXES)
 
     # What is called.
-    _claim_names(reader, [*written.lookups, *fits], reserved=FUNCTIONS)
+    _claim_names(reader, [*written.lookups, *fits], reserved=set(FUNCTIONS).difference(ADDED_LATER))
 
     # What a report lists by its own name.
     named_checks = [check for check in written.checks if check.kind in (TOLERANCE, ADVICE)]

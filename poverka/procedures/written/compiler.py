@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 from decimal import localcontext
-from functools import lru_cache, partial
+from functools import lru_cache
 
 from poverka.files.problems import LabError, Problem, abridged
 from poverka.files.yamltree import parse_yaml
 from poverka.formulas import numbers
 from poverka.formulas.sampling import Sampler
-from poverka.metrology.declarations import Rule, Scope, unit_in
+from poverka.metrology.declarations import FieldValues, Rule, Scope, unit_in
 from poverka.metrology.findings import Findings
 from poverka.metrology.inputs import Inputs
 from poverka.metrology.procedure import Example, Procedure, Simulation
-from poverka.metrology.text import Words, _
+from poverka.metrology.text import Text, Words, _
 from poverka.metrology.vocabulary import using
 from poverka.procedures.written import declaring, step_counts
+from poverka.procedures.written.card_rows import EVERY_ROW_RULE, repeated_row
 from poverka.procedures.written.checks import Judge
 from poverka.procedures.written.examples import read_examples
 from poverka.procedures.written.exhibits import captioned_formulas, exhibits
@@ -101,13 +102,19 @@ class _Compiled:
             unit_of=self.unit_of,
             exhibits=tuple(exhibits(written, examples)),
             simulate=self.simulate,
-            validate_spec=remembered(partial(step_counts.fault_of_card, written, self.counts_left_to_card)),
+            validate_spec=remembered(self._fault_of_card),
         )
+
+    def _fault_of_card(self, spec: FieldValues) -> tuple[str, Text] | None:
+        bad_count = step_counts.fault_of_card(self.written, self.counts_left_to_card, spec)
+        return bad_count or repeated_row(self.written, spec)
 
     def _all_rules(self) -> tuple[Rule, ...]:
         rules = list(self.rules.values())
         if any(table.points_required for table in self.written.tables):
             rules.append(POINTS_RULE)
+        if any(table.each and not table.points_required for table in self.written.tables):
+            rules.append(EVERY_ROW_RULE)
         return tuple(rules)
 
     def _notes(self) -> tuple[Words, ...]:

@@ -1,4 +1,4 @@
-"""What a procedure's file has no key for, and says by its names: a column's stroke, and a result's source readings.
+"""What a procedure's file says by its names: the stroke of a column that has no `stroke`, and a result's readings.
 
 A built-in procedure declares both, as `Field.stroke` and `Column.reads`. They guide the typing of readings and the
 marking of cells, and never change a result.
@@ -28,11 +28,11 @@ _RISING_WORDS = re.compile(
 
 
 def with_strokes_from_names(table: Table, point_columns: int) -> Table:
-    """A table with the stroke that each column's name or label tells. Its first `point_columns` are no readings.
+    """A table in which each column has its stroke, or else its name's. The first `point_columns` are no readings.
 
     A numbered falling column among its readings, such as down1, means that the strokes come in cycles.
     """
-    columns = tuple(replace(column, stroke=_stroke_from_name(column)) for column in table.columns)
+    columns = tuple(replace(column, stroke=column.stroke or _stroke_from_name(column)) for column in table.columns)
     readings = [column for column in columns[point_columns:] if column.required or column.sparse]
     falling = [column for column in readings or columns if column.stroke is Stroke.FALLING]
     return replace(table, columns=columns, cycles=any(column.name[-1].isdigit() for column in falling))
@@ -47,13 +47,24 @@ def _stroke_from_name(column: Field) -> Stroke | None:
     return None
 
 
+def _keys_through_hidden(table: model.Table, entry: model.Entry) -> set[str]:
+    """What an entry's formula names, and what the hidden columns among those name in their turn."""
+    keys = set(entry.formula.keys_used) if entry.formula else set()
+    waiting = [column for column in table.columns if column.hidden]
+    while reached := [column for column in waiting if column.key in keys]:
+        for column in reached:
+            waiting.remove(column)
+            keys |= column.formula.keys_used if column.formula else set()
+    return keys
+
+
 def source_readings(table: model.Table, entry: model.Entry) -> tuple[str, ...]:
     """The names of the typed columns that a column is computed from.
 
     They are those that its formula names. If it names no reading but the points, they are those that the column's
     own name points to: error_up reads the columns up and pressure_up.
     """
-    keys_used = entry.formula.keys_used if entry.formula else set()
+    keys_used = _keys_through_hidden(table, entry)
     readings = table.typed[max(1, table.point_columns) :]
     if any(column.key in keys_used for column in readings):
         return tuple(column.name for column in table.typed if column.key in keys_used)

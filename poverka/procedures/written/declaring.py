@@ -51,7 +51,7 @@ def declare_table(written: WrittenProcedure, table: Table) -> declarations.Table
         columns=tuple(declare_field(written, column) for column in table.typed),
         required=_requirement(written, table),
         least_rows=1,
-        points=remembered(partial(_points_on_form, written, table)) if table.points else None,
+        points=remembered(partial(_points_on_form, written, table)) if table.points or table.each else None,
     )
     return with_strokes_from_names(declared, table.point_columns)
 

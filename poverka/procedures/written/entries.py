@@ -1,6 +1,6 @@
-"""Reads what formulas can name: fields, which are typed in; results, which are computed; and tables of both.
+"""Reads what formulas can name: fields, which are typed in; and results, which are computed.
 
-Each `read_…` also enters what it has read in the procedure's index of entries or of tables. Of two with one key the
+Each `read_…` also enters what it has read in the procedure's index of entries. Of two with one key the
 first stays there, and `clashes` reports the second.
 """
 
@@ -13,8 +13,8 @@ from poverka.formulas.dimensions import of_unit
 from poverka.formulas.known import Coverage
 from poverka.formulas.tree import Node, NodeKind
 from poverka.lab.scalars import FLAGS
-from poverka.metrology.declarations import Field, FieldKind
-from poverka.metrology.text import _, say
+from poverka.metrology.declarations import Field, FieldKind, Stroke
+from poverka.metrology.text import _
 from poverka.metrology.units import convert, convertible
 from poverka.procedures.written.model import (
     ANY_UNIT,
@@ -23,7 +23,6 @@ from poverka.procedures.written.model import (
     Entry,
     Formula,
     Section,
-    Table,
     is_chosen,
 )
 from poverka.procedures.written.reader import COMMON_KEYS, Amount, Element, Reader, parse_amount
@@ -34,17 +33,18 @@ _FIELD_KEYS = (*COMMON_KEYS, "unit", "choices", "type", "default", "optional", "
 _MORE_FIELD_KEYS: dict[Section, Collection[str]] = {
     Section.OBSERVATIONS: ("when",),
     Section.CONDITIONS: ("when", "from", "to"),
+    Section.TABLES: ("stroke", "hidden"),  # `hidden` is known only to be refused in words of its own
 }
 _RESULT_KEYS = (*COMMON_KEYS, "formula", "unit", "decimals", "coverage")
-_CARD_TABLE_KEYS = (*COMMON_KEYS, "columns", "optional")
-_SESSION_TABLE_KEYS = (*_CARD_TABLE_KEYS, "points", "points_required", "points_on_marks", "when")
+_STROKE_WORDS = {"up": ("прямой",), "down": ("обратный",)}
+_STROKES = {"up": Stroke.RISING, "down": Stroke.FALLING}
 _FIELD_TYPES: dict[FieldKind, tuple[str, ...]] = {"number": (), "text": (), "flag": ()}
 _MOST_DECIMALS = 18
 
 _CHOICES_MUST_BE_NUMBERS = _("a field with a unit has numbers for its choices. Correct them, or remove the unit")
 
 
-def _register(reader: Reader, entry: Entry) -> Entry:
+def register(reader: Reader, entry: Entry) -> Entry:
     reader.written.entries.setdefault(entry.key, entry)
     return entry
 
@@ -68,7 +68,7 @@ def read_unit_field(reader: Reader, item: Element) -> Entry:
         default=default,
         vocabulary=reader.written.vocabulary,
     )
-    return _register(reader, Entry(**common, key=item.name, section=Section.SPEC, unit=like, field=field))
+    return register(reader, Entry(**common, key=item.name, section=Section.SPEC, unit=like, field=field))
 
 
 def _read_fixed_unit(reader: Reader, element: Element) -> str:
@@ -87,7 +87,7 @@ def read_field(
     common = reader.common(item, built_in.label if built_in else None)
     unit = _read_unit_of_field(reader, item, built_in)
     kind, choices = _read_kind_and_choices(reader, item, unit, section)
-    default = _read_value_of_field(reader, item.at("default"), kind, choices, unit)
+    default = read_value_of_field(reader, item.at("default"), kind, choices, unit)
     required = not (common["optional"] or default)
     field = Field(
         item.name,
@@ -103,12 +103,13 @@ def read_field(
         digits=TYPED_DIGITS,
         default=str(item.at("default").value or ""),
         vocabulary=reader.written.vocabulary,
+        stroke=_STROKES.get(reader.choice(item.at("stroke"), _STROKE_WORDS, default="")),
     )
     entry = Entry(**common, key=key, section=section, table=table, unit=unit, field=field, formula=default)
     if section is Section.CONDITIONS:
         entry.low = reader.formula(item.at("from"), unit)
         entry.high = reader.formula(item.at("to"), unit)
-    return _register(reader, entry)
+    return register(reader, entry)
 
 
 def _has_dimension(unit: str) -> bool:
@@ -183,7 +184,7 @@ def _numeric_choices(reader: Reader, element: Element, amounts: list[Amount], un
     return dict.fromkeys(numbers, ())
 
 
-def _read_value_of_field(
+def read_value_of_field(
     reader: Reader, element: Element, kind: FieldKind, choices: Choices, unit: str
 ) -> Formula | None:
     """A value that the procedure gives a field: its default, or a prescribed point.
@@ -215,7 +216,7 @@ def _read_headings(reader: Reader, element: Element) -> tuple[str, ...]:
 
 def read_result(reader: Reader, item: Element, key: str, section: Section, table: str | None = None) -> Entry:
     """A value or a column that has a formula, and that other formulas name by `key`."""
-    reader.check_keys(item, _RESULT_KEYS, required=("formula",))
+    reader.check_keys(item, (*_RESULT_KEYS, "hidden") if table else _RESULT_KEYS, required=("formula",))
     unit = reader.unit(item.at("unit"))
     entry = Entry(
         **reader.common(item),
@@ -226,8 +227,9 @@ def read_result(reader: Reader, item: Element, key: str, section: Section, table
         formula=reader.formula(item.at("formula"), unit),
         decimals=reader.whole_number(item.at("decimals"), _MOST_DECIMALS),
         coverage=_read_coverage(reader, item.at("coverage")),
+        hidden=reader.flag(item.at("hidden")),
     )
-    return _register(reader, entry)
+    return register(reader, entry)
 
 
 def _read_coverage(reader: Reader, element: Element) -> Coverage | None:
@@ -241,73 +243,3 @@ def _read_coverage(reader: Reader, element: Element) -> Coverage | None:
         return Coverage(amount.number)
     reader.report(element, _("this is a factor from 1 to 10, or a probability with its sign, as in 95 %. Correct it"))
     return Coverage(Decimal(2))  # so that `expanded` of this result is not a further mistake
-
-
-def read_table(reader: Reader, item: Element, key: str, section: Section) -> Table:
-    """A table, whose columns formulas name as KEY.COLUMN."""
-    is_of_session = section is Section.TABLES
-    reader.check_keys(item, _SESSION_TABLE_KEYS if is_of_session else _CARD_TABLE_KEYS, required=("columns",))
-    table = Table(**reader.common(item), key=key, section=section)
-
-    for column in reader.named(item.at("columns")):
-        table.columns.append(_read_column(reader, column, table))
-    if table.columns and not table.typed:
-        reader.report(item, _("every column here has a formula, so the table has no rows. Add one that is typed"))
-    if is_of_session:
-        _refuse_shared_headings(reader, table)
-
-    points = item.at("points")
-    table.points = _read_points(reader, points, table.typed)
-    table.points_required = reader.flag(item.at("points_required"))
-    table.points_on_marks = reader.flag(item.at("points_on_marks"))
-    if (table.points_required or table.points_on_marks) and points.value is None:
-        reader.report_missing(item.line, points.path)
-    if table.points_required and table.points_on_marks:
-        message = _("points that are required cannot be moved to the scale's marks. Keep one of the two keys")
-        reader.report(item.at("points_on_marks"), message)
-
-    reader.written.every_table.setdefault(key, table)
-    return table
-
-
-def _read_column(reader: Reader, column: Element, table: Table) -> Entry:
-    key = f"{table.key}.{column.name}"
-    if isinstance(column.value, dict) and "formula" in column.value:
-        return read_result(reader, column, key, table.section, table.key)
-    return read_field(reader, column, key, table.section, table.key)
-
-
-def _refuse_shared_headings(reader: Reader, table: Table) -> None:
-    """A table's file may head a column by its name, its label or its `headings`, so no two columns may share one."""
-    owners: dict[str, str] = {}
-    for column in table.typed:
-        assert column.field
-        headings = {column.name, say(column.label, "ru"), say(column.label, "en"), *column.field.headings}
-        for heading in headings:
-            owner = owners.setdefault(heading, column.name)
-            if owner != column.name:
-                message = _(
-                    "“{text}” heads the column {other} too, so a file could not tell them apart. Change one",
-                    text=heading,
-                    other=owner,
-                )
-                reader.report_at(column.line, column.path, message)
-
-
-def _read_points(reader: Reader, element: Element, columns: list[Entry]) -> list[list[Formula]]:
-    """The prescribed rows of a table. Each gives the cells of as many typed columns as it likes, from the first on."""
-    rows = [_read_point(reader, item, columns) for item in reader.items(element)]
-    return [row for row in rows if row]
-
-
-def _read_point(reader: Reader, item: Element, columns: list[Entry]) -> list[Formula]:
-    cells = reader.items(item)
-    if len(cells) > len(columns):
-        reader.report(item, _("this row has more cells than the table has typed columns. Write decimals with a point"))
-    row = []
-    for cell, column in zip(cells, columns, strict=False):
-        assert column.field
-        formula = _read_value_of_field(reader, cell, column.field.kind, column.field.choices, column.unit)
-        if formula:
-            row.append(formula)
-    return row

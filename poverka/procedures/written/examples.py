@@ -8,10 +8,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from poverka.lab.models import KINDS
-from poverka.metrology.procedure import Example
+from poverka.metrology.procedure import Example, ExpectedColumn
+from poverka.procedures.written.model import excerpt_name
 from poverka.procedures.written.reader import Element, Reader
 
 _INPUT_SECTIONS = ("spec", "standards", "conditions", "observations", "previous", "tables")
+_EXPECT_KEYS = ("verdict", "failed", "values", "tables")
 _VERDICTS: dict[str, tuple[str, ...]] = {"fit": (), "unfit": (), "invalid": (), "calibrated": ()}
 
 
@@ -34,7 +36,7 @@ def _read_example(reader: Reader, item: Element, first: Example | None) -> Examp
 
     expect = item.at("expect")
     # An `expect` that is empty has been reported as missing already.
-    reader.check_keys(expect, ("verdict", "failed", "values"), required=("verdict",) if expect.value else ())
+    reader.check_keys(expect, _EXPECT_KEYS, required=("verdict",) if expect.value else ())
     reader.check_keys(expect.at("values"), [value.name for value in reader.written.values])
     values = reader.pairs(expect.at("values"))
     return Example(
@@ -46,7 +48,30 @@ def _read_example(reader: Reader, item: Element, first: Example | None) -> Examp
         verdict=reader.choice(expect.at("verdict"), _VERDICTS, default="fit"),
         failed=tuple(reader.text(name) for name in reader.items(expect.at("failed"))),
         values={name: (reader.text(value) or None, value.line) for name, value in values.items()},
+        tables=_read_expected_tables(reader, expect.at("tables")),
     )
+
+
+def _read_expected_tables(reader: Reader, section: Element) -> dict[str, dict[str, ExpectedColumn]]:
+    """Whole columns of the session's tables, and of the certificate's under the names that JSON gives those."""
+    columns_by_table = {table.name: table.columns for table in reader.written.tables}
+    for number, excerpt in enumerate(reader.written.excerpts, start=1):
+        columns_by_table[excerpt_name(number)] = excerpt.columns
+    reader.check_keys(section, columns_by_table)
+
+    expected = {}
+    for name, table in reader.pairs(section).items():
+        if name in columns_by_table:
+            reader.check_keys(table, [column.name for column in columns_by_table[name]])
+            columns = reader.pairs(table) if isinstance(table.value, dict) else {}
+            expected[name] = {key: _read_expected_column(reader, column) for key, column in columns.items()}
+    return expected
+
+
+def _read_expected_column(reader: Reader, column: Element) -> ExpectedColumn:
+    if not column.value:
+        reader.report_missing(column.line, column.path)
+    return ExpectedColumn(tuple(reader.text(cell) or None for cell in reader.items(column)), column.line)
 
 
 def _read_inputs(reader: Reader, example: Element, section: str, inherited: Mapping[str, Any]) -> dict[str, Any]:

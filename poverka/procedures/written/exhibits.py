@@ -91,6 +91,8 @@ def _blocks_of_example(example: Example, first: Example | None) -> list[Block]:
     if first:
         lines.append(_("As the first example, but for what follows."))
     lines.append(f"`kind`: {example.kind}")
+    if example.scope:
+        lines.append(f"`scope`: {example.scope}")
     for section in example.given:
         inputs = _changed_inputs(example, first, section)
         if inputs and section != "tables":
@@ -116,6 +118,9 @@ def _expected_outcome(example: Example) -> Text:
         phrases.append(_("failed: {names}", names=[f"`{name}`" for name in example.failed]))
     for name, (text, _line) in example.values.items():
         phrases.append(f"`{name}` = {text}")
+    for table, columns in example.tables.items():
+        for name, column in columns.items():
+            phrases.append(f"`{table}.{name}` = {_inline([cell or '—' for cell in column.cells])}")
     return _("Expected: {names}", names=Joined(tuple(phrases), "; "))
 
 

@@ -55,6 +55,8 @@ def link(reader: Reader) -> None:
         linker.check_limits_of_condition(condition)
     for table in written.tables:
         linker.check_points(table)
+    for table in written.every_table.values():
+        lint.refuse_constant_key(reader, table)
     for check in written.checks:
         linker.check_formulas_of(check)
     written.uses_uncertainty = _uses_uncertainty(written)
@@ -122,6 +124,8 @@ class _Linker:
     def _check_entry(self, entry: Entry) -> Type:
         """Check a result's formula or a field's default. Returns the entry's type for the formulas that name it."""
         declared = self.names.declared_type(entry)
+        if entry.repeats:
+            self._check_against_card(entry, entry.repeats)
         table = None if entry.section is Section.CONDITIONS else entry.table
         # A result that says nothing of being a number may as well be a word or a flag.
         states_kind = entry.field or entry.unit or entry.coverage
@@ -132,6 +136,18 @@ class _Linker:
             return declared
         self._require_source_for_coverage(entry, computed)
         return _type_of_result(entry, declared, computed)
+
+    def _check_against_card(self, column: Entry, on_card: Entry) -> None:
+        """A column that repeats the card's must be of its kind. It is filled in once all of those are known."""
+        for other in self.reader.written.every_table[column.table or ""].from_card:
+            if other.repeats and not self.names.is_checked(other.repeats):
+                raise NotCheckedYet(other.repeats)
+        own = self.names.declared_type(column)
+        theirs = self.names.entry_types.get(on_card, UNKNOWN)
+        are_alike = (own.kind, own.dimension, own.percent) == (theirs.kind, theirs.dimension, theirs.percent)
+        if not are_alike and UNKNOWN not in (own, theirs):
+            message = _("this column repeats {path}, so it needs the same `type` and kind of unit", path=on_card.path)
+            self.reader.report_at(column.line, column.path, message)
 
     def _require_source_for_coverage(self, entry: Entry, computed: Type) -> None:
         if entry.formula and entry.coverage and computed.kind is Kind.NUMBER and not computed.uncertain:
@@ -174,14 +190,17 @@ class _Linker:
     def check_points(self, table: Table) -> None:
         """Check the formulas of a table's `points` against its columns' kinds and units.
 
-        A prescribed row may hold columns, such as steps(…), and then stands for as many rows.
+        A prescribed row may hold columns, such as steps(…), and then stands for as many rows. Under `each`, a column
+        of the card's table is one figure: that of the row for which the points are worked out.
         """
+        self.names.one_row_of = table.each
         for row in table.points:
-            for formula, column in zip(row, table.typed, strict=False):
+            for formula, column in zip(row, table.own_typed, strict=False):
                 self._check_formula(formula, None, self.names.declared_type(column).kind, column.unit)
             shape = first_shape(formula.type for formula in row)
             for formula in row:
                 self._require_shape(formula, shape)
+        self.names.one_row_of = None
 
     def check_formulas_of(self, check: Check) -> None:
         """Check the formulas of one of the procedure's `checks`.

@@ -7,7 +7,7 @@ from poverka.formulas.messages import bare_percent
 from poverka.formulas.tree import Mistake, Node, NodeKind
 from poverka.formulas.types import Kind, Sign
 from poverka.metrology.text import _
-from poverka.procedures.written.model import Check, CheckKey, Formula
+from poverka.procedures.written.model import Check, CheckKey, Formula, Table
 from poverka.procedures.written.reader import Reader
 
 _BOUNDS = (CheckKey.LIMIT, CheckKey.FROM, CheckKey.TO, CheckKey.GUARD)
@@ -27,6 +27,15 @@ def refuse_factor_of_100(reader: Reader, formula: Formula) -> None:
 
 def _is_bare_100(node: Node) -> bool:
     return node.kind is NodeKind.NUMBER and node.unit is None and node.number == 100
+
+
+def refuse_constant_key(reader: Reader, table: Table) -> None:
+    """Report a column of a table's `key` that is computed from no column, and so is the same in every row."""
+    for column in table.row_key:
+        formula = None if column.field else column.formula
+        if formula and formula.type.kind is not Kind.UNKNOWN and formula.type.shape is None:
+            message = _("this is the same in every row, so as a `key` it tells no rows apart. Name another column")
+            reader.report_formula(formula, message)
 
 
 def refuse_doubtful_check(reader: Reader, check: Check) -> None:

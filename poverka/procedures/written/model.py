@@ -130,6 +130,8 @@ class Entry(Named):
     coverage: Coverage | None = None
     low: Formula | None = None  # the limits of a condition
     high: Formula | None = None
+    hidden: bool = False  # a computed column that forms and papers leave out
+    repeats: "Entry | None" = None  # in a table with `each`, the column of the card's table that it repeats
 
     @property
     def expanded_key(self) -> str | None:
@@ -146,9 +148,11 @@ class Table(Named):
     key: str
     section: Section
     columns: list[Entry] = field(default_factory=list)
-    points: list[list[Formula]] = field(default_factory=list)  # the prescribed rows, each by its first typed cells
+    points: list[list[Formula]] = field(default_factory=list)  # the prescribed rows, by the first `own_typed` cells
     points_required: bool = False
     points_on_marks: bool = False  # a form moves them to the numbered marks of the scale
+    each: "Table | None" = None  # the card's table, for each row of which the points are worked out
+    row_key: list[Entry] = field(default_factory=list)  # the columns that name a row, unless that is left to the first
 
     @property
     def typed(self) -> list[Entry]:
@@ -156,9 +160,32 @@ class Table(Named):
         return [column for column in self.columns if column.field]
 
     @property
+    def from_card(self) -> list[Entry]:
+        """The leading columns that repeat those of `each`."""
+        return [column for column in self.columns if column.repeats]
+
+    @property
+    def own_typed(self) -> list[Entry]:
+        """The other typed columns, of which `points` fills the first."""
+        return [column for column in self.typed if not column.repeats]
+
+    @property
+    def columns_by_name(self) -> dict[str, Entry]:
+        """Each column under its name, and under that with the table's before it."""
+        by_name = {}
+        for column in self.columns:
+            by_name[column.name] = column
+            by_name[column.key] = column
+        return by_name
+
+    @property
+    def visible(self) -> list[Entry]:
+        return [column for column in self.columns if not column.hidden]
+
+    @property
     def point_columns(self) -> int:
-        """How many leading typed columns its prescribed points fill in."""
-        return max(map(len, self.points), default=0)
+        """How many leading typed columns a blank form fills in."""
+        return len(self.from_card) + max(map(len, self.points), default=0)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -251,6 +278,11 @@ class Excerpt:
     label: Words
     columns: list[Entry]
     one_row_per: list[Entry]  # of the rows that agree in these columns, only the first is shown
+
+
+def excerpt_name(number: int) -> str:
+    """What JSON and examples call the certificate's table of this number, counted from 1."""
+    return "certificate" if number == 1 else f"certificate-{number}"
 
 
 @dataclass

@@ -13,7 +13,7 @@ from poverka.formulas.dimensions import PURE, Dimension, of_unit, times
 from poverka.formulas.lookups import Lookup
 from poverka.formulas.types import FLAG, UNKNOWN, FitType, Kind, Resolved, Sign, Type
 from poverka.metrology.text import Text, _
-from poverka.procedures.written.model import ANY_UNIT, BAD_UNIT, Entry, Fit, Section, is_chosen
+from poverka.procedures.written.model import ANY_UNIT, BAD_UNIT, Entry, Fit, Section, Table, is_chosen
 from poverka.procedures.written.reader import Reader
 
 _BUILT_IN = {
@@ -43,6 +43,7 @@ class FileNames:
         self.lookups = self.written.lookups_by_name()
         self.entry_types: dict[Entry, Type] = {}
         self.fit_types: dict[Fit, FitType] = {}
+        self.one_row_of: Table | None = None  # while the points of a table with `each` are checked, the card's table
 
     def is_checked(self, item: Entry | Fit) -> bool:
         return item in self.entry_types or item in self.fit_types
@@ -83,6 +84,9 @@ class FileNames:
 
     def resolve(self, name: str, table: str | None) -> Resolved | None:
         """What a name stands for: a column of `table`, another entry, previous.VALUE, FIT.PART, or a built-in one."""
+        if self.one_row_of and (cell := self.one_row_of.columns_by_name.get(name)):
+            return Resolved(cell.key, replace(self.entry_types.get(cell, UNKNOWN), shape=None))
+
         entries = self.written.entries
         entry = entries.get(f"{table}.{name}") or entries.get(name)
         if entry:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
+from typing import NamedTuple
 
 from poverka.formulas import numbers
 from poverka.formulas.cells import Cell, Figure, estimate
@@ -11,7 +12,8 @@ from poverka.formulas.reductions import key_of, key_of_row
 from poverka.metrology.declarations import Rule
 from poverka.metrology.scale_marks import numbered_marks
 from poverka.metrology.text import Joined, _
-from poverka.procedures.written.model import Table
+from poverka.procedures.written.model import Entry, Table
+from poverka.procedures.written.row_names import key_words
 from poverka.procedures.written.run import Run
 
 POINTS_RULE = Rule("points", "", _("A reading at each prescribed point"), name="points")
@@ -23,13 +25,27 @@ _MOST_NAMED = 12
 Point = list[Cell]  # the cells of a table's first typed columns
 
 
+class PointGroup(NamedTuple):
+    """The points for one row of the card's table. A table without `each` has one group, with no cells of the card."""
+
+    on_card: Point
+    points: list[Point]  # their cells follow the card's
+
+
 def points_for_form(run: Run, table: Table) -> list[list[float | str]]:
     """The prescribed rows as a blank form has them, each cell in its column's unit."""
     rows = []
-    for point in _prescribed_points(run, table):
-        cells = zip(point, table.typed, strict=False)
-        rows.append([_as_on_form(run, cell, column.unit) for cell, column in cells])
-    return _on_numbered_marks(rows) if table.points_on_marks else rows
+    for group in point_groups(run, table):
+        leading = _cells_on_form(run, group.on_card, table.from_card)
+        own = [_cells_on_form(run, point, table.own_typed) for point in group.points]
+        if table.points_on_marks:
+            own = _on_numbered_marks(own)
+        rows += [[*leading, *cells] for cells in own or [[]] if leading or cells]
+    return rows
+
+
+def _cells_on_form(run: Run, cells: Sequence[Cell], columns: Sequence[Entry]) -> list[float | str]:
+    return [_as_on_form(run, cell, column.unit) for cell, column in zip(cells, columns, strict=False)]
 
 
 def _on_numbered_marks(rows: list[list[float | str]]) -> list[list[float | str]]:
@@ -42,6 +58,8 @@ def _on_numbered_marks(rows: list[list[float | str]]) -> list[list[float | str]]
 
 
 def _as_on_form(run: Run, cell: Cell, unit: str) -> float | str:
+    if cell is None:  # the card leaves it empty
+        return ""
     if isinstance(cell, str | bool):
         return cell
     number = run.in_unit(cell, unit)
@@ -50,8 +68,7 @@ def _as_on_form(run: Run, cell: Cell, unit: str) -> float | str:
 
 def check_points(run: Run, table: Table) -> None:
     """Add to the findings whether the table has a row at each of its prescribed points."""
-    columns = [run.column(column) for column in table.typed]
-    rows = list(zip(*columns, strict=True))
+    rows = run.rows_of(table.typed)
     keys_by_width: dict[int, set[tuple[object, ...]]] = {}  # points differ in how many cells they prescribe
 
     lacking = []
@@ -71,7 +88,27 @@ def check_points(run: Run, table: Table) -> None:
     run.findings.require(rule, fault, where=table.label)
 
 
+def point_groups(run: Run, table: Table) -> list[PointGroup]:
+    """A table's points, worked out for each row of `each`."""
+    if table.each is None:
+        return [PointGroup([], _computed_points(run, table))]
+    groups = []
+    on_card = run.rows_of(column.repeats for column in table.from_card if column.repeats)
+    for row, cells in enumerate(on_card):
+        with run.at_row(table.each, row):
+            groups.append(PointGroup(list(cells), _computed_points(run, table)))
+    return groups
+
+
 def _prescribed_points(run: Run, table: Table) -> list[Point]:
+    """Every point with all its cells. A row of the card that gets no point still needs some reading."""
+    points = []
+    for group in point_groups(run, table):
+        points += [[*group.on_card, *point] for point in group.points or [[]] if group.on_card or point]
+    return points
+
+
+def _computed_points(run: Run, table: Table) -> list[Point]:
     """The points that can be computed. A row of formulas that holds a column gives a point for each of its cells."""
     points = []
     for formulas in table.points:
@@ -101,5 +138,8 @@ def _cell_matches(wanted: Cell, typed: Cell) -> bool:
 
 
 def _describe_point(run: Run, table: Table, point: Point) -> Joined:
-    cells = zip(point, table.typed, strict=False)
+    cells = list(zip(point, table.typed, strict=False))
+    if table.row_key:
+        telling = [(cell, column) for cell, column in cells if column in table.row_key or not column.repeats]
+        return key_words([run.key_cell(column, cell) for cell, column in telling or cells])
     return Joined(tuple(run.shown(cell, column.unit) for cell, column in cells), " / ")

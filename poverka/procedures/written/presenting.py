@@ -12,14 +12,15 @@ from poverka.formulas.columns import as_cell
 from poverka.formulas.reductions import key_of_row
 from poverka.metrology.results import Column, Sheet, Value
 from poverka.metrology.rounding import decimals_for, decimals_of, fixed, last_place
-from poverka.metrology.text import Num, Spelt
+from poverka.metrology.text import Num
 from poverka.metrology.units import in_shared_units
 from poverka.procedures.written.certified import certified_figures, unit_of
 from poverka.procedures.written.charts import draw_charts
 from poverka.procedures.written.checks import JudgedRow
 from poverka.procedures.written.conventions import source_readings
 from poverka.procedures.written.equations import present_fit
-from poverka.procedures.written.model import TYPED_DIGITS, Check, Entry, Excerpt, Spreads, Table
+from poverka.procedures.written.model import TYPED_DIGITS, Check, Entry, Excerpt, Spreads, Table, excerpt_name
+from poverka.procedures.written.row_names import labels_of_choices
 from poverka.procedures.written.run import Run, Shown
 
 Item = TypeVar("Item")
@@ -115,8 +116,7 @@ class _Presenter:
                 continue
             rows = self._rows_of_excerpt(excerpt)
             shortened = [_only_rows(column, rows) for column in _pick_columns(excerpt.columns, columns)]
-            name = "certificate" if number == 1 else f"certificate-{number}"
-            sheets.append(Sheet(name, excerpt.label, shortened, excerpt=True))
+            sheets.append(Sheet(excerpt_name(number), excerpt.label, shortened, excerpt=True))
         return sheets
 
     def _column(self, table: Table, entry: Entry) -> Column:
@@ -133,7 +133,9 @@ class _Presenter:
             formula=entry.formula.mathml if entry.formula and not entry.field else "",
             clause=entry.clause,
             reads=source_readings(table, entry),
-            spelt=_labels_of_choices(entry) or None,
+            spelt=labels_of_choices(entry) or None,
+            hidden=entry.hidden,
+            names_row=entry in table.row_key,
         )
 
     def _limit_of_each_row(self, entry: Entry, row_count: int) -> list[float | None] | None:
@@ -202,17 +204,6 @@ def _limits_on_size(judged: Mapping[Check, Sequence[JudgedRow]]) -> dict[str, di
     return by_key
 
 
-def _labels_of_choices(entry: Entry) -> dict[str, Spelt]:
-    """How each of a field's words that has a label is printed. Its labels are the English one, then the Russian."""
-    if entry.field is None:
-        return {}
-    by_word = {}
-    for word, labels in entry.field.choices.items():
-        if labels:
-            by_word[word] = Spelt(labels[0], labels[-1])
-    return by_word
-
-
 def _pick_columns(entries: Sequence[Entry], columns: Mapping[Entry, Column]) -> list[Column]:
     """The columns of these entries.
 
@@ -221,7 +212,7 @@ def _pick_columns(entries: Sequence[Entry], columns: Mapping[Entry, Column]) -> 
     """
     uncertainty_names = {}  # by the key of the result that each belongs to
     for entry in entries:
-        if entry.expanded_key is not None:
+        if entry.expanded_key is not None and not entry.hidden:
             uncertainty_names[entry.expanded_key] = entry.name
     return [columns[entry]._replace(uncertainty=uncertainty_names.get(entry.key, "")) for entry in entries]
 

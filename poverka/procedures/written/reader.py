@@ -12,6 +12,7 @@ from typing import NamedTuple, TypedDict, TypeVar
 
 from poverka.files import yamltree
 from poverka.files.problems import MOST_IN_A_FILE, Problem, excerpt, suggestion
+from poverka.formulas.messages import unknown_name
 from poverka.formulas.syntax import KEYWORDS, NAME, parse, unit_named
 from poverka.formulas.tree import Mistake, Node, NodeKind
 from poverka.lab.hashes import keep_whole
@@ -22,6 +23,7 @@ from poverka.procedures.written.model import BAD_UNIT, CHOSEN, Formula, WrittenP
 
 Choice = TypeVar("Choice")
 Default = TypeVar("Default")
+Item = TypeVar("Item")
 
 COMMON_KEYS = ("label", "clause", "symbol")  # any item may have them
 
@@ -175,6 +177,17 @@ class Reader:
         if isinstance(element.value, dict):
             self.report(element, _("a list is needed here, in brackets or as lines that start with -"))
         return []
+
+    def names(self, element: Element, by_name: Mapping[str, Item]) -> list[Item]:
+        """The things that a list of names stands for. A name that is not known is reported."""
+        named = []
+        for item in self.items(element):
+            name = self.text(item)
+            if name in by_name:
+                named.append(by_name[name])
+            else:
+                self.report(item, unknown_name(name, suggestion(name, by_name)))
+        return named
 
     def text(self, element: Element) -> str:
         """One value as text. Empty where there is none."""

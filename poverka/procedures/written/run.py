@@ -4,7 +4,9 @@ A `Run` holds the values in SI, as formulas do, and gives them out in their unit
 reported once and then left empty. `checks` judges the run, and `presenting` shows it.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -15,12 +17,13 @@ from poverka.formulas.dimensions import PURE, coherent_unit, of_unit
 from poverka.formulas.evaluation import evaluate
 from poverka.formulas.fitting import Polynomial
 from poverka.formulas.known import Known
+from poverka.formulas.reductions import key_of
 from poverka.formulas.types import Kind, Type, first_shape
 from poverka.metrology.declarations import Role, Scope, unit_in
 from poverka.metrology.findings import Findings
 from poverka.metrology.inputs import Figures, Inputs, Missing, Place, Rows, Unusable
 from poverka.metrology.rounding import decimals_of
-from poverka.metrology.text import Num, Text, _
+from poverka.metrology.text import Joined, Num, Text, _
 from poverka.metrology.units import exact_unit, is_known
 from poverka.metrology.vocabulary import using
 from poverka.procedures.written.model import (
@@ -33,12 +36,18 @@ from poverka.procedures.written.model import (
     Table,
     WrittenProcedure,
 )
+from poverka.procedures.written.row_names import KeyCell, key_words
 
 Result = TypeVar("Result")
 Shown = float | str | bool | None  # a cell outside the formulas: a number in its unit, a word, a flag, or nothing
 
 _MOST_FAULTS = 50  # that are reported
 _LONGEST_QUOTED_FORMULA = 200
+
+
+def _agrees(typed: Sequence[Cell], on_card: Sequence[Cell]) -> bool:
+    """Whether all the filled cells of a row are those of the card's row."""
+    return all(cell is None or key_of(cell) == key_of(other) for cell, other in zip(typed, on_card, strict=True))
 
 
 class Run:
@@ -57,6 +66,7 @@ class Run:
         self.row_counts: dict[str, int] = {}  # by the table's key
         self.too_few: list[Missing] = []  # the faults that more readings would mend
         self._reported: set[object] = set()
+        self._key_counts: dict[Table, Counter[tuple[KeyCell, ...]]] = {}
         self.standards: dict[str, list[Figures]] = {}  # by role, the figures on each standard's card
 
         # A procedure may leave a unit to the card. Entries in such a unit have CHOSEN + the field's name for it.
@@ -131,6 +141,16 @@ class Run:
         """A formula's value. Its faults are reported, and their cells left empty."""
         return self.clear_faults(self.evaluate_with_faults(formula), formula)
 
+    @contextmanager
+    def at_row(self, table: Table, row: int) -> Iterator[None]:
+        """Within it, each column of a table stands for its cell in one row."""
+        columns = {column.key: self.column(column) for column in table.columns}
+        self.known.values.update({key: cells[row] for key, cells in columns.items()})
+        try:
+            yield
+        finally:
+            self.known.values.update(columns)
+
     def _value_of_result(self, entry: Entry) -> Value:
         assert entry.formula
         if entry.table is None:
@@ -142,7 +162,7 @@ class Run:
 
     def _value_of_field(self, entry: Entry) -> Value:
         """What was typed, with the field's default where nothing was."""
-        typed = self._typed_value(entry)
+        typed = self._typed_or_from_card(entry) if entry.repeats else self._typed_value(entry)
         has_gaps = None in typed if isinstance(typed, list) else typed is None
         if entry.formula is None or not has_gaps or self._is_of_absent_standard(entry):
             return typed
@@ -152,6 +172,18 @@ class Run:
         defaults = spread_over(self.evaluate_with_faults(entry.formula), len(typed))
         filled = [default if cell is None else cell for cell, default in zip(typed, defaults, strict=True)]
         return self.clear_faults(filled, entry.formula)
+
+    def _typed_or_from_card(self, entry: Entry) -> list[Cell]:
+        """A column that repeats the card's. An empty cell is the card's, if the others tell which row that is."""
+        columns = self.written.every_table[entry.table or ""].from_card
+        position = columns.index(entry)
+        on_card = self.rows_of(column.repeats for column in columns if column.repeats)
+        cells = []
+        for typed in zip(*(as_column(self._typed_value(column)) for column in columns), strict=True):
+            agreeing = [] if typed[position] is not None else [row for row in on_card if _agrees(typed, row)]
+            is_told = len(agreeing) == 1 and any(cell is not None for cell in typed)
+            cells.append(agreeing[0][position] if is_told else typed[position])
+        return cells
 
     def _is_of_absent_standard(self, entry: Entry) -> bool:
         role = entry.key.partition(".")[0]
@@ -308,6 +340,10 @@ class Run:
         """The cells of a table's column."""
         return as_column(self.known.values[entry.key])
 
+    def rows_of(self, columns: Iterable[Entry]) -> list[tuple[Cell, ...]]:
+        """The cells of some columns of one table, row by row."""
+        return list(zip(*map(self.column, columns), strict=True))
+
     def unit(self, unit: str) -> str:
         """A unit of the procedure as it is in this session, where the card has chosen those that are left to it."""
         return self._chosen_units.get(unit, unit)
@@ -338,7 +374,7 @@ class Run:
     # Messages.
 
     def describe_row(self, shape: str | None, row: int | None) -> Text | str | None:
-        """Words for a row, such as "at 5 kPa" by its first cell, or "in row 3" where that is empty.
+        """Words for a row, such as "at 5 kPa" by its key or its first cell, or "in row 3" where that is empty.
 
         `shape` is the key of its table. None for what is not a table's row. One of several standards goes by its id.
         """
@@ -347,12 +383,38 @@ class Run:
             return None
         if table.key in self.standards:
             return self.standards[table.key][row].instrument
+        if table.row_key:
+            return self._describe_by_key(table, row)
         first = table.typed[0]
         cell = self.shown(self.column(first)[row], first.unit)
         if cell is None:
             return _("in row {row}", row=row + 1)
         point = Num(cell, decimals_of([cell], TYPED_DIGITS), self.unit(first.unit)) if isinstance(cell, float) else cell
         return _("at {point}", point=point)
+
+    def _describe_by_key(self, table: Table, row: int) -> Text:
+        """A row whose key is empty, or is that of another row too, is told by its number."""
+        key = self.key_cells(table.row_key, row)
+        by_number = _("in row {row}", row=row + 1)
+        if all(cell.value is None for cell in key):
+            return by_number
+        point = key_words(key)
+        if self._count_keys(table)[key] > 1:
+            return _("at {point}", point=Joined((point, by_number)))
+        return _("at {point}", point=point)
+
+    def _count_keys(self, table: Table) -> Counter[tuple[KeyCell, ...]]:
+        if table not in self._key_counts:
+            rows = range(self.row_counts[table.key])
+            self._key_counts[table] = Counter(self.key_cells(table.row_key, row) for row in rows)
+        return self._key_counts[table]
+
+    def key_cells(self, columns: Sequence[Entry], row: int) -> tuple[KeyCell, ...]:
+        """A row's cells in some columns, to name it by."""
+        return tuple(self.key_cell(column, self.column(column)[row]) for column in columns)
+
+    def key_cell(self, column: Entry, cell: Cell) -> KeyCell:
+        return KeyCell(column, self.shown(cell, column.unit), self.unit(column.unit))
 
     def place(self, formula: Formula, shape: str | None, row: int | None) -> Place:
         """Where to look for what went wrong in a formula: in the session's table if it has one, or else in the file."""

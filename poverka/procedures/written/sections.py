@@ -9,7 +9,7 @@ from poverka.metrology.text import _
 from poverka.procedures.common import room
 from poverka.procedures.written.certificate import read_certificate
 from poverka.procedures.written.clashes import refuse_clashes
-from poverka.procedures.written.entries import read_field, read_result, read_table, read_unit_field
+from poverka.procedures.written.entries import read_field, read_result, read_unit_field
 from poverka.procedures.written.lookups import read_lookup
 from poverka.procedures.written.model import (
     ADVICE,
@@ -25,6 +25,7 @@ from poverka.procedures.written.model import (
     Table,
 )
 from poverka.procedures.written.reader import COMMON_KEYS, Element, Reader
+from poverka.procedures.written.tables import read_table
 
 _TOP_LEVEL_KEYS = (
     "designation",

@@ -91,7 +91,9 @@ def _is_constant(root: Node, constants: Known) -> bool:
 
 
 def _is_bad(count: Value) -> bool:
-    """An empty count is not bad: it waits for a reading."""
+    """An empty count is not bad: it waits for a reading. Under `each` there may be one for every row of the card."""
+    if isinstance(count, list):
+        return any(map(_is_bad, count))
     if isinstance(count, Figure):
         return not is_step_count(estimate(count))
     return isinstance(count, Fault)

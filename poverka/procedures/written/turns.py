@@ -23,7 +23,7 @@ def refuse_turns_taken_for_angles(reader: Reader) -> None:
         checker.check(condition.high, condition.unit)
     for table in written.tables:
         for row in table.points:
-            for formula, column in zip(row, table.typed, strict=False):
+            for formula, column in zip(row, table.own_typed, strict=False):
                 checker.check(formula, column.unit)
     for check in written.checks:
         checker.check_limits(check)
