@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import sysconfig
@@ -27,6 +28,12 @@ os.environ |= {
     "GIT_COMMITTER_EMAIL": "verifier@example.invalid",
     "PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"],
 }
+
+
+def pytest_collection_finish():
+    """Search for cycles as seldom as the `poverka` program does, and never among the tests themselves."""
+    gc.freeze()
+    gc.set_threshold(100_000, 10, 10)
 
 
 @pytest.fixture
