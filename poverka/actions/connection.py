@@ -1,13 +1,12 @@
 """What git must know to send a lab's work: who the verifier is, and where the server is."""
 
 import re
-import shutil
-import stat
 from pathlib import Path
 from typing import NamedTuple
 
 from poverka import git
 from poverka.files.problems import refusal
+from poverka.files.removing import remove_folder
 from poverka.git.main_line import main_branch_of, remote_of, remote_ref
 from poverka.lab.layout import LAB_FILE
 from poverka.metrology.text import _
@@ -78,7 +77,7 @@ class Connection(NamedTuple):
             )
         main = _branch_with_lab(folder, _ORIGIN)
         if main is None:
-            _remove_repository(folder)
+            remove_folder(folder / ".git", ignore_errors=True)
             message = _(
                 "this server has no lab on its main branch. Check the address, or first send the lab there from the "
                 "computer that has it"
@@ -115,14 +114,6 @@ def _branch_with_lab(folder: Path, remote: str) -> str | None:
         main = branches[0]
     (settings,) = git.hashes(folder, [f"{remote_ref(remote, main)}:{LAB_FILE}"])
     return main if settings else None
-
-
-def _remove_repository(folder: Path) -> None:
-    """Undoes a clone that has checked nothing out. git's objects are read-only, and Windows deletes no such file."""
-    repository = folder / ".git"
-    for path in (repository / "objects").rglob("*"):
-        path.chmod(path.stat().st_mode | stat.S_IWUSR)
-    shutil.rmtree(repository, ignore_errors=True)
 
 
 def _setting(folder: Path, key: str) -> str:

@@ -4,7 +4,7 @@ Each change is written whole or not at all. shared_editing.py and versions.py ke
 is typed is kept even if it is wrong: judging it is the ledger's job.
 """
 
-import shutil
+import secrets
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -19,13 +19,14 @@ from poverka.actions.writer import writes
 from poverka.files import disk
 from poverka.files.names import unportable
 from poverka.files.problems import excerpt, refusal
+from poverka.files.removing import remove_folder_or_nothing
 from poverka.files.tablefiles import SUFFIXES
 from poverka.files.yamledit import Keys, with_keys
 from poverka.lab import formats
 from poverka.lab.cards import typed_spec
 from poverka.lab.entering import flattened, session_cells, stored_value, typed_texts
 from poverka.lab.grids import MOST_ROWS, Cells, TypedTable, as_csv
-from poverka.lab.layout import ATTACHMENTS, SessionKey
+from poverka.lab.layout import ATTACHMENTS, WORKING_FOLDER, SessionKey
 from poverka.lab.own_fields import own_cells
 from poverka.lab.readings import read_readings
 from poverka.lab.sessions import UnwrittenFolder, is_attachment
@@ -323,6 +324,6 @@ def discard(ledger: Ledger, key: SessionKey) -> None:
         raise refusal("sealed-changed", key.path, _("it has been sealed or sent, so it is kept. Annul it"))
     disk.refuse_outside_link(root, key.path)
     folder = disk.path_on_disk(root, key.path)
-    shutil.rmtree(disk.extended_path(folder))
+    remove_folder_or_nothing(folder, root / WORKING_FOLDER / f"discarded-{secrets.token_hex(4)}")
     if not any(folder.parent.iterdir()):
         folder.parent.rmdir()

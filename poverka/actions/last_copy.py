@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from poverka import git
 from poverka.files import disk
+from poverka.files.times import local_time
 from poverka.lab.layout import WORKING_FOLDER
 from poverka.lab.lock import writing
 
@@ -59,4 +60,4 @@ def _last_push(root: Path) -> datetime | None:
     for log in logs.rglob("*"):
         with suppress(OSError):  # it is a folder, or a fetch has just deleted it
             times += map(int, _PUSH_IN_A_LOG.findall(log.read_bytes()))
-    return datetime.fromtimestamp(max(times)).astimezone()
+    return local_time(max(times))

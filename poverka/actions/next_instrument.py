@@ -9,6 +9,7 @@ from poverka.actions.new import begin
 from poverka.actions.session_plan import plan
 from poverka.files import disk
 from poverka.files.problems import refusal
+from poverka.files.times import local_time
 from poverka.files.yamledit import Keys
 from poverka.lab.layout import RECORD, SessionKey
 from poverka.lab.reservations import reserved
@@ -41,7 +42,7 @@ class NextOfType:
         if self.like is None:
             return date.today()
         record = disk.path_on_disk(self.ledger.repository.root, f"{self.like.path}/{RECORD}")
-        if record.is_file() and date.fromtimestamp(record.stat().st_mtime) < date.today():
+        if record.is_file() and local_time(record.stat().st_mtime).date() < date.today():
             return date.today()
         return self.like.date
 

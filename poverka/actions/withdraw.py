@@ -8,6 +8,7 @@ from poverka.actions.sync import sync
 from poverka.actions.writer import writes
 from poverka.files import disk
 from poverka.files.problems import refusal
+from poverka.files.removing import remove_file
 from poverka.lab.layout import ANNULLED, RECORD, SessionKey, name_in_session, session_at, session_of
 from poverka.metrology.text import _
 from poverka.sending.branches import Branch, Branches
@@ -116,4 +117,4 @@ def _take_back(clone: Clone, withdrawn: Withdrawn) -> None:
         unseal(clone.root, key)
     for key in withdrawn.annulments:
         remove_approvals(clone.root, key, of_annulment_only=True)
-        disk.path_on_disk(clone.root, f"{key.path}/{ANNULLED}").unlink(missing_ok=True)
+        remove_file(disk.path_on_disk(clone.root, f"{key.path}/{ANNULLED}"))

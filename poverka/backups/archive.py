@@ -24,6 +24,7 @@ from pydantic import AwareDatetime, BaseModel, Field, ValidationError
 
 from poverka.files import disk
 from poverka.files.problems import LabError, refusal
+from poverka.files.times import local_time
 from poverka.metrology.text import _
 
 FORMAT = 1
@@ -109,7 +110,7 @@ class Writer:
 
     def add(self, name: str, file: Path) -> None:
         with disk.extended_path(file).open("rb") as source:
-            member = zipfile.ZipInfo.from_file(disk.extended_path(file), name, strict_timestamps=False)
+            member = _member_for(name, os.fstat(source.fileno()))
             member.compress_type = zipfile.ZIP_STORED if name == HISTORY else zipfile.ZIP_DEFLATED
             with self._archive.open(member, "w") as target:
                 self._members[name] = _copy(source, target)
@@ -117,6 +118,14 @@ class Writer:
     def finish(self, manifest: Manifest) -> None:
         whole = manifest.model_copy(update={"members": self._members})
         self._archive.writestr(_MANIFEST, whole.model_dump_json(indent=1), zipfile.ZIP_DEFLATED)
+
+
+def _member_for(name: str, status: os.stat_result) -> zipfile.ZipInfo:
+    """As `ZipInfo.from_file`, which on Windows fails for a file that is dated before 1970."""
+    member = zipfile.ZipInfo(name, local_time(status.st_mtime).timetuple()[:6])
+    member.external_attr = status.st_mode << 16
+    member.file_size = status.st_size
+    return member
 
 
 class Reader:

@@ -74,6 +74,7 @@ _ALLOCATIONS_PER_COLLECTION = 100_000
 def main() -> None:
     """The `poverka` program: set the process up, run the command, and exit with its status."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are tiny, and a thread pool slows the start
+    os.environ["NODEFAULTCURRENTDIRECTORYINEXEPATH"] = "1"  # else Windows would run a git.exe that lies in the lab
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION, 10, 10)
     console.prepare_streams()
     sys.exit(run(sys.argv[1:]))

@@ -2,6 +2,7 @@
 
 problems, system_errors     what is wrong with an input, as data; the operating system's errors, in our words
 disk, changes, names        reading and writing safely; whether a file has changed; names that travel
+removing, times             deleting what is read-only or open; a file's time, whatever number it is
 encoding                    bytes → text
 yamltree, yamledit          YAML → a tree of text; setting keys in YAML that a person wrote
 tablefiles                  any table file → `grids`, within `table_limits`, through one of these:

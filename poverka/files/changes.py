@@ -39,7 +39,7 @@ class StampedDigest(NamedTuple):
 
 
 def _facts(status: os.stat_result) -> tuple[int, ...]:
-    """The inode's own time is among them, because no program can set it back."""
+    """The inode's own time is among them, because no program can set it back. Windows gives the file's birth there."""
     return status.st_size, status.st_ino, status.st_nlink, status.st_mtime_ns, status.st_ctime_ns
 
 

@@ -123,15 +123,17 @@ def _uncomposed_names(folder: Path, _changed_at: int) -> dict[str, str]:
     return names
 
 
-def extended_path(path: Path, *, windows: bool = os.name == "nt") -> Path:
+def extended_path(path: Path, *, always: bool = False, windows: bool = os.name == "nt") -> Path:
     """A path in a form that can be opened however long it is.
 
-    Windows opens a path of 260 characters, or a folder's of 248, only if it is spelt as an extended one.
+    Windows opens a path of 260 characters, or a folder's of 248, only if it is spelt as an extended one. A short
+    path is spelt so only with `always`, which is for a folder that may hold long ones.
     """
     if not windows:
         return path
     absolute = ntpath.abspath(path)
-    if len(absolute) < LONG_PATH or absolute.startswith(_EXTENDED_PREFIX):
+    is_short = len(absolute) < LONG_PATH
+    if (is_short and not always) or absolute.startswith(_EXTENDED_PREFIX):
         return path
     if absolute.startswith(_NETWORK_PREFIX):
         return Path(_EXTENDED_PREFIX + "UNC\\" + absolute.removeprefix(_NETWORK_PREFIX))
@@ -149,6 +151,7 @@ def path_to_open(root: Path, file: str) -> str:
 # Reading.
 
 _LFS_POINTER_START = b"version https://git-lfs.github.com/spec/"
+_REPLACING_TIME = 0.05  # seconds
 
 
 class Entry(NamedTuple):
@@ -186,13 +189,22 @@ def read_bytes(root: Path, file: str, limit: int) -> bytes:
     """Read an ordinary file of the lab, of at most `limit` bytes. Raises LabError for anything else."""
     check_ordinary_file(root, file, limit)
     try:
-        with io.FileIO(path_to_open(root, file)) as stream:
+        with _open_to_read(path_to_open(root, file)) as stream:
             data = stream.readall()
     except OSError as error:
         raise _unreadable(file, error) from None
     if data.startswith(_LFS_POINTER_START):
         raise refusal("lfs-pointer", file, _("this is a Git LFS pointer, not the file. Run `git lfs pull`"), 1)
     return data
+
+
+def _open_to_read(path: str) -> io.FileIO:
+    """Readers take no lock, and Windows refuses them a file at the instant when a writer replaces it."""
+    try:
+        return io.FileIO(path)
+    except PermissionError:
+        time.sleep(_REPLACING_TIME)
+        return io.FileIO(path)
 
 
 def check_ordinary_file(root: Path, file: str, limit: int) -> None:

@@ -29,13 +29,20 @@ def marks_in(root: Path, folder: str) -> dict[str, int]:
     with suppress(FileNotFoundError, NotADirectoryError), os.scandir(disk.path_to_open(root, folder)) as listing:
         for entry in listing:
             try:
-                status = entry.stat(follow_symlinks=False)
+                status = _status_of(entry)
             except OSError:  # it has just gone
                 continue
             modified, changed = status.st_mtime_ns, status.st_ctime_ns
             is_settled = modified < newest_settled and changed < newest_settled
             marks[disk.composed(entry.name)] = modified + changed + status.st_size if is_settled else UNSETTLED
     return marks
+
+
+def _status_of(entry: os.DirEntry[str]) -> os.stat_result:
+    """A folder is asked itself: on Windows a listing gives a copy of its times, which may be out of date."""
+    if entry.is_dir(follow_symlinks=False):
+        return os.lstat(entry.path)
+    return entry.stat(follow_symlinks=False)
 
 
 def first_bytes(path: str, count: int) -> bytes:

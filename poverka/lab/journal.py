@@ -15,6 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
 from poverka.files import disk
+from poverka.files.removing import remove_file
 from poverka.lab.layout import WORKING_FOLDER
 
 _SUFFIX = ".journal"
@@ -66,7 +67,7 @@ def put(root: Path, file: str, content: bytes | None) -> None:
     """Write a file whole, or with None remove it."""
     path = disk.extended_path(root / file)
     if content is None:
-        disk.retry_while_held(lambda: path.unlink(missing_ok=True), path)
+        remove_file(path)
     else:
         disk.write_atomic(path, content)
 

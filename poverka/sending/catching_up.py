@@ -5,6 +5,7 @@ a file was changed on both sides, the two are merged, or ours is set aside in co
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -186,7 +187,7 @@ def _move_to_free_folders(clone: Clone, folders: Collection[str], incoming: Coll
         new_key = _next_free_key(root, key, incoming_folders)
         _redirect_corrections(clone, key, new_key)
         unseal(root, key)
-        (root / folder).rename(root / new_key.path)
+        disk.retry_while_held(partial((root / folder).rename, root / new_key.path), root / folder)
         moved[folder] = new_key.path
     return moved
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from poverka import git
-from poverka.files import disk
+from poverka.files import disk, removing
 from poverka.files.problems import LabError, refusal
 from poverka.git import main_line
 from poverka.lab.layout import LAB_FILE, LAB_FOLDERS, REVIEWERS_FILES
@@ -304,7 +304,7 @@ class Clone:
 
     def remove_file(self, path: str) -> None:
         """Removes a file from the working tree, and the folders that this leaves empty."""
-        (self.root / path).unlink(missing_ok=True)
+        removing.remove_file(self.root / path)
         with suppress(OSError):  # from the first folder that is not empty
             for folder in Path(path).parents[:-1]:
                 (self.root / folder).rmdir()

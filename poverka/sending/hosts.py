@@ -149,7 +149,7 @@ class Host:
             return None
         try:
             process = subprocess.run(
-                [str(shutil.which(self.program)), *arguments],
+                [str(_installed(self.program)), *arguments],
                 cwd=self.clone.top,
                 input=stdin.encode(),
                 capture_output=True,
@@ -185,11 +185,17 @@ def _is_forge(ssh: re.Match[str], lab: Path) -> bool:
     return ssh["login"] in _FORGE_LOGINS and any((lab / name).exists() for name in _FORGE_FILES)
 
 
+def _installed(program: str) -> str | None:
+    """A program's path. Windows looks in the current folder first, where a commit may have put a file of that name."""
+    path = shutil.which(program)
+    return path if path and Path(path).is_absolute() else None
+
+
 def _find_program(*, github: bool, gitlab: bool) -> str | None:
     """The host's command-line program, if it is installed. For a server that is not recognised, either."""
-    if not gitlab and shutil.which("gh"):
+    if not gitlab and _installed("gh"):
         return "gh"
-    if not github and shutil.which("glab"):
+    if not github and _installed("glab"):
         return "glab"
     return None
 

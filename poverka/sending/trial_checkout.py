@@ -4,7 +4,6 @@ Writing out a large lab takes most of a minute. So that one is kept, inside the 
 only the files that differ. It can be deleted at any time.
 """
 
-import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ from pathlib import Path
 
 from poverka import git
 from poverka.files.problems import LabError
+from poverka.files.removing import remove_folder
 from poverka.lab import lock
 from poverka.sending.clone import Clone
 
@@ -33,7 +33,7 @@ def trial_checkout(clone: Clone, commit: str) -> Iterator[Path]:
         try:
             _check_out(clone, commit, top)
         except LabError:  # an earlier use was killed, or git has since dropped the commit that it had
-            shutil.rmtree(top, ignore_errors=True)
+            remove_folder(top, ignore_errors=True)
             _check_out(clone, commit, top)
         yield top / clone.prefix
 

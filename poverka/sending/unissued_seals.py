@@ -5,6 +5,7 @@ from pathlib import Path
 
 from poverka import git
 from poverka.files import disk
+from poverka.files.removing import remove_file
 from poverka.git.main_line import main_refs
 from poverka.lab.layout import ANNULMENT_APPROVAL, APPROVAL_FILES, RECORD, SessionKey
 from poverka.lab.transactions import Transaction
@@ -19,13 +20,13 @@ def record_path(root: Path, key: SessionKey) -> Path:
 def remove_approvals(root: Path, key: SessionKey, *, of_annulment_only: bool = False) -> None:
     for name in APPROVAL_FILES:
         if name.startswith(ANNULMENT_APPROVAL) or not of_annulment_only:
-            disk.path_on_disk(root, f"{key.path}/{name}").unlink(missing_ok=True)
+            remove_file(disk.path_on_disk(root, f"{key.path}/{name}"))
 
 
 def unseal(root: Path, key: SessionKey) -> None:
     """Makes a session a draft again. An approval is of one seal, and goes with it."""
     remove_approvals(root, key)
-    record_path(root, key).unlink(missing_ok=True)
+    remove_file(record_path(root, key))
 
 
 def issued_among(clone: Clone, keys: Collection[SessionKey]) -> set[SessionKey]:

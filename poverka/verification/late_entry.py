@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from poverka.files import disk
+from poverka.files.times import local_time
 from poverka.lab.sessions import Folder
 from poverka.metrology.declarations import Rule
 from poverka.metrology.results import Check
@@ -31,4 +32,4 @@ def _day_of_writing(folder: Folder, today: date) -> date:
         written = disk.path_on_disk(folder.root, folder.file(folder.session_file)).stat().st_mtime
     except OSError:  # it is not written yet, as in the trial of an import
         return today
-    return min(date.fromtimestamp(written), today)
+    return min(local_time(written).date(), today)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from poverka import git
 from poverka.files.problems import LabError
+from poverka.files.times import local_time
 from poverka.lab.layout import LAB_FILE
 from poverka.lab.settings import read_settings
 
@@ -34,7 +35,7 @@ def commits_changing(root: Path, main: str, files: Sequence[str]) -> dict[str, d
         try:
             commits[commit] = datetime.fromisoformat(time)
         except ValueError:  # git accepts any number as a date
-            commits[commit] = datetime.fromtimestamp(0).astimezone()
+            commits[commit] = local_time(0)
     return commits
 
 

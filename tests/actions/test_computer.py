@@ -243,6 +243,7 @@ def test_a_long_path_is_spelt_as_windows_needs_it():
     assert str(disk.extended_path(Path(f"C:/lab/{name}"), windows=True)) == f"\\\\?\\C:\\lab\\{name}"
     assert str(disk.extended_path(Path(f"//server/lab/{name}"), windows=True)) == f"\\\\?\\UNC\\server\\lab\\{name}"
     assert disk.extended_path(Path("C:/lab/short"), windows=True) == Path("C:/lab/short")
+    assert str(disk.extended_path(Path("C:/lab/short"), always=True, windows=True)) == "\\\\?\\C:\\lab\\short"
 
 
 def test_a_russian_form_and_its_messages_use_the_forms_words(lab):

@@ -14,7 +14,7 @@ import os
 import sqlite3
 import zlib
 from contextlib import closing, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
@@ -76,6 +76,14 @@ def _validator(shape: type[Value]) -> TypeAdapter[Value]:
     return _validators[shape]
 
 
+def read_only_address(database: PurePath) -> str:
+    """SQLite takes no server's name in an address, so that of a network folder becomes a part of the path."""
+    address = database.as_uri()
+    if not address.startswith("file:///"):
+        address = address.replace("file://", "file:////", 1)
+    return f"{address}?mode=ro"
+
+
 class BuildCache:
     """Typed values by name, in an SQLite file.
 
@@ -127,7 +135,7 @@ class BuildCache:
             return None
         try:
             if self._reader is None:
-                self._reader = sqlite3.connect(f"{(self.folder / DATABASE).as_uri()}?mode=ro", uri=True)
+                self._reader = sqlite3.connect(read_only_address(self.folder / DATABASE), uri=True)
             row = self._reader.execute("SELECT value FROM entries WHERE name = ?", [name]).fetchone()
         except sqlite3.Error:  # there is no file yet, or it is damaged
             return None

@@ -17,7 +17,6 @@ way. A build that is killed between the steps loses nothing but cache.
 
 import errno
 import os
-import shutil
 import stat
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -27,7 +26,8 @@ from typing import NamedTuple
 
 from poverka import git
 from poverka.files.changes import digest_of_listing
-from poverka.files.disk import composed, extended_path, retry_while_held
+from poverka.files.disk import composed, retry_while_held
+from poverka.files.removing import remove_file, remove_folder
 from poverka.lab.repository import Repository
 from poverka.site.build import site_files
 from poverka.site.build.cache import BuildCache
@@ -147,11 +147,11 @@ def _keep_only(folder: Path, wanted: Collection[str]) -> None:
     """Delete all that a folder holds but these names. If one of them is missing, another build has been at it."""
     present = {composed(path.name): path for path in folder.iterdir()}
     for name in present.keys() - wanted:
-        path = extended_path(present[name])
+        path = present[name]
         if path.is_dir() and not path.is_symlink():
-            shutil.rmtree(path)
+            remove_folder(path)
         else:
-            path.unlink()
+            remove_file(path)
     for name in wanted:
         if name not in present:
             raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(folder / name))

@@ -9,14 +9,14 @@ A marker file says that poverka made a folder. No folder without one is ever emp
 
 import ctypes
 import os
-import shutil
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from poverka.files.disk import extended_path, retry_while_held
+from poverka.files.disk import retry_while_held
 from poverka.files.problems import refusal
+from poverka.files.removing import remove_file, remove_folder
 from poverka.lab.outputs import refuse_lab_folder
 from poverka.metrology.text import _
 
@@ -50,7 +50,7 @@ class Output:
                 self._delete_old(old)
         for unfinished in self._left_beside("new-"):
             if (unfinished / MARKER).exists():
-                shutil.rmtree(extended_path(unfinished), ignore_errors=True)
+                remove_folder(unfinished, ignore_errors=True)
         self.staging.mkdir(exist_ok=True)
         (self.staging / MARKER).write_text("poverka built this folder and replaces it whole.\n")
 
@@ -71,15 +71,15 @@ class Output:
 
     def abandon(self) -> None:
         """Delete the new site, if it was not committed."""
-        shutil.rmtree(extended_path(self.staging), ignore_errors=True)
+        remove_folder(self.staging, ignore_errors=True)
 
     def empty_staging(self) -> None:
         """Delete all that has been written to the new site so far."""
         for path in self.staging.iterdir():
             if path.is_dir():
-                shutil.rmtree(path)
+                remove_folder(path)
             elif path.name != MARKER:
-                path.unlink()
+                remove_file(path)
 
     def _beside(self, suffix: str) -> Path:
         return self.target.parent / f".{self.target.name}.{suffix}"
@@ -120,8 +120,8 @@ class Output:
             (old / MARKER).replace(old / _HALF_DELETED)
         for path in old.iterdir():  # the folders go first, so that the marker outlasts the bulk
             if path.is_dir():
-                shutil.rmtree(extended_path(path), ignore_errors=True)
-        shutil.rmtree(extended_path(old), ignore_errors=True)
+                remove_folder(path, ignore_errors=True)
+        remove_folder(old, ignore_errors=True)
         with suppress(OSError):  # which is raised if all is gone
             (old / _HALF_DELETED).touch()
 

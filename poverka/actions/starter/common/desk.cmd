@@ -1,6 +1,6 @@
 @echo off
 rem Opens the desk in a browser. Keep this window open while you work.
-cd /d "%~dp0"
+pushd "%~dp0"
 set "POVERKA=python -P -m poverka"
 where /q py && set "POVERKA=py -3 -P -m poverka"
 where /q poverka && set "POVERKA=poverka"
