@@ -389,5 +389,5 @@ def test_the_page_draws_the_forms_with_users_text_as_text(papers):
         "1) Температурная поправка",
         "<math",
         'изготовленного <span class="pv-blank">&lt;b&gt;Завод&lt;/b&gt;</span>',
-        '<th colspan="4" rowspan="1">При повышении давления</th>',
+        '<th colspan="4">При повышении давления</th>',
     )
