@@ -8,6 +8,7 @@ from dataclasses import asdict
 from datetime import date
 
 from poverka.files.problems import LabError, Problem, collected
+from poverka.lab.layout import SessionKey
 from poverka.lab.legacy import TODAY
 from poverka.lab.sessions import Folder
 from poverka.metrology.declarations import Rule
@@ -52,6 +53,11 @@ def flags(ledger: Ledger, outcome: Outcome) -> list[Check]:
         raised += _flagged(HISTORY, _rival_correction(ledger, outcome))
         raised += _flagged(REVISED, _changes_in_poverka(outcome, result))
     return raised
+
+
+def flagged_names(instrument: str, flagged_sessions: Sequence[SessionKey]) -> list[str]:
+    """What lists mark as in doubt: each of an instrument's flagged sessions as id/session, and with any, its own id."""
+    return [instrument, *map(str, flagged_sessions)] if flagged_sessions else []
 
 
 def _flagged(rule: Rule, doubts: Iterable[Text]) -> list[Check]:

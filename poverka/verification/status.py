@@ -95,7 +95,16 @@ def instrument_status(card: Card, history: Sequence[Outcome], as_of: date, setti
     by_any_work = _status_after(works, card, as_of, settings)
     if card.purposes is None or by_any_work.state == Validity.UNFIT:
         return by_any_work
-    return _status_after(works, card, as_of, settings, "verification")
+    by_verification = _status_after(works, card, as_of, settings, "verification")
+    if by_any_work.rests_on and status_without_drafts(card, history, as_of, settings).state == Validity.UNFIT:
+        return by_verification._replace(rests_on=by_any_work.rests_on)  # only a draft calibration has cleared it
+    return by_verification
+
+
+def status_without_drafts(card: Card, history: Sequence[Outcome], as_of: date, settings: Settings) -> Status:
+    """An instrument's status if no good result counts until it is issued. An unfit one counts at once, as ever."""
+    counted = [outcome for outcome in history if outcome.issued or outcome.unfit_result]
+    return instrument_status(card, counted, as_of, settings)
 
 
 def purpose_statuses(card: Card, history: Sequence[Outcome], as_of: date, settings: Settings) -> list[Status]:

@@ -19,8 +19,9 @@
   const CYRILLIC = "авекмнорстухё";
   const LATIN = "abekmhopctyxe";  // the letters that look the same
   const ANY_CYRILLIC = new RegExp(`[${CYRILLIC}]`, "g");
-  // A link may name one of these, though it has no box.
-  const LINKED_FACETS = ["standard", "verifier", "procedure", "type", "owner", "in_order"];
+  const SHORTEST_FINGERPRINT = 8;  // fewer characters would begin one by chance
+  // A link may name one of these, though a lab's own page has no box for it.
+  const LINKED_FACETS = ["standard", "rests_on", "verifier", "procedure", "type", "owner", "in_order"];
 
   let rows;
   let rowsShown = FIRST_ROWS;
@@ -90,8 +91,23 @@
     return (row) => inDescription(row) || inNumbers(row);
   }
 
+  // A fingerprint may be typed in groups or only begun, or be scanned inside the address in a QR code.
+  function fingerprintTest(typed) {
+    const isMeant = (fingerprint) => fingerprint && (fingerprint.startsWith(typed) || typed.includes(fingerprint));
+    return facetTest("fingerprints", (lines) => lines.split("\n").some(isMeant));
+  }
+
+  function textTest(words) {
+    const wordTests = words.map(wordTest);
+    const hasEveryWord = (row) => wordTests.every((test) => test(row));
+    const typed = words.join("");
+    if (typed.length < SHORTEST_FINGERPRINT) return hasEveryWord;
+    const hasFingerprint = fingerprintTest(typed);
+    return (row) => hasEveryWord(row) || hasFingerprint(row);
+  }
+
   function testsOf({words, from, to, choices}) {
-    const tests = words.map(wordTest);
+    const tests = words.length ? [textTest(words)] : [];
     for (const [facet, choice] of Object.entries(choices)) {
       if (choice) tests.push(facetTest(facet, (lines) => lines.split("\n").includes(choice)));
     }
@@ -130,6 +146,15 @@
     }
   }
 
+  // The register finds a document's instrument, and this link leads on to the document itself.
+  function offerJournal() {
+    const link = document.getElementById("pv-in-journal");
+    if (!link) return;
+    const find = form.elements.find.value.trim();
+    link.search = new URLSearchParams({find});
+    link.hidden = !find;
+  }
+
   function draw() {
     if (!rows) return;
     const filter = readFilter();
@@ -139,6 +164,7 @@
     moreButton.hidden = matches.length <= rowsShown;
     table.ariaBusy = null;
     markSortedColumn(filter.sort);
+    offerJournal();
   }
 
   // The address.
@@ -159,6 +185,7 @@
       const lacksOption = field.options && ![...field.options].some((option) => option.value === value);
       if (lacksOption) field.add(new Option(value, value));
       field.value = value;
+      field.closest("label")?.removeAttribute("hidden");
     }
   }
 

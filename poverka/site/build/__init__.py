@@ -11,6 +11,7 @@ The pages themselves come from `poverka.site.pages`. Start reading at building.p
     dependencies.py        what its pages rest on
     instrument_cache.py    whether that still holds
     mirror.py              reusing the folders of unchanged instruments without touching their files
+    standard_pages.py      putting into a standard's cached page what rests on it
     histories.py           the git history, read from where the last build left off
     shards.py              a site in parts
     output.py              replacing the old site safely

@@ -65,6 +65,7 @@ class Overview(NamedTuple):
     problems: list[StoredProblem]
     rejections: list[StoredProblem]
     linked_editions: list[str]  # procedures' files as they were sealed, which its pages link to
+    flagged: list[str]  # its sessions that are in doubt, as id/session; and with any, its own id
     summary_json: str
     listing_json: str
     search_json: str

@@ -22,6 +22,7 @@ from poverka.site.pages.instruments import InstrumentRenderer
 from poverka.site.pages.job import Job
 from poverka.site.pages.lab_pages import listing_of
 from poverka.site.pages.summaries import Summary
+from poverka.verification.flags import flagged_names
 
 # The templates that are rendered once for an instrument, and could print the day of the build.
 _TEMPLATES_GIVEN_THE_DAY = ("pages/instrument.html", "parts/register_rows.html")
@@ -96,6 +97,7 @@ class InstrumentBuilder:
             problems=stored_problems(summary.problems),
             rejections=stored_problems(summary.rejections),
             linked_editions=sorted(set(summary.editions)),
+            flagged=flagged_names(summary.instrument, summary.flagged_sessions),
             summary_json=summary_format().dump_json(lasting_summary).decode(),
             listing_json=json.dumps(listing, ensure_ascii=False),
             workload_json=workload_text(self._ledger.repository, summary.instrument, history, self._job.as_of),

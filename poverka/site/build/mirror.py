@@ -73,8 +73,17 @@ class Mirror:
             self._taken = unchanged
         return self._taken.keys()
 
-    def swap_in(self, entries: Mapping[str, CacheEntry]) -> None:
-        """Complete the new site from the mirror, and put it in place of the old one. `entries` are all of its own."""
+    def link_now(self, entries: Mapping[str, CacheEntry]) -> None:
+        """Put these instruments into the new site the plain way after all, so that the build may work on them."""
+        for instrument, entry in entries.items():
+            if self._taken.pop(instrument, None):
+                site_files.link_files(self._store, self._output.staging, entry.files)
+
+    def swap_in(self, entries: Mapping[str, CacheEntry], originals: Mapping[str, bytes]) -> None:
+        """Complete the new site from the mirror, and put it in place of the old one. `entries` are all of its own.
+
+        `originals` are their files that the build has since changed in the new site, as the cache is to keep them.
+        """
         if not self._taken:
             self._output.commit()
             return
@@ -87,6 +96,8 @@ class Mirror:
                 other_files += entry.files
         self._move_into_new_site(taken_folders)
         self._output.commit(salvage=partial(self._renew_from, taken_folders=taken_folders, other_files=other_files))
+        with suppress(OSError):  # the next build makes again whatever the cache lacks
+            site_files.write_files(self._store, originals)
 
     def record(self, entries: Mapping[str, CacheEntry]) -> None:
         """Note for the next build how the site's folders now stand."""

@@ -28,10 +28,12 @@ from poverka.site.build.instrument_cache import InstrumentCache
 from poverka.site.build.mirror import Mirror
 from poverka.site.build.output import Output
 from poverka.site.build.run import Built, Run
+from poverka.site.build.standard_pages import complete_standard_pages
 from poverka.site.pages import search
 from poverka.site.pages.answers import built_files
+from poverka.site.pages.dependents import dependents_sections
 from poverka.site.pages.job import Job
-from poverka.site.pages.lab_pages import lab_pages
+from poverka.site.pages.lab_pages import Listing, lab_pages
 from poverka.site.pages.procedure_pages import procedure_pages
 from poverka.site.pages.report_pages import report_pages
 from poverka.verification.stage_digests import StageDigests
@@ -85,6 +87,7 @@ class Publisher:
         self._instrument_cache = InstrumentCache(
             job, repository, cache, self._history, self._shared_digest, self._stages
         )
+        self._cached_standard_pages: dict[str, bytes] = {}  # without what rests on each, by address
         self._mirror = None
         if job.store and not (run.shard or run.parts):
             self._mirror = Mirror(repository, job.store, output, cache)
@@ -208,9 +211,12 @@ class Publisher:
             site_files.write_files(job.out, shards.part_files(self._run.shard, self._origin(), entries))
             return
         is_large = len(entries) + self._built.sessions > search.MOST_ENTRIES
-        files = self._lab_pages(entries, procedures.titles, is_large)
+        listings = {instrument: entry.overview.listing() for instrument, entry in entries.items()}
+        flagged = _flagged_in(entries)
+        self._complete_standard_pages(entries, listings)
+        files = self._lab_pages(entries, listings, flagged, procedures.titles, is_large)
         workloads = [entry.overview.workload_json for entry in entries.values()]
-        files |= report_pages(job, self._repository.settings.language, workloads)
+        files |= report_pages(job, self._repository.settings.language, workloads, flagged)
         if not is_large:
             files |= self._search_index(entries)
         shutil.copytree(job.templates / "assets", job.out / "assets/poverka", dirs_exist_ok=True)
@@ -218,11 +224,27 @@ class Publisher:
         files |= self._linked_editions(entries)
         site_files.write_files(job.out, files)
 
-    def _lab_pages(self, entries: Entries, procedure_titles: Mapping[str, str], is_large: bool) -> dict[str, bytes]:
+    def _complete_standard_pages(self, entries: Entries, listings: Mapping[str, Listing]) -> None:
+        if self._run.base:  # a preview has only a few instruments, so its lists would mislead
+            return
+        sections = dependents_sections(self._job, self._repository.settings.language, listings)
+        if self._mirror:
+            self._mirror.link_now({standard: entries[standard] for standard in sections})
+        self._cached_standard_pages = complete_standard_pages(self._job.out, self._repository, sections)
+
+    def _lab_pages(
+        self,
+        entries: Entries,
+        listings: Mapping[str, Listing],
+        flagged: set[str],
+        procedure_titles: Mapping[str, str],
+        is_large: bool,
+    ) -> dict[str, bytes]:
         return lab_pages(
             self._job,
             self._repository,
-            listings={instrument: entry.overview.listing() for instrument, entry in entries.items()},
+            listings=listings,
+            flagged=flagged,
             summary_of=lambda instrument: entries[instrument].overview.summary(),
             titles=procedure_titles,
             reviewers=self._stages.reviewers,
@@ -252,13 +274,20 @@ class Publisher:
     def _swap_in(self, entries: Entries) -> None:
         """Replace the old site, and leave the cache ready for the next build."""
         if self._mirror:
-            self._mirror.swap_in(entries)
+            self._mirror.swap_in(entries, self._cached_standard_pages)
             self._mirror.record(entries)
         else:
             self._output.commit()
         if not self._run.parts:  # a join has not used the instruments' cache
             self._instrument_cache.drop_departed(published=entries)
             self._instrument_cache.keep_digests()
+
+
+def _flagged_in(entries: Entries) -> set[str]:
+    flagged = set()
+    for entry in entries.values():
+        flagged.update(entry.overview.flagged)
+    return flagged
 
 
 def _changed_instruments(repository: Repository, base: str) -> list[str]:

@@ -41,11 +41,15 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> Manifest:
     return manifest_of(files)
 
 
+def read_file(folder: Path, address: str) -> bytes:
+    with open(_path(folder, address), "rb") as stream:
+        return stream.read()
+
+
 def read_intact(folder: Path, address: str, manifest: Manifest) -> bytes | None:
     """A file's bytes. None if it is missing, or is not as the manifest says."""
     try:
-        with open(_path(folder, address), "rb") as stream:
-            data = stream.read()
+        data = read_file(folder, address)
     except OSError:
         return None
     return data if manifest.get(address) == _checksum(data) else None

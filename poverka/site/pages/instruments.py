@@ -11,6 +11,7 @@ from poverka.documents.templates import Templates
 from poverka.files.problems import LabError
 from poverka.lab.cards import typed_spec
 from poverka.lab.models import Card, Certificate
+from poverka.lab.order_index import OrderIndex
 from poverka.lab.own_fields import labelled_values
 from poverka.metrology.declarations import Scope
 from poverka.metrology.procedure import Procedure, role_figures
@@ -35,6 +36,7 @@ class InstrumentRenderer:
         self.ledger = Ledger(job.root)
         self.settings = self.ledger.repository.settings
         self.language = self.settings.language
+        self.orders = OrderIndex(self.ledger.repository)
         self.templates = Templates(job.templates)
         self.printer = DocumentPrinter(self.ledger.repository.editions)
         self.sessions = SessionRenderer(job, self.ledger, self.templates, self.printer)
@@ -60,6 +62,8 @@ class InstrumentRenderer:
         pages = InstrumentPages(summary)
         if self.refused:
             return pages
+        _current, *summary.former_ids = self.ledger.repository.ids_of(instrument)
+        summary.orders = [order.id for order in self.orders.holding(instrument)]
         self._fill_in_status(summary, history)
         for outcome in history:
             self.sessions.add(outcome, pages, _commits_under(outcome.key.session, commits), cached_pdf)
@@ -106,6 +110,7 @@ class InstrumentRenderer:
         procedures = [self.ledger.procedures[id] for id in card.procedure_ids] if card else []
         spec = self._spec_rows(card, procedures) if card else []
         statuses = status.purpose_statuses(card, history, self.job.as_of, self.settings) if card else []
+        issued_status = status.status_without_drafts(card, history, self.job.as_of, self.settings) if card else None
         problems = repository.instrument_problems(summary.instrument)
 
         files = {}
@@ -120,6 +125,7 @@ class InstrumentRenderer:
                 procedure=procedures[0] if procedures else None,
                 procedures=procedures,
                 purpose_statuses=statuses,
+                status_without_drafts=issued_status,
                 spec=spec,
                 fields=self._own_fields(summary.instrument) if card else [],
                 in_russia=self.settings.in_russia,

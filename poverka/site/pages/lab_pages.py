@@ -6,7 +6,7 @@ that, and `lab_pages` puts the listings of all instruments together.
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple, TypedDict
 
@@ -25,6 +25,7 @@ from poverka.site.pages.page_frames import NAVIGATION, path_to_root, whole_page
 from poverka.site.pages.reviewers import chain_starts, keys_of, list_files
 from poverka.site.pages.rows import Row
 from poverka.site.pages.summaries import SessionSummary, Summary
+from poverka.site.pages.verifiers import listed_verifiers
 from poverka.verification import status
 from poverka.verification.entered_methods import most_entered
 from poverka.verification.outcome import PURPOSES
@@ -55,6 +56,11 @@ JOURNAL_STATES = {
     rows.FLAGGED: _("in doubt"),
     rows.UNREGISTERED: _("not yet registered"),
 }
+REGISTER_STATES = {
+    **VALIDITY_WORDS,
+    rows.FLAGGED: _("has a result in doubt"),
+    rows.BY_DRAFT: status.RESTS_ON_WORDS[Stage.DRAFT],
+}
 # The fields of `Row` that a list may be filtered by, with their labels.
 FILTERS = {
     "state": _("State"),
@@ -65,6 +71,8 @@ FILTERS = {
     "verifier": _("Verifier"),
     "reviewer": _("Reviewer"),
     "standard": _("Standard"),
+    "rests_on": _("Traceable to"),
+    "in_order": _("Customer's order"),
 }
 # The states that have a panel on the home page.
 _URGENT_DUES = (Validity.EXPIRED, Validity.DUE_SOON, Validity.UNFIT)
@@ -156,6 +164,7 @@ def lab_pages(
     summary_of: Callable[[str], Summary],
     titles: Mapping[str, str],
     *,
+    flagged: Container[str],
     reviewers: Reviewers,
     has_history: bool,
     problems: Sequence[Problem],
@@ -165,15 +174,16 @@ def lab_pages(
 
     `listings` are by instrument, and `titles` by procedure. `summary_of` takes an instrument's current id, and is
     asked only about standards and the latest sessions. A `large` lab has no entries in the theme's search index.
+    `flagged` holds the `flagged_names` of all instruments.
     """
-    pages = _LabPages(job, repository, listings, summary_of, titles, reviewers)
+    pages = _LabPages(job, repository, listings, summary_of, titles, reviewers, flagged)
     register = pages.rows_in("register", descending=False)
     log = pages.rows_in("log", descending=True)
-    journal = pages.rows_in("journal", descending=True)
+    journal = pages.journal
     listed_dues = pages.dues()
     dues = [listed.as_due() for listed in listed_dues]
     return {
-        **pages.list_files("register", register, VALIDITY_WORDS),
+        **pages.list_files("register", register, REGISTER_STATES),
         **pages.list_files("log", log, rows.EVENTS, has_history=has_history),
         **pages.list_files("journal", journal, JOURNAL_STATES),
         "due.ics": calendar.calendar([listed.event for listed in listed_dues], job.as_of),
@@ -236,6 +246,7 @@ class _LabPages:
         summary_of: Callable[[str], Summary],
         procedure_titles: Mapping[str, str],
         reviewers: Reviewers,
+        flagged: Container[str],
     ) -> None:
         self.job = job
         self.repository = repository
@@ -245,7 +256,10 @@ class _LabPages:
         self.reviewers = reviewers
         self.settings = repository.settings
         self.language = self.settings.language
+        self.flagged = flagged
         self.templates = Templates(job.templates)
+        self.journal = self.rows_in("journal", descending=True)
+        self.everyone = listed_verifiers(self.settings, self.journal, job.as_of)
 
     def rows_in(self, list_name: str, *, descending: bool) -> list[Row]:
         """All instruments' rows in one list, sorted."""
@@ -271,6 +285,7 @@ class _LabPages:
             f"pages/{list_name}.html",
             f"{list_name}/index.html",
             filters=self._filters(list_rows, states),
+            filter_labels=FILTERS,
             rows=[row.html for row in list_rows[:FIRST_ROWS]],
             total=len(list_rows),
             **context,
@@ -280,12 +295,15 @@ class _LabPages:
     def home(self, journal: Sequence[Row], dues: Sequence[Due], problems: Sequence[Problem]) -> dict[str, bytes]:
         """What needs attention, and the latest sessions."""
         unsent = []
+        by_draft = []
         terms: dict[str, list[Due]] = {state: [] for state in _URGENT_DUES}
         for due in dues:
             if due.kind == DueKind.REGISTRATION:
                 unsent.append(due)
             elif due.state in terms:
                 terms[due.state].append(due)
+            elif due.rests_on:
+                by_draft.append(due)
         return self._page(
             "pages/home.html",
             "index.html",
@@ -297,6 +315,7 @@ class _LabPages:
             sessions=len(journal),
             terms=terms,
             unsent=unsent,
+            by_draft=by_draft,
             entered_methods=most_entered(row.procedure for row in journal if _is_entered_and_stands(row)),
             marked={state: _sessions_in_state(journal, state) for state in _URGENT_SESSIONS},
             session_at=self._session,
@@ -323,10 +342,11 @@ class _LabPages:
         return self._page("pages/standards.html", "standards/index.html", standards=with_cards, used=uses)
 
     def verifiers(self, journal: Sequence[Row], dues: Sequence[Due]) -> dict[str, bytes]:
-        """Each verifier's authority, and how many sessions they have made; and the reviewers, with their keys."""
+        """Each present or former verifier, with their authority and their work; and the reviewers, with their keys."""
         return self._page(
             "pages/verifiers.html",
             "verifiers/index.html",
+            everyone=self.everyone,
             verifiers=[due for due in dues if due.kind == "verifier"],
             made=Counter(row.verifier for row in journal),
             reviewers=keys_of(self.reviewers),
@@ -339,7 +359,7 @@ class _LabPages:
         """A filter for each facet that these rows have."""
         words_by_facet: dict[str, Mapping[str, object]] = {
             "state": states,
-            "verifier": rows.verifier_names(self.settings),
+            "verifier": {verifier.id: verifier.name for verifier in self.everyone},
             "reviewer": {key.id: key.name or key.id for key in keys_of(self.reviewers)},
             "procedure": self.procedure_titles,
             "purpose": PURPOSES,
@@ -371,6 +391,7 @@ class _LabPages:
             settings=self.settings,
             designations=rows.Designations(self.repository.procedures),
             people=rows.verifier_names(self.settings),
+            flagged=self.flagged,
             **LABELS,
             **context,
         )

@@ -1,6 +1,6 @@
 """The site's schedules of this year and the next, and its reports for the usual periods."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from poverka.documents.templates import Templates
 from poverka.metrology.text import say
@@ -17,8 +17,8 @@ MOST_LINES = 1000  # of a schedule that its page lists; a longer one has only it
 _INDEX = "reports/index.html"
 
 
-def report_pages(job: Job, language: str, workloads: Iterable[str]) -> dict[str, bytes]:
-    """The pages by address. `workloads` has the `workload_text` of each instrument."""
+def report_pages(job: Job, language: str, workloads: Iterable[str], flagged: Container[str]) -> dict[str, bytes]:
+    """The pages by address. `workloads` has the `workload_text` of each instrument, and `flagged` those in doubt."""
     workload = read_workload(workloads)
     customers = customer_names(workload)
     templates = Templates(job.templates)
@@ -34,7 +34,8 @@ def report_pages(job: Job, language: str, workloads: Iterable[str]) -> dict[str,
         schedule = Schedule(workload, customers, year, job.as_of)
         address = f"reports/schedule-{year}/index.html"
         schedules[address] = schedule.title
-        files[address] = page("pages/schedule.html", address, schedule.title, **_schedule_context(schedule))
+        context = _schedule_context(schedule)
+        files[address] = page("pages/schedule.html", address, schedule.title, flagged=flagged, **context)
 
     reports = {}
     for words, period in usual_periods(job.as_of).items():

@@ -33,6 +33,7 @@ FLAGGED = "flagged"
 UNREGISTERED = "unregistered"
 ANNULMENT_WAITS = "annulment-waits"
 ENTERED = "entered"
+BY_DRAFT = "by-draft"  # the register is filtered by this and by FLAGGED, beside an instrument's state
 
 _NOT_SEARCHED = re.compile(r"[^\w|]|_")  # all but letters, digits and the bar between two texts
 _LOOKALIKES = str.maketrans("авекмнорстухё", "abekmhopctyxe")
@@ -46,9 +47,12 @@ class Row(NamedTuple):
 
     order: str  # what the list is sorted by at first
     html: str = ""  # its cells, without the <tr>
+    signed: str = ""  # the verifier's name on a session's documents, if it has any
+    steps: str = ""  # how far each of `rests_on` is
     id: str = ""
     about: str = ""  # searched: what describes it, which other rows may share
     numbers: str = ""  # searched: its documents' numbers
+    fingerprints: str = ""  # searched only by their beginnings, since any short number is inside some of them
     type: str = ""
     serial: str = ""
     owner: str = ""
@@ -57,6 +61,7 @@ class Row(NamedTuple):
     purpose: str = ""
     verifier: str = ""
     standard: str = ""
+    rests_on: str = ""  # its standards at any depth
     date: str = ""
     until: str = ""
     reviewer: str = ""
@@ -106,16 +111,17 @@ def rows_of(summary: Summary, templates: Templates, settings: Settings, catalogu
             designations=Designations(catalogue),
             people=verifier_names(settings),
             events=EVENTS,
+            flagged_sessions=summary.flagged_sessions,
             **LABELS,
         )
         _before, *html_rows = str(html).split("<tr>")
         return [row._replace(html=cells.strip()) for row, cells in zip(rows, html_rows, strict=True)]
 
-    journal = [_journal_row(session) for session in summary.sessions]
-    log = [_log_row(event, position) for position, event in enumerate(summary.events)]
+    journal = {session.key: _journal_row(session, summary) for session in summary.sessions}
+    log = [_log_row(event, position, journal[event.key]) for position, event in enumerate(summary.events)]
     return {
         "register": with_html("parts/register_rows.html", [summary], [_register_row(summary)]),
-        "journal": with_html("parts/journal_rows.html", summary.sessions, journal),
+        "journal": with_html("parts/journal_rows.html", summary.sessions, list(journal.values())),
         "log": with_html("parts/log_rows.html", summary.events, log),
     }
 
@@ -126,15 +132,15 @@ def session_of(journal_row: Row) -> SessionKey:
     return SessionKey(*key.split("/"))
 
 
-def _card_row(order: str, instrument: str, card: Card | None) -> Row:
-    """A row with the facets that come from an instrument's card."""
+def _card_row(order: str, instrument: str, card: Card | None, ids: Sequence[str]) -> Row:
+    """A row with the facets that come from an instrument's card. `ids` are all that it has had."""
     if card is None:
-        return Row(order, id=instrument, about=_searchable(instrument))
+        return Row(order, id=instrument, about=_searchable(*ids))
     numbers = (card.serial, card.inventory_number, card.registry_number, card.standard_number)
     return Row(
         order,
         id=instrument,
-        about=_searchable(instrument, card.name, card.type, *numbers, card.owner, *card.formerly),
+        about=_searchable(*ids, card.name, card.type, *numbers, card.owner),
         type=card.type,
         serial=card.serial,
         owner=card.owner or "",
@@ -143,38 +149,48 @@ def _card_row(order: str, instrument: str, card: Card | None) -> Row:
 
 
 def _register_row(summary: Summary) -> Row:
-    numbers = [session.number for session in summary.sessions]
-    numbers += [session.protocol_number for session in summary.sessions]
+    numbers = list(summary.orders)
+    for session in summary.sessions:
+        numbers += summary.numbers_of(session)
     if summary.card:
         numbers += [certificate.number for certificate in summary.card.certificates]
-    row = _card_row(summary.instrument, summary.instrument, summary.card)._replace(
-        numbers=_searchable(*numbers),
+    row = _card_row(summary.instrument, summary.instrument, summary.card, summary.ids)._replace(
+        numbers=_searchable(*dict.fromkeys(numbers)),
+        fingerprints="\n".join(session.fingerprint for session in summary.sessions if session.fingerprint),
         verifier=summary.sessions[-1].verifier if summary.sessions else "",
     )
     status = summary.status
     if status is None:
         return row._replace(state=Validity.UNVERIFIED)
+    states: list[str] = [status.state]
+    if summary.flagged_sessions:
+        states.append(FLAGGED)
+    if status.rests_on is Stage.DRAFT:
+        states.append(BY_DRAFT)
     return row._replace(
-        state=status.state,
+        state="\n".join(states),
         purpose=status.purpose if status.since else "",
         date=_iso(status.since),
         until=_iso(status.until),
     )
 
 
-def _journal_row(session: SessionSummary) -> Row:
+def _journal_row(session: SessionSummary, instrument: Summary) -> Row:
     key = session.key
     day, number_in_day = key.order
     approval = session.review.approval if session.review.stage is Stage.ISSUED else None
-    numbers = dict.fromkeys((session.number, str(key)))  # one and the same, until it is registered
-    row = _card_row(f"{day} {number_in_day:04} {key}", key.instrument, session.card)
+    row = _card_row(f"{day} {number_in_day:04} {key}", key.instrument, session.card, instrument.ids)
     return row._replace(
         procedure=session.procedure or row.procedure,
-        numbers=_searchable(*numbers, session.protocol_number, f"{key.date:%d.%m.%Y}"),
+        numbers=_searchable(*instrument.numbers_of(session), f"{key.date:%d.%m.%Y}"),
+        fingerprints=session.fingerprint,
+        signed=session.signed if session.verdict else "",
         state="\n".join(_states_of(session)),
         purpose=session.purpose,
         verifier=session.verifier,
         standard="\n".join(session.standards),
+        rests_on="\n".join(standard for standard, _steps in session.standard_steps),
+        steps="\n".join(str(steps) for _standard, steps in session.standard_steps),
         date=_iso(key.date),
         until=_iso(session.valid_until),
         reviewer=approval.reviewer if approval else "",
@@ -200,12 +216,14 @@ def _states_of(session: SessionSummary) -> list[str]:
     return states
 
 
-def _log_row(event: Event, position: int) -> Row:
+def _log_row(event: Event, position: int, journal_row: Row) -> Row:
+    """An event is found by all that finds its session in the journal."""
     return Row(
         order=f"{event.day} {event.key} {position:04}",
         id=str(event.key),
-        about=_searchable(event.who, event.why),
-        numbers=_searchable(str(event.key)),
+        about=f"{journal_row.about}|{_searchable(event.who, event.why)}",
+        numbers=journal_row.numbers,
+        fingerprints=journal_row.fingerprints,
         state=event.kind,
         date=_iso(event.day),
     )

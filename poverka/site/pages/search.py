@@ -10,10 +10,10 @@ from html import escape
 from urllib.parse import quote
 
 from poverka.lab.models import Card
-from poverka.metrology.text import say
+from poverka.metrology.text import _, say
 from poverka.metrology.units import fold
 from poverka.site.pages.summaries import SessionSummary, Summary
-from poverka.verification.states import STAGE_WORDS
+from poverka.verification.states import SESSION_STATE_WORDS, STAGE_WORDS, SessionState
 
 INDEX = "search/search_index.json"
 MOST_ENTRIES = 5000  # a browser indexes them all on every page, so a larger archive is searched by its register
@@ -28,9 +28,12 @@ def entries(summary: Summary, language: str) -> Iterator[dict[str, str]]:
         return
     folder = f"instruments/{quote(summary.instrument)}"
     title = f"{card.name} {card.type}, № {card.serial}"
-    yield _entry(folder, title, _instrument_words(summary.instrument, card))
+    if summary.flagged_sessions:
+        title += f" ({say(_('has a result in doubt'), language)})"
+    yield _entry(folder, title, _instrument_words(summary, card))
     for session in summary.sessions:
-        yield _entry(f"{folder}/{session.key.session}", _session_title(session, language), _session_words(session))
+        session_folder = f"instruments/{quote(str(session.key))}"  # it stays under the id that it was sealed with
+        yield _entry(session_folder, _session_title(session, language), _session_words(summary, session))
 
 
 def extended(index: bytes, more: Sequence[dict[str, str]]) -> bytes:
@@ -59,21 +62,32 @@ def _entry(folder: str, title: str, words: Iterable[str]) -> dict[str, str]:
     return {"location": f"{folder}/index.html", "title": escape(title), "text": escape(text)}
 
 
-def _instrument_words(instrument: str, card: Card) -> list[str]:
+def _instrument_words(summary: Summary, card: Card) -> list[str]:
     words = [card.name.replace("ё", "е"), card.owner or ""]
-    for designation in (instrument, card.type, card.serial, card.registry_number, card.standard_number):
+    numbers = (card.serial, card.inventory_number, card.registry_number, card.standard_number)
+    for designation in (*summary.ids, card.type, *numbers):
         if designation:
             words += spellings(designation)
     words += [certificate.number for certificate in card.certificates]
-    return words
+    return words + summary.orders
 
 
 def _session_title(session: SessionSummary, language: str) -> str:
+    """Its number, after what a reader must know before trusting it."""
     if session.in_review:
-        return f"{say(STAGE_WORDS[session.review.stage], language).capitalize()}: {session.number}"
-    return session.number
+        warning = STAGE_WORDS[session.review.stage]
+    elif session.flagged:
+        warning = _("in doubt")
+    elif session.state != SessionState.SEALED:
+        warning = SESSION_STATE_WORDS[session.state]
+    else:
+        return session.number
+    return f"{say(warning, language).capitalize()}: {session.number}"
 
 
-def _session_words(session: SessionSummary) -> list[str]:
-    _prefix, *later_parts = session.number.split("/")
-    return [fold(session.number), *later_parts, str(session.key)]
+def _session_words(instrument: Summary, session: SessionSummary) -> list[str]:
+    words = [session.fingerprint]
+    for number in instrument.numbers_of(session):
+        _prefix, *later_parts = number.split("/")
+        words += [number, fold(number), *later_parts]
+    return words

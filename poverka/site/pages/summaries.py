@@ -94,5 +94,15 @@ class Summary:
     orders: list[str] = field(default_factory=list)  # the customers' orders that list it
 
     @property
+    def ids(self) -> list[str]:
+        return [self.instrument, *self.former_ids]
+
+    def numbers_of(self, session: SessionSummary) -> list[str]:
+        """Every number that finds one of its sessions, but the fingerprint. id/session does under each of its ids."""
+        keys = [f"{id}/{session.key.session}" for id in self.ids]
+        numbers = [session.number, *session.other_numbers, *keys, session.protocol_number, session.order]
+        return [number for number in dict.fromkeys(numbers) if number]
+
+    @property
     def flagged_sessions(self) -> list[SessionKey]:
         return [session.key for session in self.sessions if session.flagged]
