@@ -4,18 +4,15 @@ import re
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from poverka.actions.next_protocol_number import numbers_its_protocols
 from poverka.audit.duplicates import loosely
 from poverka.files import disk
 from poverka.files.changes import Stamp, stamp_of
 from poverka.files.problems import LabError
-from poverka.files.yamltree import parse_yaml
+from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab import formats
 from poverka.lab.cards import is_unnumbered
 from poverka.lab.entering import flattened, typed_texts
-from poverka.lab.layout import SessionKey
 from poverka.lab.repository import Repository
-from poverka.verification import protocol_numbers
 
 # A scanner presses keys, so under the other keyboard layout its letters and signs come out as these.
 _LATIN_KEYS = "qwertyuiop[]asdfghjkl;'zxcvbnm,./" + "QWERTYUIOP[]ASDFGHJKL;'ZXCVBNM,." + "#"
@@ -48,7 +45,7 @@ _CARD_CELLS = dict(flattened([formats.named(formats.CARD)[name] for name in _CAR
 
 class Matches(NamedTuple):
     cards: list[CardSummary]  # exact matches first
-    one_exact: bool  # the text is the whole id, serial, inventory number or address of the first, and of no other
+    one_exact: bool  # the text is a whole id, the serial, inventory number or address of the first, and of no other
 
 
 class _Entry(NamedTuple):
@@ -57,9 +54,12 @@ class _Entry(NamedTuple):
     stamp: Stamp  # of its file, taken before it was read
     summary: CardSummary
     loose: CardSummary  # the same, with each text as `loosely` gives it for comparing
+    former_ids: list[str]  # loosely too
+    other_numbers: list[str]  # loosely too: of its type, of it as a standard, and of other labs' certificates
 
     def is_named(self, loose_text: str) -> bool:
-        return bool(loose_text) and loose_text in (self.loose.id, self.loose.serial, self.loose.inventory_number)
+        names = (self.loose.id, *self.former_ids, self.loose.serial, self.loose.inventory_number)
+        return bool(loose_text) and loose_text in names
 
     def holds(self, loose_word: str) -> bool:
         return any(loose_word in text for text in self.loose)
@@ -75,7 +75,7 @@ class Finder:
         """The cards that match a text as it is or, failing that, as it would be under the Latin keyboard layout."""
         self._refresh(repository)
         matches = self._match(repository, text)
-        as_latin = text.translate(_AS_LATIN)
+        as_latin = as_latin_keys(text)
         if matches.cards or as_latin == text:
             return matches
         return self._match(repository, as_latin)
@@ -101,7 +101,7 @@ class Finder:
         for entry in self._entries.values():
             if entry.is_named(whole):
                 exact.append(entry.summary)
-            elif all(entry.holds(word) for word in words):
+            elif whole in entry.other_numbers or all(entry.holds(word) for word in words):
                 near.append(entry.summary)
         return Matches(exact + near, one_exact=len(exact) == 1 and not is_unnumbered(text))
 
@@ -126,15 +126,20 @@ class Finder:
         is_as_read = remembered is not None and remembered.stamp.vouches_for(stamp)
         if remembered and is_as_read and _with_customers_name(repository, remembered.summary) == remembered.summary:
             return remembered
-        summary = read_summary(repository, instrument)
-        return _Entry(stamp, summary, CardSummary(*map(loosely, summary)))
+        tree = _card_tree(repository, instrument)
+        summary = _summary_of(repository, instrument, tree)
+        return _Entry(
+            stamp,
+            summary,
+            loose=CardSummary(*map(loosely, summary)),
+            former_ids=[loosely(former) for former in repository.former_ids(instrument)],
+            other_numbers=[loosely(number) for number in _other_numbers(tree)],
+        )
 
 
-def sessions_numbered(repository: Repository, text: str) -> list[SessionKey]:
-    """The sessions whose protocol has this number, in a lab that numbers them."""
-    if not any(map(str.isdigit, text)) or is_address(text) or not numbers_its_protocols(repository):
-        return []
-    return protocol_numbers.holders(repository, text)
+def as_latin_keys(text: str) -> str:
+    """What the same keys would have typed under the Latin keyboard layout."""
+    return text.translate(_AS_LATIN)
 
 
 def scanned_card(repository: Repository, text: str) -> CardSummary | None:
@@ -152,17 +157,32 @@ def is_address(text: str) -> bool:
 
 
 def _address_in(text: str) -> re.Match[str] | None:
-    return _SITE_ADDRESS.search(text) or _SITE_ADDRESS.search(text.translate(_AS_LATIN))
+    return _SITE_ADDRESS.search(text) or _SITE_ADDRESS.search(as_latin_keys(text))
 
 
 def read_summary(repository: Repository, instrument: str) -> CardSummary:
     """Read a card's texts without checking them, so that one with a problem can still be found and mended."""
+    return _summary_of(repository, instrument, _card_tree(repository, instrument))
+
+
+def _card_tree(repository: Repository, instrument: str) -> Node:
     try:
-        tree = parse_yaml(repository.card_bytes(instrument), repository.card_file(instrument), [])
-        texts = typed_texts(tree, _CARD_CELLS, "en")
+        return parse_yaml(repository.card_bytes(instrument), repository.card_file(instrument), [])
     except LabError:  # it can still be found by its id, and its page says what is wrong
-        return CardSummary(instrument)
+        return Node({})
+
+
+def _summary_of(repository: Repository, instrument: str, tree: Node) -> CardSummary:
+    texts = typed_texts(tree, _CARD_CELLS, "en")
     return _with_customers_name(repository, CardSummary(instrument, *texts.values()))
+
+
+def _other_numbers(tree: Node) -> list[str]:
+    nodes = [tree.get("registry_number"), tree.get("standard_number")]
+    certificates = tree.get("certificates").value
+    if isinstance(certificates, list):
+        nodes += [certificate.get("number") for certificate in certificates]
+    return [node.value for node in nodes if isinstance(node.value, str)]
 
 
 def _with_customers_name(repository: Repository, summary: CardSummary) -> CardSummary:

@@ -11,6 +11,7 @@ from poverka.files.problems import LabError, distinct
 from poverka.lab.office_journal import read_journal
 from poverka.metrology.text import Joined, Text, _
 from poverka.verification.deadline_doubts import deadline_doubts
+from poverka.verification.flags import flagged_names
 from poverka.verification.office_round import HeldRecord, Round
 from poverka.verification.outcome import PURPOSES
 from poverka.verification.states import VALIDITY_WORDS
@@ -37,7 +38,7 @@ def command(
     if format is options.Plain.json:
         _print_json(items, held_records, day, notices)
     else:
-        _print_dues(items.dues, day)
+        _print_dues(items.dues, day, flagged_names(ledger.repository, [doubt.key for doubt in items.doubts]))
         _print_valid_by_draft(items.valid_by_draft)
         _print_doubts(items.doubts)
         print_held_records(held_records)
@@ -62,7 +63,7 @@ def _due_as_json(due: Due) -> dict[str, object]:
     return {**due._asdict(), "until": str(due.until) if due.until else None}
 
 
-def _print_dues(dues: list[Due], day: date) -> None:
+def _print_dues(dues: list[Due], day: date, flagged: set[str]) -> None:
     console.out(_("As of {day}", day=day))
     if not dues:
         console.out(_("Nothing is due."))
@@ -72,8 +73,15 @@ def _print_dues(dues: list[Due], day: date) -> None:
         purpose = PURPOSES[due.purpose] if due.purpose == "calibration" else None  # a verification goes without saying
         what = Joined((DUE_KINDS[due.kind], purpose))
         basis = RESTS_ON_WORDS[due.rests_on] if due.rests_on else None
-        rows.append((what, due.id, due.name, due.until, Joined((VALIDITY_WORDS[due.state], basis))))
+        state = Joined((VALIDITY_WORDS[due.state], basis, _doubt_about(due, flagged)))
+        rows.append((what, due.id, due.name, due.until, state))
     console.out_lines(console.table(rows))
+
+
+def _doubt_about(due: Due, flagged: set[str]) -> Text | None:
+    if due.kind == DueKind.VERIFIER or due.id not in flagged:
+        return None
+    return _("in doubt") if due.kind == DueKind.REGISTRATION else _("has a result in doubt")
 
 
 def _print_valid_by_draft(dues: list[Due]) -> None:

@@ -22,6 +22,7 @@ large_labs.py          when their long work goes to a second process
 pages.py, paging.py    rendering and reading a request; a long list by pages
 boxes.py, edits.py     a declared field as a box of a form; what one person has changed in a form
 wording.py, problem_lines.py, formula_words.py     messages, problems and formulas in the trade's words
+doubts.py              which of the listed sessions and instruments are in doubt
 titles.py              names files and sessions by their instruments' types and serials
 spreadsheets.py        taking an uploaded spreadsheet
 """

@@ -50,6 +50,16 @@ class AgendaKeeper:
             self._latest = (self._readings_begun, items)
             return items
 
+    def recent(self) -> OpenItems | None:
+        """The same for a screen that must not wait. In a large lab it is the latest reading, if one has been made."""
+        if not self.is_lab_large:
+            return self.read()
+        latest = self._latest
+        if latest is None:
+            return None
+        _number, items = latest
+        return items
+
     def _read_anew(self, day: date) -> OpenItems:
         start_if_lab_is_large(self._process, self._root)
         if self._agenda is None:

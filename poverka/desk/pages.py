@@ -14,6 +14,7 @@ from markupsafe import Markup
 
 from poverka.bundle import BUNDLE
 from poverka.desk.access import may, may_post, may_see, person
+from poverka.desk.doubts import Flagged
 from poverka.desk.problem_lines import lines_of
 from poverka.desk.state import NamedFile, Tone, desk
 from poverka.desk.wording import say_at_desk
@@ -54,12 +55,12 @@ def instrument_title(card: Card) -> str:
 def fragment(template: str, /, **context: object) -> Markup:
     """Render a template by itself, as a part of a page.
 
-    It is also given `url_for`, `session_url`; the signed-in `person`, with `may`, `may_see` and `may_post`; and the
-    words for `verdicts`, `states` and `statuses`.
+    It is also given `url_for`, `session_url`; the signed-in `person`, with `may`, `may_see` and `may_post`; the
+    words for `verdicts`, `states` and `statuses`; and what is `flagged`.
     """
     addresses = {"url_for": url_for, "session_url": session_url}
     access = {"person": person(), "may": may, "may_see": may_see, "may_post": may_post}
-    return _TEMPLATES.render(template, desk().language, **addresses, **access, **LABELS, **context)
+    return _TEMPLATES.render(template, desk().language, flagged=Flagged(), **addresses, **access, **LABELS, **context)
 
 
 def page(template: str, title: object, /, **context: object) -> str:

@@ -10,6 +10,7 @@ from datetime import date
 from poverka.files.problems import LabError, Problem, collected
 from poverka.lab.layout import SessionKey
 from poverka.lab.legacy import TODAY
+from poverka.lab.repository import Repository
 from poverka.lab.sessions import Folder
 from poverka.metrology.declarations import Rule
 from poverka.metrology.inputs import EarlierSession
@@ -55,9 +56,12 @@ def flags(ledger: Ledger, outcome: Outcome) -> list[Check]:
     return raised
 
 
-def flagged_names(instrument: str, flagged_sessions: Sequence[SessionKey]) -> list[str]:
-    """What lists mark as in doubt: each of an instrument's flagged sessions as id/session, and with any, its own id."""
-    return [instrument, *map(str, flagged_sessions)] if flagged_sessions else []
+def flagged_names(repository: Repository, flagged_sessions: Iterable[SessionKey]) -> set[str]:
+    """What lists mark as in doubt: each of these sessions as id/session, and the id that its instrument has now."""
+    names: set[str] = set()
+    for key in flagged_sessions:
+        names |= {str(key), repository.current(key.instrument)}
+    return names
 
 
 def _flagged(rule: Rule, doubts: Iterable[Text]) -> list[Check]:

@@ -9,7 +9,8 @@ from flask.typing import ResponseReturnValue
 
 from poverka.actions.card_forms import NO_FILE, CardForm
 from poverka.actions.discard_card import can_discard_card, discard_card
-from poverka.actions.finding import is_address, read_summary, sessions_numbered
+from poverka.actions.finding import is_address, read_summary
+from poverka.actions.finding_papers import orders_numbered, sessions_numbered
 from poverka.actions.redate import redate
 from poverka.desk.access import ANY_ROLE, Role, allow
 from poverka.desk.boxes import Boxes, make_boxes
@@ -30,7 +31,8 @@ from poverka.lab.order_index import OrderIndex
 from poverka.lab.trays import tray_of
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, _
-from poverka.verification.status import instrument_status, is_standard, purpose_statuses
+from poverka.verification.flags import flags
+from poverka.verification.status import instrument_status, is_standard, purpose_statuses, status_without_drafts
 
 blueprint = Blueprint("instruments", __name__)
 
@@ -44,7 +46,7 @@ _MOST_LISTED = 100  # matches of a search
 @blueprint.get("/instruments")
 @allow(*ANY_ROLE)
 def find() -> ResponseReturnValue:
-    """List the instruments that match a search, or go straight to the one that it names."""
+    """List the instruments, sessions and orders that match a search, or go straight to the instrument that it names."""
     ledger = desk().open_ledger()
     text = request.args.get("find", "").strip()[:_LONGEST_SEARCH]
     matches = desk().finder.find(ledger.repository, text)
@@ -52,7 +54,7 @@ def find() -> ResponseReturnValue:
     if matches.one_exact and not is_another:
         found_by = None if is_address(text) else text
         return redirect(url_for("instruments.show", instrument=matches.cards[0].id, found_by=found_by))
-    numbered = sessions_numbered(ledger.repository, text)
+    numbered = sessions_numbered(ledger.repository, text)[:_MOST_LISTED]
     return page(
         "instruments.html",
         _("Instruments"),
@@ -60,7 +62,9 @@ def find() -> ResponseReturnValue:
         new_serial=text if is_another or not matches.cards else "",
         cards=matches.cards[:_MOST_LISTED],
         total=len(matches.cards),
-        numbered={key: read_summary(ledger.repository, key.instrument).title for key in numbered},
+        numbered=[(ledger.outcome(key), read_summary(ledger.repository, key.instrument).title) for key in numbered],
+        in_doubt=[key for key in numbered if flags(ledger, ledger.outcome(key))],
+        orders=orders_numbered(ledger.repository, text),
         procedures=sorted(ledger.procedures.readable().values(), key=confirmed_first),
     )
 
@@ -80,9 +84,11 @@ def show(instrument: str) -> ResponseReturnValue:
     problems: list[Problem] = []
     card = None
     status = None
+    issued_status = None
     with collected(problems):
         card = ledger.repository.card(instrument)
         status = instrument_status(card, history, date.today(), ledger.repository.settings)
+        issued_status = status_without_drafts(card, history, date.today(), ledger.repository.settings)
     boxes = Boxes()
     with suppress(LabError):  # a file that cannot be read at all is among the problems already
         form = CardForm(ledger, instrument)
@@ -94,6 +100,8 @@ def show(instrument: str) -> ResponseReturnValue:
         instrument=instrument,
         card=card,
         status=status,
+        status_without_drafts=issued_status,
+        in_doubt=[outcome.key for outcome in history if flags(ledger, outcome)],
         purpose_statuses=purpose_statuses(card, history, date.today(), ledger.repository.settings) if card else [],
         procedures=[ledger.procedures[id] for id in card.procedure_ids] if card else [],
         is_standard=card is not None and is_standard(card),

@@ -103,6 +103,7 @@ def _archive_context(pending: OpenItems) -> dict[str, object]:
         **office_work.panel_context(pending.documents),
         **orders.panel_context(desk().open_ledger().repository, pending.documents),
         **dues.panel_context(pending.dues),
+        "valid_by_draft": pending.valid_by_draft,
         "entered_methods": most_entered(pending.entered),
     }
 

@@ -97,7 +97,7 @@ class InstrumentBuilder:
             problems=stored_problems(summary.problems),
             rejections=stored_problems(summary.rejections),
             linked_editions=sorted(set(summary.editions)),
-            flagged=flagged_names(summary.instrument, summary.flagged_sessions),
+            flagged=sorted(flagged_names(self._ledger.repository, summary.flagged_sessions)),
             summary_json=summary_format().dump_json(lasting_summary).decode(),
             listing_json=json.dumps(listing, ensure_ascii=False),
             workload_json=workload_text(self._ledger.repository, summary.instrument, history, self._job.as_of),
