@@ -194,6 +194,7 @@ def test_every_kind_of_page_fits_a_phone_and_follows_the_dark_scheme(page, site)
         "procedures/mp-4.28.047-2025/",
         "instruments/barometer-04/",
         "instruments/force-03/2025-08-11/",
+        "instruments/indicator-01/2026-11-20/",  # it has a formula four screens wide
     ):
         page.goto(f"{site}{address}index.html")
         expect(page.locator("body")).to_have_attribute("data-md-color-scheme", "slate")

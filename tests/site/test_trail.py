@@ -80,6 +80,8 @@ def test_a_standards_page_lists_what_impact_does(audited):
     assert listed_on(audited, "ours") == {ITEM: 1}
     impact = audited.ok("impact", "vacuum-08", "--format", "json").json["sessions"]
     assert {f"{one['instrument']}/{one['session']}": one["depth"] for one in impact} == listed_on(audited, "vacuum-08")
+    assert row_with(page_of(audited, "standards"), "/vacuum-08/").endswith(" 4 5")
+    assert "Объём камеры150 см³" in words(page_of(audited, "instruments/vacuum-08"))
     assert "прослеживаемых к piston-01, нет" in words(page_of(audited, "instruments/piston-01"))
 
 
@@ -145,7 +147,7 @@ def test_an_unfit_instrument_that_a_draft_clears_says_so(audited):
 
 def test_a_verifier_who_has_left_stays_with_their_work(audited):
     page = page_of(audited, "verifiers")
-    assert row_with(page, "verifier=gone") == f"{trail.GONE} gone бывший поверитель 110.06.2025 – 10.06.2025"
+    assert row_with(page, "verifier=gone") == f"{trail.GONE} gone бывший поверитель 110.06.2025"
     assert "бессрочно" in row_with(page, "verifier=endless")
     assert page_of(audited, "journal").xpath("//option[@value='gone']/text()") == [trail.GONE]
 

@@ -1,6 +1,7 @@
 """One instrument's folder of the site: its own page, and a folder for each session (see sessions.py)."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 
@@ -15,6 +16,7 @@ from poverka.lab.order_index import OrderIndex
 from poverka.lab.own_fields import labelled_values
 from poverka.metrology.declarations import Scope
 from poverka.metrology.procedure import Procedure, role_figures
+from poverka.metrology.text import Digits, Joined, Symbol
 from poverka.site.pages import history_charts
 from poverka.site.pages.job import Job
 from poverka.site.pages.labels import LABELS
@@ -26,6 +28,8 @@ from poverka.verification.certificates import certificate_on
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome
 from poverka.verification.trends import CONFIDENCE, HORIZON_YEARS
+
+_BARE_FIGURE = re.compile(r"-?\d+([.,]\d+)?")
 
 
 class InstrumentRenderer:
@@ -159,15 +163,34 @@ class InstrumentRenderer:
 
         other_keys = [key for key in card.spec if key not in shown]
         if other_keys:  # only then is every procedure read
-            figures = role_figures(self.ledger.procedures.readable().values())
+            every_procedure = self.ledger.procedures.readable().values()
+            figures = role_figures(every_procedure)
             for key in other_keys:
                 if key in figures:
-                    rows.append(LabelledValue(figures[key].label, _as_typed(card.spec[key])))
+                    typed = _with_unit(_as_typed(card.spec[key]), _units_of_figure(key, every_procedure))
+                    rows.append(LabelledValue(figures[key].label, typed))
         return rows
 
 
 def _commits_under(name: str, commits: Mapping[str, list[Entry]] | None) -> list[Entry] | None:
     return None if commits is None else commits.get(name, [])
+
+
+def _units_of_figure(name: str, procedures: Iterable[Procedure]) -> set[object]:
+    """The units in which the procedures' roles read a figure of a standard."""
+    units: set[object] = set()
+    for procedure in procedures:
+        for role in procedure.roles:
+            units.update(figure.unit for figure in role.figures if figure.name == name)
+    return units
+
+
+def _with_unit(typed: str, units: set[object]) -> object:
+    """A bare figure is in the unit of the role that reads it, so it gets that unit where all roles agree."""
+    unit, *others = units
+    if others or not isinstance(unit, str) or not _BARE_FIGURE.fullmatch(typed):
+        return typed
+    return Joined((Digits(typed.replace(",", ".")), Symbol(unit)), " ")
 
 
 def _as_typed(figure: object) -> str:

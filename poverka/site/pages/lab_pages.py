@@ -235,6 +235,14 @@ def _values_of(facet: str, list_rows: Iterable[Row]) -> list[str]:
     return sorted(values - {""})
 
 
+def _counts_of(facet: str, list_rows: Iterable[Row]) -> Counter[str]:
+    """How many of these rows have each value of a facet."""
+    counts: Counter[str] = Counter()
+    for lines, row_count in Counter(getattr(row, facet) for row in list_rows).items():
+        counts.update(dict.fromkeys(lines.splitlines(), row_count))
+    return counts
+
+
 class _LabPages:
     """Renders each lab-wide page. A method returns its files by their addresses."""
 
@@ -331,15 +339,16 @@ class _LabPages:
 
     def standards(self, journal: Sequence[Row]) -> dict[str, bytes]:
         """Each instrument that is a standard by its card, or that a session has used as one."""
-        uses: Counter[str] = Counter()
-        for row in journal:
-            uses.update(row.standard.split("\n"))
+        uses = _counts_of("standard", journal)
         standards = []
         for instrument, listing in self.listings.items():
             if listing["standard"] or instrument in uses:
                 standards.append(self._summary(instrument))
         with_cards = [summary for summary in standards if summary.card]
-        return self._page("pages/standards.html", "standards/index.html", standards=with_cards, used=uses)
+        traced = _counts_of("rests_on", journal)
+        return self._page(
+            "pages/standards.html", "standards/index.html", standards=with_cards, used=uses, traced=traced
+        )
 
     def verifiers(self, journal: Sequence[Row], dues: Sequence[Due]) -> dict[str, bytes]:
         """Each present or former verifier, with their authority and their work; and the reviewers, with their keys."""
