@@ -67,8 +67,11 @@ def from_example(lab, id, instrument="item", n=0, **more):
     scope = Scope(typed_spec(card, procedure, ""))
     standards = {}
     for role in procedure.roles:
-        figures = with_units(inputs["standards"].get(role.name, {}), role.figures, scope)
-        standards[role.name] = lab.standard(f"{instrument}-{role.name}-01", **figures)
+        given = inputs["standards"].get(role.name, {})
+        standards[role.name] = []
+        for number, figures in enumerate(given if isinstance(given, list) else [given], start=1):
+            spec = with_units(figures, role.figures, scope)
+            standards[role.name].append(lab.standard(f"{instrument}-{role.name}-{number:02}", **spec))
     return session(
         lab,
         None,

@@ -4,8 +4,8 @@ starter: true
 confirmed:  # кто и когда сверил этот файл с официальным текстом / who set this file against the official text, and when
 
 notes:
-  - ru: Пределы вида a % от показания плюс b берутся из карточки, по строке на диапазон, от меньшего к большему. Проверяются функции, для которых они заданы. Точность калибратора здесь не проверяется.
-    en: Limits of the form a % of the reading plus b come from the card, a row a range, from the lowest up. The functions that have them are verified. The calibrator's accuracy is not checked here.
+  - ru: Пределы вида a % от показания плюс b берутся из карточки, по строке на диапазон. Проверяются функции, для которых они заданы. Точность калибратора здесь не проверяется.
+    en: Limits of the form a % of the reading plus b come from the card, a row a range. The functions that have them are verified. The calibrator's accuracy is not checked here.
 
 spec:
   dc_voltage_limits:
@@ -77,6 +77,7 @@ tables:
     when: count(dc_voltage_limits.top) > 0
     points: dc_voltage_limits.top
     points_required: true
+    key: [range, point]
     columns:
       range:
         label: {ru: Диапазон, en: Range}
@@ -94,14 +95,15 @@ tables:
       permitted:
         label: {ru: Предел погрешности, en: Limit of error}
         formula: >-
-          band(range, dc_voltage_limits.top, dc_voltage_limits.part) * abs(point)
-          + band(range, dc_voltage_limits.top, dc_voltage_limits.fixed)
+          match(range, dc_voltage_limits.top, dc_voltage_limits.part) * abs(point)
+          + match(range, dc_voltage_limits.top, dc_voltage_limits.fixed)
         unit: V
   ac_voltage:
     label: {ru: Переменное напряжение, en: AC voltage}
     when: count(ac_voltage_limits.top) > 0
     points: ac_voltage_limits.top
     points_required: true
+    key: [range, point]
     columns:
       range:
         label: {ru: Диапазон, en: Range}
@@ -119,14 +121,15 @@ tables:
       permitted:
         label: {ru: Предел погрешности, en: Limit of error}
         formula: >-
-          band(range, ac_voltage_limits.top, ac_voltage_limits.part) * abs(point)
-          + band(range, ac_voltage_limits.top, ac_voltage_limits.fixed)
+          match(range, ac_voltage_limits.top, ac_voltage_limits.part) * abs(point)
+          + match(range, ac_voltage_limits.top, ac_voltage_limits.fixed)
         unit: V
   dc_current:
     label: {ru: Постоянный ток, en: DC current}
     when: count(dc_current_limits.top) > 0
     points: dc_current_limits.top
     points_required: true
+    key: [range, point]
     columns:
       range:
         label: {ru: Диапазон, en: Range}
@@ -144,14 +147,15 @@ tables:
       permitted:
         label: {ru: Предел погрешности, en: Limit of error}
         formula: >-
-          band(range, dc_current_limits.top, dc_current_limits.part) * abs(point)
-          + band(range, dc_current_limits.top, dc_current_limits.fixed)
+          match(range, dc_current_limits.top, dc_current_limits.part) * abs(point)
+          + match(range, dc_current_limits.top, dc_current_limits.fixed)
         unit: mA
   resistance:
     label: {ru: Сопротивление, en: Resistance}
     when: count(resistance_limits.top) > 0
     points: resistance_limits.top
     points_required: true
+    key: [range, point]
     columns:
       range:
         label: {ru: Диапазон, en: Range}
@@ -169,8 +173,8 @@ tables:
       permitted:
         label: {ru: Предел погрешности, en: Limit of error}
         formula: >-
-          band(range, resistance_limits.top, resistance_limits.part) * abs(point)
-          + band(range, resistance_limits.top, resistance_limits.fixed)
+          match(range, resistance_limits.top, resistance_limits.part) * abs(point)
+          + match(range, resistance_limits.top, resistance_limits.fixed)
         unit: Ω
 
 checks:

@@ -79,6 +79,7 @@ tables:
         label: {ru: Поправка на гистерезис, en: Correction for hysteresis}
         formula: rectangular(0, abs(mean(down1, down2) - mean(up1, up2)) / 2)
         unit: spec.unit
+        hidden: true
       correction:
         label: {ru: Поправка, en: Correction}
         formula: actual - shown + hysteresis + digit

@@ -86,6 +86,7 @@ tables:
         label: {ru: Чувствительность, en: Sensitivity}
         formula: r0 * (A(curve) + 2 * B(curve) * t + if(t < 0, C(curve) * (4 * t - 300 [K]) * t^2, 0))
         unit: Ω/K
+        hidden: true
         decimals: 4
       deviation:
         label: {ru: Отклонение, en: Deviation}

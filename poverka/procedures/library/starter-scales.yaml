@@ -26,6 +26,7 @@ spec:
 standards:
   weights:
     label: {ru: Гири, en: Weights}
+    several: true
 
 operations:
   inspection:
@@ -88,6 +89,7 @@ tables:
         unit: spec.unit
   repeats:
     label: {ru: Повторяемость, en: Repeatability}
+    key: load
     columns:
       load:
         label: {ru: Нагрузка, en: Load}
@@ -111,6 +113,7 @@ tables:
         unit: spec.unit
   eccentricity:
     label: {ru: Нецентральная нагрузка, en: Eccentricity}
+    key: load
     columns:
       load:
         label: {ru: Нагрузка, en: Load}
