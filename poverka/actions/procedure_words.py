@@ -32,6 +32,7 @@ _KEYWORDS = {
     "units": _("Units"),
     "label": _("wording"),
     "clause": _("clause"),
+    "symbol": _("symbol"),
     "when": _("applies if"),
     "where": _("in the rows where"),
     "optional": _("may be left out"),

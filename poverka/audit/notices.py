@@ -60,7 +60,7 @@ class _Part(Enum):
 def _part_of(key: str) -> _Part:
     section = key.partition(".")[0].partition("[")[0]
     last_name = key.rpartition(".")[2]
-    if section == "examples" or last_name in ("label", "ru", "en", "clause", "title", "headings"):
+    if section == "examples" or last_name in ("label", "ru", "en", "clause", "symbol", "title", "headings"):
         return _Part.WORDS
     if section in ("checks", "lookups", "conditions"):
         return _Part.LIMITS

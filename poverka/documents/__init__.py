@@ -9,5 +9,6 @@ template_sets.py  the templates, wording and fonts that a document is printed wi
 pdfs.py           prints it, by Typst
 joined_pdf.py     joins many for the printer
 
-formulas.py spells a formula as MathML, and formula_meaning.py tells whether two spellings show the same.
+formulas.py spells a formula as MathML, legends.py explains its symbols, and formula_meaning.py tells whether two
+spellings show the same.
 """

@@ -160,6 +160,15 @@ class PrintedEquation(TypedDict):
     """Whether it is on the back of the certificate, and not only in the protocol."""
 
 
+class PrintedSymbol(TypedDict):
+    """A line of a legend."""
+
+    formula: str
+    """The symbol, as MathML."""
+    meaning: str
+    """What it stands for."""
+
+
 class OverLimit(TypedDict):
     """A table's cell whose number is over its limit."""
 
@@ -306,6 +315,10 @@ class _Statements(TypedDict):
     """Each check that was not made because its readings were not recorded, with its clause."""
     checks: list[PrintedCheck]
     """Every check that was made."""
+    legend: NotRequired[list[PrintedSymbol]]
+    """The symbols of the tolerance checks' formulas, and in `view` those of all the page's. Absent with none."""
+    former_layout: NotRequired[bool]
+    """Only of a document that was issued before seals held words, where it is true. Its pages must break as then."""
     results: list[PrintedResult]
     """The single results."""
     equations: list[PrintedEquation]

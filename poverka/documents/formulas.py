@@ -13,6 +13,7 @@ from poverka.metrology.units import symbol
 
 _PLACEHOLDER = re.compile(r"@\d")
 _UNIT = re.compile("<munit>(.*?)</munit>")  # not MathML: it waits for a language
+_SPELT = re.compile("<mspelt><en>(?P<en>.*?)</en><ru>(?P<ru>.*?)</ru></mspelt>")  # likewise
 _OPENING_TAG = re.compile(r"<math[^>]*>")
 _CHARACTER_REFERENCE = re.compile(r"&#x\w+;")
 _NUMBER = re.compile(r"(?<=<mn>)[\d.]+")
@@ -33,6 +34,7 @@ def mathml(latex: str, language: str, numbers: Sequence[Num] = ()) -> Markup:
 def _converted(formula: str, language: str) -> str:
     if formula.startswith("<math"):
         text = _UNIT.sub(lambda match: _unit_element(html.unescape(match[1]), language), formula)
+        text = _SPELT.sub(lambda match: f"<mtext>{match[language]}</mtext>", text)
     else:
         from latex2mathml.converter import convert
 

@@ -22,6 +22,7 @@ from poverka.documents.content import (
     PrintedTable,
 )
 from poverka.documents.formulas import mathml
+from poverka.documents.legends import legend_of
 from poverka.documents.template_sets import TemplateSet
 from poverka.documents.views import content_of
 from poverka.metrology.results import Sheet
@@ -90,20 +91,28 @@ def paper_of(outcome: Outcome, result: Result, template_set: TemplateSet, langua
     }
     if "forms" in content:
         paper["forms"] = _with_markup(content["forms"])
+    if "legend" in content:
+        paper["legend"] = _with_markup(content["legend"])
     return with_review(paper, outcome, result)
 
 
 def with_column_formulas(paper: Paper, result: Result, language: str) -> Paper:
-    """Give each table the formulas of its columns, for the session's page.
+    """For the session's page, give each table the formulas of its columns, and widen the legend to them all.
 
-    They are in the procedure's edition, and so a seal does not hold them again.
+    Those are in the procedure's edition, and so a seal does not hold them again.
     """
     formulas = {sheet.shows: _column_formulas(sheet, language) for sheet in result.findings.sheets}
     tables: list[PrintedTable] = []
     for table in paper["tables"]:
         page_table: PageTable = {**table, "formulas": formulas.get(table["id"], [])}
         tables.append(page_table)
-    return {**paper, "tables": tables}
+    if result.procedure.source is None:
+        return {**paper, "tables": tables}
+
+    shown = [check["formula"] for check in paper["checks"]] + [value["formula"] for value in paper["results"]]
+    for of_table in formulas.values():
+        shown += [formula for _label, formula, _clause in of_table]
+    return {**paper, "tables": tables, "legend": legend_of(shown, result.procedure, language)}
 
 
 def stamps_of(outcome: Outcome, result: Result) -> list[str]:
@@ -148,7 +157,7 @@ def _restored(entry: _Entry) -> _Entry:
 
 
 def _with_markup(part: object) -> Any:
-    """A copy of any part of a form, with each formula in it as markup."""
+    """A copy of a legend or of any part of a form, with each formula in it as markup."""
     if isinstance(part, dict):
         return {key: _markup(item) if key == "formula" else _with_markup(item) for key, item in part.items()}
     if isinstance(part, list | tuple):

@@ -24,6 +24,8 @@ from poverka.documents.former_words import as_released
 from poverka.documents.forms import printed_forms
 from poverka.documents.formulas import mathml
 from poverka.documents.front import front_of
+from poverka.documents.legends import legend_of
+from poverka.documents.standard_names import with_standards_named
 from poverka.documents.tables import printed_sheet, readings_sheet
 from poverka.documents.typed_digits import TypedDigits
 from poverka.lab.own_fields import FilledField
@@ -34,6 +36,7 @@ from poverka.verification.outcome import Result
 
 def content_of(result: Result, language: str) -> Content:
     """All that a session's documents say, in one language. A seal lists the keys in the order that they have here."""
+    result = with_standards_named(result)
     facts = result.facts
     findings = result.findings
     scope = result.readings.scope
@@ -71,13 +74,23 @@ def content_of(result: Result, language: str) -> Content:
         passport=_lines(passport, language),
         charts=[plot(chart, language) for chart in findings.charts],
     )
-    if facts.fields:
-        content["fields"] = _printed_fields(facts.fields, language)
+    _add_optional_keys(content, result, language)
+    return as_released(content, result.rules)
+
+
+def _add_optional_keys(content: Content, result: Result, language: str) -> None:
+    """Add the keys that a seal holds only where they say something."""
+    if result.facts.fields:
+        content["fields"] = _printed_fields(result.facts.fields, language)
     if forms := printed_forms(result, language):
         content["forms"] = forms
     if not result.computed:
         content["computed"] = False
-    return as_released(content, result.rules)
+    formulas = [check["formula"] for check in content["checks"] if check["kind"] == "tolerance"]
+    if result.rules.prints_no_ids and (legend := legend_of(formulas, result.procedure, language)):
+        content["legend"] = legend
+    if not result.rules.keeps_signatures_with_text:
+        content["former_layout"] = True
 
 
 def _printed_fields(fields: Iterable[FilledField], language: str) -> dict[str, dict[str, PrintedField]]:

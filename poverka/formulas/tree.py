@@ -6,6 +6,7 @@ from decimal import Decimal
 from enum import Enum, auto
 
 from poverka.formulas.types import UNKNOWN, Type
+from poverka.metrology.text import Spelt
 
 
 class NodeKind(Enum):
@@ -50,6 +51,10 @@ class Node:
     # Filled in by the checker.
     key: str = ""  # what a name stands for
     type: Type = UNKNOWN
+
+    # For typesetting: what stands in place of its text, if anything does.
+    symbol: str = ""
+    words: Spelt | None = None
 
     @property
     def clauses(self) -> tuple["Node", ...]:

@@ -4,18 +4,91 @@ from collections.abc import Sequence
 from html import escape
 
 from poverka.formulas.tree import Node, NodeKind
+from poverka.metrology.text import Spelt
 
 _PRINTED_SIGNS = {"-": "−", "*": "·", "!=": "≠", "<=": "≤", ">=": "≥"}
-_GREEK_LETTERS = {"pi": "π"}
+_SIGNS_OF_NAMES = {"pi": "π", "any": "∞"}
+# The functions and keywords that are not written alike in every language, as max and ln are.
+_WORDS = {
+    "and": Spelt("and", "и"),
+    "or": Spelt("or", "или"),
+    "not": Spelt("not", "не"),
+    "where": Spelt("where", "при"),
+    "by": Spelt("by", "для каждого"),
+    "if": Spelt("if", "если"),
+    "given": Spelt("given", "задано"),
+    "above": Spelt("above", "предыдущее"),
+    "mean": Spelt("mean", "среднее"),
+    "average": Spelt("average", "среднее"),
+    "sd": Spelt("sd", "СКО"),
+    "sum": Spelt("sum", "сумма"),
+    "spread": Spelt("spread", "размах"),
+    "count": Spelt("count", "число"),
+    "distinct": Spelt("distinct", "число различных"),
+    "first": Spelt("first", "первое"),
+    "last": Spelt("last", "последнее"),
+    "widest_gap": Spelt("widest gap", "наибольший промежуток"),
+    "round": Spelt("round", "округление"),
+    "floor": Spelt("floor", "округление вниз"),
+    "ceil": Spelt("ceiling", "округление вверх"),
+    "log10": Spelt("lg", "lg"),
+    "tan": Spelt("tan", "tg"),
+    "interpolate": Spelt("interpolate", "интерполяция"),
+    "band": Spelt("band", "выбор по диапазону"),
+    "match": Spelt("match", "выбор по значению"),
+    "steps": Spelt("steps", "равные ступени"),
+    "normal": Spelt("normal", "нормальное"),
+    "rectangular": Spelt("rectangular", "равномерное"),
+    "triangular": Spelt("triangular", "треугольное"),
+    "arcsine": Spelt("arcsine", "арксинусное"),
+    "u": Spelt("u", "u"),
+    "expanded": Spelt("U", "U"),
+    "dof": Spelt("degrees of freedom", "число степеней свободы"),
+    "conformance": Spelt("conformance", "вероятность соответствия"),
+}
+_SPACE = "\N{NO-BREAK SPACE}"
 _LEAST_PRINTED_EXPONENT = 7  # a number with a smaller one is written out in full
 
 
-def typeset(tree: Node) -> str:
-    """A formula as a <math> element.
+def typeset(tree: Node, symbol: str = "") -> str:
+    """A formula as a <math> element. With the `symbol` of what it gives, it is an equation.
 
-    Each unit is left as <munit>, which is not MathML: whoever knows the reader's language puts the symbol there.
+    Each unit is left as <munit>, and each word as <mspelt> with both its spellings. Neither is MathML: whoever knows
+    the reader's language replaces them.
     """
-    return f'<math displaystyle="true">{_markup(tree)}</math>'
+    markup = _markup(tree)
+    return _math(_row(_symbol(symbol), _operator("="), markup) if symbol else markup)
+
+
+def typeset_symbol(symbol: str) -> str:
+    """A symbol such as Δ_up, as a <math> element."""
+    return _math(_symbol(symbol))
+
+
+def _math(markup: str) -> str:
+    return f'<math displaystyle="true">{markup}</math>'
+
+
+def _symbol(symbol: str) -> str:
+    letters, _underscore, index = symbol.partition("_")
+    if not index:
+        return _element("mi", letters)
+    index = index.strip("{}").replace("_", ",")
+    return f"<msub>{_element('mi', letters)}{_element('mn' if index.isdecimal() else 'mi', index)}</msub>"
+
+
+def _name(node: Node) -> str:
+    """What a name or a call is written with."""
+    if node.symbol:
+        return _symbol(node.symbol)
+    words = _WORDS.get(node.text) if node.kind is NodeKind.CALL else node.words
+    return _spelt(words) if words else _element("mi", _SIGNS_OF_NAMES.get(node.text, node.text))
+
+
+def _spelt(words: Spelt, before: str = "", after: str = "") -> str:
+    english = _element("en", before + words.en + after)
+    russian = _element("ru", before + words.ru + after)
+    return f"<mspelt>{english}{russian}</mspelt>"
 
 
 def _markup(node: Node) -> str:
@@ -23,9 +96,9 @@ def _markup(node: Node) -> str:
         case NodeKind.NUMBER:
             return _number(node)
         case NodeKind.WORD:
-            return _element("mtext", f"«{node.text}»")
+            return _spelt(node.words, "«", "»") if node.words else _element("mtext", f"«{node.text}»")
         case NodeKind.NAME:
-            return _element("mi", _GREEK_LETTERS.get(node.text, node.text))
+            return _name(node)
         case NodeKind.GROUP:
             return _fenced("(", ")", _markup(node.inner))
         case NodeKind.PREFIX:
@@ -94,7 +167,7 @@ def _call(node: Node) -> str:
         items += [_operator("where"), _markup(node.where)]
     if node.by:
         items += [_operator("by"), _joined_by("and", node.by)]
-    return _row(_element("mi", node.text), _fenced("(", ")", *items))
+    return _row(_name(node), _fenced("(", ")", *items))
 
 
 def _chain(operands: Sequence[Node], signs: Sequence[str]) -> str:
@@ -111,7 +184,7 @@ def _joined_by(sign: str, operands: Sequence[Node]) -> str:
 def _operator(sign: str) -> str:
     """A sign; or a keyword, with a space on each side."""
     if sign.isalpha():
-        return _element("mtext", f"\N{NO-BREAK SPACE}{sign}\N{NO-BREAK SPACE}")
+        return _spelt(_WORDS[sign], _SPACE, _SPACE)
     return _element("mo", _PRINTED_SIGNS.get(sign, sign))
 
 

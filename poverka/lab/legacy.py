@@ -42,6 +42,8 @@ class FormatRules:
     # Printing.
     keeps_typed_digits: bool = True  # else a converted figure has eight, as 99.991791 kPa for 750 mmHg
     prints_forms: bool = True  # those that a procedure's text prescribes
+    prints_no_ids: bool = True  # else a check names a standard by its id, and formulas have no legend
+    keeps_signatures_with_text: bool = True  # else they may stand alone on a page
     # Today's words, each with those that documents of this format have in their place.
     former_words: tuple[tuple[Words, Words], ...] = ()
 
@@ -76,6 +78,8 @@ FORMAT_1 = replace(
     record_holds_documents=False,
     record_holds_tables=False,
     fingerprint_covers_results=False,
+    prints_no_ids=False,
+    keeps_signatures_with_text=False,
     former_words=(
         (_("coefficients A0 to A3, {mode}", mode=_("compression")), _POLYNOMIAL),
         (_("coefficients A0 to A3, {mode}", mode=_("tension")), _POLYNOMIAL),

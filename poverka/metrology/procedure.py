@@ -32,6 +32,14 @@ class ExpectedColumn(NamedTuple):
     line: int | None
 
 
+class ExplainedSymbol(NamedTuple):
+    """A line of the legend of a procedure's formulas."""
+
+    formula: str  # the symbol, in LaTeX or MathML
+    meaning: Printable
+    key: str = ""  # how a procedure's file names it
+
+
 @dataclass(frozen=True)
 class Example:
     """A session that a procedure's file gives as a test of itself.
@@ -128,6 +136,7 @@ class Procedure:
         formulas: Each as a caption, and LaTeX or MathML.
         readings: How the text's misprints and silences are read.
         unchecked: The text's requirements that software cannot check.
+        legend: The symbols of its checks' formulas; and of a file, those of all its formulas.
         exhibits: Further blocks of the page.
 
     Only for one that is written as a file:
@@ -166,6 +175,7 @@ class Procedure:
     examples: tuple[Example, ...] = ()
     lines: Mapping[str, int | None] = field(default_factory=dict)
     unit_of: Callable[[str, Scope], str] = lambda name, scope: ""
+    legend: tuple[ExplainedSymbol, ...] = ()
     exhibits: tuple[tuple[str, Any], ...] = ()
     vocabulary: Vocabulary = COMMON
     fits_by_lapack: bool = False

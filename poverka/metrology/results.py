@@ -326,7 +326,7 @@ class CalculatorField(NamedTuple):
     """An input or the output of a calculator. `low` and `high` are the ends of its verified range."""
 
     name: str
-    label: Words
+    label: Printable
     unit: str
     low: float
     high: float

@@ -6,9 +6,9 @@
    `each_row`, `lookups` and `certificate`; `examples` reads the examples. All take their values through `reader`,
    which collects the problems. `own_units` is read before all else, and `clashes` refuses a name that is used twice.
 2. Link. `linking` checks every formula against the file's `names`, and puts the entries in the order in which they
-   can be computed; `lint`, `turns` and `step_counts` refuse what is sound but hardly ever meant. Then `declaring`
-   says what the procedure needs and checks, and `exhibits` what its reference page shows. `conventions` holds what
-   follows from a column's name alone.
+   can be computed; `lint`, `turns` and `step_counts` refuse what is sound but hardly ever meant. `notation` gives
+   each name a symbol. Then `declaring` says what the procedure needs and checks, and `exhibits` what its reference
+   page shows. `conventions` holds what follows from a name or a label alone.
 3. Run. `run` computes every entry from a session's readings, `checks` judges them, and `budgets` works out the
    uncertainties, of which `doubtful_budgets` finds those that are surely too small. `points` and `card_rows` see
    that a table has the rows that it should, and `row_names` words a row.

@@ -21,6 +21,7 @@ from poverka.procedures.written.examples import read_examples
 from poverka.procedures.written.exhibits import captioned_formulas, exhibits
 from poverka.procedures.written.linking import link
 from poverka.procedures.written.model import Check, Entry, Spreads, WrittenProcedure
+from poverka.procedures.written.notation import assign_symbols
 from poverka.procedures.written.own_units import read_units
 from poverka.procedures.written.points import POINTS_RULE
 from poverka.procedures.written.presenting import present
@@ -56,6 +57,7 @@ def compile_procedure(id: str, source: bytes, file: str, *, strict: bool = True)
     if problems:
         problems.sort(key=lambda problem: problem.line or 0)
         raise LabError(*abridged(problems))
+    assign_symbols(reader.written)
     return _Compiled(reader.written, counts_left_to_card).as_procedure(id, source, examples)
 
 
@@ -100,6 +102,7 @@ class _Compiled:
             examples=tuple(examples),
             lines={check.name: check.line for check in written.checks},
             unit_of=self.unit_of,
+            legend=tuple(written.legend),
             exhibits=tuple(exhibits(written, examples)),
             simulate=self.simulate,
             validate_spec=remembered(self._fault_of_card),

@@ -126,7 +126,7 @@ def declare_rule(written: WrittenProcedure, check: Check) -> Rule:
         unit=written.declared_unit(check.unit),
         limits=_limits_in_words(check),
         decimals=_decimals_of_judged_entry(written, check),
-        formula=subject.mathml if check.is_tolerance and not is_one_name else "",
+        formula=written.equation(check.path, subject) if check.is_tolerance and not is_one_name else "",
         source=subject.type.shape or "",
         advice=check.kind == ADVICE,
         trend=check.is_tolerance and check.judges_size,

@@ -9,8 +9,9 @@ from poverka.formulas.fitting import Polynomial
 from poverka.metrology.expressions import Expression
 from poverka.metrology.results import Calculator, CalculatorField, Equation
 from poverka.metrology.rounding import decimals_for, decimals_of
-from poverka.metrology.text import Num, Spelt, Words, _, with_unit
+from poverka.metrology.text import Num, Printable, Words, _, with_unit
 from poverka.procedures.written.model import Fit, Formula
+from poverka.procedures.written.notation import in_words
 from poverka.procedures.written.run import Run
 
 _COEFFICIENT_DIGITS = 8
@@ -21,7 +22,7 @@ _MOST_DECIMALS = 15
 
 
 class _Variable(NamedTuple):
-    label: Words
+    label: Printable
     unit: str
 
 
@@ -47,9 +48,9 @@ def present_fit(run: Run, fit: Fit, polynomial: Polynomial) -> tuple[Equation, C
 
 
 def _variable(run: Run, formula: Formula) -> _Variable:
-    """A formula that is one name has that entry's label. Any other is its own label."""
+    """A formula that is one name has that entry's label. Any other is put in words."""
     entry = run.written.entries.get(formula.root.key)
-    label = entry.label if entry else Spelt(formula.text, formula.text)
+    label = entry.label if entry else in_words(run.written, formula)
     return _Variable(label, run.display_unit(formula.type))
 
 

@@ -9,7 +9,7 @@ from poverka.metrology.text import Joined, Symbol, Text, _
 from poverka.procedures.written.model import Check, Named, NamedLookup, WrittenProcedure, is_chosen
 
 Captioned = tuple[object, str]  # a caption, and a formula as MathML
-Block = tuple[str, object]  # its kind (heading, subheading, table, list or code), and its content
+Block = tuple[str, object]  # its kind (heading, subheading, table, list, legend or code), and its content
 
 _PRINTED_TESTS = {"<=": "≤ ", ">=": "≥ ", "<": "< ", ">": "> ", "=": ""}
 _VERDICT_WORDS = {"fit": _("fit"), "unfit": _("unfit"), "invalid": _("invalid"), "calibrated": _("calibrated")}
@@ -23,7 +23,8 @@ def captioned_formulas(written: WrittenProcedure, condition_checks: Iterable[Che
     formulas: list[Captioned] = []
     for entry in written.entries.values():
         if entry.formula and not entry.field:
-            formulas.append((_caption(written, entry, entry.key, entry.unit), entry.formula.mathml))
+            caption = _caption(written, entry, entry.key, entry.unit)
+            formulas.append((caption, written.equation(entry.key, entry.formula)))
 
     for fit in written.fits.values():
         method = _("least squares with the powers {powers} of x", powers=fit.powers)
@@ -53,8 +54,8 @@ def _caption(written: WrittenProcedure, item: Named, key: str, unit: str = "") -
 
 
 def exhibits(written: WrittenProcedure, examples: Sequence[Example]) -> list[Block]:
-    """The blocks that end the page: each lookup as a table, and each example."""
-    blocks: list[Block] = []
+    """The blocks that end the page: the formulas' symbols, each lookup as a table, and each example."""
+    blocks: list[Block] = [("heading", _("Symbols")), ("legend", written.legend)] if written.legend else []
     if written.lookups:
         blocks.append(("heading", _("Tables of the text")))
     for named in written.lookups:

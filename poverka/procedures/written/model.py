@@ -6,7 +6,7 @@ Every part keeps its `path` in the file, such as `checks.error.limit`, and its `
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum, auto
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from poverka.formulas.known import Coverage
@@ -15,6 +15,7 @@ from poverka.formulas.tree import Node, NodeKind
 from poverka.formulas.types import UNKNOWN, Type, first_shape
 from poverka.formulas.typesetting import typeset
 from poverka.metrology.declarations import Depends, Field, Scope
+from poverka.metrology.procedure import ExplainedSymbol
 from poverka.metrology.results import Spread
 from poverka.metrology.text import Spelt, Words, _
 from poverka.metrology.vocabulary import COMMON, Vocabulary
@@ -95,6 +96,11 @@ class Formula:
     @cached_property
     def mathml(self) -> str:
         return typeset(self.root)
+
+
+@lru_cache(maxsize=4096)  # every session of a procedure has the same formulas
+def _typeset_equation(formula: Formula, symbol: str) -> str:
+    return typeset(formula.root, symbol)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -322,6 +328,14 @@ class WrittenProcedure:
     # Found by linking.
     order: list[Entry | Fit] = field(default_factory=list)  # each after all that it uses
     uses_uncertainty: bool = False
+
+    # Given by `notation`.
+    symbols: dict[str, str] = field(default_factory=dict)  # by the key of what each stands for
+    legend: list[ExplainedSymbol] = field(default_factory=list)
+
+    def equation(self, key: str, formula: Formula) -> str:
+        """A formula as MathML, with the symbol of what it gives on its left, if that has one."""
+        return _typeset_equation(formula, self.symbols.get(key, ""))
 
     def lookups_by_name(self) -> dict[str, Lookup]:
         return {named.name: named.lookup for named in self.lookups}

@@ -96,7 +96,7 @@ class _Presenter:
             label=entry.label,
             number=self._with_decimals(entry, shown) if isinstance(shown, float) else shown,
             clause=entry.clause,
-            formula=entry.formula.mathml,
+            formula=self.run.written.equation(entry.key, entry.formula),
             back=entry.name in self.run.written.on_certificate,
             spread=spreads[0] if spreads else None,
         )
@@ -130,7 +130,7 @@ class _Presenter:
             limits=self._limit_of_each_row(entry, len(cells)),
             spreads=self.spreads.get(entry.key, ()),
             places=self._last_places(entry, cells),
-            formula=entry.formula.mathml if entry.formula and not entry.field else "",
+            formula=self.run.written.equation(entry.key, entry.formula) if entry.formula and not entry.field else "",
             clause=entry.clause,
             reads=source_readings(table, entry),
             spelt=labels_of_choices(entry) or None,

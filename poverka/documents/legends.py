@@ -1,0 +1,31 @@
+"""The legend of some formulas: what each of their symbols stands for."""
+
+import re
+from collections.abc import Iterable
+
+from poverka.documents.content import PrintedSymbol
+from poverka.documents.formulas import mathml
+from poverka.metrology.procedure import Procedure
+from poverka.metrology.text import say
+
+_SYMBOL = re.compile(r"<msub>.*?</msub>|<mi>.*?</mi>")  # as formulas.typesetting writes one
+_CAPITALISED_WORD = re.compile(r"(?:^|(?<= \())[A-ZА-ЯЁ](?=[a-zа-яё]{2})")  # and not an abbreviation
+
+
+def legend_of(formulas: Iterable[str], procedure: Procedure, language: str) -> list[PrintedSymbol]:
+    """The symbols of these formulas, given as MathML. A built-in procedure lists just those of its checks."""
+    text = "".join(formulas)
+    if not text:
+        return []
+    used = set(_SYMBOL.findall(text))
+    legend = []
+    for explained in procedure.legend:
+        symbol = mathml(explained.formula, language)
+        if procedure.source is None or used.issuperset(_SYMBOL.findall(symbol)):
+            legend.append(PrintedSymbol(formula=symbol, meaning=_in_lower_case(say(explained.meaning, language))))
+    return legend
+
+
+def _in_lower_case(label: str) -> str:
+    """A label as it reads after a dash, within a sentence."""
+    return _CAPITALISED_WORD.sub(lambda capital: capital[0].lower(), label)

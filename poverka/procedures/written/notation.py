@@ -1,0 +1,195 @@
+"""Gives a symbol to all that a file's formulas name, so that a reader sees symbols and a legend, and never a name.
+
+An item has the `symbol` that its file gives it. Any other gets the letter of its quantity, with a number where several
+share that letter. A sealed session's page explains its frozen formulas by these, so a file must always get the same.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+from poverka.formulas.dimensions import of_unit
+from poverka.formulas.tree import Node, NodeKind
+from poverka.formulas.typesetting import typeset_symbol
+from poverka.metrology.procedure import ExplainedSymbol
+from poverka.metrology.text import Joined, Spelt, Text, _
+from poverka.procedures.written.model import ANY_UNIT, Entry, Fit, Formula, Named, Section, WrittenProcedure
+
+_LETTERS_OF_UNITS = {
+    "Pa": "p",
+    "m": "l",
+    "kg": "m",
+    "s": "τ",
+    "K": "t",
+    "V": "U",
+    "A": "I",
+    "ohm": "R",
+    "Hz": "f",
+    "N": "F",
+    "m3": "V",
+    "m3/s": "Q",
+    "kg/m3": "ρ",
+}
+_SHORT_NAME = re.compile(r"([^\W\d_])(\d{0,2})")  # as t or r0, which is a symbol already
+_BUILT_IN_WORDS = {
+    "initial": Spelt("initial verification", "первичная поверка"),
+    "session.reduced": Spelt("reduced scope", "сокращённый объём"),
+    "true": Spelt("yes", "да"),
+    "false": Spelt("no", "нет"),
+}
+_PREVIOUS = "previous."
+
+
+@dataclass
+class _Quantity:
+    """Something that formulas name."""
+
+    key: str
+    meaning: object
+    letter: str  # of a symbol that is made up for it
+    index: str = ""  # likewise: the symbol of its table or standard
+    symbol: str = ""
+    name: str = ""  # its own name in the file
+
+
+def assign_symbols(written: WrittenProcedure) -> None:
+    """Set the symbol of each name in a linked file's formulas, and the file's `symbols` and `legend`."""
+    quantities = list(_quantities(written))
+    _make_up_symbols(quantities)
+    written.symbols = {quantity.key: quantity.symbol for quantity in quantities}
+    written.legend = [ExplainedSymbol(typeset_symbol(each.symbol), each.meaning, each.key) for each in quantities]
+    for formula in written.formulas:
+        for node in formula.nodes:
+            _mark(written, formula, node)
+
+
+def in_words(written: WrittenProcedure, formula: Formula) -> Joined:
+    """A formula's text with a label in place of each name, for where nothing can be typeset."""
+    parts: list[object] = []
+    position = 0
+    for node in formula.nodes:
+        entry = written.entries.get(node.key)
+        if node.kind is NodeKind.NAME and entry:
+            parts += [formula.text[position : node.start], _("“{label}”", label=entry.label)]
+            position = node.end
+    return Joined((*parts, formula.text[position:]), "")
+
+
+def _quantities(written: WrittenProcedure) -> Iterator[_Quantity]:
+    """Each result, fit and lookup, and whatever else a formula names."""
+    used = {node.key for formula in written.formulas for node in formula.nodes}
+    for entry in written.entries.values():
+        if entry.key in used or not entry.field:
+            yield _of_entry(written, entry)
+        if _PREVIOUS + entry.key in used:
+            meaning = _("{label}, as found the time before", label=entry.label)
+            yield _Quantity(_PREVIOUS + entry.key, meaning, _letter(written, entry) + "′")
+    for lookup in written.lookups:
+        label = lookup.written_label or _("A value from the procedure's table")
+        yield _Quantity(lookup.name, _with_clause(label, lookup), "T", symbol=lookup.symbol, name=lookup.name)
+    for fit in written.fits.values():
+        yield _Quantity(fit.name, fit.label, "φ", symbol=fit.symbol)
+        yield from (part for part in _parts_of_fit(fit) if part.key in used)
+    if "gravity" in used and "gravity" not in written.entries:
+        yield _Quantity("gravity", _("Acceleration of free fall"), "g")
+    of_entries = {entry.symbol for entry in written.entries.values()}
+    for check in written.checks:
+        if check.symbol and check.symbol not in of_entries:
+            yield _Quantity(check.path, check.label, "", symbol=check.symbol)
+
+
+def _with_clause(label: object, item: Named) -> Joined:
+    return Joined((label, f"({item.clause})" if item.clause else None), " ")
+
+
+def _of_entry(written: WrittenProcedure, entry: Entry) -> _Quantity:
+    holder = _holder(written, entry)
+    meaning: object = entry.label
+    if holder and (entry.section is not Section.TABLES or _shares_label(written, entry)):
+        meaning = _("{label} ({holder})", label=entry.label, holder=holder.label)
+    index = holder.symbol.replace("_", "") if holder else ""
+    return _Quantity(entry.key, meaning, _letter(written, entry), index, entry.symbol, entry.name)
+
+
+def _holder(written: WrittenProcedure, entry: Entry) -> Named | None:
+    """The standard or the table that an entry belongs to."""
+    if entry.section is Section.STANDARDS:
+        return next(role for role in written.roles if entry.key.startswith(f"{role.name}."))
+    return written.every_table.get(entry.table or "")
+
+
+def _shares_label(written: WrittenProcedure, entry: Entry) -> bool:
+    """Whether its label or its symbol alone would not tell an entry from another."""
+    others = [other for other in written.entries.values() if other is not entry]
+    return any(other.label == entry.label or (entry.symbol and other.symbol == entry.symbol) for other in others)
+
+
+def _parts_of_fit(fit: Fit) -> Iterator[_Quantity]:
+    yield _Quantity(f"{fit.name}.sd", _of_fit(_("Residual standard deviation"), fit), "s")
+    for power in fit.powers:
+        meaning = _of_fit(_("Coefficient of the power {power}", power=power), fit)
+        yield _Quantity(f"{fit.name}.c{power}", meaning, "a", index=str(power))
+
+
+def _of_fit(label: Text, fit: Fit) -> Text:
+    return _("{label} ({holder})", label=label, holder=fit.label)
+
+
+def _letter(written: WrittenProcedure, entry: Entry) -> str:
+    """The letter that is usual for an entry's quantity."""
+    if entry.unit == "%":
+        return "δ"
+    chooser = written.field_choosing(entry.unit)
+    unit = chooser.unit if chooser else entry.unit
+    if not unit:
+        return "k"
+    if unit == ANY_UNIT:
+        return "x"
+    letters = (letter for known, letter in _LETTERS_OF_UNITS.items() if of_unit(known) == of_unit(unit))
+    return next(letters, "x")
+
+
+def _make_up_symbols(quantities: Sequence[_Quantity]) -> None:
+    """Give each quantity that lacks a symbol one that no other has."""
+    taken = {quantity.symbol for quantity in quantities}
+    for quantity in quantities:
+        short = _SHORT_NAME.fullmatch(quantity.name)
+        if short and not quantity.symbol and _indexed(*short.groups()) not in taken:
+            quantity.symbol = _indexed(*short.groups())
+            taken.add(quantity.symbol)
+
+    lacking = [quantity for quantity in quantities if not quantity.symbol]
+    uses = Counter(_indexed(quantity.letter, quantity.index) for quantity in lacking)
+    for quantity in lacking:
+        plain = _indexed(quantity.letter, quantity.index)
+        numbered = (_indexed(quantity.letter, f"{quantity.index}{number}") for number in count(1))
+        is_free = uses[plain] == 1 and plain not in taken
+        quantity.symbol = plain if is_free else next(symbol for symbol in numbered if symbol not in taken)
+        taken.add(quantity.symbol)
+
+
+def _indexed(letter: str, index: str) -> str:
+    return f"{letter}_{index}" if index else letter
+
+
+def _mark(written: WrittenProcedure, formula: Formula, node: Node) -> None:
+    """Tell a node how it is to be typeset."""
+    if node.kind is NodeKind.NAME:
+        node.symbol = written.symbols.get(node.key, "")
+        node.words = None if node.symbol else _BUILT_IN_WORDS.get(node.key)
+    elif node.kind is NodeKind.CALL and (node.text in written.fits or node.text in written.lookups_by_name()):
+        node.symbol = written.symbols[node.text]
+    elif node.kind is NodeKind.WORD:
+        node.words = _label_of_choice(written, formula, node.text)
+
+
+def _label_of_choice(written: WrittenProcedure, formula: Formula, word: str) -> Spelt | None:
+    """A word's label, if it is a choice of a field that the formula names."""
+    for node in formula.nodes:
+        entry = written.entries.get(node.key)
+        labels = entry.field.choices.get(word) if entry and entry.field else None
+        if labels:
+            return Spelt(labels[0], labels[-1])
+    return None
