@@ -114,7 +114,7 @@ def _result_words(outcome: Outcome) -> Joined:
 
 def _verdict_words(result: Result) -> Text:
     if result.is_calibration:
-        return _("calibrated") if result.good else _("does not conform")
+        return _("calibration done") if result.good else _("does not conform")
     if result.good and result.valid_until:
         return _("fit until {day}", day=result.valid_until)
     return _("fit") if result.good else _("unfit")

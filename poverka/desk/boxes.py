@@ -16,7 +16,7 @@ from poverka.files.yamledit import Keys
 from poverka.lab.entering import spelt_choices, stored_value
 from poverka.lab.forms import unit_of
 from poverka.metrology.declarations import Field, Scope, on_form
-from poverka.metrology.results import bounds
+from poverka.metrology.results import declared_bounds
 from poverka.metrology.text import Joined, Symbol, Text, _
 from poverka.metrology.units import UNITS
 
@@ -236,5 +236,5 @@ def _hint(declared: Field, scope: Scope | None) -> Joined:
     elif declared.kind in _DATE_HINTS:
         parts.append(_DATE_HINTS[declared.kind])
     if declared.limit:
-        parts.append(bounds(declared.limit.low, declared.limit.high))
+        parts.append(declared_bounds(declared.limit.low, declared.limit.high))
     return Joined(tuple(parts), "; ")

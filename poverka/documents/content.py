@@ -321,6 +321,8 @@ class _Statements(TypedDict):
     """Only of a document that was issued before seals held words, where it is true. Its pages must break as then."""
     results: list[PrintedResult]
     """The single results."""
+    characteristics: NotRequired[list[tuple[str, str]]]
+    """The label and the value of each line before the results on the back: the range, the class. Absent with none."""
     equations: list[PrintedEquation]
     """The equations. Empty for a notice of unfitness."""
     tables: list[PrintedTable]

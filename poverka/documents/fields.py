@@ -43,7 +43,7 @@ def field_rows(
             for key, item in value.items():
                 yield LabelledValue(Joined((label, key)), item)
         else:
-            unit = Symbol(unit_in(field.unit, scope))
+            unit = None if field.implies_unit else Symbol(unit_in(field.unit, scope))
             figures = Joined((_with_all_digits(field, as_finely_as_typed(value)), unit), " ")
             yield LabelledValue(label, Joined((figures, _typed_in_brackets(value)), " "))
 

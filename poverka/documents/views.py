@@ -44,7 +44,7 @@ def content_of(result: Result, language: str) -> Content:
     equations = findings.equations if has_back else []
     digits = TypedDigits(result.readings)
     values = [digits.in_value(value) for value in findings.values if value.number is not None]
-    back_sheets = [digits.in_sheet(sheet) for sheet in findings.sheets if sheet.back] if has_back else []
+    back_sheets = [digits.in_sheet(sheet.as_printed()) for sheet in findings.sheets if sheet.back] if has_back else []
     passport = findings.passport if has_back else []
 
     content = Content(
@@ -86,6 +86,8 @@ def _add_optional_keys(content: Content, result: Result, language: str) -> None:
         content["forms"] = forms
     if not result.computed:
         content["computed"] = False
+    if result.good and result.findings.characteristics:
+        content["characteristics"] = _pairs(result.findings.characteristics, language)
     formulas = [check["formula"] for check in content["checks"] if check["kind"] == "tolerance"]
     if result.rules.prints_no_ids and (legend := legend_of(formulas, result.procedure, language)):
         content["legend"] = legend
@@ -184,7 +186,7 @@ def _protocol_tables(result: Result, digits: TypedDigits, language: str) -> list
     for table in result.procedure.tables:
         if table.name in readings.tables and table.name not in shown_with_results:
             sheets.append(readings_sheet(table, readings.tables[table.name], readings.scope))
-    sheets += result.findings.sheets
+    sheets += [sheet.as_printed() for sheet in result.findings.sheets]
     return [printed_sheet(digits.in_sheet(sheet), language) for sheet in sheets if not sheet.back]
 
 
@@ -192,5 +194,5 @@ def _lines(things: Iterable[object], language: str) -> list[str]:
     return [say(thing, language) for thing in things]
 
 
-def _pairs(rows: Iterable[LabelledValue], language: str) -> list[tuple[str, str]]:
+def _pairs(rows: Iterable[tuple[object, object]], language: str) -> list[tuple[str, str]]:
     return [(say(label, language), say(value, language)) for label, value in rows]

@@ -16,7 +16,7 @@ from poverka.lab.models import Settings
 from poverka.lab.role_places import as_written
 from poverka.metrology.declarations import Depends, Field, Role, Scope, Table, When, on_form, unit_in
 from poverka.metrology.procedure import Catalogue, Procedure, role_figures
-from poverka.metrology.results import bounds
+from poverka.metrology.results import declared_bounds
 from poverka.metrology.text import Joined, Spelt, Symbol, _, say, with_unit
 
 SCHEMAS = ".schemas"  # the lab's folder for what schemas.py makes
@@ -125,7 +125,7 @@ class _YamlForm:
     def add_field(self, field: Field, value: str = "", *, depth: int = 0, active: bool = True) -> None:
         """Add a key with all that its declaration says. It is active only if it has a value or is required now."""
         wanted = bool(value) or self._is_required(field)
-        limits = bounds(field.limit.low, field.limit.high) if field.limit else None
+        limits = declared_bounds(field.limit.low, field.limit.high) if field.limit else None
         condition = None if wanted else _condition(field.required)
         comment = Joined((field.label, describe(field, self.scope), limits, condition), "; ")
         self.add_key(field.name, comment, value, depth=depth, active=active and wanted)

@@ -209,6 +209,7 @@ class Field:
         digits: A value that was typed with up to so many significant digits is printed in full.
         default: What holds if it is left out, as the procedure writes it. Forms show this as a hint.
         stroke: The stroke on which a column is read. A column that has none is read with the rising one.
+        implies_unit: Its figure is printed without its unit, as an accuracy class is.
         may_be_endless: It is a last day, for which 9999-12-31 means that there is none.
         vocabulary: The units that may be typed in it.
     """
@@ -230,6 +231,7 @@ class Field:
     digits: int = 8
     default: str = ""
     stroke: Stroke | None = None
+    implies_unit: bool = False
     may_be_endless: bool = False
     vocabulary: Vocabulary = COMMON
 

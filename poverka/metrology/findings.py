@@ -16,7 +16,7 @@ from poverka.metrology.declarations import Rule, Scope, unit_in
 from poverka.metrology.fits import Array
 from poverka.metrology.inputs import Missing, Rows, Unusable
 from poverka.metrology.limits import within
-from poverka.metrology.results import Budget, Calculator, Chart, Check, Equation, Sheet, Value
+from poverka.metrology.results import Budget, Calculator, Characteristic, Chart, Check, Equation, Sheet, Value
 from poverka.metrology.text import Printable
 
 
@@ -28,6 +28,7 @@ class Findings:
         checks: The rules that were applied. `judge` and `require` add to these.
         values: Single results.
         sheets: Tables of results.
+        characteristics: Further lines for the back of the certificate.
         equations: Formulas with their numbers, for the back of the certificate.
         charts: Curves to be drawn.
         calculators: For the session's page on the site.
@@ -55,6 +56,7 @@ class Findings:
     checks: list[Check] = field(default_factory=list)
     values: list[Value] = field(default_factory=list)
     sheets: list[Sheet] = field(default_factory=list)
+    characteristics: list[Characteristic] = field(default_factory=list)
     equations: list[Equation] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     calculators: list[Calculator] = field(default_factory=list)

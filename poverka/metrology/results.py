@@ -13,6 +13,7 @@ from poverka.metrology.rounding import round_against_limits
 from poverka.metrology.text import Digits, Joined, Num, Printable, Symbol, Text, Words, _
 
 _LARGEST_SHARE = 1000  # of a lower limit, so that a value of zero has a share too
+_EXACT_LIMIT_DIGITS = 7  # a limit with more is not the text's own figure
 
 
 class GuardBand(NamedTuple):
@@ -141,6 +142,24 @@ def bounds(low: Printable, high: Printable, *, strict: bool = False) -> Printabl
     return _("from {low} to {high}", low=low, high=high)
 
 
+def declared_bounds(low: float | None, high: float | None, *, strict: bool = False) -> Printable:
+    """A procedure's fixed limits, where no value stands beside them. Those of a converted unit are rounded."""
+    return bounds(_briefly(low), _briefly(high), strict=strict)
+
+
+def _briefly(limit: float | None) -> float | None:
+    if limit is None or float(f"{limit:.{_EXACT_LIMIT_DIGITS}g}") == limit:
+        return limit
+    return float(f"{limit:.{Rule.digits}g}")
+
+
+class Characteristic(NamedTuple):
+    """A line on the back of a certificate that is not among the results, such as the instrument's range."""
+
+    label: Printable
+    value: Printable
+
+
 @dataclass(frozen=True)
 class Value:
     """A single result, such as a gauge's constant.
@@ -236,6 +255,7 @@ class Sheet:
         shows: The name of the table of readings that it holds in full, which then need not be printed again.
         excerpt: It only repeats a part of another sheet, for the back of the certificate.
         back: It goes on the back of the certificate. That is true of an excerpt, and of the sheet named "certificate".
+        printed: The columns that documents print in place of `columns`, if those would not add up as printed.
     """
 
     def __init__(
@@ -247,6 +267,13 @@ class Sheet:
         self.back = excerpt or name == "certificate"
         self.columns = [column._replace(cells=as_list(column.cells)) for column in columns]
         self.shows = shows
+        self.printed: list[Column] = []
+
+    def as_printed(self) -> "Sheet":
+        """The sheet that documents show."""
+        if not self.printed:
+            return self
+        return Sheet(self.name, self.title, self.printed, shows=self.shows, excerpt=self.excerpt)
 
     @property
     def visible_columns(self) -> list[Column]:

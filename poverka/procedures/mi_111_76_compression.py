@@ -17,7 +17,7 @@ from poverka.metrology.inputs import Inputs, Rows
 from poverka.metrology.results import Calculator, CalculatorField, Column, Equation, Sheet, Value
 from poverka.metrology.rounding import decimals_for
 from poverka.metrology.text import Joined, Num, Text, _
-from poverka.procedures import absurdities, common, mi_111_76, mi_111_76_forms
+from poverka.procedures import absurdities, common, legends, mi_111_76, mi_111_76_forms
 from poverka.procedures.absurdities import Bounds
 from poverka.procedures.mi_111_76 import REFERENCE, REFERENCE_PRESSURE, SERIES_LENGTH
 
@@ -320,6 +320,7 @@ def _series_on_form(scope: Scope) -> list[str]:
 
 PROCEDURE = mi_111_76.procedure(
     id="mi-111-76-compression",
+    legend=legends.COMPRESSION,
     title=_("Reference compression (McLeod) gauges"),
     spec=(
         Field("grade", _("Grade"), kind="choice", choices=dict.fromkeys(ERROR_LIMIT, ())),

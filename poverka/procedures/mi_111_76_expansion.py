@@ -18,7 +18,7 @@ from poverka.metrology.inputs import Inputs, Missing, Rows, Unusable
 from poverka.metrology.results import Column, Equation, Sheet, Value
 from poverka.metrology.rounding import decimals_for
 from poverka.metrology.text import Num, Text, _
-from poverka.procedures import absurdities, common, mi_111_76, mi_111_76_forms
+from poverka.procedures import absurdities, common, legends, mi_111_76, mi_111_76_forms
 from poverka.procedures.absurdities import Bounds
 
 ERROR_LIMIT = 3  # %; 4.9.3
@@ -209,6 +209,7 @@ _VESSEL = Field("vessel", _("Vessel"), kind="choice", choices={1: (), 2: ()})
 
 PROCEDURE = mi_111_76.procedure(
     id="mi-111-76-expansion",
+    legend=legends.EXPANSION,
     title=_("Reference installations with calibrated volumes"),
     spec=(),
     roles=(REFERENCE,),

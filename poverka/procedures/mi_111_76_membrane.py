@@ -19,7 +19,7 @@ from poverka.metrology.limits import within
 from poverka.metrology.results import Calculator, CalculatorField, Column, Equation, Sheet, Value
 from poverka.metrology.rounding import decimals_for
 from poverka.metrology.text import Num, Text, _
-from poverka.procedures import absurdities, common, mi_111_76, mi_111_76_forms
+from poverka.procedures import absurdities, common, legends, mi_111_76, mi_111_76_forms
 from poverka.procedures.absurdities import Bounds
 from poverka.procedures.mi_111_76 import PA_PER_MMHG, REFERENCE_PRESSURE, SERIES_LENGTH
 
@@ -195,6 +195,7 @@ _COLUMNS = (REFERENCE_PRESSURE, Field("voltage", _("Voltage"), "V", sign="positi
 
 PROCEDURE = mi_111_76.procedure(
     id="mi-111-76-membrane",
+    legend=legends.MEMBRANE,
     title=_("Reference capacitance diaphragm gauges"),
     spec=(),
     roles=(mi_111_76.REFERENCE,),

@@ -1,7 +1,9 @@
 // The certificate of a verification: its front, and on its back the results. See layout.typ for `paper` and `words`.
 #import "layout.typ": *
 #import "layout.typ": d as paper, w as words
+#import "fitting.typ": one-side
 #import "form.typ": form, forms
+#import "keeping.typ": keeping, kept
 #show: sheet.with(words.certificate)
 
 #let place-for-mark = rect(
@@ -12,21 +14,34 @@
 )
 #let instrument = paper.facts.instrument.first() + " " + paper.facts.type.first()
 
-#letterhead(words.certificate, words.certificate_subject)
-#align(right, strong[#words.valid_until #paper.valid_until])
-#if "front" in forms { form("front") }
-#facts
-#conclusion
-#block(breakable: false, above: 5mm, {
-  grid(columns: (1fr, auto), place-for-mark, qr)
-  signatures
-})
+// With no figures to give, as of a result that was entered, it has no back. Any remarks are then on the front.
+#let has-back = not keeping or "back" in forms or (
+  (paper.results + paper.equations).any(entry => entry.back)
+    or (paper.back_tables + paper.passport + paper.at("characteristics", default: ())).len() > 0
+)
 
-#pagebreak()
-= #words.back
-#said(instrument), #words.number #said(paper.facts.serial.first())
+#one-side[
+  #letterhead(words.certificate, words.certificate_subject)
+  #align(right, strong[#words.valid_until #paper.valid_until])
+  #if "front" in forms { form("front") }
+  #facts
+  #conclusion
+  #if not has-back { for remark in paper.remarks { kept(text(9.5pt, said(remark))) } }
+  #block(breakable: false, above: 5mm, {
+    grid(columns: (1fr, auto), place-for-mark, qr)
+    signatures
+  })
+]
 
-#if "back" in forms { form("back") } else {
-  characteristics
-  block(breakable: false, above: 7mm)[#signature(paper.verifier, words.verifier) #words.date: #paper.date]
+#if has-back {
+  pagebreak()
+  one-side[
+    = #words.back
+    #said(instrument), #words.number #said(paper.facts.serial.first())
+
+    #if "back" in forms { form("back") } else {
+      characteristics
+      block(breakable: false, above: 7mm)[#signature(paper.verifier, words.verifier) #words.date: #paper.date]
+    }
+  ]
 }

@@ -3,6 +3,7 @@
 // `paper` is what the documents say: PdfData in poverka/documents/content.py lists its keys.
 // `words` is wording.yaml, in the documents' language.
 #import "constants.typ": numbered, rule, said, wording
+#import "keeping.typ": keeping, kept, kept-lines, kept-table, parted
 #import "mathml.typ": formula
 
 #let given() = json("/given.json")
@@ -75,19 +76,31 @@
 })
 
 // A table of labels and values. `left` is the labels' width.
-#let pairs(rows, size: 10pt, left: 34%) = text(size, table(
-  columns: (left, 1fr),
-  inset: (x: 2pt, y: 3.4pt),
-  stroke: (_, _) => (bottom: 0.3pt + luma(190)),
-  ..rows.map(((label, value)) => (label, said(value))).flatten(),
-))
+#let pairs(rows, size: 10pt, left: 34%) = {
+  let part(rows, ruled: _ => true) = table(
+    columns: (left, 1fr),
+    inset: (x: 2pt, y: 3.4pt),
+    stroke: (_, row) => (bottom: if ruled(row) { 0.3pt + luma(190) }),
+    ..rows.map(((label, value)) => (label, said(value))).flatten(),
+  )
+  set text(size)
+  if not keeping or rows.len() == 0 { return part(rows) }
+
+  // The last row stays with what follows; or its end does, if it is very long.
+  let (label, value) = rows.pop()
+  let (start, ending) = if type(value) == str { parted(value) } else { ("", value) }
+  if rows.len() == 0 and start == "" { return kept(part(((label, value),))) }
+  let earlier = if start == "" { rows } else { rows + ((label, start),) }
+  block(below: 0pt, part(earlier, ruled: row => row < rows.len()))
+  kept(above: 0pt, part(((if start == "" { label } else { "" }, ending),)))
+}
 
 // The facts on the front: those that the wording picks, in its order.
 #let facts = {
   let rows = ()
   for (key, label) in words.facts {
     let lines = paper.facts.at(key)
-    if lines.len() > 0 { rows.push((label, lines.join(linebreak()))) }
+    if lines.len() > 0 { rows.push((label, lines.join(if keeping { "\n" } else { linebreak() }))) }
   }
   show numbered: box
   pairs(rows)
@@ -96,18 +109,23 @@
 // A numbered list under its title, or nothing without lines.
 #let listed(title, lines) = if lines.len() > 0 {
   block(sticky: true, strong(title + ":"))
-  enum(..lines.map(said))
+  kept-lines(lines, (lines, start) => {
+    if start == none { pad(left: 1.3em, said(lines.first())) } else { enum(start: start, ..lines.map(said)) }
+  })
 }
+
+// Paragraphs that may be the last before signatures.
+#let paragraphs(lines, ..size) = kept-lines(lines, (lines, _) => for line in lines { par(text(..size, said(line))) })
 
 // The verdict and what it rests on. A calibration has a verdict only if it states conformity.
 #let conclusion = {
   let states-conformity = paper.rules.len() + paper.reasons.len() > 0
   if not calibrating or states-conformity {
     let verdict = if paper.verdict == "unfit" { words.unfit } else { words.fit }
-    block(above: 4mm, text(11.5pt, strong(verdict)))
+    block(above: 4mm, sticky: keeping, text(11.5pt, strong(verdict)))
   }
   listed(words.reasons, paper.reasons)
-  for decision-rule in paper.rules { par(text(9.5pt, said(decision-rule))) }
+  paragraphs(paper.rules, size: 9.5pt)
   text(9.5pt, listed(words.deviations, paper.deviations))
 }
 
@@ -132,7 +150,8 @@
 #let qr = image(bytes(paper.qr), format: "png", width: 28mm, scaling: "pixelated")
 
 // A table of readings or of results, from a PrintedTable. The more columns it has, the smaller it is set.
-#let numbers(printed) = {
+// The `last` one before signatures keeps its end with them.
+#let numbers(printed, last: false) = {
   let count = printed.count
   let size = if count > 11 { 7.5pt } else if count > 7 { 8.5pt } else { 9.5pt }
   let column-width = if count > 3 { 1fr } else { 38mm }
@@ -142,35 +161,36 @@
 
   set text(size)
   block(sticky: true, above: 4mm, below: 2mm, text(10pt, said(printed.title)))
-  block(breakable: printed.rows.len() > 16, table(
-    columns: (column-width,) * count,
-    align: center + horizon,
-    stroke: rule,
-    inset: (x: 1.5pt, y: 3pt),
-    table.header(..printed.groups.map(upper-heading), ..printed.head.map(lower-heading)),
-    ..printed.rows.flatten().map(cell),
-  ))
-  if printed.over [\* #words.over]
+  let header = printed.groups.map(upper-heading) + printed.head.map(lower-heading)
+  let rows = printed.rows.map(row => row.map(cell))
+  let style = (columns: (column-width,) * count, align: center + horizon, stroke: rule, inset: (x: 1.5pt, y: 3pt))
+  let is-long = rows.len() > 16
+  if last and keeping and is-long {
+    kept-table(header, rows, ..style)
+  } else {
+    block(breakable: is-long, sticky: last and keeping, table(..style, table.header(..header), ..rows.flatten()))
+  }
+  if printed.over { if last { kept[\* #words.over] } else [\* #words.over] }
 }
 
 // What the back of a certificate holds: remarks, results, equations, tables, and the entry for the passport.
 #let characteristics = {
-  for remark in paper.remarks { par(remark) }
+  paragraphs(paper.remarks)
 
   let labelled(result) = result.label + if result.symbol != "" { ", " + result.symbol }
-  let results = paper.results.filter(result => result.back)
-  if results.len() > 0 {
-    pairs(results.map(result => (labelled(result), result.value)), left: 55%)
-  }
+  let results = paper.results.filter(result => result.back).map(result => (labelled(result), result.value))
+  let figures = paper.at("characteristics", default: ()) + results
+  if figures.len() > 0 { pairs(figures, left: 55%) }
 
-  for equation in paper.equations.filter(equation => equation.back) {
-    block(breakable: false, width: 100%, above: 4mm)[
+  let equations = paper.equations.filter(equation => equation.back)
+  for equation in equations {
+    block(breakable: false, sticky: keeping and equation == equations.last(), width: 100%, above: 4mm)[
       #equation.title: #align(center, formula(equation.formula)) #text(9.5pt, equation.legend)
     ]
   }
 
-  for printed in paper.back_tables { numbers(printed) }
+  for printed in paper.back_tables { numbers(printed, last: printed == paper.back_tables.last()) }
 
   if paper.passport.len() > 0 [= #words.passport
-    #for entry in paper.passport { par(said(entry)) }]
+    #paragraphs(paper.passport)]
 }

@@ -48,6 +48,7 @@ ru:
   conclusion: Заключение
   columns: [Требование, Пункт, Значение, Норма, Вывод]
   over: Значение вне допуска.
+  legend: "Обозначения:"
   not_recorded: "Не регистрировалось:"
   stamps: {sample: ОБРАЗЕЦ, draft: ПРОЕКТ, annulled: АННУЛИРОВАНО, superseded: ЗАМЕНЕНО}
 en:
@@ -98,5 +99,6 @@ en:
   conclusion: Conclusion
   columns: [Requirement, Clause, Value, Limit, Result]
   over: Over the limit.
+  legend: "Symbols:"
   not_recorded: "Not recorded:"
   stamps: {sample: SAMPLE, draft: DRAFT, annulled: ANNULLED, superseded: SUPERSEDED}

@@ -1,4 +1,5 @@
 // An order's receipt and its hand-over act. OrderPaper in poverka/actions/order_papers.py lists what it is given.
+#import "keeping.typ": kept-table
 #let given = json("/given.json")
 #set document(title: given.title)
 #set text(font: "Libertinus Serif", size: 10.5pt, lang: given.language, hyphenate: false)
@@ -24,13 +25,13 @@
 #grid(columns: (auto, 1fr), column-gutter: 6mm, row-gutter: 2.2mm, ..given.facts.flatten())
 #v(2mm)
 
-#table(
+#kept-table(
+  given.columns.map(strong),
+  given.rows.map(row => row.map(cell => block(breakable: false, cell))),
   // The last is wider, to hold a document's number.
-  columns: (auto, 1.4fr) + (1fr,) * (given.columns.len() - 3) + (1.5fr,),
+  columns: (10mm, 1.4fr) + (1fr,) * (given.columns.len() - 3) + (1.5fr,),
   stroke: 0.5pt,
   inset: 4pt,
-  table.header(..given.columns.map(strong)),
-  ..given.rows.flatten().map(cell => table.cell(breakable: false, cell)),
 )
 
 #let signature(who) = {

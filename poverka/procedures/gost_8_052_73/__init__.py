@@ -9,7 +9,7 @@ from poverka.metrology.declarations import Depends, Field, FieldValues, Limit, R
 from poverka.metrology.procedure import Procedure, SpecFault
 from poverka.metrology.text import Text, _
 from poverka.metrology.units import UNITS
-from poverka.procedures import common
+from poverka.procedures import common, legends
 from poverka.procedures.gost_8_052_73.forms import FORMS
 from poverka.procedures.gost_8_052_73.method import evaluate
 from poverka.procedures.gost_8_052_73.rules import (
@@ -97,6 +97,7 @@ _STATIC_NEEDED = When(_("at an initial verification, unless guaranteed or not ad
 
 PROCEDURE = Procedure(
     id="gost-8.052-73",
+    legend=legends.PNEUMATIC,
     designation="ГОСТ 8.052-73",
     title=_("Differential pressure gauges with pneumatic output"),
     spec=(

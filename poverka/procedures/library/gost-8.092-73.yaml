@@ -21,20 +21,25 @@ spec:
     unit_like: Pa
   lower_limit:
     label: {ru: Нижний предел измерений, en: Lower limit of the range}
+    symbol: p_min
     unit: spec.unit
     default: 0
   upper_limit:
     label: {ru: Верхний предел измерений, en: Upper limit of the range}
+    symbol: p_max
     unit: spec.unit
   accuracy_class:
     label: {ru: Класс точности, en: Accuracy class}
+    symbol: K
     unit: "%"
   signal_low:
     label: {ru: Нижнее значение выходного сигнала, en: Lowest output signal}
+    symbol: I_min
     unit: mA
     default: 0
   signal_high:
     label: {ru: Верхнее значение выходного сигнала, en: Highest output signal}
+    symbol: I_max
     unit: mA
   vacuum:
     label: {ru: Вакуумметр или тягомер, en: Vacuum or draught gauge}
@@ -111,6 +116,7 @@ observations:
     optional: true
   signal_after:
     label: {ru: Сигнал без давления после поверки, en: Signal with no pressure afterwards}
+    symbol: I′_0
     unit: mA
   ripple:
     label: {ru: Наибольший размах пульсации, en: Largest ripple}
@@ -149,43 +155,52 @@ tables:
     columns:
       point:
         label: {ru: Номинальное давление, en: Nominal pressure}
+        symbol: p
         unit: spec.unit
       computed:
         label: {ru: Расчётный сигнал, en: Computed signal}
+        symbol: I
         clause: 4.5.6
         formula: signal_low + signal_span * (point - lower_limit) / span
         unit: mA
         decimals: 3
       up:
         label: {ru: Сигнал при прямом ходе, en: "Signal, rising"}
+        symbol: I_↑
         unit: mA
         optional: true
       down:
         label: {ru: Сигнал при обратном ходе, en: "Signal, falling"}
+        symbol: I_↓
         unit: mA
         optional: true
       pressure_up:
         label: {ru: Давление при прямом ходе, en: "Pressure, rising"}
+        symbol: p_↑
         unit: spec.unit
         optional: true
       pressure_down:
         label: {ru: Давление при обратном ходе, en: "Pressure, falling"}
+        symbol: p_↓
         unit: spec.unit
         optional: true
       error_up:
         label: {ru: Погрешность при прямом ходе, en: "Error, rising"}
+        symbol: γ_↑
         clause: 4.5.15
         formula: if(method = "a", (up - computed) / signal_span, (point - pressure_up) / span)
         unit: "%"
         decimals: 2
       error_down:
         label: {ru: Погрешность при обратном ходе, en: "Error, falling"}
+        symbol: γ_↓
         clause: 4.5.15
         formula: if(method = "a", (down - computed) / signal_span, (point - pressure_down) / span)
         unit: "%"
         decimals: 2
       variation:
         label: {ru: Вариация, en: Variation}
+        symbol: H
         clause: 4.5.13
         formula: abs(error_down - error_up)
         unit: "%"
@@ -203,15 +218,19 @@ tables:
         unit: mA
       at_220:
         label: {ru: При 220 В, en: At 220 V}
+        symbol: I_220
         unit: mA
       at_242:
         label: {ru: При 242 В, en: At 242 V}
+        symbol: I_242
         unit: mA
       at_187:
         label: {ru: При 187 В, en: At 187 V}
+        symbol: I_187
         unit: mA
       change:
         label: {ru: Наибольшее изменение, en: Larger change}
+        symbol: γ_U
         formula: max(abs(at_242 - at_220), abs(at_187 - at_220)) / signal_span
         unit: "%"
         decimals: 2
@@ -219,14 +238,17 @@ tables:
 values:
   span:
     label: {ru: Диапазон измерений, en: Span}
+    symbol: D
     formula: upper_limit - lower_limit
     unit: spec.unit
   signal_span:
     label: {ru: Диапазон выходного сигнала, en: Span of the signal}
+    symbol: ΔI
     formula: signal_high - signal_low
     unit: mA
   zero_signal:
     label: {ru: Нулевое значение сигнала, en: Signal with no pressure}
+    symbol: I_0
     clause: 4.2.1
     formula: signal_low + signal_span * max(-lower_limit, 0) / span
     unit: mA
@@ -237,12 +259,14 @@ values:
     formula: lower_limit < 0 and upper_limit >= 24 [kgf/cm2]
   permitted:
     label: {ru: Допускаемая погрешность при поверке, en: Error permitted at this verification}
+    symbol: γ_0
     clause: 4.5.11
     formula: accuracy_class * if(initial, 0.8, 1)
     unit: "%"
     decimals: 2
   largest_error:
     label: {ru: Наибольшая погрешность, en: Largest error}
+    symbol: γ_max
     formula: max(max(abs(readings.error_up), abs(readings.error_down)))
     unit: "%"
     decimals: 2

@@ -20,13 +20,16 @@ spec:
     unit_like: Pa
   lower_limit:
     label: {ru: Нижний предел измерений, en: Lower limit of the range}
+    symbol: p_min
     unit: spec.unit
     default: 0
   upper_limit:
     label: {ru: Верхний предел измерений, en: Upper limit of the range}
+    symbol: p_max
     unit: spec.unit
   accuracy_class:
     label: {ru: Класс точности, en: Accuracy class}
+    symbol: K
     unit: "%"
     choices: [0.6, 1, 1.5, 1.6, 2.5, 4]
   variation_limit:
@@ -68,6 +71,7 @@ standards:
     figures:
       absolute_error:
         label: {ru: Предел допускаемой абсолютной погрешности, en: Limit of absolute error}
+        symbol: Δ_0
         unit: spec.unit
 
 conditions:
@@ -122,6 +126,7 @@ observations:
     default: false
   zero_return:
     label: {ru: Показание после снятия давления, en: Reading once the pressure is off}
+    symbol: p_0
     unit: spec.unit
     optional: true
   temperature_step:
@@ -168,6 +173,7 @@ lookups:
       - [any, 0.5]
   control_factor:
     label: {ru: Коэффициент контрольного допуска, en: Factor of the control tolerance}
+    symbol: γ_k
     clause: приложение 1, таблица 2
     rows:
       - [<= 0.2, 0.94]
@@ -184,28 +190,34 @@ tables:
     columns:
       point:
         label: {ru: Проверяемая точка, en: Point}
+        symbol: p
         headings: [Давление по эталону, Отметка шкалы]
         unit: spec.unit
       up:
         label: {ru: Прямой ход, en: Rising}
+        symbol: p_↑
         unit: spec.unit
       down:
         label: {ru: Обратный ход, en: Falling}
+        symbol: p_↓
         unit: spec.unit
       error_up:
         label: {ru: Погрешность при прямом ходе, en: "Error, rising"}
+        symbol: γ_↑
         clause: 5.3.1
         formula: sense * (up - point) / span
         unit: "%"
         decimals: 2
       error_down:
         label: {ru: Погрешность при обратном ходе, en: "Error, falling"}
+        symbol: γ_↓
         clause: 5.3.1
         formula: sense * (down - point) / span
         unit: "%"
         decimals: 2
       variation:
         label: {ru: Вариация, en: Variation}
+        symbol: H
         clause: 5.3.12 (4), (5)
         formula: abs(down - up) / span
         unit: "%"
@@ -278,6 +290,7 @@ tables:
 values:
   span:
     label: {ru: Диапазон показаний, en: Span}
+    symbol: D
     formula: upper_limit - lower_limit
     unit: spec.unit
   sense:
@@ -294,11 +307,13 @@ values:
     unit: spec.unit
   reference_ratio:
     label: {ru: Отношение погрешностей эталона и прибора, en: Ratio of the standard's error to the gauge's}
+    symbol: α
     clause: 5.3.3 (3)
     formula: reference.absolute_error / (span * accuracy_class)
     decimals: 2
   permitted:
     label: {ru: Допускаемая погрешность при поверке, en: Error permitted at this verification}
+    symbol: γ_0
     clause: 5.3.11
     formula: >-
       accuracy_class * if(initial, 0.8, 1)
@@ -307,6 +322,7 @@ values:
     decimals: 2
   largest_error:
     label: {ru: Наибольшая погрешность, en: Largest error}
+    symbol: γ_max
     formula: max(max(abs(readings.error_up), abs(readings.error_down)))
     unit: "%"
     decimals: 2

@@ -12,9 +12,11 @@ notes:
 spec:
   upper_limit:
     label: {ru: Верхний предел измерений, en: Upper limit of the range}
+    symbol: L_max
     unit: mm
   error_limit:
     label: {ru: Предел погрешности, en: Limit of error}
+    symbol: Δ_max
     unit: mm
   parallel_limit:
     label: {ru: Допуск параллельности губок, en: Limit of the jaws' parallelism}
@@ -42,19 +44,24 @@ tables:
     columns:
       length:
         label: {ru: Длина меры, en: Length of the block}
+        symbol: L
         unit: mm
       root:
         label: {ru: Показание у штанги, en: Reading near the beam}
+        symbol: L_1
         unit: mm
       tip:
         label: {ru: Показание у концов губок, en: Reading at the tips}
+        symbol: L_2
         unit: mm
       error_root:
         label: {ru: Погрешность у штанги, en: Error near the beam}
+        symbol: Δ_1
         formula: root - length
         unit: mm
       error_tip:
         label: {ru: Погрешность у концов губок, en: Error at the tips}
+        symbol: Δ_2
         formula: tip - length
         unit: mm
 

@@ -13,21 +13,26 @@ spec:
     unit_like: any
   lower_limit:
     label: {ru: Нижний предел измерений, en: Lower limit of the range}
+    symbol: x_min
     unit: spec.unit
     default: 0
   upper_limit:
     label: {ru: Верхний предел измерений, en: Upper limit of the range}
+    symbol: x_max
     unit: spec.unit
   fixed_limit:
     label: {ru: Постоянная часть предела погрешности, en: Fixed part of the limit}
+    symbol: a
     unit: spec.unit
     default: 0
   reading_limit:
     label: {ru: Часть предела от показания, en: "Part of the limit, of the reading"}
+    symbol: b
     unit: "%"
     default: 0
   span_limit:
     label: {ru: Часть предела от диапазона, en: "Part of the limit, of the span"}
+    symbol: c
     unit: "%"
     default: 0
 
@@ -53,16 +58,20 @@ tables:
     columns:
       point:
         label: {ru: Действительное значение, en: True value}
+        symbol: x_0
         unit: spec.unit
       reading:
         label: {ru: Показание, en: Reading}
+        symbol: x
         unit: spec.unit
       error:
         label: {ru: Погрешность, en: Error}
+        symbol: Δ
         formula: reading - point
         unit: spec.unit
       permitted:
         label: {ru: Предел погрешности, en: Limit of error}
+        symbol: Δ_max
         formula: fixed_limit + reading_limit * abs(point) + span_limit * (upper_limit - lower_limit)
         unit: spec.unit
 

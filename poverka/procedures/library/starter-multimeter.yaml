@@ -84,16 +84,20 @@ tables:
         unit: V
       point:
         label: {ru: Задано, en: Applied}
+        symbol: x_0
         unit: V
       reading:
         label: {ru: Показание, en: Reading}
+        symbol: x
         unit: V
       error:
         label: {ru: Погрешность, en: Error}
+        symbol: Δ
         formula: reading - point
         unit: V
       permitted:
         label: {ru: Предел погрешности, en: Limit of error}
+        symbol: Δ_max
         formula: >-
           match(range, dc_voltage_limits.top, dc_voltage_limits.part) * abs(point)
           + match(range, dc_voltage_limits.top, dc_voltage_limits.fixed)
@@ -110,16 +114,20 @@ tables:
         unit: V
       point:
         label: {ru: Задано, en: Applied}
+        symbol: x_0
         unit: V
       reading:
         label: {ru: Показание, en: Reading}
+        symbol: x
         unit: V
       error:
         label: {ru: Погрешность, en: Error}
+        symbol: Δ
         formula: reading - point
         unit: V
       permitted:
         label: {ru: Предел погрешности, en: Limit of error}
+        symbol: Δ_max
         formula: >-
           match(range, ac_voltage_limits.top, ac_voltage_limits.part) * abs(point)
           + match(range, ac_voltage_limits.top, ac_voltage_limits.fixed)
@@ -136,16 +144,20 @@ tables:
         unit: mA
       point:
         label: {ru: Задано, en: Applied}
+        symbol: x_0
         unit: mA
       reading:
         label: {ru: Показание, en: Reading}
+        symbol: x
         unit: mA
       error:
         label: {ru: Погрешность, en: Error}
+        symbol: Δ
         formula: reading - point
         unit: mA
       permitted:
         label: {ru: Предел погрешности, en: Limit of error}
+        symbol: Δ_max
         formula: >-
           match(range, dc_current_limits.top, dc_current_limits.part) * abs(point)
           + match(range, dc_current_limits.top, dc_current_limits.fixed)
@@ -162,16 +174,20 @@ tables:
         unit: Ω
       point:
         label: {ru: Задано, en: Applied}
+        symbol: x_0
         unit: Ω
       reading:
         label: {ru: Показание, en: Reading}
+        symbol: x
         unit: Ω
       error:
         label: {ru: Погрешность, en: Error}
+        symbol: Δ
         formula: reading - point
         unit: Ω
       permitted:
         label: {ru: Предел погрешности, en: Limit of error}
+        symbol: Δ_max
         formula: >-
           match(range, resistance_limits.top, resistance_limits.part) * abs(point)
           + match(range, resistance_limits.top, resistance_limits.fixed)

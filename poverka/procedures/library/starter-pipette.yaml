@@ -10,6 +10,7 @@ notes:
 spec:
   nominal:
     label: {ru: Номинальный объём, en: Nominal volume}
+    symbol: V_N
     unit: µL
   systematic_limit:
     label: {ru: Предел систематической погрешности, en: Limit of systematic error}
@@ -37,6 +38,7 @@ observations:
     unit: °C
   evaporation:
     label: {ru: Потеря на испарение за дозу, en: Evaporation in one dose}
+    symbol: m_e
     unit: mg
     default: 0
   air_pressure:
@@ -54,22 +56,27 @@ tables:
     columns:
       selected:
         label: {ru: Заданный объём, en: Selected volume}
+        symbol: V_0
         unit: µL
       mass:
         label: {ru: Масса, en: Mass}
+        symbol: m
         unit: mg
       volume:
         label: {ru: Объём, en: Volume}
+        symbol: V
         formula: (mass + evaporation) * z
         unit: µL
         decimals: 3
       systematic:
         label: {ru: Систематическая погрешность, en: Systematic error}
+        symbol: Δ
         formula: mean(volume by selected) - selected
         unit: µL
         decimals: 3
       random:
         label: {ru: СКО, en: Standard deviation}
+        symbol: s
         formula: sd(volume by selected)
         unit: µL
         decimals: 3
@@ -77,6 +84,7 @@ tables:
 values:
   water:
     label: {ru: Плотность воды, en: Density of water}
+    symbol: ρ_w
     formula: >-
       0.99997495 [g/mL] * (1 - (t - 3.983035 [K])^2 * (t + 301.797 [K]) / (522528.9 [K2] * (t + 69.34881 [K])))
       + (0.106 [1/K] * t - 4.612) * 1e-6 [g/mL]
@@ -84,6 +92,7 @@ values:
     decimals: 6
   air:
     label: {ru: Плотность воздуха, en: Density of air}
+    symbol: ρ_a
     formula: >-
       (0.34848 * air_pressure / 1 [hPa] - 0.009 * air_humidity / 1 % * exp(0.061 [1/K] * t))
       * 1 [kg/m3] * 1 [K] / (t + 273.15 [K])
@@ -91,6 +100,7 @@ values:
     decimals: 4
   z:
     label: {ru: Коэффициент Z, en: Factor Z}
+    symbol: Z
     formula: (1 - air / 8 [g/mL]) / (water - air)
     unit: µL/mg
     decimals: 4

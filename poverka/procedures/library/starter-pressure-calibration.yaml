@@ -17,6 +17,7 @@ spec:
     unit: spec.unit
   resolution:
     label: {ru: Разрешение, en: Resolution}
+    symbol: d
     unit: spec.unit
   tolerance:
     label: {ru: Допускаемая погрешность, en: Permitted error}
@@ -55,28 +56,35 @@ tables:
         unit: spec.unit
       up1:
         label: {ru: Прямой ход 1, en: Rising 1}
+        symbol: p_↑1
         unit: spec.unit
       down1:
         label: {ru: Обратный ход 1, en: Falling 1}
+        symbol: p_↓1
         unit: spec.unit
       up2:
         label: {ru: Прямой ход 2, en: Rising 2}
+        symbol: p_↑2
         unit: spec.unit
       down2:
         label: {ru: Обратный ход 2, en: Falling 2}
+        symbol: p_↓2
         unit: spec.unit
       actual:
         label: {ru: Действительное давление, en: True pressure}
+        symbol: p_0
         formula: >-
           normal(point + interpolate(point, reference.corrections.point, reference.corrections.correction),
           interpolate(point, reference.corrections.point, reference.corrections.correction_expanded) / 2)
         unit: spec.unit
       shown:
         label: {ru: Среднее показание, en: Mean reading}
+        symbol: p
         formula: average(mean(up1, down1), mean(up2, down2))
         unit: spec.unit
       hysteresis:
         label: {ru: Поправка на гистерезис, en: Correction for hysteresis}
+        symbol: δp_h
         formula: rectangular(0, abs(mean(down1, down2) - mean(up1, up2)) / 2)
         unit: spec.unit
         hidden: true
@@ -89,6 +97,7 @@ tables:
 values:
   digit:
     label: {ru: Поправка на разрешение, en: Correction for resolution}
+    symbol: δp_d
     formula: rectangular(0, resolution / 2)
     unit: spec.unit
 

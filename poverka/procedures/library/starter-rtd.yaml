@@ -15,6 +15,7 @@ spec:
     choices: [Pt, П]
   r0:
     label: {ru: Номинальное сопротивление при 0 °C, en: Nominal resistance at 0 °C}
+    symbol: R_0
     unit: Ω
   tolerance_class:
     label: {ru: Класс допуска, en: Tolerance class}
@@ -76,25 +77,30 @@ tables:
         unit: °C
       resistance:
         label: {ru: Сопротивление, en: Resistance}
+        symbol: R
         unit: Ω
       nominal:
         label: {ru: Номинальное сопротивление, en: Nominal resistance}
+        symbol: R_t
         formula: r0 * (1 + A(curve) * t + B(curve) * t^2 + if(t < 0, C(curve) * (t - 100 [K]) * t^3, 0))
         unit: Ω
         decimals: 3
       slope:
         label: {ru: Чувствительность, en: Sensitivity}
+        symbol: S
         formula: r0 * (A(curve) + 2 * B(curve) * t + if(t < 0, C(curve) * (4 * t - 300 [K]) * t^2, 0))
         unit: Ω/K
         hidden: true
         decimals: 4
       deviation:
         label: {ru: Отклонение, en: Deviation}
+        symbol: Δt
         formula: (resistance - nominal) / slope
         unit: K
         decimals: 3
       permitted:
         label: {ru: Допуск, en: Tolerance}
+        symbol: Δt_max
         formula: at_zero(tolerance_class) + per_degree(tolerance_class) * abs(t)
         unit: K
         decimals: 3

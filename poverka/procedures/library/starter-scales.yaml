@@ -18,6 +18,7 @@ spec:
     choices: [I, II, III, IIII]
   capacity:
     label: {ru: Max, en: Max}
+    symbol: Max
     unit: spec.unit
   e:
     label: {ru: Поверочный интервал e, en: Verification interval e}
@@ -37,6 +38,7 @@ operations:
 observations:
   zero_error:
     label: {ru: Погрешность около нуля, en: Error near zero}
+    symbol: E_0
     unit: spec.unit
     default: 0
   in_service:
@@ -69,21 +71,26 @@ tables:
     columns:
       load:
         label: {ru: Нагрузка, en: Load}
+        symbol: L
         unit: spec.unit
       indication:
         label: {ru: Показание, en: Indication}
+        symbol: I
         unit: spec.unit
       added:
         label: {ru: Дополнительные гири, en: Added until it steps up}
+        symbol: ΔL
         unit: spec.unit
         optional: true
       error:
         label: {ru: Скорректированная погрешность, en: Corrected error}
+        symbol: E_c
         clause: A.4.4.3
         formula: indication - load + if(given(added), e / 2 - added, 0) - zero_error
         unit: spec.unit
       permitted:
         label: {ru: Предел погрешности, en: Limit of error}
+        symbol: E_max
         clause: 3.5
         formula: e * mpe(scale_class, load / e) * if(in_service, 2, 1)
         unit: spec.unit
@@ -93,21 +100,26 @@ tables:
     columns:
       load:
         label: {ru: Нагрузка, en: Load}
+        symbol: L
         unit: spec.unit
       indication:
         label: {ru: Показание, en: Indication}
+        symbol: I
         unit: spec.unit
       added:
         label: {ru: Дополнительные гири, en: Added until it steps up}
+        symbol: ΔL
         unit: spec.unit
         optional: true
       error:
         label: {ru: Скорректированная погрешность, en: Corrected error}
+        symbol: E_c
         clause: A.4.4.3
         formula: indication - load + if(given(added), e / 2 - added, 0) - zero_error
         unit: spec.unit
       permitted:
         label: {ru: Предел погрешности, en: Limit of error}
+        symbol: E_max
         clause: 3.5
         formula: e * mpe(scale_class, load / e) * if(in_service, 2, 1)
         unit: spec.unit
@@ -117,21 +129,26 @@ tables:
     columns:
       load:
         label: {ru: Нагрузка, en: Load}
+        symbol: L
         unit: spec.unit
       indication:
         label: {ru: Показание, en: Indication}
+        symbol: I
         unit: spec.unit
       added:
         label: {ru: Дополнительные гири, en: Added until it steps up}
+        symbol: ΔL
         unit: spec.unit
         optional: true
       error:
         label: {ru: Скорректированная погрешность, en: Corrected error}
+        symbol: E_c
         clause: A.4.4.3
         formula: indication - load + if(given(added), e / 2 - added, 0) - zero_error
         unit: spec.unit
       permitted:
         label: {ru: Предел погрешности, en: Limit of error}
+        symbol: E_max
         clause: 3.5
         formula: e * mpe(scale_class, load / e) * if(in_service, 2, 1)
         unit: spec.unit

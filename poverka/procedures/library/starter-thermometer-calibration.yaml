@@ -11,6 +11,7 @@ notes:
 spec:
   resolution:
     label: {ru: Разрешение, en: Resolution}
+    symbol: d
     unit: K
   tolerance:
     label: {ru: Допускаемая погрешность, en: Permitted error}
@@ -53,21 +54,26 @@ tables:
         unit: °C
       r1:
         label: {ru: Показание 1, en: Reading 1}
+        symbol: t_1
         unit: °C
       r2:
         label: {ru: Показание 2, en: Reading 2}
+        symbol: t_2
         unit: °C
       r3:
         label: {ru: Показание 3, en: Reading 3}
+        symbol: t_3
         unit: °C
       actual:
         label: {ru: Действительная температура, en: True temperature}
+        symbol: t_0
         formula: >-
           normal(point + interpolate(point, reference.corrections.point, reference.corrections.correction),
           interpolate(point, reference.corrections.point, reference.corrections.correction_expanded) / 2)
         unit: °C
       shown:
         label: {ru: Среднее показание, en: Mean reading}
+        symbol: t
         formula: average(r1, r2, r3)
         unit: °C
       correction:
@@ -79,10 +85,12 @@ tables:
 values:
   field:
     label: {ru: Поправка на температурное поле термостата, en: Correction for the bath's field}
+    symbol: δt_f
     formula: rectangular(0, bath.uniformity)
     unit: K
   digit:
     label: {ru: Поправка на разрешение, en: Correction for resolution}
+    symbol: δt_d
     formula: rectangular(0, resolution / 2)
     unit: K
 

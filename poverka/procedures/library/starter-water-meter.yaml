@@ -12,9 +12,11 @@ notes:
 spec:
   least_flow:
     label: {ru: Наименьший расход, en: Lowest flow}
+    symbol: Q_min
     unit: m3/h
   transitional_flow:
     label: {ru: Переходный расход, en: Transitional flow}
+    symbol: Q_t
     unit: m3/h
   lower_limit:
     label: {ru: Предел погрешности ниже переходного расхода, en: Limit of error below the transitional flow}
@@ -49,23 +51,29 @@ tables:
     columns:
       flow:
         label: {ru: Расход, en: Flow}
+        symbol: Q
         unit: m3/h
       start:
         label: {ru: Показание в начале, en: Reading at the start}
+        symbol: V_1
         unit: L
       end:
         label: {ru: Показание в конце, en: Reading at the end}
+        symbol: V_2
         unit: L
       volume:
         label: {ru: Объём по эталону, en: True volume}
+        symbol: V_0
         unit: L
       error:
         label: {ru: Погрешность, en: Error}
+        symbol: δ
         formula: (end - start - volume) / volume
         unit: "%"
         decimals: 2
       permitted:
         label: {ru: Предел погрешности, en: Limit of error}
+        symbol: δ_max
         formula: if(flow < transitional_flow, lower_limit, upper_limit)
         unit: "%"
 

@@ -11,6 +11,7 @@ notes:
 spec:
   nominal:
     label: {ru: Номинальная масса, en: Nominal mass}
+    symbol: m_N
     unit: g
   tolerance:
     label: {ru: Допускаемое отклонение, en: Permitted deviation}
@@ -55,27 +56,33 @@ tables:
     columns:
       difference:
         label: {ru: "Разность масс: гиря минус эталон", en: "Difference: the weight less the standard"}
+        symbol: d
         unit: mg
 
 values:
   standard:
     label: {ru: Масса эталона, en: Mass of the standard}
+    symbol: m_S
     formula: normal(reference.mass, reference.mass_expanded / 2)
     unit: g
   drifted:
     label: {ru: Поправка на дрейф эталона, en: Correction for drift of the standard}
+    symbol: δm_D
     formula: rectangular(0, reference.drift)
     unit: mg
   observed:
     label: {ru: Наблюдаемая разность, en: Observed difference}
+    symbol: Δm
     formula: normal(mean(cycles.difference), comparator.pooled_sd / sqrt(count(cycles.difference)))
     unit: mg
   placing:
     label: {ru: Поправка на нецентральность и магнетизм, en: Correction for eccentricity and magnetism}
+    symbol: δm_C
     formula: rectangular(0, comparator.eccentricity)
     unit: mg
   air:
     label: {ru: Поправка на выталкивающую силу, en: Correction for buoyancy}
+    symbol: δB
     formula: rectangular(0, buoyancy)
     unit: mg
   mass:

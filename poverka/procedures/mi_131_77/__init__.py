@@ -8,7 +8,7 @@ module declares what the verifier enters, and says how the text is read. `rules`
 from poverka.metrology.declarations import Field, FieldValues, Limit, Scope, Table
 from poverka.metrology.procedure import Procedure, SpecFault
 from poverka.metrology.text import _
-from poverka.procedures import common
+from poverka.procedures import common, legends
 from poverka.procedures.mi_131_77.forms import FORMS
 from poverka.procedures.mi_131_77.method import evaluate
 from poverka.procedures.mi_131_77.rules import (
@@ -61,6 +61,7 @@ _LEADS = Field("lead_resistance", _("Resistance of the leads"), "ohm", sign="not
 
 PROCEDURE = Procedure(
     id="mi-131-77",
+    legend=legends.MANGANIN,
     designation="МИ 131-77",
     title=_("Reference manganin resistance gauges for high pressures"),
     spec=(

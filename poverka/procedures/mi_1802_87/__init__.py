@@ -7,7 +7,7 @@ formulas, `method` applies them, and `forms` has the protocol and the certificat
 from poverka.metrology.declarations import Field, Limit, Scope, Stroke, Table, When
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import _
-from poverka.procedures import common
+from poverka.procedures import common, legends
 from poverka.procedures.mi_1802_87.forms import FORMS
 from poverka.procedures.mi_1802_87.method import evaluate
 from poverka.procedures.mi_1802_87.rules import (
@@ -73,6 +73,7 @@ _HAS_LEAK_TEST = When(_("for М-98 and М-110"), lambda scope: MODELS[scope.spec
 
 PROCEDURE = Procedure(
     id="mi-1802-87",
+    legend=legends.BAROMETER,
     designation="МИ 1802-87",
     title=_("Meteorological aneroid barometers"),
     spec=(Field("model", _("Model"), kind="choice", choices=dict.fromkeys(MODELS, ())),),

@@ -12,7 +12,7 @@ from poverka.metrology.declarations import Field, FieldValues, Limit, Offered, S
 from poverka.metrology.forms import Forms
 from poverka.metrology.procedure import Procedure, SpecFault
 from poverka.metrology.text import Text, _
-from poverka.procedures import common
+from poverka.procedures import common, legends
 from poverka.procedures.mp_4_28_047_2025.method import evaluate, recall
 from poverka.procedures.mp_4_28_047_2025.rules import (
     INDICATOR,
@@ -107,6 +107,7 @@ _FORMS = Forms(
 
 PROCEDURE = Procedure(
     id="mp-4.28.047-2025",
+    legend=legends.FORCE,
     designation="МП 4.28.047-2025",
     title=_("Universal force sensors УДС"),
     spec=(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from poverka.formulas.tree import NodeKind
 from poverka.formulas.types import Sign
 from poverka.metrology.results import Chart, Series
-from poverka.metrology.text import _
+from poverka.metrology.text import Joined, _, say
 from poverka.procedures.written.chart_axes import Axis, axes
 from poverka.procedures.written.checks import JudgedRow, Limits
 from poverka.procedures.written.model import Check, Entry, Spreads, Table
@@ -68,15 +68,36 @@ def _tolerance_chart(run: Run, check: Check, axis: Axis, by_row: Mapping[int, Ju
     acceptance = None
     if check.has_guard:
         acceptance = _band(run, check, curves, _("Acceptance limit"), [row.acceptance_limits for row in judged])
+    quantity = _plotted_quantity(check, columns)
     return Chart(
-        title=axis.caption(check.label),
+        title=axis.caption(_title(run, table, quantity)),
         x=axis.title,
-        y=(check.label, run.unit(check.unit)),
+        y=(quantity, run.unit(check.unit)),
         series=tuple(curves),
         band=band.ceiling,
         floor=band.floor,
         acceptance=acceptance,
     )
+
+
+def _plotted_quantity(check: Check, columns: Sequence[Entry]) -> object:
+    """What a tolerance's chart shows. That is not always what the check is called: an error is judged by a correction.
+
+    Several curves go by the check's label only if it has the word that each of theirs begins with.
+    """
+    labels = [column.written_label for column in columns if column.written_label]
+    if not labels:
+        return check.label
+    of_check = say(check.label, "ru").casefold().split()
+    if len(labels) > 1 and all(say(label, "ru").casefold().split()[0] in of_check for label in labels):
+        return check.label
+    return Joined(tuple(labels), "; ")
+
+
+def _title(run: Run, table: Table, quantity: object) -> object:
+    """A chart's title names its table too, where the session has several."""
+    has_others = any(run.has_rows(other) for other in run.written.tables if other is not table)
+    return Joined((table.written_label if has_others else None, quantity), ". ")
 
 
 def _value_is_one_name(check: Check) -> bool:

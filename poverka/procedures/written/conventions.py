@@ -1,14 +1,16 @@
 """What a procedure's file says by its names: the stroke of a column that has no `stroke`, and a result's readings.
 
 A built-in procedure declares both, as `Field.stroke` and `Column.reads`. They guide the typing of readings and the
-marking of cells, and never change a result.
+marking of cells, and never change a result. Nor do the accuracy class and the ends of the range, which are known
+likewise, for the papers.
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from poverka.metrology.declarations import Field, Stroke, Table
-from poverka.metrology.text import say
+from poverka.metrology.text import Words, say
 from poverka.procedures.written import model
 
 _FALLING_WORDS = re.compile(
@@ -25,6 +27,27 @@ _RISING_WORDS = re.compile(
     """,
     re.IGNORECASE | re.VERBOSE,
 )
+
+_CLASS = re.compile(r"(accuracy[ _])?class$|класс([ _]точности.*)?$", re.IGNORECASE)
+_LOWER_LIMIT = re.compile(r"нижний[ _]предел[ _](измерени|показани)|lower limit of the range", re.IGNORECASE)
+_UPPER_LIMIT = re.compile(r"верхний[ _]предел[ _](измерени|показани)|upper limit of the range", re.IGNORECASE)
+
+
+def is_accuracy_class(name: str, label: Words, unit: str) -> bool:
+    """Whether a field is a class. Formulas take one as a percentage, and papers print it as a bare number."""
+    return unit == "%" and any(_CLASS.match(words) for words in (name, say(label, "en"), say(label, "ru")))
+
+
+def range_limits(spec: Sequence[model.Entry]) -> tuple[model.Entry | None, model.Entry | None]:
+    """The fields of a card that are the lower and the upper limit of the instrument's range."""
+    return _labelled(spec, _LOWER_LIMIT), _labelled(spec, _UPPER_LIMIT)
+
+
+def _labelled(entries: Sequence[model.Entry], pattern: re.Pattern[str]) -> model.Entry | None:
+    for entry in entries:
+        if pattern.match(say(entry.label, "en")) or pattern.match(say(entry.label, "ru")):
+            return entry
+    return None
 
 
 def with_strokes_from_names(table: Table, point_columns: int) -> Table:

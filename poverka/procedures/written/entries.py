@@ -16,6 +16,7 @@ from poverka.lab.scalars import FLAGS
 from poverka.metrology.declarations import Field, FieldKind, Stroke
 from poverka.metrology.text import _
 from poverka.metrology.units import convert, convertible
+from poverka.procedures.written.conventions import is_accuracy_class
 from poverka.procedures.written.model import (
     ANY_UNIT,
     BAD_UNIT,
@@ -101,6 +102,7 @@ def read_field(
         carries_unit=section is Section.STANDARDS and _has_dimension(unit),
         sign=built_in.sign if built_in else "any",
         digits=TYPED_DIGITS,
+        implies_unit=is_accuracy_class(item.name, common["label"], unit),
         default=str(item.at("default").value or ""),
         vocabulary=reader.written.vocabulary,
         stroke=_STROKES.get(reader.choice(item.at("stroke"), _STROKE_WORDS, default="")),

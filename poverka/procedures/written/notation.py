@@ -16,6 +16,7 @@ from poverka.formulas.typesetting import typeset_symbol
 from poverka.metrology.procedure import ExplainedSymbol
 from poverka.metrology.text import Joined, Spelt, Text, _
 from poverka.procedures.written.model import ANY_UNIT, Entry, Fit, Formula, Named, Section, WrittenProcedure
+from poverka.procedures.written.row_names import labels_of_choices
 
 _LETTERS_OF_UNITS = {
     "Pa": "p",
@@ -189,7 +190,6 @@ def _label_of_choice(written: WrittenProcedure, formula: Formula, word: str) -> 
     """A word's label, if it is a choice of a field that the formula names."""
     for node in formula.nodes:
         entry = written.entries.get(node.key)
-        labels = entry.field.choices.get(word) if entry and entry.field else None
-        if labels:
-            return Spelt(labels[0], labels[-1])
+        if entry and word in labels_of_choices(entry):
+            return labels_of_choices(entry)[word]
     return None

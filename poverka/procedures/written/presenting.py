@@ -1,7 +1,7 @@
 """Turns a judged run into what documents show.
 
-Values and tables are made here, each with the decimals that it is printed to. `charts`, `equations` and `certified`
-make the rest.
+Values and tables are made here, each with the decimals that it is printed to. `characteristics`, `charts`, `equations`
+and `certified` make the rest.
 """
 
 from collections.abc import Mapping, Sequence
@@ -15,6 +15,7 @@ from poverka.metrology.rounding import decimals_for, decimals_of, fixed, last_pl
 from poverka.metrology.text import Num
 from poverka.metrology.units import in_shared_units
 from poverka.procedures.written.certified import certified_figures, unit_of
+from poverka.procedures.written.characteristics import characteristics
 from poverka.procedures.written.charts import draw_charts
 from poverka.procedures.written.checks import JudgedRow
 from poverka.procedures.written.conventions import source_readings
@@ -22,6 +23,7 @@ from poverka.procedures.written.equations import present_fit
 from poverka.procedures.written.model import TYPED_DIGITS, Check, Entry, Excerpt, Spreads, Table, excerpt_name
 from poverka.procedures.written.row_names import labels_of_choices
 from poverka.procedures.written.run import Run, Shown
+from poverka.procedures.written.sums import Sums, adding_up, sums_of_columns, with_terms
 
 Item = TypeVar("Item")
 
@@ -44,6 +46,7 @@ def present(run: Run, judged: Mapping[Check, Sequence[JudgedRow]], spreads: Spre
     presenter = _Presenter(run, judged, spreads)
     findings.values += [presenter.value(entry) for entry in written.values]
     findings.sheets += presenter.sheets()
+    findings.characteristics += characteristics(run, judged)
     findings.charts += draw_charts(run, judged, spreads)
 
     for fit in written.fits.values():
@@ -106,17 +109,18 @@ class _Presenter:
         written = self.run.written
         sheets = []
         columns: dict[Entry, Column] = {}
+        sums: Sums = {}
         for table in filter(self.run.has_rows, written.tables):
             for entry in table.columns:
                 columns[entry] = self._column(table, entry)
-            sheets.append(Sheet(table.name, table.label, _pick_columns(table.columns, columns), shows=table.name))
+            if written.purpose == "calibration":
+                sums |= sums_of_columns(self.run, table, columns)
+            sheets.append(_full_sheet(table, columns, sums))
 
         for number, excerpt in enumerate(written.excerpts, start=1):
-            if not self.run.has_rows(excerpt.table):
-                continue
-            rows = self._rows_of_excerpt(excerpt)
-            shortened = [_only_rows(column, rows) for column in _pick_columns(excerpt.columns, columns)]
-            sheets.append(Sheet(excerpt_name(number), excerpt.label, shortened, excerpt=True))
+            if self.run.has_rows(excerpt.table):
+                rows = self._rows_of_excerpt(excerpt)
+                sheets.append(_excerpt_sheet(excerpt_name(number), excerpt, rows, columns, sums))
         return sheets
 
     def _column(self, table: Table, entry: Entry) -> Column:
@@ -183,6 +187,28 @@ class _Presenter:
         else:
             uncertainties = [spread.expanded if spread else None for spread in self.spreads.get(entry.key, [])]
         return [last_place(uncertainty) if uncertainty else None for uncertainty in uncertainties]
+
+
+def _full_sheet(table: Table, columns: Mapping[Entry, Column], sums: Sums) -> Sheet:
+    """A table for the protocol. Its results are printed as on the certificate, and its readings as they were typed."""
+    sheet = Sheet(table.name, table.label, _pick_columns(table.columns, columns), shows=table.name)
+    if sums:
+        printed = adding_up({entry: columns[entry] for entry in table.columns}, sums)
+        printed |= {entry: columns[entry] for entry in table.typed}
+        sheet.printed = _pick_columns(table.columns, printed)
+    return sheet
+
+
+def _excerpt_sheet(
+    name: str, excerpt: Excerpt, rows: Sequence[int], columns: Mapping[Entry, Column], sums: Sums
+) -> Sheet:
+    shortened = [_only_rows(column, rows) for column in _pick_columns(excerpt.columns, columns)]
+    sheet = Sheet(name, excerpt.label, shortened, excerpt=True)
+    if sums:
+        entries = with_terms(excerpt.columns, sums)
+        printed = adding_up({entry: columns[entry] for entry in entries}, sums)
+        sheet.printed = [_only_rows(column, rows) for column in _pick_columns(entries, printed)]
+    return sheet
 
 
 def _limits_on_size(judged: Mapping[Check, Sequence[JudgedRow]]) -> dict[str, dict[int | None, Decimal]]:

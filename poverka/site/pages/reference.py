@@ -14,7 +14,7 @@ from typing import Any
 from poverka.lab.forms import OUTCOMES, SEVERAL_STANDARDS, describe
 from poverka.metrology.declarations import Depends, Field, Rule, When
 from poverka.metrology.procedure import Procedure
-from poverka.metrology.results import bounds
+from poverka.metrology.results import declared_bounds
 from poverka.metrology.text import Joined, Symbol, _, say
 from poverka.verification.judging import common_rules
 
@@ -159,7 +159,7 @@ def _limit_words(rule: Rule) -> object:
         return rule.limits
     if rule.low is None and rule.high is None:
         return None
-    return bounds(rule.low, rule.high, strict=rule.strict)
+    return declared_bounds(rule.low, rule.high, strict=rule.strict)
 
 
 def _forms(procedure: Procedure) -> Iterator[Block]:

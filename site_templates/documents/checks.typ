@@ -1,0 +1,50 @@
+// The protocol's checks, and what is said under them. See layout.typ for `paper` and `words`.
+#import "layout.typ": d as paper, w as words, rule, said
+#import "keeping.typ": keeping, kept, kept-table
+#import "mathml.typ": convert, formula
+
+#let check-title(check) = {
+  [#said(check.title)]
+  if check.detail != "" [#if keeping { linebreak() } else [: ]#said(check.detail)]
+  if check.formula != "" and check.kind == "tolerance" { block(above: 5pt, formula(check.formula)) }
+}
+
+#let check-result(check) = if check.passed { check.result } else { strong(check.result) }
+#let check-row(check) = (check-title(check), check.clause, check.value, check.limit, check-result(check))
+#let style = (stroke: rule, inset: 3.5pt, align: horizon)
+
+// Every check, a row each.
+#let checks-table = text(9pt, kept-table(
+  words.columns,
+  paper.checks.map(check-row),
+  columns: if keeping { (1fr, 17mm, 27mm, 33mm, 24mm) } else { (1fr, auto, auto, auto, 24mm) },
+  ..style,
+))
+
+// The same for a protocol of one page. Checks that have passed, and have nothing more to show, run on under the table.
+#let checks-in-brief = {
+  let is-bare(check) = check.passed and check.value + check.detail + check.formula == ""
+  let cited(check) = said(check.title) + if check.clause != "" { " (" + check.clause + ")" }
+  let bare = paper.checks.filter(is-bare)
+  let others = paper.checks.filter(check => not is-bare(check))
+  let last-row = if bare.len() == 0 { () } else {
+    (table.cell(colspan: 4, bare.map(cited).join(". ")), bare.first().result)
+  }
+  table(
+    columns: (1fr, auto, auto, auto, auto),
+    ..style,
+    table.header(..words.columns),
+    ..others.map(check-row).flatten(),
+    ..last-row,
+  )
+}
+
+// What the symbols of the checks' formulas stand for, and what was not recorded.
+#let notes-on-checks(size) = {
+  if "legend" in paper {
+    let inline(source) = box(math.equation(convert(xml(bytes(source)).first())))
+    let entry(symbol) = [#inline(symbol.formula)~— #said(symbol.meaning)]
+    kept(text(size)[#words.at("legend", default: "") #paper.legend.map(entry).join("; ").])
+  }
+  if paper.not_recorded.len() > 0 { kept(text(size)[#words.not_recorded #paper.not_recorded.join("; ").]) }
+}
