@@ -53,16 +53,17 @@ class TypedDigits:
             return check
         figures = [] if check.value is None else [check.value]
         rule = replace(check.rule, decimals=self._fewer_decimals(figures, check.rule.decimals))
-        return replace(check, rule=rule, where=self._in_words(check.where))
+        return replace(check, rule=rule, where=self.in_words(check.where))
 
-    def _in_words(self, words: object) -> object:
+    def in_words(self, words: object) -> object:
+        """Anything for `say`, with each number in it."""
         match words:
             case Num():
                 return self._in_number(words)
             case Joined():
-                return words._replace(parts=tuple(map(self._in_words, words.parts)))
+                return words._replace(parts=tuple(map(self.in_words, words.parts)))
             case Text():
-                return replace(words, arguments=tuple((name, self._in_words(part)) for name, part in words.arguments))
+                return replace(words, arguments=tuple((name, self.in_words(part)) for name, part in words.arguments))
         return words
 
     def _in_number(self, number: Num) -> Num:

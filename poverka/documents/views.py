@@ -74,11 +74,11 @@ def content_of(result: Result, language: str) -> Content:
         passport=_lines(passport, language),
         charts=[plot(chart, language) for chart in findings.charts],
     )
-    _add_optional_keys(content, result, language)
+    _add_optional_keys(content, result, digits, language)
     return as_released(content, result.rules)
 
 
-def _add_optional_keys(content: Content, result: Result, language: str) -> None:
+def _add_optional_keys(content: Content, result: Result, digits: TypedDigits, language: str) -> None:
     """Add the keys that a seal holds only where they say something."""
     if result.facts.fields:
         content["fields"] = _printed_fields(result.facts.fields, language)
@@ -87,7 +87,8 @@ def _add_optional_keys(content: Content, result: Result, language: str) -> None:
     if not result.computed:
         content["computed"] = False
     if result.good and result.findings.characteristics:
-        content["characteristics"] = _pairs(result.findings.characteristics, language)
+        lines = [LabelledValue(label, digits.in_words(value)) for label, value in result.findings.characteristics]
+        content["characteristics"] = _pairs(lines, language)
     formulas = [check["formula"] for check in content["checks"] if check["kind"] == "tolerance"]
     if result.rules.prints_no_ids and (legend := legend_of(formulas, result.procedure, language)):
         content["legend"] = legend
@@ -194,5 +195,5 @@ def _lines(things: Iterable[object], language: str) -> list[str]:
     return [say(thing, language) for thing in things]
 
 
-def _pairs(rows: Iterable[tuple[object, object]], language: str) -> list[tuple[str, str]]:
+def _pairs(rows: Iterable[LabelledValue], language: str) -> list[tuple[str, str]]:
     return [(say(label, language), say(value, language)) for label, value in rows]
