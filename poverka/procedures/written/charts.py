@@ -70,7 +70,7 @@ def _tolerance_chart(run: Run, check: Check, axis: Axis, by_row: Mapping[int, Ju
         acceptance = _band(run, check, curves, _("Acceptance limit"), [row.acceptance_limits for row in judged])
     quantity = _plotted_quantity(check, columns)
     return Chart(
-        title=axis.caption(_title(run, table, quantity)),
+        title=axis.caption(_title(run, check, quantity)),
         x=axis.title,
         y=(quantity, run.unit(check.unit)),
         series=tuple(curves),
@@ -94,8 +94,9 @@ def _plotted_quantity(check: Check, columns: Sequence[Entry]) -> object:
     return Joined(tuple(labels), "; ")
 
 
-def _title(run: Run, table: Table, quantity: object) -> object:
+def _title(run: Run, check: Check, quantity: object) -> object:
     """A chart's title names its table too, where the session has several."""
+    table = run.written.every_table[check.subject.type.shape or ""]
     has_others = any(run.has_rows(other) for other in run.written.tables if other is not table)
     return Joined((table.written_label if has_others else None, quantity), ". ")
 

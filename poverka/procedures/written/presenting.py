@@ -23,7 +23,7 @@ from poverka.procedures.written.equations import present_fit
 from poverka.procedures.written.model import TYPED_DIGITS, Check, Entry, Excerpt, Spreads, Table, excerpt_name
 from poverka.procedures.written.row_names import labels_of_choices
 from poverka.procedures.written.run import Run, Shown
-from poverka.procedures.written.sums import Sums, adding_up, sums_of_columns, with_terms
+from poverka.procedures.written.sums import Sums, adding_up, in_printed_terms, sums_of_columns, with_terms
 
 Item = TypeVar("Item")
 
@@ -193,7 +193,7 @@ def _full_sheet(table: Table, columns: Mapping[Entry, Column], sums: Sums) -> Sh
     """A table for the protocol. Its results are printed as on the certificate, and its readings as they were typed."""
     sheet = Sheet(table.name, table.label, _pick_columns(table.columns, columns), shows=table.name)
     if sums:
-        printed = adding_up({entry: columns[entry] for entry in table.columns}, sums)
+        printed = adding_up({entry: columns[entry] for entry in table.columns}, in_printed_terms(table.visible, sums))
         printed |= {entry: columns[entry] for entry in table.typed}
         sheet.printed = _pick_columns(table.columns, printed)
     return sheet
@@ -205,6 +205,7 @@ def _excerpt_sheet(
     shortened = [_only_rows(column, rows) for column in _pick_columns(excerpt.columns, columns)]
     sheet = Sheet(name, excerpt.label, shortened, excerpt=True)
     if sums:
+        sums = in_printed_terms(excerpt.columns, sums)
         entries = with_terms(excerpt.columns, sums)
         printed = adding_up({entry: columns[entry] for entry in entries}, sums)
         sheet.printed = [_only_rows(column, rows) for column in _pick_columns(entries, printed)]

@@ -42,7 +42,7 @@ def sums_of_columns(run: Run, table: Table, columns: Mapping[Entry, Column]) -> 
             continue
         terms = [term for term in _terms(run, entry, entry.formula.root, 1) if term.entry in table.columns]
         nonzero = [term for term in terms if any(columns[term.entry].cells)]
-        if len(terms) > 1 and _is_their_sum(columns[entry], nonzero, columns):
+        if terms and _is_their_sum(columns[entry], nonzero, columns):
             sums[entry] = nonzero
     return sums
 
@@ -78,12 +78,28 @@ def _filled_rows(column: Column) -> list[int]:
     return [row for row, cell in enumerate(column.cells) if isinstance(cell, float)]
 
 
+def in_printed_terms(entries: Sequence[Entry], sums: Sums) -> Sums:
+    """The sums among some columns. A term that is not among them gives way to its own terms, if any of those is."""
+    return {result: _opened(terms, entries, sums) for result, terms in sums.items() if result in entries}
+
+
+def _opened(terms: Sequence[Term], entries: Sequence[Entry], sums: Sums) -> list[Term]:
+    opened = []
+    for term in terms:
+        inner = [] if term.entry in entries else _opened(sums.get(term.entry, []), entries, sums)
+        if any(part.entry in entries for part in inner):
+            opened += [Term(part.entry, term.sign * part.sign, term.shift + part.shift) for part in inner]
+        else:
+            opened.append(term)
+    return opened
+
+
 def with_terms(entries: Sequence[Entry], sums: Sums) -> list[Entry]:
-    """Some columns, and with each sum among them that has a term there too, its other terms."""
+    """Some columns, and with each sum that has a term among them, its other terms."""
     printed = list(entries)
     for result, terms in sums.items():
         present = [term.entry for term in terms if term.entry in printed]
-        if result not in entries or not present:
+        if not present or any(term.entry.hidden for term in terms):
             continue
         position = min(map(printed.index, (*present, result)))
         for term in terms:
