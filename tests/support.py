@@ -25,6 +25,7 @@ DATA = ROOT / "tests/data"
 DAY = date(2025, 6, 10)
 STEP = 1e-6  # "just" inside or outside a limit, as a share of it
 
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="it runs a shell script")
 needs_links = pytest.mark.skipif(os.name == "nt", reason="making a link needs a privilege on Windows")
 
 # A limit from just inside, exactly on it, and just outside.

@@ -7,7 +7,7 @@ import pytest
 
 from tests.actions.gauges import DAY, gauge, verified
 from tests.actions.team import Team, add_reviewer, make_key, stage, waiting
-from tests.support import replace_in, tree
+from tests.support import needs_posix, replace_in, tree
 
 BRANCH = f"poverka/a-{DAY}"
 WAITING = ("waiting", None, None)
@@ -69,6 +69,7 @@ def test_a_session_is_returned_mended_and_approved(tmp_path, server):
 
 
 @pytest.mark.parametrize("how", ["merge", "squash", "rebase"])
+@needs_posix
 def test_on_a_protected_server_the_approval_goes_to_the_request(team, how):
     a = sent(team)
     team.protect_main()

@@ -11,7 +11,7 @@ from poverka.actions.last_copy import last_copy
 from tests.actions.gauges import gauge, verified
 from tests.actions.team import Team, make_key, stage
 from tests.fixtures import synthetic
-from tests.support import Bench, run, tree
+from tests.support import Bench, needs_links, run, tree
 
 
 def working_tree(folder):
@@ -157,6 +157,7 @@ def test_a_lab_in_a_subfolder_on_no_branch_comes_back_there(tmp_path):
     assert restored.git("status", "--porcelain=2", "--branch") == top.git("status", "--porcelain=2", "--branch")
 
 
+@needs_links
 def test_no_file_is_written_through_a_link_that_the_history_holds(lab, tmp_path_factory):
     place = tmp_path_factory.mktemp("link")
     (place / "outside").mkdir()

@@ -7,12 +7,13 @@ import subprocess
 import sys
 import sysconfig
 from datetime import date, timedelta
+from pathlib import Path
 
 import pytest
 
 from poverka.verification.judging import judge
 from tests.actions.gauges import DAY, gauge, verified
-from tests.support import Bench, calls_of, replace_in, spawn, tree
+from tests.support import Bench, calls_of, needs_posix, replace_in, spawn, tree
 
 STAND_IN = """#!{python}
 import argparse, json, pathlib, sys
@@ -47,8 +48,12 @@ class Team:
         lab.git("clone", self.server.root, folder / "reviewer")
         self.reviewer = Bench(folder / "reviewer")
         (folder / "bin").mkdir()
-        (folder / "bin/git").symlink_to(shutil.which("git"))
-        monkeypatch.setenv("PATH", f"{folder / 'bin'}{os.pathsep}{sysconfig.get_path('scripts')}")
+        programs = [str(folder / "bin"), sysconfig.get_path("scripts")]
+        if os.name == "nt":  # where git has a folder to itself
+            programs.append(str(Path(shutil.which("git")).parent))
+        else:
+            (folder / "bin/git").symlink_to(shutil.which("git"))
+        monkeypatch.setenv("PATH", os.pathsep.join(programs))
 
     def program(self, path, text):
         path.unlink(missing_ok=True)
@@ -96,6 +101,7 @@ def team(lab, tmp_path, monkeypatch):
     return Team(lab, tmp_path, monkeypatch)
 
 
+@needs_posix
 def test_a_branch_a_session_with_its_card_and_nothing_else(lab, team):
     team.install("gh")
     a, b, bad = verified(lab, {"a": 0.01, "b": 0.02, "bad": 0.03}, status=1)
@@ -125,6 +131,7 @@ def test_a_branch_a_session_with_its_card_and_nothing_else(lab, team):
 @pytest.mark.parametrize("delete", [False, True])
 @pytest.mark.parametrize("how", ["merge", "squash", "rebase"])
 @pytest.mark.slow
+@needs_posix
 def test_a_remark_a_merge_a_number_a_correction_and_an_annulment(lab, team, how, delete):
     team.install("gh")
     a, b = verified(lab, {"a": 0.01, "b": 0.02})
@@ -202,6 +209,7 @@ def test_a_session_waits_for_its_standard_unless_they_go_together(lab, team):
     assert ours not in lab.ok("sync").out
 
 
+@needs_posix
 def test_what_stops_it_loses_nothing_and_the_next_run_finishes(lab, team, monkeypatch):
     (a,) = verified(lab, {"a": 0.01})
     before = tree(lab.root / "measurements")
@@ -275,6 +283,7 @@ def test_others_changes_come_in_and_none_of_ours_is_overwritten(lab, team):
 
 
 @pytest.mark.slow
+@needs_posix
 def test_a_kill_after_any_step_of_git_is_finished_by_the_next_run(lab, team, tmp_path):
     verified(lab, {"b": 0.02})
     lab.ok("submit")
@@ -308,6 +317,7 @@ def test_a_kill_after_any_step_of_git_is_finished_by_the_next_run(lab, team, tmp
     assert (lab.root / a / "record.json").exists()
 
 
+@needs_posix
 def test_gitlab_by_glab_by_push_options_and_by_a_link(lab, team):
     (lab.root / ".gitlab-ci.yml").write_text("")
     lab.git("config", f"url.{team.server.root}.insteadOf", "git@gitlab.example.invalid:lab/records.git")

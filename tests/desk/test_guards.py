@@ -18,7 +18,7 @@ from poverka.verification.ledger import Ledger
 from tests.desk.running import Running
 from tests.fixtures import synthetic, written
 from tests.fixtures.instruments import barometer
-from tests.support import DAY, Bench, exact, replace_in, tree
+from tests.support import DAY, Bench, exact, needs_links, replace_in, tree
 
 KEY = f"item/{DAY}"
 
@@ -66,6 +66,7 @@ def test_every_request_needs_this_launchs_secret_its_host_and_its_origin(lab, de
     assert "default-src 'none'" in headers["Content-Security-Policy"]
 
 
+@needs_links
 def test_it_writes_and_reads_only_inside_the_lab(lab, desk, tmp_path):
     outside = tmp_path / "outside"
     outside.mkdir()

@@ -12,7 +12,7 @@ import poverka
 from poverka.files import disk, system_errors
 from poverka.metrology.text import say
 from tests.fixtures.instruments import barometer, manganin
-from tests.support import exact, replace_in
+from tests.support import exact, needs_links, replace_in
 
 TYPED = """\
 kind: Периодическая
@@ -193,7 +193,6 @@ def test_an_oversized_file_is_refused_unread(lab, folder):
     assert refusals(lab) == [("too-large", "readings.csv", None, None)]
 
 
-@pytest.mark.skipif(os.name == "nt", reason="making a link needs a privilege on Windows")
 @pytest.mark.parametrize(
     "path",
     [
@@ -204,6 +203,7 @@ def test_an_oversized_file_is_refused_unread(lab, folder):
         "instruments/item.yaml",
     ],
 )
+@needs_links
 def test_a_link_out_of_the_lab_is_refused(lab, folder, tmp_path, path):
     (lab.root / path).rename(tmp_path / "outside")
     (lab.root / path).symlink_to(tmp_path / "outside")
@@ -249,7 +249,7 @@ def test_damaged_yaml_gives_a_result_or_a_problem(lab, data):
     assert report.problems or [session["instrument"] for session in report.sessions] == ["item"]
 
 
-@pytest.mark.skipif(os.name == "nt", reason="making a link needs a privilege on Windows")
+@needs_links
 def test_an_attachment_cannot_link_out_of_the_lab_or_into_git(lab, folder, tmp_path):
     lab.commit()
     (tmp_path / "secret").touch()

@@ -15,6 +15,7 @@ from poverka import git
 from poverka.files.problems import LabError
 from poverka.lab.layout import WORKING_FOLDER
 from poverka.lab.lock import building, on_notice, writing
+from tests.support import needs_links, needs_posix
 
 HOLD = """
 import sys, pathlib
@@ -69,6 +70,7 @@ def test_threads_take_turns_and_each_may_enter_again(tmp_path):
         assert set(pool.map(count_writers, range(20))) == {1}
 
 
+@needs_posix
 def test_git_sees_nothing_of_the_lock_and_its_hooks_may_write(tmp_path):
     git.run(tmp_path, "init")
     hook = tmp_path / ".git/hooks/pre-commit"
@@ -106,6 +108,7 @@ def test_threads_that_share_the_lock_keep_other_processes_out_until_the_last_has
     assert another_process_gets_in()
 
 
+@needs_links
 def test_a_link_in_the_place_of_its_note_is_not_written_through(tmp_path):
     (tmp_path / "lab.yaml").write_text("name: x")
     (tmp_path / WORKING_FOLDER).mkdir(parents=True)

@@ -10,7 +10,7 @@ from poverka.actions import approve as approving
 from poverka.git import network
 from tests.actions.gauges import DAY, gauge, verified
 from tests.actions.team import Team, add_reviewer, make_key, stage, waiting
-from tests.support import replace_in, run, tree
+from tests.support import needs_posix, replace_in, run, tree
 
 BRANCH = f"poverka/a-{DAY}"
 CARD = "instruments/a.yaml"
@@ -296,6 +296,7 @@ def test_a_reviewers_commit_does_not_reach_a_folder_that_is_somebody_elses_by_no
     assert tree(lab.root / old) == tree(team.head.root / old)
 
 
+@needs_posix
 def test_a_card_that_changed_after_its_request_was_last_pushed_is_kept(team):
     lab = team.verifier
     a = sent(team)

@@ -23,7 +23,7 @@ from poverka.site.build.run import Run
 from tests.audit.test_slips import own_standard
 from tests.fixtures import synthetic
 from tests.fixtures.instruments import mcleod, pneumatic
-from tests.support import ROOT, Bench, exact, replace_in, tree
+from tests.support import ROOT, Bench, exact, needs_links, replace_in, tree
 
 
 @pytest.fixture
@@ -165,6 +165,7 @@ def test_a_page_that_was_changed_in_the_site_or_the_cache_is_made_again(busy, jo
 
 
 @pytest.mark.parametrize("how", ["committed", "linked"])
+@needs_links
 def test_an_old_site_that_is_not_wholly_ours_never_becomes_the_cache(busy, tmp_path, how):
     made(busy)
     good = tree(busy.root / "site")
