@@ -1,10 +1,11 @@
-"""Builds a lab's site."""
+"""Builds a lab's own site, or its public one."""
 
 from contextlib import closing
 from pathlib import Path
 
 from poverka.site.build.building import Build
 from poverka.site.build.run import Built, Run
+from poverka.site.public.building import build_public_site
 
 
 def build_site(root: Path, out: Path, run: Run) -> Built:
@@ -12,6 +13,8 @@ def build_site(root: Path, out: Path, run: Run) -> Built:
 
     If the report holds a problem or a rejection, the last site is left as it was, unless the run keeps going.
     """
+    if run.public:
+        return build_public_site(root, out, run)
     with closing(Build(root, out, run)) as build:
         theme = build.restore_theme()
         if theme is not None:

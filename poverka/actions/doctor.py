@@ -317,8 +317,8 @@ def _check_settings(repository: Repository, today: date) -> Iterator[Finding]:
     if settings.in_russia and not settings.mark:
         message = _("without `mark`, a certificate cannot take its register number. Fill it in before sealing")
         yield Finding(LAB_FILE, Level.ADVICE, message)
-    if not settings.site_url:
-        message = _("without `site_url`, a QR code opens nothing. Fill it in before sealing")
+    if not (settings.site_url or settings.public_url):
+        message = _("without `public_url` or `site_url`, a QR code opens nothing. Fill one in before sealing")
         yield Finding(LAB_FILE, Level.ADVICE, message)
 
 

@@ -23,7 +23,7 @@ from poverka.documents.template_sets import TemplateSet
 from poverka.exports.arshin import Batch
 from poverka.files import disk
 from poverka.files.problems import LabError, Problem, collected, distinct, refusal
-from poverka.lab.layout import APPROVAL_FILES, RECORD, SessionKey
+from poverka.lab.layout import APPROVAL_FILES, LAB_FILE, RECORD, SessionKey
 from poverka.lab.transactions import Transaction, sealing
 from poverka.metrology.text import _
 from poverka.verification import state_register
@@ -249,7 +249,19 @@ def _notices(ledger: Ledger, selection: Selection, drafts: Sequence[AcceptedDraf
     for outcome, result in drafts:
         copies.show(outcome)
         notices += result.readings.advice
+    notices += _lack_of_address(drafts)
     return [*notices, *card_notices(ledger.repository, selection.instruments), *copies.notices()]
+
+
+def _lack_of_address(drafts: Sequence[AcceptedDraft]) -> Iterator[Problem]:
+    """One warning, if any of these papers has a QR code that leads nowhere."""
+    labs = [result.facts.lab for _outcome, result in drafts]
+    if any(not (lab.public_url or lab.site_url) for lab in labs):
+        message = _(
+            "the lab has no address for QR codes, so those on these papers open nothing. Write `public_url` or "
+            "`site_url` before sealing more"
+        )
+        yield Problem("no-address", LAB_FILE, message)
 
 
 def _unsendable(ledger: Ledger, drafts: Sequence[AcceptedDraft]) -> list[Problem]:

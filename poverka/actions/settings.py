@@ -26,6 +26,7 @@ _ASKED = (
     "country",
     "mark",
     "site_url",
+    "public_url",
     "language",
     "allow_deviations",
 )

@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 import jinja2
 
+from poverka.files import disk
 from poverka.files.problems import refusal
+from poverka.files.yamltree import parse_yaml
 from poverka.git.main_line import USUAL_NAMES, main_branch
 from poverka.lab.layout import LAB_FILE
 from poverka.metrology.text import _
@@ -36,15 +38,13 @@ class Hosting(NamedTuple):
     host: str = "github"  # a key of HOSTS
     publish: bool = False  # on the host's Pages
     shards: int = 1  # parts that are built at once
+    public: bool = False  # the public site goes on the host's Pages, or to a forge's branch `pages`
+    has_public_url: bool = False  # so the public site is built, even if it is to be served from elsewhere
 
 
 def workflows(hosting: Hosting, root: Path) -> dict[str, str]:
     """The CI files for a host, by their paths in the lab. `root` is the lab's folder, which need not exist yet."""
-    if (hosting.publish or hosting.shards > 1) and hosting.host not in _HOSTS_THAT_BUILD:
-        message = _(
-            "`--publish` and `--shards` are for github and gitlab. Elsewhere, run `poverka build` on the server"
-        )
-        raise refusal("usage", "", message)
+    _refuse_impossible(hosting)
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(STARTER),
         variable_start_string="[[",  # the workflows use {{ }} themselves
@@ -59,7 +59,19 @@ def workflows(hosting: Hosting, root: Path) -> dict[str, str]:
         folder, _slash, name = template.partition("/")
         if folder == hosting.host and name.endswith(TEMPLATE_SUFFIX):
             files[name_in_lab(name)] = templates.get_template(template).render(hosting._asdict(), main=main)
-    return files
+    return {name: text for name, text in files.items() if text}  # one that is not wanted comes out empty
+
+
+def _refuse_impossible(hosting: Hosting) -> None:
+    if (hosting.publish or hosting.shards > 1) and hosting.host not in _HOSTS_THAT_BUILD:
+        message = _(
+            "`--publish` and `--shards` are for github and gitlab. Elsewhere, run `poverka build` on the server"
+        )
+        raise refusal("usage", "", message)
+    if hosting.public and hosting.host == "server":
+        raise refusal("usage", "", _("a plain server has no workflows. Run `poverka build --public` there each day"))
+    if hosting.public and hosting.publish:
+        raise refusal("usage", "", _("a repository has one Pages site. Give `--public` or `--publish`, and not both"))
 
 
 def main_branch_in_yaml(root: Path) -> str:
@@ -85,3 +97,9 @@ def host_of(root: Path) -> str | None:
         if (root / file).exists():
             return host
     return None
+
+
+def has_public_url(root: Path) -> bool:
+    """Whether lab.yaml gives a public site. Nothing else of it is read, as an upgrade may be about to mend the rest."""
+    data = disk.read_bytes(root, LAB_FILE, disk.MAX_YAML_BYTES)
+    return bool(parse_yaml(data, LAB_FILE, []).get("public_url").value)

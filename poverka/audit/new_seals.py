@@ -31,6 +31,7 @@ from poverka.verification.results import result_differences, tolerance_of
 _SEAL_AGAIN = _("Delete record.json, and seal it again")
 _UPGRADE = _("A newer poverka made this seal. Upgrade poverka, and check it again")
 _MOST_NAMED = 5  # differences
+_ADDRESSES = {"site_url", "public_url"}  # for QR codes; a lab may get them while a seal waits
 _MAY_CHANGE_ON_CARD = ("note", "retired", "publish_owner")  # no document prints them
 
 
@@ -114,8 +115,8 @@ def faults_of_withdrawn_seal(ledger: Ledger, outcome: Outcome, record: Record) -
     yield from outcome.breaches
     if not outcome.corrections or record.facts.replaces:
         return
-    sealed_lab = record.facts.lab.model_dump(exclude={"site_url"})
-    todays_lab = ledger.issuer.model_dump(exclude={"site_url"})
+    sealed_lab = record.facts.lab.model_dump(exclude=_ADDRESSES)
+    todays_lab = ledger.issuer.model_dump(exclude=_ADDRESSES)
     if changes := list(differences(sealed_lab, todays_lab, "facts.lab")):
         yield Problem("stale-seal", outcome.folder.file(RECORD), _files_disagree(changes))
 
@@ -167,7 +168,7 @@ def _allowing_for_time(ledger: Ledger, outcome: Outcome, sealed: Facts, current:
     card = current.card.model_copy(update={name: getattr(sealed.card, name) for name in _MAY_CHANGE_ON_CARD})
     if sealed.card.customer is None:  # its owner may have been made a customer since
         card = card.model_copy(update={"customer": None})
-    lab = current.lab if sealed.lab.site_url else current.lab.model_copy(update={"site_url": None})
+    lab = current.lab.model_copy(update={name: None for name in _ADDRESSES if getattr(sealed.lab, name) is None})
     update: dict[str, object] = {
         "card": card,
         "lab": lab,

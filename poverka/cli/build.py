@@ -1,4 +1,4 @@
-"""`poverka build`: make the site, a preview of it, or one part of it; or join the parts."""
+"""`poverka build`: make the site, a preview of it, or one part of it; join the parts; or make the public site."""
 
 from pathlib import Path
 from typing import Annotated
@@ -17,6 +17,7 @@ from poverka.site.build.shards import PART, Parts, Shard
 
 HELP = _("Check the lab, then build its site and documents.")
 NO_PDF = _("Leave out the PDFs.")
+PUBLIC = _("Build the public site, by default in public/: whether each document holds, and no owner or reading.")
 
 
 def command(
@@ -40,6 +41,7 @@ def command(
     ] = None,
     shard: Annotated[str | None, options.option(options.SHARD, metavar="K/N")] = None,
     join: Annotated[bool, options.option(_("Make the site of its parts."), "--join")] = False,
+    public: Annotated[bool, options.option(PUBLIC, "--public")] = False,
     packaged_pages: Annotated[
         bool,
         options.option(_("Run none of the lab's page templates, scripts and mkdocs.yml."), "--packaged-pages"),
@@ -47,9 +49,12 @@ def command(
 ) -> None:
     root = find_root(Path.cwd())
     _refuse_wrong_call(base=base, shard=shard, join=join, parts=parts, out=out)
-    out = out or root / "site"
+    if public and (base is not None or shard is not None or join):
+        raise refusal("usage", "", _("`--public` builds its site whole. Leave out `--base`, `--shard` and `--join`"))
+    out = out or root / ("public" if public else "site")
     run = Run(pdf=not no_pdf, as_of=options.day(as_of, "--as-of"), jobs=jobs, keep_going=keep_going, base=base)
     run.packaged_pages = packaged_pages
+    run.public = public
     if shard is not None:
         run.shard = Shard.parse(shard)
     if parts:
@@ -62,12 +67,7 @@ def command(
         built = build_site(root, out, run)
 
     console.complain(built.problems + built.rejections)
-    if built.is_sound or keep_going:
-        _report_built(built, out / (PART if shard else "index.html"))
-    else:
-        console.err(
-            _("The site was not built. The last good one is untouched; `--keep-going` publishes what is sound.")
-        )
+    _report(built, run, out)
     raise typer.Exit(status_for(problems=bool(built.problems), rejections=bool(built.rejections)))
 
 
@@ -85,11 +85,18 @@ def _refuse_wrong_call(
         raise refusal("usage", "", message)
 
 
-def _report_built(built: Built, page: Path) -> None:
-    message = _(
-        "Built {page}. Sessions: {sessions}; PDFs rendered anew: {rendered}.",
-        page=str(page),
-        sessions=built.sessions,
-        rendered=built.rendered,
-    )
-    console.out(message)
+def _report(built: Built, run: Run, out: Path) -> None:
+    if not (built.is_sound or run.keep_going):
+        console.err(
+            _("The site was not built. The last good one is untouched; `--keep-going` publishes what is sound.")
+        )
+    elif run.public:
+        console.out(_("Built the public site in {folder}. Documents: {count}.", folder=str(out), count=built.sessions))
+    else:
+        message = _(
+            "Built {page}. Sessions: {sessions}; PDFs rendered anew: {rendered}.",
+            page=str(out / (PART if run.shard else "index.html")),
+            sessions=built.sessions,
+            rendered=built.rendered,
+        )
+        console.out(message)

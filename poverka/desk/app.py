@@ -19,7 +19,7 @@ from poverka.desk.pages import localised, page, previous_url, sentences
 from poverka.desk.people import account, administration, admission, signing_in
 from poverka.desk.readings import drafts, keystrokes, tray_loading, trays
 from poverka.desk.requests import choices, mending, owners, review, reviewers, unsent_changes
-from poverka.desk.settings import backups, own_fields, setup
+from poverka.desk.settings import backups, own_fields, public_site, setup
 from poverka.desk.state import Desk, desk, sharing
 from poverka.desk.turns import BUSY, takes_own_turn
 from poverka.files import disk, system_errors
@@ -68,7 +68,7 @@ def application(running_desk: Desk) -> Flask:
         app.register_blueprint(screens.blueprint)
     for screens in (orders, intake, customers):
         app.register_blueprint(screens.blueprint)
-    for screens in (review, reviewers, own_fields, reports, unsent_changes):
+    for screens in (review, reviewers, own_fields, public_site, reports, unsent_changes):
         app.register_blueprint(screens.blueprint)
     if running_desk.sharing:
         app.before_request(owners.watch_changes)

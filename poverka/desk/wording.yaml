@@ -3,6 +3,12 @@
 # Each key is the opening words of a message in the code, or all of a short one. The wording may use any of that
 # message's {names}. tests/desk/test_wording.py finds a key that fits no message, and a message that needs a wording.
 
+# The sites.
+
+"the lab has no address for QR codes":
+  en: "the lab has no address for QR codes, so those on these papers open nothing. The administrator enters one in the lab's details"
+  ru: "у лаборатории нет адреса для QR-кодов, поэтому коды на этих документах ничего не откроют. Адрес вносит администратор в сведениях о лаборатории"
+
 # Review.
 
 "its annulment waits for review already":

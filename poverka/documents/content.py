@@ -367,7 +367,7 @@ class PdfData(Paper):
     """What a Typst template receives, as given.json."""
 
     address: str
-    """The address of the session's page, with the fingerprint after a "#"."""
+    """The address of the session's page, with the fingerprint after a "#"; or of its page on the public site."""
     logo: str | None
     """The name of the lab's logo in the template's folder, if it has one."""
     qr: list[int]

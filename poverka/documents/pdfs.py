@@ -21,7 +21,7 @@ from poverka.documents.template_sets import TemplateSet, TemplateStore
 from poverka.documents.templates import broken_template, write_out
 from poverka.files.problems import refusal
 from poverka.lab.editions import Editions
-from poverka.lab.layout import SessionKey
+from poverka.lab.layout import SessionKey, public_page
 from poverka.metrology.text import Text, _
 from poverka.verification.outcome import Outcome, Result
 from poverka.verification.states import Verdict
@@ -68,6 +68,9 @@ def document_names(paper: Paper) -> dict[str, str]:
 
 def page_address(outcome: Outcome, result: Result, site_url: str | None) -> str:
     """The address that a session's QR code holds. A sealed session keeps the site that it was sealed with."""
+    public_url = result.facts.lab.public_url
+    if public_url and outcome.fingerprint:
+        return f"{public_url.rstrip('/')}/{public_page(outcome.fingerprint)}"
     site = (result.facts.lab.site_url or site_url or "").rstrip("/")
     address = f"{site}/instruments/{quote(str(outcome.key))}/index.html".lstrip("/")
     return f"{address}#{outcome.fingerprint}" if outcome.fingerprint else address

@@ -139,6 +139,7 @@ _SEALING = Topic(
         "doubt": _("The session rests on others that must first be mended or annulled."),
         "unsealed-standard": _("The verification of one of the session's standards is still a draft."),
         "ignored": _("git ignores a file of the session, so the seal would be broken in every other clone."),
+        "no-address": _("Papers were sealed with no address for their QR codes, which therefore open nothing."),
         "not-sealed": _("The session is a draft, so it is edited and not corrected."),
         "annulled": _("The session is annulled already."),
         "template": _("A template fails."),

@@ -169,3 +169,8 @@ def instrument_of(path: str) -> str | None:
     if top == MEASUREMENTS:
         return rest.partition("/")[0] or None
     return None
+
+
+def public_page(fingerprint: str) -> str:
+    """The address of a document's page, from the public site's root. QR codes hold it, so it never changes."""
+    return f"c/{fingerprint}/index.html"

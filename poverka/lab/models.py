@@ -68,6 +68,9 @@ class Issuer(Model):
     address: Annotated[str | None, Key(_("Address"))] = None
     mark: Annotated[str | None, Key(_("Cipher of the verification mark"))] = None
     site_url: Annotated[str | None, Key(_("Address of the site, for QR codes"), pattern=r"https?://\S+")] = None
+    public_url: Annotated[
+        str | None, Key(_("Address of the public site, for QR codes"), pattern=r"https?://[^\s?#]+")
+    ] = None
     language: Annotated[
         Literal["ru", "en"],
         Key(_("Language of pages and documents"), "choice", choices={"ru": ("русский",), "en": ("english",)}),

@@ -254,7 +254,7 @@ def _issuer_for(original: Outcome | None, today: Issuer) -> Issuer:
     """The lab as a session's documents give it.
 
     A correction carries the lab as its original did. Only what the original lacked is taken from today, and
-    deviations are allowed if they were then or are now.
+    deviations are allowed if they were then or are now. Its QR code leads to today's public site.
     """
     if original is None or original.record is None:
         return today
@@ -264,5 +264,6 @@ def _issuer_for(original: Outcome | None, today: Issuer) -> Issuer:
     for name, value in sealed:
         if value is None:
             update[name] = todays_values[name]
+    update["public_url"] = today.public_url
     update["allow_deviations"] = sealed.allow_deviations or today.allow_deviations
     return sealed.model_copy(update=update)

@@ -3,7 +3,7 @@
 `report_json` gives the same as data.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import groupby
 
@@ -172,6 +172,16 @@ def objections(outcome: Outcome) -> list[Problem]:
     conclusion_line = folder.tree.get("conclusion").line
     next_step = Problem("rejected", folder.file(folder.session_file), outcome.next_step, conclusion_line)
     return [*reasons, next_step]
+
+
+def rejections_in(history: Sequence[Outcome]) -> list[Problem]:
+    """Why any of an instrument's sessions are rejected, and which of their approvals are not sound."""
+    rejections = []
+    for outcome in history:
+        if outcome.rejected:
+            rejections += objections(outcome)
+        rejections += outcome.bad_approvals
+    return rejections
 
 
 def _objection(check: Check, result: Result, folder: Folder) -> Problem:

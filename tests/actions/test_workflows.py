@@ -7,6 +7,7 @@ import subprocess
 from typing import NamedTuple
 
 import pytest
+import yaml
 
 from tests.actions.stand_ins import Hosted, bare_python, program, write_actions
 from tests.support import ROOT, run, tree
@@ -75,6 +76,59 @@ def test_on_github_a_good_request_passes_a_bad_one_fails_and_a_merge_publishes(t
     lab.merge("good")
     passes(act(lab, "push", "main"))
     assert (tmp_path / "kept/published/instruments/good/2025-06-10/certificate.pdf").exists()
+
+
+def issued_on_main(tmp_path, *options):
+    """A lab whose server's main line has one certificate, and the address of that on the public site."""
+    lab = Hosted(tmp_path, *options)
+    lab.propose("good", wear=0.5)
+    lab.merge("good")
+    lab.git("push", "-q", "origin", "main")
+    record = json.loads((lab.root / "measurements/good/2025-06-10/record.json").read_bytes())
+    return lab, f"c/{record['fingerprint']}/index.html"
+
+
+def test_on_github_the_public_site_goes_to_pages_and_the_labs_own_stays_private(tmp_path):
+    lab, address = issued_on_main(tmp_path, "--public")
+    passes(act(lab, "push", "main"))
+    assert (tmp_path / "kept/published" / address).exists()
+    assert not (tmp_path / "kept/published/instruments").exists()
+    assert (tmp_path / "kept/site/instruments/good").exists()
+
+
+def test_on_gitlab_the_public_site_goes_to_pages(tmp_path):
+    lab, address = issued_on_main(tmp_path, "--ci", "gitlab", "--public")
+    passes(gitlab(lab, CI_COMMIT_BRANCH="main"))
+    assert (lab.root / "public" / address).exists()
+    assert not (lab.root / "public/instruments").exists()
+
+
+def test_a_forge_commits_the_public_site_to_a_branch_of_its_own(tmp_path):
+    """Without its container: act has none here."""
+    lab, address = issued_on_main(tmp_path, "--ci", "gitea", "--public")
+    text = (lab.root / ".gitea/workflows/public.yml").read_text("utf-8")
+    workflow = yaml.safe_load(text.replace("$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git", str(lab.server)))
+    job = workflow["jobs"]["public"]
+    del job["container"]
+    job["env"]["KEPT"] = str(tmp_path / "volume")
+    (tmp_path / "public.yml").write_text(yaml.safe_dump({"on": "push", "jobs": {"public": job}}))
+    passes(act(lab, "push", "main", tmp_path / "public.yml"))
+    published = lab.git("-C", lab.server, "ls-tree", "-r", "--name-only", "pages").splitlines()
+    assert address in published
+    assert "lab.yaml" not in published
+
+
+@pytest.mark.parametrize("host", ["github", "gitlab", "forgejo"])
+def test_a_lab_with_a_public_url_builds_that_site_and_puts_nothing_on_pages_unasked(lab, host):
+    def jobs():
+        lab.ok("ci", host)
+        files = [yaml.safe_load(path.read_bytes()) for path in lab.root.rglob("*.yml")]
+        return {name: str(job) for file in files for name, job in file.get("jobs", file).items()}
+
+    assert not any("--public" in job for job in jobs().values())
+    lab.edit("lab.yaml", public_url="https://open.example")
+    assert sum("poverka build --public" in job for job in jobs().values()) == 1
+    assert not {"deploy", "pages"} & jobs().keys()
 
 
 def test_shards_on_githubs_matrix_give_the_site_as_a_private_artifact(tmp_path):
@@ -150,7 +204,7 @@ def test_on_gitlab_a_request_is_judged_against_its_target_and_a_merge_publishes_
     assert (lab.root / "public/instruments/good/2025-06-10/certificate.pdf").exists()
 
 
-@pytest.mark.parametrize("options", [(), ("--publish",), ("--publish", "--shards", "3")])
+@pytest.mark.parametrize("options", [(), ("--publish",), ("--public",), ("--publish", "--shards", "3")])
 def test_actionlint_finds_nothing(tmp_path, options):
     assert run(tmp_path, "init", ".", *options).status == 0
     files = [*tmp_path.glob(".github/workflows/*"), *ROOT.glob(".github/workflows/*")]

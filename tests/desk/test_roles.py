@@ -147,6 +147,8 @@ ALLOWED = {
     ("POST", "office_numbers.enter_list"): OFFICE,
     ("POST", "office_numbers.enter_table"): OFFICE,
     ("POST", "office_numbers.enter_one"): OFFICE,
+    ("GET", "public_site.show"): OFFICE | ADMINISTRATOR,
+    ("POST", "public_site.save"): OFFICE | ADMINISTRATOR,
     ("GET", "backups.show"): OFFICE | ADMINISTRATOR,
     ("POST", "backups.save"): OFFICE | ADMINISTRATOR,
     # Administration.

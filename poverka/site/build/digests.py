@@ -1,4 +1,4 @@
-"""Digests of what pages are made from, other than the lab's files. A cache entry holds only while they are the same."""
+"""Digests of what pages are made from, beside instruments' files. A cache entry holds only while they are the same."""
 
 import json
 import sys
@@ -8,11 +8,17 @@ from pathlib import Path
 import poverka
 from poverka.files import disk
 from poverka.files.changes import digest_of_contents, digest_of_text
+from poverka.lab.layout import edition_path
 
 
 def digest_of_values(*values: object) -> str:
     """A digest of anything that JSON can hold."""
     return digest_of_text(json.dumps(values, default=str))
+
+
+def edition_digest(root: Path, edition: str) -> str:
+    """A digest of a file in editions/. Its name comes from a record, and must not lead elsewhere."""
+    return digest_of_contents(root, [edition_path(Path(edition).name)])
 
 
 @cache

@@ -97,6 +97,9 @@ class Dependencies(NamedTuple):
     first_day: date  # on which the pages are true
     end_day: date  # the first on which they no longer are
 
+    def hold_on(self, day: date) -> bool:
+        return self.first_day <= day < self.end_day
+
 
 class CacheEntry(NamedTuple):
     """One instrument's part of the site."""

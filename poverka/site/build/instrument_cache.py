@@ -6,18 +6,17 @@ that its seals name. The entry holds while that digest comes out the same, and t
 that it is true for.
 """
 
+import functools
 import shutil
 from collections.abc import Collection
-from pathlib import Path
 
 from poverka.files import disk
-from poverka.files.changes import StampedDigest, digest_of_contents
+from poverka.files.changes import StampedDigest
 from poverka.lab.instrument_digests import InstrumentDigests
-from poverka.lab.layout import edition_path
 from poverka.lab.repository import Repository
 from poverka.site.build import site_files
 from poverka.site.build.cache import BuildCache
-from poverka.site.build.digests import digest_of_values
+from poverka.site.build.digests import digest_of_values, edition_digest
 from poverka.site.build.entries import CacheEntry, Dependencies
 from poverka.site.build.histories import History
 from poverka.site.build.site_files import INSTRUMENT_PAGES
@@ -54,7 +53,7 @@ class InstrumentCache:
         self._shared_digest = shared_digest
         self._earlier_digests = cache.get(_DIGESTS, dict[str, StampedDigest]) or {}
         self._digests = InstrumentDigests(repository, self._earlier_digests, stages.of)
-        self._edition_digests: dict[str, str] = {}
+        self._edition_digest = functools.cache(functools.partial(edition_digest, repository.root))
 
     def load(self, instrument: str) -> CacheEntry | None:
         """What an earlier build kept of an instrument, whether it still holds or not."""
@@ -63,7 +62,7 @@ class InstrumentCache:
     def still_holds(self, instrument: str, entry: CacheEntry) -> bool:
         """Whether making the instrument again would give the same files. Those in the cache are not looked at."""
         dependencies = entry.dependencies
-        if dependencies is None or not dependencies.first_day <= self._job.as_of < dependencies.end_day:
+        if dependencies is None or not dependencies.hold_on(self._job.as_of):
             return False
         return entry.key == self._key(instrument, dependencies)
 
@@ -115,9 +114,3 @@ class InstrumentCache:
         standards = [self._digests.of(standard) for standard in dependencies.standards]
         editions = [self._edition_digest(edition) for edition in dependencies.editions]
         return digest_of_values(self._shared_digest, self._digests.of(instrument), trails, standards, editions)
-
-    def _edition_digest(self, edition: str) -> str:
-        if edition not in self._edition_digests:
-            path = edition_path(Path(edition).name)  # the name comes from a record, and must not lead elsewhere
-            self._edition_digests[edition] = digest_of_contents(self._repository.root, [path])
-        return self._edition_digests[edition]

@@ -4,7 +4,8 @@
     .site.new-<pid>/   the one that is being built: the staging folder
     .site.old[-N]/     the one that is being replaced
 
-A marker file says that poverka made a folder. No folder without one is ever emptied.
+A marker file says that poverka made a folder. No folder without one is ever emptied. It also says which of the two
+sites is there: the lab's own must never land where the public one is served from, nor be lost to it.
 """
 
 import ctypes
@@ -21,6 +22,8 @@ from poverka.lab.outputs import refuse_lab_folder
 from poverka.metrology.text import _
 
 MARKER = ".poverka-site"
+_OWN_SITE_MARK = b"poverka built this folder and replaces it whole.\n"
+_PUBLIC_SITE_MARK = b"poverka built this public site and replaces it whole.\n"
 _HALF_DELETED = ".poverka-spent"  # takes the marker's place, so that half a site is never brought back
 
 # Of Linux's renameat2(2).
@@ -31,13 +34,15 @@ _RENAME_EXCHANGE = 2
 class Output:
     """Where a site goes. Call `begin`, write the site into `staging`, and then `commit` or `abandon` it."""
 
-    def __init__(self, root: Path, target: Path) -> None:
+    def __init__(self, root: Path, target: Path, *, public: bool = False) -> None:
+        self._mark = _PUBLIC_SITE_MARK if public else _OWN_SITE_MARK
         self.target = Path(os.path.realpath(target))
         self.staging = self._beside(f"new-{os.getpid()}")
         refuse_lab_folder(root, self.target)
         if not _may_be_replaced(self.target):
             message = _("poverka did not make this folder, so it will not empty it. Name a new or empty one")
             raise refusal("bad-output", str(target), message)
+        _refuse_other_site(self.target, public=public)
 
     def begin(self) -> None:
         """Make the staging folder, after clearing up behind any build that was killed."""
@@ -52,7 +57,7 @@ class Output:
             if (unfinished / MARKER).exists():
                 remove_folder(unfinished, ignore_errors=True)
         self.staging.mkdir(exist_ok=True)
-        (self.staging / MARKER).write_text("poverka built this folder and replaces it whole.\n")
+        (self.staging / MARKER).write_bytes(self._mark)
 
     def commit(self, salvage: Callable[[Path], None] | None = None) -> None:
         """Put the new site in place of the old one.
@@ -137,6 +142,22 @@ def _may_be_replaced(path: Path) -> bool:
     if not path.exists() or (path / MARKER).exists():
         return True
     return not path.is_file() and not any(path.iterdir())
+
+
+def _refuse_other_site(target: Path, *, public: bool) -> None:
+    """Refuse a folder that is, or lies in, a site of the other kind."""
+    for folder in (target, *target.parents):
+        if not (folder / MARKER).is_file() or _is_public_site(folder) == public:
+            continue
+        if public:
+            message = _("the lab's own site is here, and the public one must lie apart. Name another folder")
+        else:
+            message = _("the public site is here, and the lab's own would show owners to anyone. Name another folder")
+        raise refusal("bad-output", str(folder), message)
+
+
+def _is_public_site(folder: Path) -> bool:
+    return (folder / MARKER).read_bytes().strip() == _PUBLIC_SITE_MARK.strip()  # git may have changed its line end
 
 
 def _move(source: Path, target: Path) -> None:

@@ -18,7 +18,8 @@ class Run:
     progress: Callable[[int, int], None] = lambda done, total: None
     keep_going: bool = False  # publish in spite of problems and rejections, and mark them
     packaged_pages: bool = False  # leave out the lab's own page templates, scripts and mkdocs.yml, which are code
-    # At most one of these three is given.
+    # At most one of these four is given.
+    public: bool = False  # make the public site, and not the lab's own
     base: str | None = None  # make a preview, of the instruments that changed since this branch
     shard: Shard | None = None  # make one part of the site
     parts: Parts | None = None  # join these parts

@@ -56,10 +56,7 @@ class InstrumentRenderer:
         """
         history = self.ledger.history(instrument)
         summary = Summary(instrument, problems=self.ledger.problems(instrument))
-        for outcome in history:
-            if outcome.rejected:
-                summary.rejections += report.objections(outcome)
-            summary.rejections += outcome.bad_approvals
+        summary.rejections += report.rejections_in(history)
         if (summary.problems or summary.rejections) and not self.job.lenient:
             self.refused = True
 

@@ -6,6 +6,7 @@ name: Поверочная лаборатория        # наименован�
 accreditation:                      # номер записи об аккредитации / accreditation number
 mark:                               # шифр знака поверки, русскими буквами / cipher of the verification mark
 site_url:                           # адрес сайта для QR-кодов / the site's address, for QR codes
+public_url:                         # адрес открытого сайта, без имён владельцев / the public site's, which names no owner
 language: ru                        # ru | en
 head:
   name: Руководитель лаборатории    # фамилия и инициалы / name
