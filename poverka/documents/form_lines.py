@@ -137,9 +137,9 @@ def _append(parts: list[PrintedPart], part: PrintedPart) -> None:
 
 
 def _with_unit(words: str, unit: str) -> str:
-    """Put a unit in its place, on one line with the word before it. Without one, its commas go too."""
+    """Put a unit in its place. Without one, as in a table that has no readings, its commas go too."""
     if unit:
-        return words.replace(" {unit}", f"\xa0{unit}")
+        return words.replace("{unit}", unit)
     return words.replace(", {unit},", "").replace(", {unit}", "")
 
 

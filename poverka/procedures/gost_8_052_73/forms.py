@@ -50,11 +50,9 @@ _OPENING = (
     Line(
         Spelt("of the verification of", "поверки"),
         Blank(Fact.NAME, Spelt("(name of the instrument)", "(наименование прибора)")),
-        Spelt(", type", ", тип"),
-        Blank(Fact.TYPE),
-        common.NUMBER_SIGN,
-        Blank(Fact.SERIAL),
+        ",",
     ),
+    Line(Spelt("type", "тип"), Blank(Fact.TYPE), common.NUMBER_SIGN, Blank(Fact.SERIAL)),
     Line(Spelt("limits of measurement", "пределы измерений"), Blank(Found("range")), _CLASS, Blank(Found("class"))),
     Line(Spelt("made (repaired) by", "изготовленного (отремонтированного)"), Blank(Fact.MANUFACTURER)),
     Line(Spelt("belonging to", "принадлежащего"), Blank(Fact.OWNER)),
@@ -68,9 +66,8 @@ _OPENING = (
                 Blank(Fact.SERIAL),
                 Spelt("upper limit of measurement", "верхний предел измерений"),
                 Blank(Fact.UPPER_LIMIT),
-                _CLASS,
-                Blank(Fact.ACCURACY_CLASS),
             ),
+            Line(_CLASS, Blank(Fact.ACCURACY_CLASS)),
         )
     ),
 )
