@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from poverka.documents.budgets import printed_value
-from poverka.documents.form_content import PrintedPart
+from poverka.documents.content import PrintedPart
 from poverka.documents.formulas import mathml
 from poverka.documents.tables import EMPTY
 from poverka.documents.typed_digits import TypedDigits

@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
-from poverka.documents.content import Cell
-from poverka.documents.form_content import PrintedBlock, PrintedHeading
+from poverka.documents.content import Cell, PrintedBlock, PrintedHeading
 from poverka.documents.form_lines import LineFiller
 from poverka.documents.tables import EMPTY, has_cell_over_limit, printed_cells, side_by_side
 from poverka.metrology.forms import FormColumn, FormTable, Found, Group, Product, RowNumber

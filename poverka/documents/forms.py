@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from poverka.documents.form_content import PrintedBlock, PrintedForm, PrintedPart
+from poverka.documents.content import PrintedBlock, PrintedForm, PrintedPart
 from poverka.documents.form_lines import LineFiller
 from poverka.documents.form_tables import printed_form_table
 from poverka.documents.formulas import mathml

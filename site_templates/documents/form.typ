@@ -1,4 +1,4 @@
-// Draws any form that a procedure's text prescribes, from a PrintedForm: see poverka/documents/form_content.py.
+// Draws any form that a procedure's text prescribes, from a PrintedForm: see poverka/documents/content.py.
 #import "layout.typ": d as paper, w as words, facts, letterhead, rule, said
 #import "mathml.typ": convert, formula
 
