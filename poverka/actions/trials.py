@@ -27,6 +27,7 @@ from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Result
 
 # How far made-up readings lie from their points. A limit that differs between the two depends on the readings.
+_MADE_UP_TIME = "12:00"
 _SMALL_SCATTER = 1e-4
 _LARGE_SCATTER = 3e-3
 
@@ -99,6 +100,8 @@ def _made_up_table(table: Table, scope: Scope, scatter: float) -> bytes | None:
 
 def _made_up_reading(column: Field, point_column: Field, point: object, scatter: float) -> str:
     """A figure near the point, or near 1 in a column of another unit; for a column of words, its first choice."""
+    if column.kind == "time":
+        return _MADE_UP_TIME
     if column.choices or is_textual(column):
         return str(next(iter(column.choices), "1"))
     near = point if isinstance(point, float) and column.unit == point_column.unit else 1.0

@@ -222,7 +222,7 @@ class _BlankWorkbook:
         """A box to type or pick in. Only the kind of verification is filled in."""
         choices = spelt_choices(field, self.language)
         value = choices.get(planned.kind) if keys == ("kind",) else None
-        return FormCell(value, choices=list(choices.values()), text=field.kind in ("text", "readings"))
+        return FormCell(value, choices=list(choices.values()), text=field.kind in ("text", "readings", "time"))
 
     def _standard_box(self, key: SessionKey, planned: SessionPlan, role_name: str) -> FormCell:
         """It holds the planned standard, and offers those that nothing speaks against. Several are typed."""

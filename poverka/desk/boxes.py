@@ -20,7 +20,11 @@ from poverka.metrology.results import declared_bounds
 from poverka.metrology.text import Joined, Symbol, Text, _
 from poverka.metrology.units import UNITS
 
-_DATE_HINTS = {"date": _("dd.mm.yyyy"), "datetime": _("dd.mm.yyyy hh:mm")}
+_DATE_HINTS = {
+    "date": _("dd.mm.yyyy"),
+    "datetime": _("dd.mm.yyyy hh:mm"),
+    "time": _("hh:mm or hh:mm:ss; over midnight, with the date before it"),
+}
 
 
 class Tick(NamedTuple):

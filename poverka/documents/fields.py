@@ -7,6 +7,7 @@ from poverka.metrology.converted import Converted, converted_in
 from poverka.metrology.declarations import Field, Scope, unit_in
 from poverka.metrology.rounding import decimals_of
 from poverka.metrology.text import Digits, Joined, Num, Spelt, Symbol
+from poverka.metrology.times import printed_time
 from poverka.metrology.units import UNITS
 
 _ORDINARY_DIGITS = 8  # a field that declares more is printed with all that were typed
@@ -35,6 +36,8 @@ def field_rows(
             yield from field_rows(field.fields, value, scope, label)
         elif field.kind == "choice" and isinstance(value, str):
             yield LabelledValue(label, choice_words(field, value))
+        elif field.kind == "time":
+            yield LabelledValue(label, printed_time(value))
         elif field.kind == "unit":
             yield LabelledValue(label, Symbol(value))
         elif field.kind == "table":

@@ -52,6 +52,7 @@ class CellFormat:
     draws_on: tuple[LineRange, ...] = ()  # the lines that its formula refers to
     changing: Text | None = None  # why it has another value each time its file is opened
     is_date: bool = False  # or a time
+    moment: str = ""  # of such a cell: what it stores, to the millisecond, where its text may be otherwise
     other_figures: bool = False  # a number that is shown rounded, padded with decimals, grouped or as a fraction
 
 

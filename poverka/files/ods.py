@@ -11,6 +11,7 @@ from datetime import datetime
 from poverka.files import cell_formats, disk, table_limits
 from poverka.files.cell_formats import WHITE, Run
 from poverka.files.changing_cells import note_changing_cells
+from poverka.files.day_numbers import iso_duration_text
 from poverka.files.grids import NO_STORED_VALUE, CellFormat, Grid, GridRow, Merge
 from poverka.files.number_formats import MINUS_SIGNS
 from poverka.files.ods_formulas import read_formulas
@@ -170,6 +171,7 @@ class _SheetReader:
 
         value_type = attributes.get("value-type")
         cell_format.is_date = value_type in ("date", "time")
+        cell_format.moment = iso_duration_text(attributes.get("time-value", ""))
         if value_type in _NUMBER_TYPES:
             value = float(attributes["value"])
             stored = cell_formats.number_text(value, percentage=value_type == "percentage")

@@ -4,7 +4,7 @@ from datetime import date
 from typing import NamedTuple
 
 from poverka.files import cell_formats
-from poverka.files.day_numbers import moment_text
+from poverka.files.day_numbers import exact_moment_text, moment_text
 from poverka.files.grids import Grid, Position
 from poverka.files.number_formats import Meaning, meaning_for
 
@@ -30,6 +30,7 @@ class StoredCell(NamedTuple):
     is_error: bool = False  # such as #DIV/0!, which is a text too
     is_date: bool = False
     formula: str | None = None
+    moment: str = ""  # see `CellFormat`
 
 
 def text_cell(text: str, style: CellStyle) -> StoredCell:
@@ -44,7 +45,9 @@ def number_cell(value: str, style: CellStyle, day_zero: date) -> StoredCell:
         return text_cell(value, style)
     meaning = meaning_for(number, style.number_format)
     if meaning is Meaning.DATE:
-        return StoredCell(moment_text(number, day_zero), style, is_date=True)
+        return StoredCell(
+            moment_text(number, day_zero), style, is_date=True, moment=exact_moment_text(number, day_zero)
+        )
     return StoredCell(cell_formats.number_text(number, percentage=meaning is Meaning.PERCENTAGE), style, number=number)
 
 
@@ -56,6 +59,7 @@ def note_cell(grid: Grid, position: Position, cell: StoredCell) -> None:
     cell_format.struck = cell.style.struck
     cell_format.unseen = cell.style.unseen
     cell_format.is_date = cell.is_date
+    cell_format.moment = cell.moment
     if cell.number is not None:
         grid.numbers.add(position)
         cell_formats.note_number_format(cell_format, cell.number, cell.text, cell.style.number_format)

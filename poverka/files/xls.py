@@ -8,7 +8,7 @@ from typing import Any
 from poverka.files import cell_formats, table_limits
 from poverka.files.cell_formats import BLACK, WHITE, Run
 from poverka.files.changing_cells import note_changing_cells
-from poverka.files.day_numbers import DAY_ZERO_1900, DAY_ZERO_1904, moment_text
+from poverka.files.day_numbers import DAY_ZERO_1900, DAY_ZERO_1904, exact_moment_text, moment_text
 from poverka.files.grids import Grid, GridRow, Merge
 from poverka.files.number_formats import Meaning, is_percentage, meaning_for
 from poverka.files.problems import refusal
@@ -134,7 +134,9 @@ class _SheetReader:
         font_changes = self.sheet.rich_text_runlist_map.get((row, column))
         if font_changes:
             cell_formats.note_runs(cell_format, self._runs(cell.value, font, font_changes))
-        if cell.ctype == xlrd.XL_CELL_NUMBER:
+        if cell_format.is_date:
+            cell_format.moment = exact_moment_text(cell.value, self.grid.day_zero)
+        elif cell.ctype == xlrd.XL_CELL_NUMBER:
             self.grid.numbers.add((row + 1, column))
             cell_formats.note_number_format(cell_format, cell.value, text, code)
         elif cell.ctype == xlrd.XL_CELL_TEXT:

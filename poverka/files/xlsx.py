@@ -12,7 +12,7 @@ from operator import itemgetter
 
 from poverka.files import table_limits
 from poverka.files.changing_cells import note_changing_cells
-from poverka.files.day_numbers import DAY_ZERO_1900, DAY_ZERO_1904, iso_moment_text
+from poverka.files.day_numbers import DAY_ZERO_1900, DAY_ZERO_1904, iso_moment_text, iso_time_text
 from poverka.files.formula_text import cell_position
 from poverka.files.grids import NO_STORED_VALUE, Grid, GridRow, Position
 from poverka.files.packages import Element, Parts, parse
@@ -97,7 +97,7 @@ class _BookReader:
             case "b":
                 return StoredCell(str(value not in FALSE), style)
             case "d":
-                return StoredCell(iso_moment_text(value), style, is_date=True)
+                return StoredCell(iso_moment_text(value), style, is_date=True, moment=iso_time_text(value))
             case "e":
                 return StoredCell(value, style, is_text=True, is_error=True)
             case "n":

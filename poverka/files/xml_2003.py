@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from poverka.files import cell_formats, disk, ods_formulas, table_limits
 from poverka.files.cell_formats import WHITE, Run
 from poverka.files.changing_cells import note_changing_cells
-from poverka.files.day_numbers import DAY_ZERO_1900, DAY_ZERO_1904, iso_moment_text
+from poverka.files.day_numbers import DAY_ZERO_1900, DAY_ZERO_1904, iso_moment_text, iso_time_text
 from poverka.files.formula_text import COLUMN_COUNT, LAST_LINE, Formula, Formulas, Name, cell_range
 from poverka.files.grids import NO_STORED_VALUE, Grid, GridRow, Merge, Position, column_letters
 from poverka.files.packages import Element, attributes_of, local_name, parse
@@ -126,7 +126,7 @@ class _SheetReader:
             case "Number":
                 return number_cell(value, style, self.grid.day_zero)
             case "DateTime":
-                return StoredCell(iso_moment_text(value), style, is_date=True)
+                return StoredCell(iso_moment_text(value), style, is_date=True, moment=iso_time_text(value))
             case "Boolean":
                 return StoredCell(str(value.strip() == "1"), style)
         return text_cell(value, style)

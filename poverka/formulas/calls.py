@@ -7,7 +7,7 @@ them to `rules`, and returns the type of the result.
 from dataclasses import replace
 from fractions import Fraction
 
-from poverka.formulas import messages
+from poverka.formulas import messages, moments
 from poverka.formulas.dimensions import Dimension, of_unit, raised
 from poverka.formulas.functions import COUNTING, OF_PURE_NUMBERS, PARAMETERS, SOURCES
 from poverka.formulas.lookups import ANY, Lookup, LookupCell
@@ -23,6 +23,8 @@ _MEASURES_OF_SCATTER = ("sd", "spread", "widest_gap")
 def check_reduction(rules: OperandRules, call: Node) -> Type:
     """A reduction of one column, as mean(x where … by …); or of several arguments in each row, as mean(a, b)."""
     kind = call.parts[0].type.kind if call.text in _REDUCTIONS_OF_ANY_KIND else Kind.NUMBER
+    if call.text in moments.REDUCTIONS_OF_TIMES and moments.has_time(call.parts):
+        kind = Kind.TIME
     if not _require_reducible(rules, call, kind):
         return UNKNOWN
 
@@ -61,6 +63,9 @@ def _type_of_reduction(call: Node, operands: Type) -> Type:
     name = call.text
     if name in COUNTING:
         return Type(shape=operands.shape, sign=Sign.PLUS)
+
+    if name == "spread" and operands.kind is Kind.TIME:
+        return replace(moments.DURATION, shape=operands.shape, sign=Sign.PLUS)
 
     of_one_column = len(call.parts) == 1
     result = replace(
@@ -116,6 +121,8 @@ def _fault_of_cell(cell: LookupCell, argument: Node, argument_text: str) -> Text
             return _fault_of_word_cell(cell, argument.type.choices)
         case Kind.FLAG:
             return _("a condition is matched by true, false or any") if cell.flag is None else None
+        case Kind.TIME:
+            return messages.wrong_kind(Kind.NUMBER, Kind.TIME)
         case _:
             return _fault_of_number_cell(cell, argument, argument_text)
 

@@ -7,7 +7,7 @@ and those for functions are in `calls`. It goes on after a mistake, so that one 
 from dataclasses import replace
 from fractions import Fraction
 
-from poverka.formulas import calls, levels, messages
+from poverka.formulas import calls, levels, messages, moments
 from poverka.formulas.dimensions import PURE, Dimension, raised, times
 from poverka.formulas.functions import FUNCTIONS, NO_BOUND, REDUCTIONS
 from poverka.formulas.lookups import Lookup
@@ -56,6 +56,8 @@ class Checker:
                 return self._logic(node)
             case NodeKind.PREFIX if node.text == "not":
                 return self._logic(node)
+            case NodeKind.SUM if moments.has_time(node.parts):
+                return moments.check_sum(self.rules, node)
             case _:
                 return self._arithmetic(node)
 
@@ -79,7 +81,11 @@ class Checker:
     def _comparison(self, node: Node) -> Type:
         left, right = node.parts
         is_equality = node.signs[0] in ("=", "!=")
-        kind = left.type.kind if is_equality else Kind.NUMBER  # only numbers have an order
+        kind = left.type.kind if is_equality else Kind.NUMBER  # only numbers and times have an order
+        if moments.has_time(node.parts):
+            kind = Kind.TIME
+            moments.take_as_time(left)
+            moments.take_as_time(right)
         are_known = Kind.UNKNOWN not in (left.type.kind, right.type.kind)
         if are_known and self.rules.require_kind(kind, node.parts):
             self.rules.unify_dimensions(node.parts)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from functools import partial
 
-from poverka.formulas import cells, reductions
+from poverka.formulas import cells, moments, reductions
 from poverka.formulas.cells import Cell, Fault, Figure, Undefined, Value, as_figure, estimate
 from poverka.formulas.columns import apply, apply_to_row, as_cell, as_column, attempt, first_fault, map_rows
 from poverka.formulas.functions import COUNTING, NO_BOUND, OF_UNCERTAINTY, REDUCTIONS
@@ -47,12 +47,15 @@ def _operator(node: Node, operands: list[Value]) -> Value:
             return operands[0]
         case NodeKind.LOGIC:
             return map_rows(partial(_join_conditions, node.signs[0]), operands)
+        case NodeKind.COMPARISON if moments.has_time(node.parts):
+            return apply(node, partial(_times_compare, node.signs[0]), operands)
         case NodeKind.COMPARISON:
             return apply(node, partial(_comparison_holds, node.signs[0]), operands)
         case _:  # a sum or a product, taken from the left; or a power, which has only two operands
+            operators = moments.OPERATORS if moments.has_time(node.parts) else cells.OPERATORS
             result = operands[0]
             for sign, operand in zip(node.signs, operands[1:], strict=True):
-                result = apply(node, cells.OPERATORS[sign], [result, operand])
+                result = apply(node, operators[sign], [result, operand])
             return result
 
 
@@ -70,6 +73,10 @@ def _comparison_holds(sign: str, left: Cell, right: Cell) -> bool:
         return compare(estimate(left), estimate(as_figure(right))) in HOLDS_FOR[sign]
     order = 0 if left == right else 1  # words and flags are only equal or not
     return order in HOLDS_FOR[sign]
+
+
+def _times_compare(sign: str, left: str, right: str) -> bool:
+    return moments.order(left, right) in HOLDS_FOR[sign]
 
 
 def _call(node: Node, arguments: list[Value], known: Known) -> Value:
@@ -224,6 +231,8 @@ def _reduce(node: Node, known: Known, row: int | None, group: Sequence[Cell]) ->
         return fault
     if not filled:
         return ZERO if node.text in COUNTING else None
+    if node.text in moments.REDUCTIONS_OF_TIMES and moments.has_time(node.parts):
+        return attempt(node, row, moments.reduce, node.text, filled)
     if node.text == "average":
         from poverka.formulas import sources  # a procedure without uncertainty never loads it
 

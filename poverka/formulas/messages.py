@@ -8,8 +8,14 @@ from poverka.metrology.text import Text, _
 
 COLUMN_NEEDED = _("a column is needed here, and this is one figure. Name one as TABLE.COLUMN")
 FIGURE_NEEDED = _("one figure is needed here, and this is a column. Reduce it, as in mean(…) or max(abs(…))")
+DURATION_NEEDED = _('only a duration, as in 30 [min], or another time, as in "08:00", goes with a time')
 
-_KIND_WORDS = {Kind.NUMBER: _("a number"), Kind.WORD: _("a word"), Kind.FLAG: _("a condition")}
+_KIND_WORDS = {
+    Kind.NUMBER: _("a number"),
+    Kind.WORD: _("a word"),
+    Kind.FLAG: _("a condition"),
+    Kind.TIME: _("a time of day"),
+}
 _LONGEST_QUOTED_NAME = 60
 
 
@@ -18,6 +24,8 @@ def unknown_name(name: str, hint: Text) -> Text:
 
 
 def wrong_kind(wanted: Kind, found: Kind) -> Text:
+    if (wanted, found) == (Kind.NUMBER, Kind.TIME):
+        return _("a number is needed here, and this is a time of day. Take a difference, as in end - start")
     return _("{wanted} is needed here, and this is {found}", wanted=_KIND_WORDS[wanted], found=_KIND_WORDS[found])
 
 

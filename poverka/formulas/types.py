@@ -16,6 +16,7 @@ class Kind(Enum):
     NUMBER = auto()
     WORD = auto()
     FLAG = auto()  # true or false
+    TIME = auto()  # of day, perhaps with its date
     UNKNOWN = auto()  # it follows a mistake, and causes no further one
 
 

@@ -33,6 +33,7 @@ _KIND_WORDS = {
     "flag": _("yes or no"),
     "date": _("a date"),
     "datetime": _("a date and time"),
+    "time": _("a time, as in 14:05, 14:05:30 or 12.03.2026 14:05"),
     "readings": _("a number or a list"),
 }
 _CARD = formats.named(formats.CARD)

@@ -19,6 +19,7 @@ from poverka.metrology.declarations import Depends, Field, Scope, unit_in
 from poverka.metrology.inputs import wrong_unit
 from poverka.metrology.limits import same
 from poverka.metrology.text import Joined, Text, _
+from poverka.metrology.times import has_date, parse_time, time_text
 from poverka.metrology.units import Quantity, angle_meant, convert, convertible, exact_unit, find_unit, fold
 from poverka.metrology.vocabulary import using
 
@@ -106,6 +107,8 @@ def scalar(text: str, field: Field, scope: Scope) -> Any:
             return date.max if field.may_be_endless and text.strip() in _NO_END else day(text)
         case "datetime":
             return _moment(text, timed=True)
+        case "time":
+            return _time(text)
         case "quantity":
             return _quantity_with_unit(text, field.sign)
         case "integer":
@@ -418,6 +421,18 @@ def _moment(text: str, *, timed: bool) -> datetime:
         example=example,
     )
     raise BadValue("bad-date", message)
+
+
+def _time(text: str) -> str:
+    """Read a time of day, which may have a date before it."""
+    moment = parse_time(text)
+    if moment is None:
+        message = _(
+            "“{text}” is not a time. Write it with a colon, from 00:00 to 23:59: 14:05, 14:05:30 or 12.03.2026 14:05",
+            text=excerpt(text),
+        )
+        raise BadValue("bad-date", message)
+    return time_text(_in_usual_years(moment, text) if has_date(moment) else moment)
 
 
 def _in_usual_years(moment: datetime, text: str) -> datetime:

@@ -36,6 +36,7 @@ FieldKind = Literal[
     "table",  # rows of `fields`, each a list or a mapping
     "date",
     "datetime",
+    "time",  # of day, perhaps with its date; read as the text that `times` spells
     "group",  # the named `fields`
     "mapping",  # any keys, each holding `fields[0]`
     "list",  # items of `fields[0]`

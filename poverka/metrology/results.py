@@ -174,7 +174,7 @@ class Value:
         source: The name of the table of readings that it is computed from.
         back: It is printed on the back of the certificate, and not only in the protocol.
         spread: Its uncertainty.
-        words: Printed in place of a yes or a no.
+        words: Printed in place of a yes, a no or a time.
     """
 
     key: str

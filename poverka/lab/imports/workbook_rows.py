@@ -272,6 +272,8 @@ class SessionValues:
         with reporting_at(cell, problems):
             _refuse_spoilt(cell, column)
         text = readable_text(cell) if column.keys == ("note",) else cell.text
+        if column.field.kind == "time":
+            text = cell.format.moment or text
         value = stored_value(_with_column_unit(text, column), column.field)
         self.values[column.keys] = value
         self.cells[column.keys] = cell

@@ -29,6 +29,7 @@ _DATE_AS_SHOWN = re.compile(
     re.VERBOSE,
 )
 _NUMBER_AS_SHOWN = re.compile(r"\d([.,]\d+)?[eEеЕ]\+\d+|\d[.,]\d+[eE]-\d\d")  # 1,23457E+11, 1,20E-03
+_DATE_FOR_TIME = _("it holds a date alone, which is read as midnight. If 14.05 was typed for a time, type 14:05")
 
 
 def turned_into(text: str) -> Text:
@@ -86,3 +87,18 @@ def check_table(sheet: Sheet, located: LocatedTable, columns: Sequence[Field], *
                 sheet.refuse("shown-otherwise", sheet.about_cell(line, index, fault), line, column.name)
             elif holds_text and (fault := no_longer_text(text, cell_format)):
                 sheet.refuse("excel-date", sheet.about_cell(line, index, fault), line, column.name)
+
+
+def take_stored_times(sheet: Sheet, located: LocatedTable, columns: Sequence[Field]) -> None:
+    """Give each column of times all that its cells store, and advise on a date that may have been typed as a time."""
+    for column in columns:
+        if column.kind != "time" or column.name not in located.places:
+            continue
+        index = located.places[column.name]
+        cells = located.cells[column.name]
+        for row, line in enumerate(located.lines):
+            cell_format = sheet.cell_format(line, index)
+            if cells[row] and cell_format.moment:
+                cells[row] = cell_format.moment
+            if cell_format.is_date and cells[row].endswith(" 00:00:00"):
+                sheet.advise("excel-date", sheet.about_cell(line, index, _DATE_FOR_TIME), line, column.name)

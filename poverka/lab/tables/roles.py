@@ -7,8 +7,8 @@ from poverka.metrology.declarations import Field
 
 
 def is_textual(column: Field) -> bool:
-    """Whether a declared column holds words, and not numbers."""
-    return column.kind in ("text", "id") or any(isinstance(value, str) for value in column.choices)
+    """Whether a declared column holds words or times, and not numbers."""
+    return column.kind in ("text", "id", "time") or any(isinstance(value, str) for value in column.choices)
 
 
 class ColumnRoles:

@@ -82,6 +82,7 @@ def _locate_in(
             declared_units[column.name] = unit_in(column.unit, scope)
     units = place_units(sheet, header, unit_rows, body, declared_units) if declared_units else {}
     located = BodyReader(sheet, header, columns, units, strict=strict).read(body)
+    cell_faults.take_stored_times(sheet, located, columns)
     if rules.doubts_spreadsheets:
         cell_faults.check_table(sheet, located, columns, strict=strict)
     if rules.doubts_comma_thousands:

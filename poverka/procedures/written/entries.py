@@ -15,6 +15,7 @@ from poverka.formulas.tree import Node, NodeKind
 from poverka.lab.scalars import FLAGS
 from poverka.metrology.declarations import Field, FieldKind, Stroke
 from poverka.metrology.text import _
+from poverka.metrology.times import parse_time
 from poverka.metrology.units import convert, convertible
 from poverka.procedures.written.conventions import is_accuracy_class
 from poverka.procedures.written.model import (
@@ -39,7 +40,7 @@ _MORE_FIELD_KEYS: dict[Section, Collection[str]] = {
 _RESULT_KEYS = (*COMMON_KEYS, "formula", "unit", "decimals", "coverage")
 _STROKE_WORDS = {"up": ("прямой",), "down": ("обратный",)}
 _STROKES = {"up": Stroke.RISING, "down": Stroke.FALLING}
-_FIELD_TYPES: dict[FieldKind, tuple[str, ...]] = {"number": (), "text": (), "flag": ()}
+_FIELD_TYPES: dict[FieldKind, tuple[str, ...]] = {"number": (), "text": (), "flag": (), "time": ()}
 _MOST_DECIMALS = 18
 
 _CHOICES_MUST_BE_NUMBERS = _("a field with a unit has numbers for its choices. Correct them, or remove the unit")
@@ -140,6 +141,8 @@ def _read_kind_and_choices(reader: Reader, item: Element, unit: str, section: Se
     kind: FieldKind = reader.choice(item.at("type"), _FIELD_TYPES, default="number")
     listed = item.at("choices")
     choices = _read_choices(reader, listed, unit)
+    if kind == "time" and choices:
+        reader.report(listed, _("a time has no choices. Remove them, or write `type: text`"))
     if kind == "text" and isinstance(listed.value, list | str):  # then even numbers among them are words
         choices = {reader.text(word): () for word in reader.items(listed.reported_at(item.path))}
 
@@ -204,6 +207,8 @@ def read_value_of_field(
     word = reader.choice(element, choices, default="") if choices else reader.text(element)
     if not word:
         return None
+    if kind == "time" and parse_time(word) is None:
+        return reader.formula(element)
     return Formula(word, element.line, element.path, Node(NodeKind.WORD, 0, len(word), text=word))
 
 

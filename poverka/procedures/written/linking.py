@@ -11,6 +11,7 @@ from poverka.formulas.checking import Checker
 from poverka.formulas.dimensions import PURE, in_words
 from poverka.formulas.functions import OF_UNCERTAINTY
 from poverka.formulas.levels import is_difference_in_decibels
+from poverka.formulas.moments import take_as_time
 from poverka.formulas.types import UNKNOWN, FitType, Kind, Type, first_shape, shape_name
 from poverka.metrology.text import _
 from poverka.procedures.written import lint
@@ -184,7 +185,7 @@ class _Linker:
                 continue
             self._check_formula(limit, None, Kind.NUMBER, condition.unit)
             self._require_shape(limit, condition.table)
-            if self.names.declared_type(condition).kind in (Kind.WORD, Kind.FLAG):
+            if self.names.declared_type(condition).kind in (Kind.WORD, Kind.FLAG, Kind.TIME):
                 self.reader.report_formula(limit, _("only a number has limits. Remove this"))
 
     def check_points(self, table: Table) -> None:
@@ -232,6 +233,9 @@ class _Linker:
             return UNKNOWN
         checker = Checker(self.names, formula.text)
         computed = checker.check(formula.tree, table)
+        if kind is Kind.TIME:
+            take_as_time(formula.tree)
+            computed = formula.type
         for mistake in checker.mistakes:
             self.reader.report_mistake(formula, mistake)
         if checker.mistakes or computed.kind is Kind.UNKNOWN:
@@ -270,7 +274,7 @@ class _Linker:
 
 def _type_of_result(entry: Entry, declared: Type, computed: Type) -> Type:
     """A result's type, from what its keys declare and what its formula gives."""
-    if computed.kind in (Kind.WORD, Kind.FLAG):
+    if computed.kind in (Kind.WORD, Kind.FLAG, Kind.TIME):
         return replace(computed, shape=entry.table, entered=False)
     if UNKNOWN in (computed, declared):
         # After a mistake its unit still lets other formulas be checked. It may well have been uncertain.

@@ -12,7 +12,7 @@ from typing import Literal
 from poverka.formulas.known import Coverage
 from poverka.formulas.lookups import Lookup
 from poverka.formulas.tree import Node, NodeKind
-from poverka.formulas.types import UNKNOWN, Type, first_shape
+from poverka.formulas.types import UNKNOWN, Kind, Type, first_shape
 from poverka.formulas.typesetting import typeset
 from poverka.metrology.declarations import Depends, Field, Scope
 from poverka.metrology.procedure import ExplainedSymbol
@@ -138,6 +138,13 @@ class Entry(Named):
     high: Formula | None = None
     hidden: bool = False  # a computed column that forms and papers leave out
     repeats: "Entry | None" = None  # in a table with `each`, the column of the card's table that it repeats
+
+    @property
+    def is_time(self) -> bool:
+        """Whether it holds a time of day. Of a result that is known only after linking."""
+        if self.field:
+            return self.field.kind == "time"
+        return self.formula is not None and self.formula.type.kind is Kind.TIME
 
     @property
     def expanded_key(self) -> str | None:

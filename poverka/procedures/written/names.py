@@ -11,6 +11,7 @@ from fractions import Fraction
 from poverka.files.problems import MOST_IN_A_FILE, suggestion
 from poverka.formulas.dimensions import PURE, Dimension, of_unit, times
 from poverka.formulas.lookups import Lookup
+from poverka.formulas.tree import Node, NodeKind
 from poverka.formulas.types import FLAG, UNKNOWN, FitType, Kind, Resolved, Sign, Type
 from poverka.metrology.text import Text, _
 from poverka.procedures.written.model import ANY_UNIT, BAD_UNIT, Entry, Fit, Section, Table, is_chosen
@@ -24,7 +25,8 @@ _BUILT_IN = {
     "pi": Type(sign=Sign.PLUS),
     "gravity": Type(dimension=of_unit("m/s2"), unit="m/s2", sign=Sign.PLUS),
 }
-_KINDS_OF_FIELDS = {"text": Kind.WORD, "choice": Kind.WORD, "unit": Kind.WORD, "flag": Kind.FLAG}  # else a number
+# Any other field is a number.
+_KINDS_OF_FIELDS = {"text": Kind.WORD, "choice": Kind.WORD, "unit": Kind.WORD, "flag": Kind.FLAG, "time": Kind.TIME}
 
 
 class NotCheckedYet(Exception):
@@ -109,15 +111,24 @@ class FileNames:
     def _type_of_previous(self, entry: Entry) -> Type:
         """The type of previous.VALUE, which is kept without its uncertainty.
 
-        A value may use its own previous self, so this cannot wait for the value to be checked. A flag is told by the
-        form of its formula.
+        A value may use its own previous self, so this cannot wait for the value to be checked. A flag or a time is told
+        by the form of its formula.
         """
         if entry.formula and entry.formula.tree:
             top = entry.formula.tree.inner
             if top.is_condition or top.text in ("not", "given"):
                 return FLAG
+            if self._is_typed_time(top):
+                return Type(Kind.TIME)
         current = self.entry_types.get(entry) or self.declared_type(entry)
         return replace(current, uncertain=False, covered=False)
+
+    def _is_typed_time(self, node: Node) -> bool:
+        """Whether a formula is a field of `type: time`, or picks one of a column of them."""
+        if node.is_call_of("first", "last", "min", "max") and node.parts:
+            node = node.parts[0]
+        entry = self.written.entries.get(node.text) if node.kind is NodeKind.NAME else None
+        return bool(entry and entry.field and entry.field.kind == "time")
 
     def _type_of_fit(self, fit: Fit) -> FitType:
         if fit not in self.fit_types:

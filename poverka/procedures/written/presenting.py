@@ -12,7 +12,8 @@ from poverka.formulas.columns import as_cell
 from poverka.formulas.reductions import key_of_row
 from poverka.metrology.results import Column, Sheet, Value
 from poverka.metrology.rounding import decimals_for, decimals_of, fixed, last_place
-from poverka.metrology.text import Num
+from poverka.metrology.text import Num, Spelt
+from poverka.metrology.times import printed_time, printed_times
 from poverka.metrology.units import in_shared_units
 from poverka.procedures.written.certified import certified_figures, unit_of
 from poverka.procedures.written.characteristics import characteristics
@@ -102,6 +103,7 @@ class _Presenter:
             formula=self.run.written.equation(entry.key, entry.formula),
             back=entry.name in self.run.written.on_certificate,
             spread=spreads[0] if spreads else None,
+            words=printed_time(shown) if entry.is_time and isinstance(shown, str) else None,
         )
 
     def sheets(self) -> list[Sheet]:
@@ -137,7 +139,7 @@ class _Presenter:
             formula=self.run.written.equation(entry.key, entry.formula) if entry.formula and not entry.field else "",
             clause=entry.clause,
             reads=source_readings(table, entry),
-            spelt=labels_of_choices(entry) or None,
+            spelt=_printed_words(entry, cells) or None,
             hidden=entry.hidden,
             names_row=entry in table.row_key,
         )
@@ -229,6 +231,13 @@ def _limits_on_size(judged: Mapping[Check, Sequence[JudgedRow]]) -> dict[str, di
         for key in check.judged_keys:
             by_key[key] = by_row
     return by_key
+
+
+def _printed_words(entry: Entry, cells: Sequence[Shown]) -> dict[str, Spelt]:
+    """How a column's times or choices are printed."""
+    if entry.is_time:
+        return printed_times(cell for cell in cells if isinstance(cell, str))
+    return labels_of_choices(entry)
 
 
 def _pick_columns(entries: Sequence[Entry], columns: Mapping[Entry, Column]) -> list[Column]:

@@ -24,6 +24,7 @@ from poverka.metrology.findings import Findings
 from poverka.metrology.inputs import Figures, Inputs, Missing, Place, Rows, Unusable
 from poverka.metrology.rounding import decimals_of
 from poverka.metrology.text import Joined, Num, Text, _
+from poverka.metrology.times import parse_time
 from poverka.metrology.units import exact_unit, is_known
 from poverka.metrology.vocabulary import using
 from poverka.procedures.written.model import (
@@ -205,7 +206,8 @@ class Run:
         if isinstance(value, bool):
             return value if kind is Kind.FLAG else None
         if isinstance(value, str):
-            return value if kind is Kind.WORD else None
+            is_time = kind is Kind.TIME and parse_time(value) is not None
+            return value if kind is Kind.WORD or is_time else None
         unit_then = self._remembered_unit(unit, like=self.unit(entry.unit))
         if value is None or kind is not Kind.NUMBER or unit_then is None:
             return None
