@@ -46,6 +46,7 @@ _KEYWORDS = {
     "formula": _("formula"),
     "decimals": _("decimals"),
     "coverage": _("coverage"),
+    "cmc": _("least uncertainty (CMC)"),
     "value": _("what is checked"),
     "limit": _("limit"),
     "from": _("not less than"),

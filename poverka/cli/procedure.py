@@ -11,11 +11,11 @@ from poverka.actions.agenda import Agenda
 from poverka.actions.procedures import find_procedure, new_procedure
 from poverka.cli import console, options
 from poverka.cli.exit_status import ExitStatus, status_for
+from poverka.cli.simulations import simulation_lines
 from poverka.files.problems import LabError, refusal
 from poverka.lab.repository import find_root
-from poverka.metrology.procedure import Procedure, Simulation
-from poverka.metrology.rounding import last_place
-from poverka.metrology.text import Joined, Num, Symbol, _
+from poverka.metrology.procedure import Procedure
+from poverka.metrology.text import Joined, _
 from poverka.procedures.catalogue import LabCatalogue
 from poverka.verification.entered_methods import most_entered
 from poverka.verification.examples import example_problems, simulations
@@ -126,29 +126,5 @@ def _test_procedure(catalogue: LabCatalogue, procedure_id: str, monte_carlo: boo
 def _print_simulations(procedure: Procedure) -> None:
     """Set each example's first-order coverage intervals beside those found by Monte Carlo."""
     for example, simulation in simulations(procedure):
-        places = _decimal_places(simulation)
-        line = _(
-            "  {example}: {result}, at {probability}: first order {first}; Monte Carlo {sampled}: {agreement}",
-            example=example.name,
-            result=simulation.result,
-            probability=Num(100 * simulation.probability, 2, "%"),
-            first=_interval(simulation.first_order, places, simulation.unit),
-            sampled=_interval(simulation.sampled, places, simulation.unit),
-            agreement=_("they agree") if simulation.agrees else _("they DISAGREE"),
-        )
-        console.out(line)
-
-
-def _decimal_places(simulation: Simulation) -> int | None:
-    """One more place than the expanded uncertainty is printed with. None where there is no uncertainty."""
-    low, high = simulation.first_order
-    half_width = (high - low) / 2
-    if not half_width:
-        return None
-    return max(0, last_place(half_width) + 1)
-
-
-def _interval(ends: tuple[float, float], places: int | None, unit: str) -> Joined:
-    low, high = ends
-    numbers = Joined((Num(low, places), Num(high, places)), " … ")
-    return Joined((numbers, Symbol(unit)), " ")
+        for line in simulation_lines(example, simulation):
+            console.out(line)

@@ -3,7 +3,7 @@
 from poverka.documents.content import PrintedBudget
 from poverka.metrology.results import Budget, Spread, Term, Value
 from poverka.metrology.rounding import decimals_for, decimals_of, last_place
-from poverka.metrology.text import Joined, Num, Symbol, _, say, with_unit
+from poverka.metrology.text import Joined, Num, Symbol, Text, _, say, with_unit
 
 DISTRIBUTIONS = {
     "normal": _("normal"),
@@ -61,7 +61,17 @@ def printed_budget(budget: Budget, language: str) -> PrintedBudget:
         title=say(_("Uncertainty budget: {result}", result=budget.title), language),
         head=[say(heading, language) for heading in headings],
         rows=[_row(term, budget, language) for term in budget.terms],
-        summary=say(summary, language),
+        summary=say(Joined((summary, _why_larger(budget)), " "), language),
+    )
+
+
+def _why_larger(budget: Budget) -> Text | None:
+    spread = budget.spread
+    if not spread.is_cmc:
+        return None
+    return _(
+        "The computed expanded uncertainty, {computed}, is below the laboratory's CMC, which is stated in its place.",
+        computed=_rounded(spread.k * spread.u, _UNCERTAINTY_DIGITS, budget.unit),
     )
 
 

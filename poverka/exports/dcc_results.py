@@ -127,8 +127,9 @@ class MeasurementWriter(Writer):
         for value in values:
             if not isinstance(value.number, Num):
                 continue
-            real = self._add_figure(section, value.label, value.number.value, value.number.unit).real
+            quantity, real = self._add_figure(section, value.label, value.number.value, value.number.unit)
             if value.spread:
+                self._describe_cmc(quantity, [value.spread])
                 self._add_spreads(add(real, _UNCERTAINTY), [value.spread], value.number.unit)
 
     # The tables.
@@ -146,9 +147,10 @@ class MeasurementWriter(Writer):
         if not all(type(cell) in (float, int) for cell in column.cells):
             self._add_column_of_words(table, name, column)
             return
-        real = self.add_quantity_list(table, name, self._as_sealed(column.cells), column.unit).real
+        quantity, real = self.add_quantity_list(table, name, self._as_sealed(column.cells), column.unit)
         if column.spreads:
             spreads = [spread or _NO_SPREAD for spread in column.spreads]
+            self._describe_cmc(quantity, spreads)
             self._add_spreads(add(real, _UNCERTAINTY_LIST), spreads, column.unit, suffix="XMLList")
             return
         for other in sheet.columns:
@@ -162,6 +164,16 @@ class MeasurementWriter(Writer):
         """Spaces separate the items of a list, so no item may hold one, or be empty."""
         items = [say(cell, self.language).replace(" ", "_") or "-" for cell in column.cells]
         add(self.add_named(table, "quantity", name), "charsXMLList", " ".join(items))
+
+    def _describe_cmc(self, quantity: Element, spreads: Sequence[Spread]) -> None:
+        """Say which of a quantity's uncertainties are the lab's CMC, if any are."""
+        rows = [row for row, spread in enumerate(spreads, start=1) if spread.is_cmc]
+        if not rows:
+            return
+        which = _("Values No. {rows}.", rows=rows) if len(rows) < len(spreads) else None
+        statement = _("The expanded uncertainty is the laboratory's CMC, as the computed one is smaller.")
+        self.add_words(quantity, "description", Joined((which, statement), " "))
+        quantity.insert(1, quantity[-1])  # the schema has it right after the name
 
     def _add_spreads(self, uncertainty: Element, spreads: Sequence[Spread], unit: str, suffix: str = "") -> None:
         """Add expanded uncertainties. The elements of a list have a `suffix` to their names."""

@@ -27,4 +27,5 @@ class Known:
     lookups: dict[str, Lookup] = field(default_factory=dict)
     fits: dict[str, Polynomial | None] = field(default_factory=dict)  # None where the points gave no polynomial
     coverages: dict[str, Coverage] = field(default_factory=dict)
+    cmc_keys: dict[str, str] = field(default_factory=dict)  # where `values` has a result's least expanded uncertainty
     sampler: Sampler | None = None  # only where Monte Carlo draws go along

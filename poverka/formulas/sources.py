@@ -41,8 +41,9 @@ def evaluate_call(node: Node, arguments: list[Value], known: Known) -> Value:
         case "dof":
             return apply(node, degrees_of_freedom, arguments)
         case "expanded":
-            coverage = known.coverages[node.parts[0].key]
-            return apply(node, partial(expanded_uncertainty, coverage=coverage), arguments)
+            key = node.parts[0].key
+            least = known.values[known.cmc_keys[key]] if key in known.cmc_keys else ZERO
+            return apply(node, partial(_stated_uncertainty, known.coverages[key]), [*arguments, least])
         case "conformance":
             return apply(node, conformance, arguments)
         case _:
@@ -123,6 +124,10 @@ def degrees_of_freedom(figure: Figure) -> Decimal | None:
 
 def expanded_uncertainty(figure: Figure, coverage: Coverage) -> Decimal:
     return coverage_factor(figure, coverage) * standard_uncertainty(figure)
+
+
+def _stated_uncertainty(coverage: Coverage, figure: Figure, least: Figure) -> Decimal:
+    return max(expanded_uncertainty(figure, coverage), estimate(least))
 
 
 def coverage_factor(figure: Figure, coverage: Coverage) -> Decimal:

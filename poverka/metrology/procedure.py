@@ -77,6 +77,8 @@ class Simulation(NamedTuple):
         first_order: The ends of the interval by the law of propagation of uncertainty.
         sampled: The ends of the interval by Monte Carlo.
         agrees: Whether the two are near enough for the first to be trusted.
+        tolerance: By how much their ends may differ for that.
+        k: The coverage factor of the first.
     """
 
     result: Printable
@@ -85,6 +87,8 @@ class Simulation(NamedTuple):
     first_order: tuple[float, float]
     sampled: tuple[float, float]
     agrees: bool
+    tolerance: float
+    k: float
 
 
 def plain_designation(text: str) -> str:

@@ -36,11 +36,12 @@ class Spread(NamedTuple):
     """The uncertainty of a result, in the result's unit.
 
     Attributes:
-        expanded: The expanded uncertainty, U = k·u.
+        expanded: The expanded uncertainty, U = k·u; or the lab's CMC, if that is larger.
         k: The coverage factor.
         probability: The coverage probability.
         u: The combined standard uncertainty.
         freedom: The effective degrees of freedom; None if they are infinite.
+        is_cmc: `expanded` is the CMC.
     """
 
     expanded: float
@@ -48,6 +49,7 @@ class Spread(NamedTuple):
     probability: float
     u: float
     freedom: float | None
+    is_cmc: bool = False
 
 
 @dataclass(frozen=True)

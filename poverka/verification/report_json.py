@@ -72,6 +72,7 @@ class BudgetJson(TypedDict):
     value: float
     unit: str
     expanded: float
+    is_cmc: bool  # `expanded` is the lab's CMC, as k·u is smaller
     k: float
     probability: float
     u: float
@@ -209,6 +210,7 @@ def _budget_json(budget: Budget, language: str) -> BudgetJson:
         value=budget.value,
         unit=budget.unit,
         expanded=budget.spread.expanded,
+        is_cmc=budget.spread.is_cmc,
         k=budget.spread.k,
         probability=budget.spread.probability,
         u=budget.spread.u,

@@ -12,15 +12,17 @@ from poverka.formulas.cells import as_figure
 from poverka.formulas.columns import spread_over
 from poverka.formulas.known import Coverage
 from poverka.formulas.sampling import compare_intervals
-from poverka.formulas.tree import Node, NodeKind
+from poverka.formulas.tree import Node
 from poverka.formulas.uncertainty import Source, Uncertain, as_uncertain
 from poverka.metrology.declarations import Rule
 from poverka.metrology.procedure import Simulation
 from poverka.metrology.results import Budget, Check, Spread, Term
 from poverka.metrology.text import Joined, _
+from poverka.procedures.written.capabilities import capability_in_row, remark_on_capability
 from poverka.procedures.written.doubtful_budgets import advise_on_correlated_averages, refuse_zero_uncertainty
 from poverka.procedures.written.model import Entry, Spreads
 from poverka.procedures.written.run import Run
+from poverka.procedures.written.source_names import name_sources
 
 _MOST_BUDGETS = 12  # of a longer column, only the row with the largest uncertainty has its budget shown
 _MOST_LISTED_ROWS = 3  # of one source, that a budget lists one by one
@@ -36,13 +38,6 @@ class _Row(NamedTuple):
     spread: Spread
 
 
-class _Input(NamedTuple):
-    """How a budget names a source, and the unit in which it shows the source's figures."""
-
-    name: object
-    unit: str
-
-
 def work_out_budgets(run: Run) -> Spreads:
     """Add the budgets to the run's findings, and return the expanded uncertainty of each result and row."""
     writer = _BudgetWriter(run)
@@ -56,10 +51,11 @@ def work_out_budgets(run: Run) -> Spreads:
             if figure is None:
                 spreads.append(None)
                 continue
-            spread = _spread(figure, entry.coverage, run.size(entry.unit))
+            spread = _spread(figure, entry.coverage, capability_in_row(run, entry, number), run.size(entry.unit))
             spreads.append(spread)
             rows.append(_Row(number, figure, spread))
         all_spreads[entry.key] = spreads
+        remark_on_capability(run, entry, spreads)
 
         for row in _rows_with_budgets(rows):
             run.findings.budgets.append(writer.budget(entry, row))
@@ -75,14 +71,17 @@ def _figures_of(run: Run, entry: Entry) -> list[Uncertain | None]:
     return [None if cell is None else as_uncertain(as_figure(cell)) for cell in cells]
 
 
-def _spread(figure: Uncertain, coverage: Coverage, unit_size: Decimal) -> Spread:
+def _spread(figure: Uncertain, coverage: Coverage, capability: Decimal | None, unit_size: Decimal) -> Spread:
     k = sources.coverage_factor(figure, coverage)
+    computed = k * figure.u
+    stated = max(computed, capability or numbers.ZERO)
     return Spread(
-        expanded=numbers.from_si(k * figure.u, unit_size),
+        expanded=numbers.from_si(stated, unit_size),
         k=float(k),
         probability=round(sources.coverage_probability(figure, coverage), _PROBABILITY_DECIMALS),
         u=numbers.from_si(figure.u, unit_size),
         freedom=_printed_freedom(figure.freedom),
+        is_cmc=numbers.compare(stated, computed) > 0,
     )
 
 
@@ -96,10 +95,11 @@ def _rows_with_budgets(rows: Sequence[_Row]) -> list[_Row]:
     Rows that share one figure, as those of a group under `by` do, get one budget. It is named after the first of them,
     and stands in the place of the last.
     """
-    by_figure: dict[Uncertain, _Row] = {}
+    by_figure: dict[tuple[Uncertain, float], _Row] = {}
     for row in rows:
-        first = by_figure.pop(row.figure, row)
-        by_figure[row.figure] = first
+        stated = (row.figure, row.spread.expanded)  # a CMC may differ within a group
+        first = by_figure.pop(stated, row)
+        by_figure[stated] = first
     if len(by_figure) > _MOST_BUDGETS:
         return [max(rows, key=lambda row: row.spread.expanded)]
     return list(by_figure.values())
@@ -110,7 +110,7 @@ class _BudgetWriter:
 
     def __init__(self, run: Run) -> None:
         self.run = run
-        self.inputs = _name_inputs(run)
+        self.inputs = name_sources(run)
         self.fit_labels = {fit.y.root: fit.label for fit in run.written.fits.values()}
 
     def budget(self, entry: Entry, row: _Row) -> Budget:
@@ -193,20 +193,6 @@ class _BudgetWriter:
         )
 
 
-def _name_inputs(run: Run) -> dict[Node, _Input]:
-    """A name for each call, as any may be a source: its own text, or the label of the entry that it is all of."""
-    inputs = {}
-    for formula in run.written.formulas:
-        for node in formula.nodes:
-            if node.kind is NodeKind.CALL:
-                inputs[node] = _Input(formula.text[node.start : node.end], run.display_unit(node.type))
-    for entry in run.written.entries.values():
-        # A result with a coverage would appear in its own budget.
-        if entry.formula and entry.formula.root in inputs and not entry.coverage:
-            inputs[entry.formula.root] = _Input(entry.label, run.unit(entry.unit))
-    return inputs
-
-
 def compare_with_monte_carlo(run: Run) -> list[Simulation]:
     """For a run that was computed with a sampler, both coverage intervals of each result and row."""
     simulations = []
@@ -234,10 +220,12 @@ def _simulation(run: Run, entry: Entry, row: int, figure: Uncertain, coverage: C
     low = comparison.low / float(unit_size)
     high = comparison.high / float(unit_size)
     return Simulation(
-        result=Joined((entry.key, run.describe_row(entry.table, row))),
+        result=Joined((entry.written_label or entry.key, run.describe_row(entry.table, row))),
         unit=run.unit(entry.unit),
         probability=probability,
         first_order=(value - expanded, value + expanded),
         sampled=(value + low, value + high),
         agrees=comparison.agrees,
+        tolerance=comparison.tolerance / float(unit_size),
+        k=float(sources.coverage_factor(figure, coverage)),
     )

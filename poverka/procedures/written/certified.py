@@ -52,7 +52,7 @@ def _with_uncertainty(name: str, cell: object, unit: str, spread: Spread | None)
         figures[name] = _as_typed(cell, unit)
     if spread:
         figures[f"{name}_expanded"] = _as_typed(spread.expanded, unit)
-        figures[f"{name}_u"] = _as_typed(spread.u, unit)
+        figures[f"{name}_u"] = _as_typed(spread.expanded / spread.k if spread.is_cmc else spread.u, unit)
     return figures
 
 

@@ -21,6 +21,7 @@ from poverka.procedures.written.conventions import is_accuracy_class
 from poverka.procedures.written.model import (
     ANY_UNIT,
     BAD_UNIT,
+    CMC_SUFFIX,
     TYPED_DIGITS,
     Entry,
     Formula,
@@ -37,7 +38,7 @@ _MORE_FIELD_KEYS: dict[Section, Collection[str]] = {
     Section.CONDITIONS: ("when", "from", "to"),
     Section.TABLES: ("stroke", "hidden"),  # `hidden` is known only to be refused in words of its own
 }
-_RESULT_KEYS = (*COMMON_KEYS, "formula", "unit", "decimals", "coverage")
+_RESULT_KEYS = (*COMMON_KEYS, "formula", "unit", "decimals", "coverage", "cmc")
 _STROKE_WORDS = {"up": ("прямой",), "down": ("обратный",)}
 _STROKES = {"up": Stroke.RISING, "down": Stroke.FALLING}
 _FIELD_TYPES: dict[FieldKind, tuple[str, ...]] = {"number": (), "text": (), "flag": (), "time": ()}
@@ -236,7 +237,35 @@ def read_result(reader: Reader, item: Element, key: str, section: Section, table
         coverage=_read_coverage(reader, item.at("coverage")),
         hidden=reader.flag(item.at("hidden")),
     )
+    entry.cmc = _read_cmc(reader, item.at("cmc"), entry)
     return register(reader, entry)
+
+
+def _read_cmc(reader: Reader, element: Element, result: Entry) -> Entry | None:
+    """It is an entry by itself, so that it may use the result, or anything that is computed from that."""
+    formula = reader.formula(element, result.unit)
+    if formula is None:
+        return None
+    if result.coverage is None:
+        reader.report(element, _("`cmc` bounds an expanded uncertainty, and this result has none. Add `coverage: 2`"))
+    root = formula.tree
+    if root and root.kind is NodeKind.NUMBER and root.unit == "%" and not convertible("%", result.unit):
+        message = _("a share of the result is written as {share} * abs({name})", share=formula.text, name=result.name)
+        reader.report(element, message)
+        return None
+    if root and root.kind is NodeKind.NUMBER and root.number < 0:
+        reader.report(element, _("an uncertainty is not negative. Remove the sign"))
+    return Entry(
+        name=f"{result.name}.cmc",
+        label=result.label,
+        path=element.path,
+        line=element.line,
+        key=result.key + CMC_SUFFIX,
+        section=result.section,
+        table=result.table,
+        unit=result.unit,
+        formula=formula,
+    )
 
 
 def _read_coverage(reader: Reader, element: Element) -> Coverage | None:

@@ -39,7 +39,8 @@ def link(reader: Reader) -> None:
 
     # First all that a formula can name, so that the types are there for the rest.
     nameable: list[Entry | Fit] = [*written.entries.values(), *written.fits.values()]
-    for item in nameable:
+    capabilities = [entry.cmc for entry in written.entries.values() if entry.cmc]
+    for item in (*nameable, *capabilities):
         linker.check_after_dependencies(item)
 
     conditional: list[Named] = [
@@ -129,7 +130,7 @@ class _Linker:
             self._check_against_card(entry, entry.repeats)
         table = None if entry.section is Section.CONDITIONS else entry.table
         # A result that says nothing of being a number may as well be a word or a flag.
-        states_kind = entry.field or entry.unit or entry.coverage
+        states_kind = entry.field or entry.unit or entry.coverage or entry.is_cmc
         kind = declared.kind if states_kind else Kind.UNKNOWN
         computed = self._check_formula(entry.formula, table, kind, entry.unit)
         self._require_shape(entry.formula, table)
@@ -233,6 +234,7 @@ class _Linker:
             return UNKNOWN
         checker = Checker(self.names, formula.text)
         computed = checker.check(formula.tree, table)
+        self._await_capabilities(formula)
         if kind is Kind.TIME:
             take_as_time(formula.tree)
             computed = formula.type
@@ -246,6 +248,14 @@ class _Linker:
         if unit is not None:
             self._require_unit(formula, unit)
         return computed
+
+    def _await_capabilities(self, formula: Formula) -> None:
+        """`expanded(NAME)` uses the `cmc` of that name, which must therefore be computed first."""
+        for node in formula.nodes:
+            if node.is_call_of("expanded") and node.parts:
+                result = self.reader.written.entries.get(node.parts[0].key)
+                if result and result.cmc and not self.names.is_checked(result.cmc):
+                    raise NotCheckedYet(result.cmc)
 
     def _require_unit(self, formula: Formula, unit: str) -> None:
         """Report a number whose dimension is not that of `unit`."""

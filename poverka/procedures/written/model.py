@@ -26,6 +26,7 @@ ANY_UNIT = "any"  # as the `unit_like` of such a field, it lets the card choose 
 # Stands for a unit that was written wrongly. No card can choose it, so no further mistake follows from it.
 BAD_UNIT = CHOSEN
 
+CMC_SUFFIX = "#cmc"  # after a result's key, it is that of the result's `cmc`
 TYPED_DIGITS = 12  # of a typed figure, when it is printed
 
 # Kinds of check. Each other kind names a way in which the work itself may be at fault, such as "timing".
@@ -134,10 +135,15 @@ class Entry(Named):
     formula: Formula | None = None  # of a field, its default
     decimals: int | None = None
     coverage: Coverage | None = None
+    cmc: "Entry | None" = None  # computes its least expanded uncertainty; no formula can name that entry
     low: Formula | None = None  # the limits of a condition
     high: Formula | None = None
     hidden: bool = False  # a computed column that forms and papers leave out
     repeats: "Entry | None" = None  # in a table with `each`, the column of the card's table that it repeats
+
+    @property
+    def is_cmc(self) -> bool:
+        return self.key.endswith(CMC_SUFFIX)
 
     @property
     def is_time(self) -> bool:

@@ -117,6 +117,8 @@ class Run:
                 self.known.values[item.key] = self._value_of_result(item)
                 if item.coverage:
                     self.known.coverages[item.key] = item.coverage
+                if item.cmc:
+                    self.known.cmc_keys[item.key] = item.cmc.key
 
     def evaluate_with_faults(self, formula: Formula) -> Value:
         """A formula's value with its faults still in it, for a caller that uses only some of its rows."""

@@ -86,9 +86,9 @@ def test_dates_carry_a_run_over_midnight_into_its_seal_and_papers(lab):
 )
 def test_what_would_need_a_guess_is_a_problem_at_its_row(lab, start, second, words):
     run(lab, start, f"at;x\n{start};1\n{second};2\n")
-    problems = [problem for problem in lab.report().problems if problem.line == 3]
-    assert problems[0].file.endswith("log.csv")
-    assert words in problems[0].sentence("en")
+    problems = [problem for problem in lab.report().problems if problem["line"] == 3]
+    assert problems[0]["file"].endswith("log.csv")
+    assert words in problems[0]["message"]
 
 
 @pytest.mark.parametrize(
@@ -99,7 +99,7 @@ def test_what_would_need_a_guess_is_a_problem_at_its_row(lab, start, second, wor
         ("{formula: a + 5}", "only a duration"),
         ("{formula: a * 2}", "Take a difference"),
         ("{formula: a, unit: h}", "Take a difference"),
-        ("{formula: a - b, unit: mm}", "`unit` asks for mm"),
+        ("{formula: a - b, unit: mm}", "`unit` asks for m"),
         ("{formula: a > 14}", "a time of day is needed"),
         ("{formula: 'a = \"noon\"'}", "a time of day is needed"),
         ("{formula: 'a + normal(0, 1 [s]) - b', unit: s}", "no uncertainty"),
