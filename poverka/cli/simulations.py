@@ -61,9 +61,9 @@ def _what_to_do(simulation: Simulation) -> Text:
     factor = Num(math.ceil(100 * simulation.k * reach / stated) / 100, 2)
     if reach <= stated:
         return _(
-            "    U is larger than it need be, as when one rectangular source dominates. That is safe: keep it, or "
-            "write `coverage: {factor}` for results like this one, and give its probability in a note",
-            factor=max(factor, Num(1, 2)),
+            "    U is larger than it need be, as when one rectangular source dominates: k = {factor} would do. That is "
+            "on the safe side, so it may stay",
+            factor=factor,
         )
     if abs((low + high) / 2 - estimate) > _SKEWED * _half_width(simulation.sampled):
         return _(

@@ -1,5 +1,6 @@
 """The calculators on a session's page, as data for parts/calculators.html and assets/calculator.js."""
 
+import math
 from typing import TypedDict
 
 from poverka.metrology.results import Calculator, CalculatorField
@@ -7,6 +8,7 @@ from poverka.metrology.rounding import decimals_of
 from poverka.metrology.text import Joined, Num, Symbol, _, say
 
 _RANGE_DIGITS = 7  # significant, at most
+_NARROW = 100  # a range that is so many times narrower than its ends are large needs more; as in calculator.js
 
 
 class DialView(TypedDict):
@@ -28,6 +30,8 @@ class CalculatorView(TypedDict):
     output: DialView
     expression: object  # a tree of lists: see metrology/expressions.py
     decimals: int  # of the output
+    note: str  # how the output is found, if that needs saying
+    is_calibrated: bool  # its range is a calibration's, and not a verification's
 
 
 def calculator_view(calculator: Calculator, language: str) -> CalculatorView:
@@ -38,11 +42,13 @@ def calculator_view(calculator: Calculator, language: str) -> CalculatorView:
         output=_dial_view(calculator.output, language),
         expression=calculator.expression.tree,
         decimals=calculator.decimals,
+        note=say(calculator.note, language),
+        is_calibrated=calculator.is_calibrated,
     )
 
 
 def _dial_view(dial: CalculatorField, language: str) -> DialView:
-    decimals = decimals_of([dial.low, dial.high], _RANGE_DIGITS)
+    decimals = decimals_of([dial.low, dial.high], _range_digits(dial))
     ends = _("from {low} to {high}", low=Num(dial.low, decimals), high=Num(dial.high, decimals))
     return DialView(
         name=dial.name,
@@ -52,3 +58,11 @@ def _dial_view(dial: CalculatorField, language: str) -> DialView:
         high=float(dial.high),
         range=say(Joined((ends, Symbol(dial.unit)), " "), language),
     )
+
+
+def _range_digits(dial: CalculatorField) -> int:
+    width = dial.high - dial.low
+    largest = max(abs(dial.low), abs(dial.high))
+    if width <= 0 or largest <= _NARROW * width:
+        return _RANGE_DIGITS
+    return _RANGE_DIGITS + math.ceil(math.log10(largest / width / _NARROW))

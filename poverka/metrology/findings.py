@@ -31,7 +31,8 @@ class Findings:
         characteristics: Further lines for the back of the certificate.
         equations: Formulas with their numbers, for the back of the certificate.
         charts: Curves to be drawn.
-        calculators: For the session's page on the site.
+        calculators: For the session's page on the site. They hold only what the certificate gives.
+        protocol_calculators: Those of fits that only the protocol has, which no public page may show.
         budgets: Of uncertainty.
         remarks: Sentences for the protocol and the back of the certificate.
         passport: The sentences of the entry for the instrument's passport.
@@ -60,6 +61,7 @@ class Findings:
     equations: list[Equation] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     calculators: list[Calculator] = field(default_factory=list)
+    protocol_calculators: list[Calculator] = field(default_factory=list)
     budgets: list[Budget] = field(default_factory=list)
     remarks: list[Printable] = field(default_factory=list)
     passport: list[Printable] = field(default_factory=list)

@@ -371,6 +371,8 @@ class Calculator:
         output: What the reader gets.
         expression: Computes the output from the inputs' names.
         decimals: Of the printed output.
+        note: Says how the output is found.
+        is_calibrated: Its range is that of a calibration, and not of a verification.
     """
 
     title: Printable
@@ -378,6 +380,8 @@ class Calculator:
     output: CalculatorField
     expression: Expression
     decimals: int
+    note: Printable = None
+    is_calibrated: bool = False
 
 
 class Term(NamedTuple):

@@ -25,6 +25,7 @@ from poverka.metrology.inputs import EarlierSession
 from poverka.metrology.procedure import Example, Procedure, Simulation
 from poverka.metrology.results import Check, Value
 from poverka.metrology.text import Digits, Joined, Num, Symbol, Text, _
+from poverka.metrology.times import parse_time, time_text
 from poverka.metrology.units import convert, convertible
 from poverka.metrology.vocabulary import using
 from poverka.verification.expected_cells import expected_cells
@@ -261,6 +262,8 @@ def _agrees(expected: str | None, value: Value) -> bool:
             return computed is choice(expected, FLAGS)
     except BadValue:
         return False
+    if expected and isinstance(computed, str) and (moment := parse_time(expected)):
+        return computed in (expected, time_text(moment))
     return computed == expected
 
 

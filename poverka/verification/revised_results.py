@@ -28,6 +28,7 @@ def as_issued(record: Record, recomputed: Result) -> Result:
         equations=_issued_equations(findings.equations, sealed["values"], todays_values),
         budgets=[],
         calculators=[],  # they would compute by the corrected figures
+        protocol_calculators=[],
         memory=sealed.get("memory", findings.memory),
         certified_spec=sealed.get("certified_spec", findings.certified_spec),
     )

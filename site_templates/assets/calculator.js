@@ -11,6 +11,7 @@
   const BISECTIONS = 60;  // more than a float has bits
   const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
   const RANGE_SLACK = 5e-7;  // a range is printed to seven digits, and its printed ends are in it
+  const NARROW = 100;  // but to more where it is narrow: see poverka/documents/calculators.py
 
   // A tree is a number, the name of an input, or [operator, operand, …].
   function evaluate(tree, inputs) {
@@ -46,7 +47,8 @@
   }
 
   function inRange(value, {low, high}) {
-    const slack = RANGE_SLACK * Math.max(Math.abs(low), Math.abs(high));
+    const largest = Math.max(Math.abs(low), Math.abs(high));
+    const slack = RANGE_SLACK * Math.min(largest, NARROW * (high - low) || largest);
     return value >= low - slack && value <= high + slack;
   }
 
@@ -62,7 +64,7 @@
       useGrouping: false,
       signDisplay: "negative",
     });
-    return `${digits} ${output.unit}`;
+    return `${digits} ${output.unit}`.trimEnd();
   }
 
   // The `text` to show for what has been typed, with the unrounded `value` if there is one.
@@ -83,11 +85,13 @@
     const calculator = JSON.parse(form.dataset.calculator);
     const answer = form.querySelector("output");
     form.addEventListener("submit", (event) => event.preventDefault());
-    form.addEventListener("input", () => {
+    const showAnswer = () => {
       const {text, value} = calculate(form, calculator);
       answer.value = text;
       if (value === undefined) delete answer.dataset.value;
       else answer.dataset.value = value;
-    });
+    };
+    form.addEventListener("input", showAnswer);
+    showAnswer();  // for what was typed before this script came, or kept by the browser
   }
 })();

@@ -11,9 +11,10 @@
    page shows. `conventions` holds what follows from a name or a label alone.
 3. Run. `run` computes every entry from a session's readings, `checks` judges them, and `budgets` works out the
    uncertainties, of which `doubtful_budgets` finds those that are surely too small. `points` and `card_rows` see
-   that a table has the rows that it should, and `row_names` words a row.
+   that a table has the rows that it should, and `row_names` words a row. `source_names` names a budget's lines, and
+   `capabilities` holds a result to its `cmc`.
 4. Present. `presenting` makes the values and tables for documents, with `characteristics`, `charts`, `chart_axes`,
-   `equations` and `certified`. `sums` has a calibration's columns add up as printed.
+   `equations`, `corrections` and `certified`. `sums` has a calibration's columns add up as printed.
 
 The language of the formulas themselves is in `poverka.formulas`.
 """

@@ -220,7 +220,7 @@ def _simulation(run: Run, entry: Entry, row: int, figure: Uncertain, coverage: C
     low = comparison.low / float(unit_size)
     high = comparison.high / float(unit_size)
     return Simulation(
-        result=Joined((entry.written_label or entry.key, run.describe_row(entry.table, row))),
+        result=Joined((entry.key, run.describe_row(entry.table, row))),
         unit=run.unit(entry.unit),
         probability=probability,
         first_order=(value - expanded, value + expanded),

@@ -20,6 +20,7 @@ from poverka.procedures.written.characteristics import characteristics
 from poverka.procedures.written.charts import draw_charts
 from poverka.procedures.written.checks import JudgedRow
 from poverka.procedures.written.conventions import source_readings
+from poverka.procedures.written.corrections import correction_calculators
 from poverka.procedures.written.equations import present_fit
 from poverka.procedures.written.model import TYPED_DIGITS, Check, Entry, Excerpt, Spreads, Table, excerpt_name
 from poverka.procedures.written.row_names import labels_of_choices
@@ -52,9 +53,15 @@ def present(run: Run, judged: Mapping[Check, Sequence[JudgedRow]], spreads: Spre
 
     for fit in written.fits.values():
         if polynomial := run.known.fits[fit.name]:
-            equation, calculator = present_fit(run, fit, polynomial)
+            equation, calculators = present_fit(run, fit, polynomial)
             findings.equations.append(equation)
-            findings.calculators.append(calculator)
+            if equation.back:
+                findings.calculators += calculators
+            else:
+                findings.protocol_calculators += calculators
+    printed = [excerpt for excerpt in written.excerpts if run.has_rows(excerpt.table)]
+    for excerpt, sheet in zip(printed, [sheet for sheet in findings.sheets if sheet.excerpt], strict=True):
+        findings.calculators += correction_calculators(written, excerpt, sheet)
 
     # The next session finds these as previous.NAME.
     findings.memory = {}

@@ -222,7 +222,8 @@ class SessionRenderer:
         result = outcome.standing
         if result is None or not result.good or not outcome.counts_outward:
             return []
-        return [calculator_view(calculator, self.language) for calculator in result.findings.calculators]
+        calculators = [*result.findings.calculators, *result.findings.protocol_calculators]
+        return [calculator_view(calculator, self.language) for calculator in calculators]
 
     def _summarise(self, outcome: Outcome, instrument: Summary, flagged: bool, merge: Merge | None) -> SessionSummary:
         verifier = outcome.folder.given.get("verifier", "")
