@@ -110,6 +110,7 @@ def test_a_forge_commits_the_public_site_to_a_branch_of_its_own(tmp_path):
     workflow = yaml.safe_load(text.replace("$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git", str(lab.server)))
     job = workflow["jobs"]["public"]
     del job["container"]
+    job["steps"].insert(0, {"uses": "actions/setup-python@v6"})  # or pip would install into the tests' own Python
     job["env"]["KEPT"] = str(tmp_path / "volume")
     (tmp_path / "public.yml").write_text(yaml.safe_dump({"on": "push", "jobs": {"public": job}}))
     passes(act(lab, "push", "main", tmp_path / "public.yml"))
