@@ -25,6 +25,7 @@ from poverka.documents.forms import printed_forms
 from poverka.documents.formulas import mathml
 from poverka.documents.front import front_of
 from poverka.documents.legends import legend_of
+from poverka.documents.plain_names import with_plain_names
 from poverka.documents.standard_names import with_standards_named
 from poverka.documents.tables import printed_sheet, readings_sheet
 from poverka.documents.typed_digits import TypedDigits
@@ -75,7 +76,7 @@ def content_of(result: Result, language: str) -> Content:
         charts=[plot(chart, language) for chart in findings.charts],
     )
     _add_optional_keys(content, result, digits, language)
-    return as_released(content, result.rules)
+    return as_released(with_plain_names(content, result.procedure.unlabelled), result.rules)
 
 
 def _add_optional_keys(content: Content, result: Result, digits: TypedDigits, language: str) -> None:

@@ -141,6 +141,7 @@ class Procedure:
         readings: How the text's misprints and silences are read.
         unchecked: The text's requirements that software cannot check.
         legend: The symbols of its checks' formulas; and of a file, those of all its formulas.
+        unlabelled: The names with an underscore that a file leaves to stand for labels.
         exhibits: Further blocks of the page.
 
     Only for one that is written as a file:
@@ -180,6 +181,7 @@ class Procedure:
     lines: Mapping[str, int | None] = field(default_factory=dict)
     unit_of: Callable[[str, Scope], str] = lambda name, scope: ""
     legend: tuple[ExplainedSymbol, ...] = ()
+    unlabelled: tuple[str, ...] = ()
     exhibits: tuple[tuple[str, Any], ...] = ()
     vocabulary: Vocabulary = COMMON
     fits_by_lapack: bool = False

@@ -21,7 +21,7 @@ from poverka.procedures.written.examples import read_examples
 from poverka.procedures.written.exhibits import captioned_formulas, exhibits
 from poverka.procedures.written.linking import link
 from poverka.procedures.written.model import Check, Entry, Spreads, WrittenProcedure
-from poverka.procedures.written.notation import assign_symbols
+from poverka.procedures.written.notation import assign_symbols, unlabelled_names
 from poverka.procedures.written.own_units import read_units
 from poverka.procedures.written.points import POINTS_RULE
 from poverka.procedures.written.presenting import present
@@ -103,6 +103,7 @@ class _Compiled:
             lines={check.name: check.line for check in written.checks},
             unit_of=self.unit_of,
             legend=tuple(written.legend),
+            unlabelled=unlabelled_names(written),
             exhibits=tuple(exhibits(written, examples)),
             simulate=self.simulate,
             validate_spec=remembered(self._fault_of_card),

@@ -66,6 +66,17 @@ def assign_symbols(written: WrittenProcedure) -> None:
             _mark(written, formula, node)
 
 
+def unlabelled_names(written: WrittenProcedure) -> tuple[str, ...]:
+    """The names and choices that have no label, and do not read as words."""
+    items: list[Named] = [*written.entries.values(), *written.every_table.values(), *written.fits.values()]
+    items += [*written.roles, *written.operations, *written.checks]
+    names = [item.name for item in items if item.written_label is None]
+    for entry in written.entries.values():
+        if entry.field:
+            names += [word for word, labels in entry.field.choices.items() if isinstance(word, str) and not labels]
+    return tuple(name for name in dict.fromkeys(names) if "_" in name)
+
+
 def in_words(written: WrittenProcedure, formula: Formula) -> Joined:
     """A formula's text with a label in place of each name, for where nothing can be typeset."""
     parts: list[object] = []

@@ -1,0 +1,99 @@
+"""How papers fit their pages, and what the back of a certificate holds."""
+
+import pytest
+
+from tests.fixtures import synthetic, written
+from tests.fixtures.entered import add_entered
+from tests.fixtures.every_paper import Press, add_examples
+from tests.support import Bench, exact
+
+LONG_OWNER = "Общество с ограниченной ответственностью «Объединение приборостроения и автоматики (пример)», " * 3
+APPROVED = {"name": "Руководитель (пример)", "title": "Утверждено самим исполнителем. Дата выдачи: 11.06.2025"}
+MARK = "Маркер"  # a word of the text that comes before the signatures
+
+
+@pytest.fixture(scope="module")
+def bench(tmp_path_factory):
+    """A press, with a dial gauge of 11 points and a calibration."""
+    lab = Bench(tmp_path_factory.mktemp("pages"))
+    synthetic.start_lab(lab.root, synthetic.STANDARDS)
+    dial = written.dial(exact(), points=11)
+    dial.card["owner"] = LONG_OWNER
+    dial.tables["readings"][5]["down"] = 0.812  # at 0.8 MPa, on a span of 1.6: 0.75 %
+    folders = lab.add(dial), add_examples(lab, "starter-pressure-calibration")[0]
+    return Press(lab), *folders
+
+
+def test_a_dial_gauges_protocol_is_one_page_and_its_certificate_one_sheet(bench):
+    press, dial, _calibration = bench
+    paper = press.paper(dial)
+    facts = paper["facts"] | {"standards": paper["facts"]["standards"] * 2, "note": [LONG_OWNER]}
+    lab = paper["lab"] | {"address": "000000, город (пример), улица (пример), дом 1"}
+    (protocol,) = press.pages("protocol", dial, facts=facts, head=APPROVED, lab=lab)
+    for expected in ("Плавность движения стрелки", "0,812", "Выдержка на верхнем пределе", "признано пригодным"):
+        assert expected in protocol
+    facts["note"] *= 6
+    front, _back = press.pages("certificate", dial, facts=facts, head=APPROVED, lab=lab)
+    assert "Дата выдачи: 11.06.2025" in front
+
+
+def test_the_back_gives_the_range_the_class_and_the_variation(bench):
+    press, dial, _calibration = bench
+    _front, back = press.pages("certificate", dial)
+    assert (
+        "Диапазон измерений от 0 до 1,6 МПа Класс точности 1,5 Вариация показаний, наибольшее значение 0,75 %" in back
+    )
+    assert ("Класс точности", "1,5") in press.paper(dial)["spec"]
+
+
+def test_an_entered_results_certificate_has_no_back(lab):
+    folder = add_entered(lab)
+    (page,) = Press(lab).pages("certificate", folder)
+    assert "Протокол приложен" in page
+
+
+def longer_table(paper, length):
+    table = paper["back_tables"][0]
+    return {"back_tables": [table | {"rows": [[MARK] * table["count"]] * length}]}
+
+
+def more_checks(paper, length):
+    return {"checks": [paper["checks"][-1] | {"title": MARK}] * length, "written": False}
+
+
+def more_reasons(_paper, length):
+    return {"verdict": "unfit", "reasons": [MARK] * length}
+
+
+def longer_reason(_paper, length):
+    return {"verdict": "unfit", "reasons": [f"{MARK} " * 13 * length]}
+
+
+def longer_note(paper, length):
+    return {"facts": paper["facts"] | {"note": [f"{MARK} " * 9 * length]}}
+
+
+# Each has lengths on both sides of that at which the signatures no longer fit after the text.
+SWEEPS = [
+    ("protocol", more_checks, range(0, 60, 4)),
+    ("notice", more_reasons, range(12, 40, 4)),
+    ("notice", longer_reason, range(12, 40, 4)),
+    ("certificate", longer_note, range(70, 100, 4)),
+    ("certificate", longer_table, range(100, 116, 2)),
+    ("calibration", longer_table, range(2, 30, 3)),
+]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("template", "lengthen", "lengths"), SWEEPS)
+def test_signatures_never_stand_alone_on_a_page(bench, template, lengthen, lengths):
+    press, dial, calibration = bench
+    folder = calibration if template == "calibration" else dial
+    page_counts = set()
+    for length in filter(None, lengths):
+        pages = press.pages(template, folder, **lengthen(press.paper(folder), length))
+        page_counts.add(len(pages))
+        first_marked = next(number for number, page in enumerate(pages) if MARK in page)
+        signed = next(page for page in pages[first_marked:] if "подпись" in page)
+        assert MARK in signed, length
+    assert len(page_counts) > 1
