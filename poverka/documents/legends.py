@@ -21,8 +21,11 @@ def legend_of(formulas: Iterable[str], procedure: Procedure, language: str) -> l
     legend = []
     for explained in procedure.legend:
         symbol = mathml(explained.formula, language)
-        if procedure.source is None or used.issuperset(_SYMBOL.findall(symbol)):
-            legend.append(PrintedSymbol(formula=symbol, meaning=_in_lower_case(say(explained.meaning, language))))
+        if procedure.source and not used.issuperset(_SYMBOL.findall(symbol)):
+            continue
+        line = PrintedSymbol(formula=symbol, meaning=_in_lower_case(say(explained.meaning, language)))
+        if line not in legend:  # two tables may have the same column
+            legend.append(line)
     return legend
 
 

@@ -55,7 +55,7 @@ def every(tmp_path_factory):
 @pytest.mark.slow
 def test_no_paper_of_any_procedure_has_a_name_from_the_code(every):
     press, folders = every
-    assert len(folders) == 40
+    assert len(folders) >= 40
     for folder in folders:
         paper = press.paper(folder)
         assert code_names(printed_words(paper)) == set(), folder

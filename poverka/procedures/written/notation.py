@@ -119,7 +119,7 @@ def _with_clause(label: object, item: Named) -> Joined:
 def _of_entry(written: WrittenProcedure, entry: Entry) -> _Quantity:
     holder = _holder(written, entry)
     meaning: object = entry.label
-    if holder and (entry.section is not Section.TABLES or _shares_label(written, entry)):
+    if holder and (entry.section is not Section.TABLES or _needs_its_table(written, entry)):
         meaning = _("{label} ({holder})", label=entry.label, holder=holder.label)
     index = holder.symbol.replace("_", "") if holder else ""
     return _Quantity(entry.key, meaning, _letter(written, entry), index, entry.symbol, entry.name)
@@ -132,10 +132,13 @@ def _holder(written: WrittenProcedure, entry: Entry) -> Named | None:
     return written.every_table.get(entry.table or "")
 
 
-def _shares_label(written: WrittenProcedure, entry: Entry) -> bool:
-    """Whether its label or its symbol alone would not tell an entry from another."""
-    others = [other for other in written.entries.values() if other is not entry]
-    return any(other.label == entry.label or (entry.symbol and other.symbol == entry.symbol) for other in others)
+def _needs_its_table(written: WrittenProcedure, entry: Entry) -> bool:
+    """Whether another entry has its label or its symbol. One that has both is the same quantity in another table."""
+    for other in written.entries.values():
+        shares_symbol = bool(entry.symbol) and other.symbol == entry.symbol
+        if other is not entry and (other.label == entry.label) != shares_symbol:
+            return True
+    return False
 
 
 def _parts_of_fit(fit: Fit) -> Iterator[_Quantity]:
