@@ -1,4 +1,4 @@
-"""`poverka procedure`: list the procedures, start a new one, or run their examples."""
+"""`poverka procedure`: list the procedures, start a new one, run their examples, or print a validation report."""
 
 from datetime import date
 from enum import StrEnum
@@ -13,6 +13,7 @@ from poverka.cli import console, options
 from poverka.cli.exit_status import ExitStatus, status_for
 from poverka.cli.simulations import simulation_lines
 from poverka.files.problems import LabError, refusal
+from poverka.lab.outputs import refuse_lab_folder, write_output
 from poverka.lab.repository import find_root
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, _
@@ -21,7 +22,7 @@ from poverka.verification.entered_methods import most_entered
 from poverka.verification.examples import example_problems, simulations
 from poverka.verification.outcome import PURPOSES
 
-HELP = _("List the procedures, start one of the lab's own, or run their examples.")
+HELP = _("List the procedures, start one of the lab's own, run their examples, or print a validation report.")
 
 
 class Action(StrEnum):
@@ -29,6 +30,7 @@ class Action(StrEnum):
     new = "new"
     test = "test"
     entered = "entered"
+    report = "report"
 
 
 def command(
@@ -40,20 +42,26 @@ def command(
     monte_carlo: Annotated[
         bool, options.option(_("test: also check each coverage interval by Monte Carlo."), "--monte-carlo")
     ] = False,
+    out: Annotated[
+        Path | None,
+        options.option(_("report: the PDF or the folder to write to; by default export/ in the lab."), metavar="PATH"),
+    ] = None,
 ) -> None:
     ids = ids or []
-    if action is Action.list and not (ids or like or monte_carlo):
+    if action is Action.list and not (ids or like or monte_carlo or out):
         _print_list(_open_catalogue())
-    elif action is Action.entered and not (ids or like or monte_carlo):
+    elif action is Action.entered and not (ids or like or monte_carlo or out):
         _print_entered()
-    elif action is Action.new and len(ids) == 1 and not monte_carlo:
+    elif action is Action.new and len(ids) == 1 and not (monte_carlo or out):
         _start_procedure(ids[0], like)
-    elif action is Action.test and not like:
+    elif action is Action.test and not (like or out):
         raise typer.Exit(_test_procedures(_open_catalogue(), ids, monte_carlo))
+    elif action is Action.report and len(ids) == 1 and not (like or monte_carlo):
+        _write_report(ids[0], out)
     else:
         message = _(
-            "write `procedure list`, `procedure entered`, `procedure new ID [--from ID]` or "
-            "`procedure test [ID…] [--monte-carlo]`"
+            "write `procedure list`, `procedure entered`, `procedure new ID [--from ID]`, "
+            "`procedure test [ID…] [--monte-carlo]` or `procedure report ID [--out PATH]`"
         )
         raise refusal("usage", "", message)
 
@@ -95,6 +103,24 @@ def _start_procedure(procedure_id: str, like: str | None) -> None:
     file = new_procedure(options.open_ledger(), procedure_id, like)
     console.out(_("Fill in: {files}", files=file))
     console.out(_("Then run: poverka procedure test {id}", id=procedure_id))
+
+
+def _write_report(procedure_id: str, out: Path | None) -> None:
+    """The report is written even if an example disagrees, and says so. The problems are then raised too."""
+    from poverka.actions.validation_report import validation_report  # which loads all that prints
+
+    repository = options.open_ledger().repository
+    target = out or repository.root / "export"
+    refuse_lab_folder(repository.root, target.resolve())
+    procedure = find_procedure(LabCatalogue(repository.root), procedure_id)
+    report = validation_report(repository, procedure, date.today())
+    if target.suffix.lower() != ".pdf":
+        target /= report.name
+    write_output(repository.root, target.parent, {target.name: report.pdf})
+    console.out(_("It is written to {file}.", file=str(target)))
+    if report.problems:
+        raise LabError(*report.problems)
+    console.out(report.finding)
 
 
 def _test_procedures(catalogue: LabCatalogue, ids: list[str], monte_carlo: bool) -> ExitStatus:

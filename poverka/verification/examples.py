@@ -72,7 +72,7 @@ def example_problems(procedure: Procedure) -> list[Problem]:
     problems = []
     checks_shown = []
     for number, example in enumerate(procedure.examples, 1):
-        result, input_problems = _run(procedure, example)
+        result, input_problems = run_example(procedure, example)
         faults = [_Fault(_placed_in_example(problem), example.line) for problem in input_problems]
         if result:
             with using(procedure.vocabulary):
@@ -91,7 +91,7 @@ def example_problems(procedure: Procedure) -> list[Problem]:
 def simulations(procedure: Procedure) -> Iterator[tuple[Example, Simulation]]:
     """Each example's uncertainties, set against Monte Carlo's. An example that cannot be judged is passed over."""
     for example in procedure.examples:
-        result, _problems = _run(procedure, example)  # `example_problems` reports these
+        result, _problems = run_example(procedure, example)  # `example_problems` reports these
         if result is None:
             continue
         days = work_days(result.key.date, result.facts, procedure, result.readings)
@@ -102,7 +102,7 @@ def simulations(procedure: Procedure) -> Iterator[tuple[Example, Simulation]]:
 # An example as a session.
 
 
-def _run(procedure: Procedure, example: Example) -> tuple[Result | None, list[Problem]]:
+def run_example(procedure: Procedure, example: Example) -> tuple[Result | None, list[Problem]]:
     """An example's result, or else the problems of its input."""
     standards = _standards_of(procedure, example)
     folder = _folder_of(procedure, example, places=list(standards))
@@ -204,10 +204,10 @@ def _disagreements(example: Example, result: Result) -> Iterator[_Fault]:
     for value in result.findings.values:
         if value.key in example.values:
             expected, line = example.values[value.key]
-            if not _agrees(expected, value):
+            if not agrees(expected, value):
                 yield _Fault(_other_value(expected, value), line)
     for cell in expected_cells(example, result):
-        if not _agrees(cell.written, cell.computed):
+        if not agrees(cell.written, cell.computed):
             yield _Fault(_other_value(cell.written, cell.computed), cell.line)
 
 
@@ -216,19 +216,19 @@ def _fails_as_expected(example: Example, failed: list[Check]) -> bool:
     expected = set(example.failed)
     failed_names: set[str] = set()
     for check in failed:
-        names = {_name_of(check), check.rule.id}
+        names = {name_of_check(check), check.rule.id}
         if names.isdisjoint(expected):
             return False
         failed_names |= names
     return expected <= failed_names
 
 
-def _name_of(check: Check) -> str:
+def name_of_check(check: Check) -> str:
     return check.rule.name or check.rule.id
 
 
 def _other_verdict(example: Example, verdict: Verdict, failed: list[Check]) -> Text:
-    failures = tuple(Joined((f"`{_name_of(check)}`", check.sentence), " ") for check in failed)
+    failures = tuple(Joined((f"`{name_of_check(check)}`", check.sentence), " ") for check in failed)
     return _(
         "it expects {expected} with {named} failed, and gives {verdict} with {failed}",
         expected=VERDICT_WORDS[example.verdict],
@@ -238,21 +238,23 @@ def _other_verdict(example: Example, verdict: Verdict, failed: list[Check]) -> T
     )
 
 
-def _other_value(expected: str | None, value: Value) -> Text:
-    computed: object = value.number
+def unrounded(computed: object) -> object:
+    """A computed value in words, with all the digits that an example is likely to expect."""
     if isinstance(computed, Num):
-        computed = Joined((Digits(f"{computed.value:.10g}"), Symbol(computed.unit)), " ")
-    elif computed is None:
-        computed = _("nothing")
+        return Joined((Digits(f"{computed.value:.10g}"), Symbol(computed.unit)), " ")
+    return _("nothing") if computed is None else computed
+
+
+def _other_value(expected: str | None, value: Value) -> Text:
     return _(
         "it expects {name} = {expected}, and gives {found}",
         name=value.key,
         expected=expected or _("nothing"),
-        found=computed,
+        found=unrounded(value.number),
     )
 
 
-def _agrees(expected: str | None, value: Value) -> bool:
+def agrees(expected: str | None, value: Value) -> bool:
     """Whether a computed value is the one that an example has written. None stands for no value."""
     computed = value.number
     try:

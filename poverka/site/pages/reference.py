@@ -34,12 +34,22 @@ _MARKDOWN_PREFIXES = {"heading": "## ", "subheading": "### ", "text": ""}
 def blocks(procedure: Procedure) -> Iterator[Block]:
     """The whole page, from top to bottom."""
     yield from _introduction(procedure)
+    yield from description(procedure)
+
+
+def description(procedure: Procedure) -> Iterator[Block]:
+    """The page without its introduction, as a validation report prints it."""
     yield from _inputs(procedure)
-    yield from _formulas(procedure)
-    yield from _checks(procedure)
+    yield from formulas_and_checks(procedure)
     yield from procedure.exhibits
     yield from _forms(procedure)
     yield from _caveats(procedure)
+
+
+def formulas_and_checks(procedure: Procedure) -> Iterator[Block]:
+    """The part of the page that says how it computes and judges."""
+    yield from _formulas(procedure)
+    yield from _checks(procedure)
 
 
 def _introduction(procedure: Procedure) -> Iterator[Block]:
