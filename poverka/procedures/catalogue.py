@@ -10,9 +10,10 @@ from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
 from poverka.files import disk
-from poverka.files.problems import LabError
+from poverka.files.problems import LabError, Problem
 from poverka.files.yamltree import parse_yaml
 from poverka.lab import layout
+from poverka.metrology.completions import Completions
 from poverka.metrology.declarations import Field
 from poverka.metrology.procedure import Catalogue, Procedure, role_figures
 from poverka.procedures import procedures
@@ -28,6 +29,26 @@ def compile_file(id: str, source: bytes, file: str, *, strict: bool = True) -> P
     from poverka.procedures.written.compiler import compile_procedure  # a lab without files never loads the language
 
     return compile_procedure(id, source, file, strict=strict)
+
+
+def compile_unfinished(id: str, text: str, file: str) -> tuple[Procedure | None, list[Problem]]:
+    """A text that is being typed: its problems, and its procedure if there is enough of one to show.
+
+    With any problem, that procedure must judge nothing.
+    """
+    from poverka.procedures.written.compiler import compile_as_far_as_possible
+
+    try:
+        return compile_as_far_as_possible(id, text.encode(), file)
+    except LabError as error:
+        return None, error.problems
+
+
+def completions(text: str, caret: int) -> Completions:
+    """What may be typed at an offset of a procedure's text."""
+    from poverka.procedures.written.completion import completions_at
+
+    return completions_at(text, caret)
 
 
 class LabCatalogue(Catalogue):

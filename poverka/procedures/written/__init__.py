@@ -16,5 +16,7 @@
 4. Present. `presenting` makes the values and tables for documents, with `characteristics`, `charts`, `chart_axes`,
    `equations`, `corrections` and `certified`. `sums` has a calibration's columns add up as printed.
 
+For an editor, `completion` finds what may be typed at a place of a text, from `offers` and `meanings`.
+
 The language of the formulas themselves is in `poverka.formulas`.
 """

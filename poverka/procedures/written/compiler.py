@@ -41,6 +41,19 @@ def compile_procedure(id: str, source: bytes, file: str, *, strict: bool = True)
     Raises `LabError` with all that is wrong with the file, in the order of its lines. Without `strict`, as for the
     file that an older seal keeps, turns taken for angles and bad counts of steps are let through.
     """
+    compiled, problems = compile_as_far_as_possible(id, source, file, strict=strict)
+    if compiled is None or problems:
+        raise LabError(*problems)
+    return compiled
+
+
+def compile_as_far_as_possible(
+    id: str, source: bytes, file: str, *, strict: bool = True
+) -> tuple[Procedure | None, list[Problem]]:
+    """A file's procedure and its problems. Raises `LabError` only if the file is not YAML.
+
+    A text that lacks only its checks or sound examples has both, so that an editor can show what there is.
+    """
     problems: list[Problem] = []
     root = Element(parse_yaml(source, file, problems), path="")
     reader = Reader(WrittenProcedure(file), problems)
@@ -54,11 +67,17 @@ def compile_procedure(id: str, source: bytes, file: str, *, strict: bool = True)
             refuse_turns_taken_for_angles(reader)
             counts_left_to_card = step_counts.refuse_fixed_counts(reader)
     examples = read_examples(reader, root.at("examples"))
-    if problems:
-        problems.sort(key=lambda problem: problem.line or 0)
-        raise LabError(*abridged(problems))
+    problems.sort(key=lambda problem: problem.line or 0)
+    if not all(map(_leaves_the_rest_sound, problems)):
+        return None, abridged(problems)
     assign_symbols(reader.written)
-    return _Compiled(reader.written, counts_left_to_card).as_procedure(id, source, examples)
+    compiled = _Compiled(reader.written, counts_left_to_card)
+    return compiled.as_procedure(id, source, () if problems else examples), abridged(problems)
+
+
+def _leaves_the_rest_sound(problem: Problem) -> bool:
+    path = problem.column or ""
+    return path == "checks" or path.startswith("examples")
 
 
 class _Compiled:

@@ -17,7 +17,7 @@ from poverka.metrology.text import Text, _
 from poverka.procedures.written.model import ANY_UNIT, BAD_UNIT, Entry, Fit, Section, Table, is_chosen
 from poverka.procedures.written.reader import Reader
 
-_BUILT_IN = {
+BUILT_IN = {
     "initial": FLAG,
     "session.reduced": FLAG,
     "true": FLAG,
@@ -96,7 +96,7 @@ class FileNames:
                 raise NotCheckedYet(entry)
             return Resolved(entry.key, self.entry_types[entry])
 
-        found = self._type_of_dotted_name(name) or _BUILT_IN.get(name)
+        found = self._type_of_dotted_name(name) or BUILT_IN.get(name)
         return Resolved(name, found) if found else None
 
     def _type_of_dotted_name(self, name: str) -> Type | None:
@@ -138,7 +138,7 @@ class FileNames:
     def _type_of_fit_part(self, fit: Fit, part: str) -> Type | None:
         """The type of FIT.sd, or of a coefficient such as FIT.c1. None if the fit has no such part."""
         fit_type = self._type_of_fit(fit)
-        if part not in _parts_of(fit):
+        if part not in parts_of(fit):
             return None
         if fit_type.is_unknown:
             return UNKNOWN
@@ -168,13 +168,13 @@ class FileNames:
         names = list(self.written.entries)
         names += [key.removeprefix(f"{table}.") for key in self.written.entries]
         for fit in self.written.fits.values():
-            names += [f"{fit.name}.{part}" for part in _parts_of(fit)]
-        names += _BUILT_IN
+            names += [f"{fit.name}.{part}" for part in parts_of(fit)]
+        names += BUILT_IN
         if with_previous:
             names += [f"previous.{value.name}" for value in self.written.values]
         return names
 
 
-def _parts_of(fit: Fit) -> list[str]:
+def parts_of(fit: Fit) -> list[str]:
     coefficients = [f"c{power}" for power in fit.powers]
     return ["sd", *coefficients]

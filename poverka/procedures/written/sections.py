@@ -212,6 +212,7 @@ def _read_check(reader: Reader, item: Element) -> Check | None:
     """None if its keys do not go together."""
     reader.check_keys(item, (*COMMON_KEYS, "kind", "unit", "when", *(key.value for key in CheckKey)))
     unit = reader.unit(item.at("unit"))
+    kind = reader.choice(item.at("kind"), _CHECK_KINDS, default=TOLERANCE)
     formulas = {}
     for key in CheckKey:
         is_condition = key in (CheckKey.REQUIRE, CheckKey.WHERE)
@@ -225,7 +226,6 @@ def _read_check(reader: Reader, item: Element) -> Check | None:
         )
         reader.report(item, message)
         return None
-    kind = reader.choice(item.at("kind"), _CHECK_KINDS, default=TOLERANCE)
     return Check(**reader.common(item), kind=kind, unit=unit, formulas=formulas)
 
 

@@ -1,5 +1,5 @@
 # Change this file, section by section, into your procedure.
-# After each change, run `poverka procedure test`.
+# The desk checks it as you type. At a terminal, run `poverka procedure test`.
 designation: MP 000-00
 title: Name of the procedure
 
