@@ -25,13 +25,14 @@ def new_procedure(ledger: Ledger, id: str, like: str | None) -> str:
     """Write a new procedure's file, as a copy of the procedure `like` or of the blank one, and return its path."""
     if not is_id(id) or any(unportable([id])):
         raise refusal("bad-id", id, BAD_ID)
-    source = _source_to_copy(ledger, like)
+    source = source_to_copy(ledger, like)
     file = _file_for(ledger.procedures, id)
     create_files(ledger.repository.root, {file: decode(source, file, prose=True)})
     return file
 
 
-def _source_to_copy(ledger: Ledger, like: str | None) -> bytes:
+def source_to_copy(ledger: Ledger, like: str | None) -> bytes:
+    """The file of the procedure `like`, or without one the blank file in the lab's language."""
     if not like:
         language = ledger.repository.settings.language
         return (LIBRARY / f"blank/{language}.yaml").read_bytes()

@@ -12,12 +12,13 @@ from poverka import git
 from poverka.backups.archive import is_backup, stays_inside
 from poverka.files import disk
 from poverka.files.problems import Problem, excerpt
-from poverka.lab.layout import CONFLICTS, OFFICE, SET_ASIDE
+from poverka.lab.layout import CONFLICTS, OFFICE, PROCEDURE_DRAFTS, SET_ASIDE
 from poverka.metrology.text import Text, _
 from poverka.sending.clone import LAB_PATHS
 from poverka.site.build.output import MARKER
 
-_OWN_PATHS = (*LAB_PATHS, CONFLICTS, OFFICE, SET_ASIDE)  # taken even where git is told to ignore them
+# Taken even where git is told to ignore them.
+_OWN_PATHS = (*LAB_PATHS, CONFLICTS, OFFICE, PROCEDURE_DRAFTS, SET_ASIDE)
 _WORKBOOK_SUFFIXES = (".xlsx", ".xls", ".ods")  # likewise, in the lab's root
 _MADE_AGAIN = (".git", ".cache", ".venv", "__pycache__")
 _PRIVATE_KEY = b"PRIVATE KEY-----"

@@ -10,6 +10,7 @@ cards/, readings/      instruments; drafts and trays
 documents/             a filled-in session, its corrections, and files in and out
 requests/              sending, and the reviewer's queue
 office/                the office's round, orders and customers
+procedures/            the lab's procedures, and the editor in which one is written
 settings/, people/     the lab's details and backups; a shared desk's accounts
 
 What they share:

@@ -17,6 +17,7 @@ from poverka.desk.office import customers, intake, office_entries, office_lists,
 from poverka.desk.overview import built_site, dues, reports, today
 from poverka.desk.pages import localised, page, previous_url, sentences
 from poverka.desk.people import account, administration, admission, signing_in
+from poverka.desk.procedures import procedure_editor, procedure_examples, procedure_list, procedure_steps
 from poverka.desk.readings import drafts, keystrokes, tray_loading, trays
 from poverka.desk.requests import choices, mending, owners, review, reviewers, unsent_changes
 from poverka.desk.settings import backups, own_fields, public_site, setup
@@ -69,6 +70,8 @@ def application(running_desk: Desk) -> Flask:
     for screens in (orders, intake, customers):
         app.register_blueprint(screens.blueprint)
     for screens in (review, reviewers, own_fields, public_site, reports, unsent_changes):
+        app.register_blueprint(screens.blueprint)
+    for screens in (procedure_list, procedure_editor, procedure_examples, procedure_steps):
         app.register_blueprint(screens.blueprint)
     if running_desk.sharing:
         app.before_request(owners.watch_changes)

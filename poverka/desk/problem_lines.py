@@ -11,6 +11,7 @@ from poverka.actions.change_words import fields_of_file, name_of, session_words
 from poverka.actions.outbox import has_been_merged
 from poverka.actions.put_back import is_lock_of_git
 from poverka.desk.access import may_see
+from poverka.desk.procedures.opening import editor_of_file
 from poverka.desk.state import desk
 from poverka.desk.titles import title_of
 from poverka.desk.wording import label_of_key
@@ -164,6 +165,8 @@ class _Places:
         if layout.is_inside(problem.file, layout.CUSTOMERS) and (customer := id_of_file(problem.file)):
             is_offered = customer in self._repository.customers and may_see("customers.form")
             return url_for("customers.form", id=customer) if is_offered else None
+        if address := editor_of_file(problem.file):
+            return address
         instrument = layout.instrument_of(problem.file)
         if instrument is None or not self._repository.has_card(instrument):
             return None

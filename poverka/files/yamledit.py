@@ -5,14 +5,15 @@ layout which defeats the editing costs the layout, and never a value.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import yaml
 
 from poverka.files.encoding import decode
-from poverka.files.problems import LabError
+from poverka.files.problems import LabError, refusal
 from poverka.files.yamltree import Node, parse_yaml
+from poverka.metrology.text import _
 
 Keys = tuple[str, ...]  # the way to a value, from the top
 
@@ -83,6 +84,31 @@ def with_keys(data: bytes, file: str, values: Mapping[Keys, object]) -> str:
     if _pruned(read_back) != _pruned(Node.of(wanted).plain()):
         return _written_anew(lines, wanted)
     return edited
+
+
+def with_list_item(text: str, file: str, key: str, item_lines: Sequence[str]) -> str:
+    """A text with these lines as one more item of the list under a key at its top. All its own lines stay.
+
+    Raises LabError if the text cannot be read, or the list is in brackets.
+    """
+    lines = text.rstrip("\n").split("\n")
+    node = _parse(text.encode(), file).get(key)
+    start = next((index for index, line in enumerate(lines) if re.match(rf"{key} *:", line)), None)
+    if start is None and node.value is None:
+        lines += ["", f"{key}:"]
+        start = len(lines) - 1
+    if start is None or not _opens_block(lines[start]):
+        message = _(
+            "this list is in brackets, so nothing can be added to it. Write its items as lines that start with -"
+        )
+        raise refusal("yaml", file, message, node.line, key)
+
+    end = _end_of_key(lines, start)
+    first_item = next(filter(_has_content, lines[start + 1 : end]), None)
+    margin = " " * (_INDENT if first_item is None else _indent_of(first_item))
+    first_line, *other_lines = item_lines
+    lines[end:end] = [f"{margin}- {first_line}", *[f"{margin}  {line}" for line in other_lines]]
+    return "\n".join(lines) + "\n"
 
 
 def _parse(data: bytes, file: str) -> Node:

@@ -31,6 +31,7 @@ TEMPLATES = "site_templates"
 OFFICE = "office"  # the journal of exports, printing and handing over, which goes to the main line unreviewed
 CONFLICTS = "conflicts"  # this computer's versions of what somebody else changed too; never in git
 SET_ASIDE = "set-aside"  # damaged and stray files that the desk took out of the lab; never in git
+PROCEDURE_DRAFTS = "procedure-drafts"  # what is typed at the desk and not in use yet; never in git
 WORKING_FOLDER = ".cache/poverka-work"  # the locks, and the journal of a change; never in git
 
 SIGNATURE_SUFFIX = ".sig"

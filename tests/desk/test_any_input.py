@@ -126,6 +126,7 @@ def addresses_of(rule):
     for instrument in ("item", "draft", "gauge-10"):
         known = {"instrument": instrument, "session": str(DAY), "table": "readings", "token": "x"}
         known |= {"step": "export", "kind": "labels", "order": "2025-001", "customer": "customer", "holder": "card"}
+        known["procedure"] = "own"
         if rule.endpoint == "orders.paper":
             known["kind"] = "receipt"
         _host, address = rule.build({argument: known.get(argument, "protocol") for argument in rule.arguments})
@@ -158,6 +159,7 @@ def test_no_form_answers_with_a_fault_of_its_own(lab):
     ordered.session["order"] = "2025-001"
     lab.issue(ordered)
     lab.add(MAKERS["manganin"](exact()), "draft")
+    lab.ok("procedure", "new", "own", "--from", "starter-caliper")
     lab.commit()
     app = application(Desk(lab.root, "en"))
     client = app.test_client()

@@ -7,6 +7,7 @@ from poverka.actions.discard import discard_change, unsent_change
 from poverka.actions.outbox import Outbox, outbox
 from poverka.desk.access import ANY_ROLE, Role, allow, may
 from poverka.desk.pages import page, telling_refusal
+from poverka.desk.procedures.opening import editor_of_file
 from poverka.desk.requests import sending
 from poverka.desk.requests.owners import question_about
 from poverka.desk.requests.sending_panels import as_session
@@ -58,6 +59,8 @@ def _editor_of(path: str) -> str | None:
     """The address of the page that leads to changing a file, if the desk has one."""
     if path == LAB_FILE:
         return url_for("setup.settings")
+    if address := editor_of_file(path):
+        return address
     instrument = instrument_of_card(path)
     if instrument and (desk().root / path).exists():
         return url_for("instruments.show", instrument=instrument)

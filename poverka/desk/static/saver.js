@@ -23,7 +23,7 @@ export const Trouble = Object.freeze({
 });
 
 /** Ask the desk. Returns {answer}, or else {trouble, reason}. */
-async function ask(address, options = {}) {
+export async function ask(address, options = {}) {
   let response;
   try {
     const signal = AbortSignal.timeout(LONGEST_WAIT);

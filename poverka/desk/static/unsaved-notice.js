@@ -6,13 +6,15 @@ import {keptEntries} from "./kept-typing.js";
 
 const notice = byId("pv-unsaved");
 const openDrafts = JSON.parse(byId("pv-draft")?.dataset.drafts ?? "[]").map((opened) => opened.key);
+if (byId("pv-editor")) openDrafts.push(byId("pv-editor").dataset.key);
 const namesAtLoad = keptEntries().map((entry) => entry.name); // a later one is of typing that is under way
 
 function showEntry(entry) {
   const item = notice.querySelector("template").content.firstElementChild.cloneNode(true);
   const link = item.querySelector("a");
   link.textContent = entry.title;
-  link.href = `${notice.dataset.root}sessions/${entry.draft.split("/").map(encodeURIComponent).join("/")}`;
+  const pageOfSession = `sessions/${entry.draft.split("/").map(encodeURIComponent).join("/")}`;
+  link.href = notice.dataset.root + (entry.work?.page ?? pageOfSession); // a procedure's text names its own page
   item.querySelector("span").textContent = entry.typed.join("; ");
   item.querySelector("button").addEventListener("click", () => {
     if (confirm(notice.dataset.question)) localStorage.removeItem(entry.name);
