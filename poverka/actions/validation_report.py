@@ -180,6 +180,8 @@ def _worded(kind: str, content: Any, language: str) -> Any:
 
     if kind == "formula":
         return str(mathml(content, language))
+    if kind == "legend":
+        return [[str(mathml(symbol.formula, language)), plain(symbol.meaning), symbol.key] for symbol in content]
     if kind == "code":
         return content
     if kind == "list":

@@ -32,6 +32,13 @@
   calc.clamp(longest + 3, 9, 45) * 1fr
 })
 
+// Each symbol, with its meaning and its name in the file.
+#let legend(symbols) = grid(
+  columns: (26mm, 1fr, auto),
+  gutter: 2.2mm,
+  ..symbols.map(((symbol, meaning, key)) => (formula(symbol), meaning, text(8.5pt, key))).flatten(),
+)
+
 // `next` is the kind of the block below: a formula stays with its caption.
 #let show-block(kind, content, next) = {
   if kind == "part" { heading(level: 1, content) }
@@ -42,6 +49,7 @@
   else if kind == "comparisons" { ruled(content, (3fr, 1.6fr, 3fr, 1.6fr)) }
   else if kind == "blank" { ruled(content, (3fr, 2fr, 2fr, 1.6fr), inset: (x: 3.5pt, y: 7pt)) }
   else if kind == "table" { ruled(content, shared-widths(content)) }
+  else if kind == "legend" { legend(content) }
   else if kind == "list" { list(..content) }
   else if kind == "formula" { pad(left: 8mm, formula(content)) }
   else if kind == "code" { pad(left: 8mm, text(8.5pt, content.trim().split("\n").join(linebreak()))) }

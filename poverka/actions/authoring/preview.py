@@ -85,7 +85,7 @@ def _as_work_of_lab(result: Result, ledger: Ledger, day: date) -> Result:
     for place, standard in facts.standards.items():
         standards[place] = _named_standard(standard, labels[role_of(place)], day)
     named = {
-        "lab": ledger.issuer.model_copy(update={"demo": True, "site_url": None}),
+        "lab": ledger.issuer.model_copy(update={"demo": True, "site_url": None, "public_url": None}),
         "card": _named_card(facts.card, say(result.procedure.title, language)),
         "verifier": Person(name=_UNKNOWN, authorised_until=date.max),
         "standards": standards,

@@ -3,8 +3,8 @@
 A procedure's keys are what its author types, so problems and formulas name them here, as no other screen does.
 """
 
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple, TypedDict
 
@@ -21,10 +21,11 @@ from poverka.files.problems import Problem
 from poverka.lab.entering import flattened, session_cells
 from poverka.lab.grids import TypedTable
 from poverka.lab.layout import procedure_path
-from poverka.metrology.declarations import Scope
+from poverka.metrology.declarations import Scope, Table
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, _, say
 from poverka.site.pages import reference
+from poverka.site.pages.reference import Block
 from poverka.verification.example_trials import Trial
 from poverka.verification.states import Verdict
 
@@ -126,7 +127,7 @@ def _view(view: str, procedure: Procedure, preview: Preview, example: str) -> Ma
         case "form":
             context["form"] = _blank_form(procedure, result.readings.scope if result else None)
         case "formulas":
-            context |= {"blocks": reference.formulas_and_checks(procedure), "mathml": mathml}
+            context |= {"blocks": _formula_blocks(procedure), "mathml": mathml}
         case "examples":
             context |= {"agreement": AGREEMENT_WORDS, "headings": COMPARISON_HEADINGS}
         case _:
@@ -134,15 +135,25 @@ def _view(view: str, procedure: Procedure, preview: Preview, example: str) -> Ma
     return fragment(f"procedures/views/{view}.html", **context)
 
 
+def _formula_blocks(procedure: Procedure) -> Iterator[Block]:
+    """The formulas, the legend of their symbols, and the checks with their limits."""
+    yield from reference.formulas(procedure)
+    yield from (block for block in procedure.exhibits if block[0] == "legend")
+    yield from reference.checks(procedure)
+
+
 def _blank_form(procedure: Procedure, scope: Scope | None) -> BlankForm:
     cells = dict(flattened(procedure.spec, "spec")) | session_cells(procedure)
     boxes = make_boxes(cells, dict.fromkeys(cells, ""), scope)
-    grids = []
-    for table in procedure.tables:
-        typed = TypedTable(table, scope or Scope(), desk().language)
-        with suppress(KeyError):  # its points or its condition need a card, and there is no example's yet
-            typed.rows = typed.points
-        grid = grid_layout(typed, procedure)
-        if scope is None or grid["need"] is not Need.NOT_NEEDED:
-            grids.append(grid)
-    return BlankForm(boxes, grids, has_points=scope is not None)
+    grids = [_blank_grid(table, procedure, scope) for table in procedure.tables]
+    shown = [grid for grid in grids if grid["need"] is not Need.NOT_NEEDED]
+    return BlankForm(boxes, shown, has_points=scope is not None)
+
+
+def _blank_grid(table: Table, procedure: Procedure, scope: Scope | None) -> GridLayout:
+    """A table's points and its condition may need a card. So without an example's it has neither."""
+    if scope is None:
+        table = replace(table, points=None, required=True)
+    typed = TypedTable(table, scope or Scope(), desk().language)
+    typed.rows = typed.points
+    return grid_layout(typed, procedure)

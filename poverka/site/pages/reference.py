@@ -40,16 +40,11 @@ def blocks(procedure: Procedure) -> Iterator[Block]:
 def description(procedure: Procedure) -> Iterator[Block]:
     """The page without its introduction, as a validation report prints it."""
     yield from _inputs(procedure)
-    yield from formulas_and_checks(procedure)
+    yield from formulas(procedure)
+    yield from checks(procedure)
     yield from procedure.exhibits
     yield from _forms(procedure)
     yield from _caveats(procedure)
-
-
-def formulas_and_checks(procedure: Procedure) -> Iterator[Block]:
-    """The part of the page that says how it computes and judges."""
-    yield from _formulas(procedure)
-    yield from _checks(procedure)
 
 
 def _introduction(procedure: Procedure) -> Iterator[Block]:
@@ -128,7 +123,8 @@ def _when_needed(required: bool | When) -> object:
     return required.words if isinstance(required, When) else required
 
 
-def _formulas(procedure: Procedure) -> Iterator[Block]:
+def formulas(procedure: Procedure) -> Iterator[Block]:
+    """Each formula under its caption."""
     yield "heading", _("Formulas")
     for caption, formula in _captioned_formulas(procedure):
         yield "text", caption
@@ -146,7 +142,7 @@ def _captioned_formulas(procedure: Procedure) -> Sequence[tuple[object, str]]:
     return [(caption, formula) for formula, caption in captions.items()]
 
 
-def _checks(procedure: Procedure) -> Iterator[Block]:
+def checks(procedure: Procedure) -> Iterator[Block]:
     """A table for each kind of check."""
     rules = [Rule(operation.name, operation.clause, operation.label) for operation in procedure.operations]
     rules += procedure.rules
