@@ -272,6 +272,18 @@ def retry_while_held(step: Callable[[], object], path: Path) -> None:
         raise PermissionError(error.errno, error.strerror, str(path)) from None
 
 
+def refuse_held(root: Path, files: Iterable[str]) -> None:
+    """Raise LabError for the first of these files that another program has open, so that Windows cannot replace it."""
+    for file in files:
+        path = extended_path(path_on_disk(root, file))
+        try:
+            path.rename(path)  # which changes nothing, and is refused just as a replacing is
+        except PermissionError:
+            raise refusal("unreadable", file, _("it is open in another program. Close it, and try again")) from None
+        except OSError:
+            continue
+
+
 def temporary_name() -> str:
     """The name of a file that this thread has not finished writing."""
     return f".poverka-{os.getpid()}-{threading.get_native_id()}.tmp"

@@ -310,9 +310,13 @@ class Clone:
                 (self.root / folder).rmdir()
 
     def check_out(self, paths: Collection[str]) -> None:
-        """Writes these files as the index has them."""
+        """Writes these files as the index has them. If one is open in another program, the error says so."""
         names = "".join(f"{self._from_top(path)}\0" for path in paths)
-        self.text("checkout-index", "-f", "-u", "-z", "--stdin", stdin=names)
+        try:
+            self.text("checkout-index", "-f", "-u", "-z", "--stdin", stdin=names)
+        except LabError:
+            disk.refuse_held(self.root, paths)
+            raise
 
     @cached_property
     def _signs_commits(self) -> bool:

@@ -21,8 +21,10 @@ from poverka.lab.index_files import marks_in
 from poverka.lab.layout import SessionKey
 from poverka.metrology.text import one_line
 from poverka.sending import hosts
+from poverka.sending.clone import Clone
 from poverka.site.build.cache import read_only_address
 from poverka.verification.ledger import Ledger
+from tests.actions.team import Team
 from tests.fixtures.instruments import pneumatic
 from tests.support import exact, needs_links, tree
 
@@ -44,6 +46,10 @@ def read_only_stays(monkeypatch):
         unlink(path, dir_fd=dir_fd)
 
     monkeypatch.setattr(os, "unlink", refusing)
+
+
+def refuse(source, _target):
+    raise PermissionError(errno.EACCES, "Access is denied", source)
 
 
 def read_only_file(path):
@@ -83,16 +89,38 @@ def test_a_draft_with_a_read_only_attachment_is_discarded(lab, read_only_stays):
 
 
 def test_a_draft_whose_table_is_open_in_excel_is_not_half_discarded(lab, monkeypatch):
-    def refusing(source, _target):
-        raise PermissionError(errno.EACCES, "Access is denied", source)
-
     folder = lab.add(pneumatic(exact()))
     before = tree(folder)
     if os.name != "nt":
-        monkeypatch.setattr(os, "rename", refusing)
+        monkeypatch.setattr(os, "rename", refuse)
     with (folder / "readings.csv").open("rb"), pytest.raises(PermissionError):
         discard_draft(lab, folder)
     assert tree(folder) == before
+
+
+@pytest.mark.slow
+def test_sync_names_a_file_that_is_open_in_excel_and_finishes_once_it_is_closed(tmp_path, monkeypatch):
+    team = Team(tmp_path, reviewers=False)
+    team.head.edit("instruments/old.yaml", note="changed")
+    team.head.commit()
+    team.head.git("push")
+    with monkeypatch.context() as patch, (team.verifier.root / "instruments/old.yaml").open("rb"):
+        if os.name != "nt":
+            patch.setattr(os, "rename", refuse)
+            patch.setattr(Clone, "text", failing_to_check_out(Clone.text))
+        ran = team.verifier.run("sync")
+    assert ran.status == 2 and "instruments/old.yaml: it is open in another program" in ran.err
+    team.verifier.ok("sync")
+    assert b"changed" in (team.verifier.root / "instruments/old.yaml").read_bytes()
+    assert team.verifier.git("status", "--porcelain") == ""
+
+
+def failing_to_check_out(run_git):
+    def run(clone, command, *arguments, **options):
+        extra = ["--no-such-option"] if command == "checkout-index" else []
+        return run_git(clone, command, *extra, *arguments, **options)
+
+    return run
 
 
 def test_a_file_is_read_although_it_was_just_being_replaced(tmp_path, monkeypatch):
