@@ -17,7 +17,7 @@
 #let checks-table = text(9pt, kept-table(
   words.columns,
   paper.checks.map(check-row),
-  columns: if keeping { (1fr, 17mm, 27mm, 33mm, 24mm) } else { (1fr, auto, auto, auto, 24mm) },
+  columns: if keeping { (1fr, 15mm, 24mm, 30mm, 28mm) } else { (1fr, auto, auto, auto, 24mm) },
   ..style,
 ))
 

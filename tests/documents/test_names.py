@@ -15,7 +15,7 @@ from tests.procedures.procedure_files import mistakes, session
 from tests.support import DATA, Bench, exact
 
 # All the Latin words that a Russian paper may have.
-LATIN_WORDS = {"max", "Max", "min", "ref", "JCGM", "Starter"}
+LATIN_WORDS = {"exp", "max", "Max", "min", "ref", "JCGM", "Starter"}
 KEYS_NOT_PRINTED = {"id", "source", "kind", "language", "verdict", "purpose", "number", "stamps", "forms"}
 
 

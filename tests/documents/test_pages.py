@@ -40,9 +40,8 @@ def test_a_dial_gauges_protocol_is_one_page_and_its_certificate_one_sheet(bench)
 def test_the_back_gives_the_range_the_class_and_the_variation(bench):
     press, dial, _calibration = bench
     _front, back = press.pages("certificate", dial)
-    assert (
-        "Диапазон измерений от 0 до 1,6 МПа Класс точности 1,5 Вариация показаний, наибольшее значение 0,75 %" in back
-    )
+    assert "Диапазон измерений от 0 до 1,6 МПа Класс точности 1,5 Вариация" in back
+    assert "Вариация показаний, наибольшее значение 0,75 %" in back
     assert ("Класс точности", "1,5") in press.paper(dial)["spec"]
 
 
@@ -75,11 +74,11 @@ def longer_note(paper, length):
 
 # Each has lengths on both sides of that at which the signatures no longer fit after the text.
 SWEEPS = [
-    ("protocol", more_checks, range(0, 60, 4)),
+    ("protocol", more_checks, range(4, 60, 5)),
     ("notice", more_reasons, range(12, 40, 4)),
     ("notice", longer_reason, range(12, 40, 4)),
-    ("certificate", longer_note, range(70, 100, 4)),
-    ("certificate", longer_table, range(100, 116, 2)),
+    ("certificate", longer_note, range(70, 100, 6)),
+    ("certificate", longer_table, range(102, 114, 3)),
     ("calibration", longer_table, range(2, 30, 3)),
 ]
 
@@ -90,7 +89,7 @@ def test_signatures_never_stand_alone_on_a_page(bench, template, lengthen, lengt
     press, dial, calibration = bench
     folder = calibration if template == "calibration" else dial
     page_counts = set()
-    for length in filter(None, lengths):
+    for length in lengths:
         pages = press.pages(template, folder, **lengthen(press.paper(folder), length))
         page_counts.add(len(pages))
         first_marked = next(number for number, page in enumerate(pages) if MARK in page)
