@@ -169,7 +169,9 @@ class _RoleFitting:
         self._others = without_role(plan.standards, role.name)
 
     def try_standard(self, instrument: str) -> Candidate:
-        title = read_summary(self.ledger.repository, instrument).title
+        summary = read_summary(self.ledger.repository, instrument)
+        # The weights of a set share their type and serial, and differ only by name.
+        title = f"{summary.name} {summary.title}".strip() if self.role.several else summary.title
         try:
             standard = standard_on(self.ledger, instrument, self.key.date, self.plan.procedure)
         except LabError as error:

@@ -281,6 +281,13 @@ def _without_float_noise(cell: float | str) -> object:
     return float(f"{cell:.12g}")
 
 
+def _in_words(cell: object, column: Field, language: str) -> object:
+    """A flag or a choice as the verifier would write it. A number stays one."""
+    if isinstance(cell, bool):
+        return say(cell, language)
+    return spelt_choices(column, language).get(cell, cell) if isinstance(cell, str) else cell
+
+
 def table_form(table: Table, scope: Scope, language: str, *, xlsx: bool) -> bytes:
     """A blank table with its prescribed points, as a workbook or as a CSV for the lab's Excel."""
     head = list(form_headings(table, scope, language))
@@ -289,7 +296,7 @@ def table_form(table: Table, scope: Scope, language: str, *, xlsx: bool) -> byte
 
     rows: list[Sequence[object]] = [head]
     for point in form_rows(table, scope):
-        cells = [say(cell, language) if isinstance(cell, bool) else cell for cell in point]
+        cells = [_in_words(cell, column, language) for cell, column in zip(point, table.columns, strict=False)]
         empty_cells = [None] * (len(head) - len(cells))
         rows.append([*cells, *empty_cells])
     return xlsx_bytes(table.name, rows) if xlsx else csv_bytes(rows, russian=language == "ru")

@@ -260,6 +260,8 @@ class Table:
             Without `runs`, the columns' strokes give the order.
         cycles: The strokes alternate as the columns stand: up, down, up, down. Otherwise all the rising columns are
             read before the falling ones.
+        card_columns: How many leading columns say which channel or range a row is for. Each of those is read
+            through, on every stroke, before the next.
     """
 
     name: str
@@ -270,6 +272,7 @@ class Table:
     points: Callable[[Scope], Sequence[float | str | Sequence[float | str]]] | None = None
     runs: tuple[str, ...] = ()
     cycles: bool = False
+    card_columns: int = 0
 
 
 @dataclass(frozen=True)

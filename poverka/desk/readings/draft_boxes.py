@@ -1,5 +1,6 @@
 """The boxes of a draft's form, with the standards, verifiers and kinds of work that they offer."""
 
+import re
 from datetime import date
 from typing import NamedTuple
 
@@ -23,6 +24,8 @@ from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, _
 from poverka.verification.outcome import KINDS
 from poverka.verification.states import VERDICT_WORDS, Verdict
+
+_LONGEST_NUMBER = 20  # digits
 
 
 class RoleChoice(NamedTuple):
@@ -87,7 +90,13 @@ def _offer_several(box: Box, candidates: list[Candidate]) -> None:
     """A tick for each standard that will do, and for any other that the draft has."""
     chosen = split_ids(box.text)
     offered = [candidate for candidate in candidates if candidate.is_suitable or candidate.instrument in chosen]
+    offered.sort(key=_by_numbers_in_title)
     _offer_ticks(box, {candidate.instrument: localised(_describe_standard(candidate)) for candidate in offered})
+
+
+def _by_numbers_in_title(candidate: Candidate) -> str:
+    """An order in which 50 g comes before 100 g."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(_LONGEST_NUMBER), candidate.title)
 
 
 def _offer_ticks(box: Box, titles: dict[str, str]) -> None:

@@ -43,6 +43,7 @@ class GridLayout(TypedDict):
     units: list[str]  # of its columns, to send back with what is typed
     rows: Cells
     given: int  # how many leading columns hold the procedure's points
+    grouping: int  # how many of those name a channel or a range, which is read through before the next
     runs: list[Run]  # the order in which Enter goes through its cells
     most: int  # rows
 
@@ -61,6 +62,7 @@ def grid_layout(typed: TypedTable, procedure: Procedure) -> GridLayout:
         units=typed.column_units,
         rows=typed.rows,
         given=point_columns,
+        grouping=table.card_columns,
         runs=runs(table, point_columns),
         most=MOST_ROWS,
     )

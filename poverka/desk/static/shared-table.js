@@ -84,6 +84,23 @@ export class SharedTable {
 
   /** The readings of these rows, each {row, column, run}, in the order in which they are taken. */
   readings(rows) {
+    return this.groups(rows).flatMap((group) => this.readingsOfGroup(group));
+  }
+
+  /** The rows of each channel or range in turn. A table that has none is one group. */
+  groups(rows) {
+    const groups = [];
+    let lastName = null;
+    for (const row of rows) {
+      const name = (firstOf(row)?.cells ?? []).slice(0, this.layout.grouping).map(tidied).join("\t");
+      if (name !== lastName) groups.push([]);
+      groups.at(-1).push(row);
+      lastName = name;
+    }
+    return groups;
+  }
+
+  readingsOfGroup(rows) {
     const back = rows.toReversed();
     if (this.returnsToFirstPoint(rows)) {
       back.push(back.shift()); // that last row is read at the very end of the falling stroke
@@ -99,8 +116,9 @@ export class SharedTable {
 
   /** Whether the procedure's last point repeats its first, as in a return to zero. */
   returnsToFirstPoint(rows) {
-    const pointAt = (index) => this.textAt({row: rows.at(index), column: 0, copy: null});
-    return this.layout.given > 0 && rows.length > 2 && pointAt(0) === pointAt(-1);
+    const {given, grouping} = this.layout;
+    const pointAt = (index) => this.textAt({row: rows.at(index), column: grouping, copy: null});
+    return given > grouping && rows.length > 2 && pointAt(0) === pointAt(-1);
   }
 
   // Changing it. Each change is made as a part of a Step.

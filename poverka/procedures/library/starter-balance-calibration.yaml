@@ -166,9 +166,10 @@ tables:
         unit: mg
         coverage: 95.45 %
       error_expanded:
-        label: {ru: U, en: U}
+        label: {ru: Расширенная неопределённость, en: Expanded uncertainty}
         formula: expanded(error)
         unit: mg
+        hidden: true  # в документах она печатается рядом с погрешностью / the papers print it beside the error anyway
 
 values:
   repeatability:

@@ -52,6 +52,7 @@ def declare_table(written: WrittenProcedure, table: Table) -> declarations.Table
         required=_requirement(written, table),
         least_rows=1,
         points=remembered(partial(_points_on_form, written, table)) if table.points or table.each else None,
+        card_columns=len(table.from_card),
     )
     return with_strokes_from_names(declared, table.point_columns)
 

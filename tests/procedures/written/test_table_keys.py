@@ -7,6 +7,8 @@ from poverka.lab.grids import runs
 from poverka.metrology.declarations import Stroke
 from poverka.procedures.catalogue import compile_file
 from poverka.verification.examples import example_problems
+from tests.desk.bench import keys, saved_rows
+from tests.desk.running import Running, box, settled, tab
 from tests.procedures.procedure_files import EXAMPLES, FOLDER, HEAD, mistakes, session
 
 CARD = """
@@ -164,6 +166,28 @@ tables:
     columns: {x: {}, a: {stroke: up}, down: {stroke: прямой}, b: {stroke: down}}"""
     [table] = compiled(text).tables
     assert runs(table, point_columns=1) == [(Stroke.RISING, [1, 2]), (Stroke.FALLING, [3])]
+
+
+@pytest.mark.slow
+def test_at_the_desk_a_channel_is_read_up_and_down_before_the_next(lab, browser):
+    table = """
+tables:
+  t:
+    each: channels
+    points: steps(0, top, 3)
+    columns: {channel: {type: text}, x: {unit: V}, a: {stroke: up}, b: {stroke: down}}"""
+    folder = session(lab, "purpose: calibration" + CARD + table, spec=SPEC)
+    with Running(lab.root) as desk, tab(browser, desk, "sessions/item/2025-06-10") as page:
+        box(page, "t/0/2").click()
+        keys(page, *map(str, range(1, 13)))
+        settled(page)
+    typed = [" ".join(row) for row in saved_rows(folder, "t")]
+    assert typed == ["A 0 1 6", "A 5 2 5", "A 10 3 4", "B 0 7 12", "B 1 8 11", "B 2 9 10"]
+
+
+def test_a_blank_form_has_a_choice_in_the_labs_words(lab):
+    table = "tables: {t: {points: [centre], columns: {place: {choices: {centre: {ru: в центре, en: centre}}}, x: {}}}}"
+    assert blank_form(lab, "purpose: calibration\n" + table, spec={})[1:] == ["в центре;"]
 
 
 MATCH = """purpose: calibration
