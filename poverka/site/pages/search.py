@@ -1,6 +1,8 @@
 """Entries for the search box of the Material theme.
 
-It matches words by their beginning, so each entry holds all the spellings that people may type.
+It matches words by their beginning, so each entry holds all the spellings that people may type. It also cuts a number
+at its hyphens and lists whatever has any piece, so numbers have a field of their own, which outweighs the title: else a
+document of the same day would come before the one whose former number was typed.
 """
 
 import json
@@ -18,6 +20,7 @@ from poverka.verification.states import SESSION_STATE_WORDS, STAGE_WORDS, Sessio
 INDEX = "search/search_index.json"
 MOST_ENTRIES = 5000  # a browser indexes them all on every page, so a larger archive is searched by its register
 
+_NUMBERS_FIELD = {"numbers": {"boost": 100_000}}  # the theme gives a title 1,000 and a text 1
 _LETTERS_OR_DIGITS = re.compile(r"[^\W\d_]+|\d+")
 
 
@@ -30,16 +33,19 @@ def entries(summary: Summary, language: str) -> Iterator[dict[str, str]]:
     title = f"{card.name} {card.type}, № {card.serial}"
     if summary.flagged_sessions:
         title += f" ({say(_('has a result in doubt'), language)})"
-    yield _entry(folder, title, _instrument_words(summary, card))
+    words = [*summary.ids, card.name.replace("ё", "е"), card.owner or ""]
+    yield _entry(folder, title, words, _instrument_numbers(summary, card))
     for session in summary.sessions:
         session_folder = f"instruments/{quote(str(session.key))}"  # it stays under the id that it was sealed with
-        yield _entry(session_folder, _session_title(session, language), _session_words(summary, session))
+        words = [str(session.key), session.protocol_number, session.fingerprint]
+        yield _entry(session_folder, _session_title(session, language), words, _session_numbers(summary, session))
 
 
 def extended(index: bytes, more: Sequence[dict[str, str]]) -> bytes:
     """The index that MkDocs has written, with more entries."""
     content = json.loads(index)
     content["docs"] += more
+    content["config"].get("fields", {}).update(_NUMBERS_FIELD)
     return json.dumps(content, ensure_ascii=False, separators=(",", ":")).encode()
 
 
@@ -57,13 +63,17 @@ def spellings(text: str) -> list[str]:
     return [form for form in dict.fromkeys(forms) if form]
 
 
-def _entry(folder: str, title: str, words: Iterable[str]) -> dict[str, str]:
-    text = " ".join(dict.fromkeys(words))
-    return {"location": f"{folder}/index.html", "title": escape(title), "text": escape(text)}
+def _entry(folder: str, title: str, words: Iterable[str], numbers: Iterable[str]) -> dict[str, str]:
+    return {
+        "location": f"{folder}/index.html",
+        "title": escape(title),
+        "text": escape(" ".join(words)),
+        "numbers": escape(" ".join(dict.fromkeys(numbers))),
+    }
 
 
-def _instrument_words(summary: Summary, card: Card) -> list[str]:
-    words = [card.name.replace("ё", "е"), card.owner or ""]
+def _instrument_numbers(summary: Summary, card: Card) -> list[str]:
+    words = []
     numbers = (card.serial, card.inventory_number, card.registry_number, card.standard_number)
     for designation in (*summary.ids, card.type, *numbers):
         if designation:
@@ -85,9 +95,8 @@ def _session_title(session: SessionSummary, language: str) -> str:
     return f"{say(warning, language).capitalize()}: {session.number}"
 
 
-def _session_words(instrument: Summary, session: SessionSummary) -> list[str]:
-    words = [session.fingerprint]
+def _session_numbers(instrument: Summary, session: SessionSummary) -> list[str]:
+    words = []
     for number in instrument.numbers_of(session):
-        _prefix, *later_parts = number.split("/")
-        words += [number, fold(number), *later_parts]
+        words += [number, fold(number)]
     return words
