@@ -267,7 +267,7 @@ class _LabPages:
         self.flagged = flagged
         self.templates = Templates(job.templates)
         self.journal = self.rows_in("journal", descending=True)
-        self.everyone = listed_verifiers(self.settings, self.journal, job.as_of)
+        self.all_verifiers = listed_verifiers(self.settings, self.journal, job.as_of)
 
     def rows_in(self, list_name: str, *, descending: bool) -> list[Row]:
         """All instruments' rows in one list, sorted."""
@@ -355,7 +355,7 @@ class _LabPages:
         return self._page(
             "pages/verifiers.html",
             "verifiers/index.html",
-            everyone=self.everyone,
+            all_verifiers=self.all_verifiers,
             verifiers=[due for due in dues if due.kind == "verifier"],
             made=Counter(row.verifier for row in journal),
             reviewers=keys_of(self.reviewers),
@@ -368,7 +368,7 @@ class _LabPages:
         """A filter for each facet that these rows have."""
         words_by_facet: dict[str, Mapping[str, object]] = {
             "state": states,
-            "verifier": {verifier.id: verifier.name for verifier in self.everyone},
+            "verifier": {verifier.id: verifier.name for verifier in self.all_verifiers},
             "reviewer": {key.id: key.name or key.id for key in keys_of(self.reviewers)},
             "procedure": self.procedure_titles,
             "purpose": PURPOSES,

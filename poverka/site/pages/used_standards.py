@@ -11,6 +11,7 @@ from poverka.documents.fields import LabelledValue, field_rows
 from poverka.lab.layout import SessionKey
 from poverka.metrology.declarations import Field, Role, Scope
 from poverka.metrology.inputs import Unusable
+from poverka.metrology.text import Spelt
 from poverka.verification.certificates import calibrating_session, certifying_session
 from poverka.verification.facts import Standard
 from poverka.verification.ledger import Ledger
@@ -43,7 +44,7 @@ def used_standards(ledger: Ledger, result: Result) -> list[UsedStandard]:
     roles = {role.name: role for role in result.procedure.roles}
     used = []
     for use in result.standards:
-        role = roles.get(use.role) or Role(use.role, use.role)  # an entered result names its own roles
+        role = roles.get(use.role) or Role(use.role, Spelt(use.role, use.role))  # an entered result has its own
         used.append(_used(ledger, use, role, result.readings.scope))
     return used
 
