@@ -7,6 +7,8 @@ were issued. lab/legacy.py lists the phrases that have changed since.
 from collections.abc import Sequence
 from typing import Any
 
+from markupsafe import Markup
+
 from poverka.documents.content import Content
 from poverka.lab.legacy import FormatRules
 from poverka.metrology.text import say
@@ -29,11 +31,13 @@ def as_released(content: Content, rules: FormatRules) -> Content:
 
 
 def _reworded(part: object, replacements: Sequence[tuple[str, str]]) -> Any:
-    """A copy of any JSON value, with the replacements made in each plain text. Formulas are `Markup`, and stay."""
+    """A copy of any JSON value, with the replacements made in each text. A formula stays `Markup`."""
     if isinstance(part, dict):
         return {key: _reworded(item, replacements) for key, item in part.items()}
     if isinstance(part, list | tuple):
         return [_reworded(item, replacements) for item in part]
+    if isinstance(part, Markup):
+        return Markup(_reworded(str(part), replacements))
     if type(part) is str:
         for today, former in replacements:
             part = part.replace(today, former)

@@ -17,6 +17,7 @@ _SPELT = re.compile("<mspelt><en>(?P<en>.*?)</en><ru>(?P<ru>.*?)</ru></mspelt>")
 _OPENING_TAG = re.compile(r"<math[^>]*>")
 _CHARACTER_REFERENCE = re.compile(r"&#x\w+;")
 _NUMBER = re.compile(r"(?<=<mn>)[\d.]+")
+_RUSSIAN_INDEXES = {"_{ref}": r"_{\text{эт}}", "_{atm}": r"_{\text{атм}}"}  # for those that are short for English words
 
 
 def mathml(latex: str, language: str, numbers: Sequence[Num] = ()) -> Markup:
@@ -38,10 +39,17 @@ def _converted(formula: str, language: str) -> str:
     else:
         from latex2mathml.converter import convert
 
-        text = convert(_PLACEHOLDER.sub(r"\\text{\g<0>}", formula))
+        latex = _with_russian_indexes(formula) if language == "ru" else formula
+        text = convert(_PLACEHOLDER.sub(r"\\text{\g<0>}", latex))
     text = _OPENING_TAG.sub('<math displaystyle="true">', text)
     text = _CHARACTER_REFERENCE.sub(_as_character, text)
     return _NUMBER.sub(lambda match: localise(match[0], language), text)
+
+
+def _with_russian_indexes(latex: str) -> str:
+    for english, russian in _RUSSIAN_INDEXES.items():
+        latex = latex.replace(english, russian)
+    return latex
 
 
 def _as_character(reference: re.Match[str]) -> str:

@@ -91,6 +91,8 @@ FORMAT_1 = replace(
         (_("as before, confirmed by this verification"), Spelt("no", "нет")),
         (Spelt(_NOT_IN_ENGLISH, "Интервал между поверками, мес."), Spelt("", "Межповерочный интервал, мес.")),
         (Spelt(_NOT_IN_ENGLISH, "за интервал между поверками"), Spelt("", "за межповерочный интервал")),
+        (Spelt(_NOT_IN_ENGLISH, "<mtext>эт</mtext>"), Spelt("", "<mi>r</mi><mi>e</mi><mi>f</mi>")),
+        (Spelt(_NOT_IN_ENGLISH, "<mtext>атм</mtext>"), Spelt("", "<mi>a</mi><mi>t</mi><mi>m</mi>")),
     ),
 )
 
