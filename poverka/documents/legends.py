@@ -23,12 +23,12 @@ def legend_of(formulas: Iterable[str], procedure: Procedure, language: str) -> l
         symbol = mathml(explained.formula, language)
         if procedure.source and not used.issuperset(_SYMBOL.findall(symbol)):
             continue
-        line = PrintedSymbol(formula=symbol, meaning=_in_lower_case(say(explained.meaning, language)))
+        line = PrintedSymbol(formula=symbol, meaning=in_lower_case(say(explained.meaning, language)))
         if line not in legend:  # two tables may have the same column
             legend.append(line)
     return legend
 
 
-def _in_lower_case(label: str) -> str:
-    """A label as it reads after a dash, within a sentence."""
+def in_lower_case(label: str) -> str:
+    """A label as it reads after a dash or a comma, within a sentence."""
     return _CAPITALISED_WORD.sub(lambda capital: capital[0].lower(), label)

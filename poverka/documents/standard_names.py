@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from poverka.documents.legends import in_lower_case
 from poverka.lab.models import Card
-from poverka.metrology.text import Joined, _
+from poverka.metrology.text import Joined, Spelt, Text, _, say
 from poverka.verification.outcome import Result
 
 
@@ -12,7 +13,7 @@ def with_standards_named(result: Result) -> Result:
     if not result.rules.prints_no_ids:
         return result
     cards = {use.standard.instrument: use.standard.card for use in result.standards}
-    checks = [replace(check, where=_in_words(check.where, cards)) for check in result.checks]
+    checks = [replace(check, where=_after_comma(_in_words(check.where, cards))) for check in result.checks]
     budgets = [replace(budget, title=_in_words(budget.title, cards)) for budget in result.findings.budgets]
     return replace(result, checks=checks, findings=replace(result.findings, budgets=budgets))
 
@@ -23,4 +24,13 @@ def _in_words(where: object, cards: dict[str, Card]) -> object:
     if isinstance(where, str) and where in cards:
         card = cards[where]
         return Joined((card.type or card.name, _("serial {serial}", serial=card.serial)))
+    return where
+
+
+def _after_comma(where: object) -> object:
+    """A check's place follows its title, so a label of poverka's in it, such as "First series", loses its capital."""
+    if isinstance(where, Joined):
+        return where._replace(parts=tuple(map(_after_comma, where.parts)))
+    if isinstance(where, Text) and not where.arguments:
+        return Spelt(in_lower_case(say(where, "en")), in_lower_case(say(where, "ru")))
     return where

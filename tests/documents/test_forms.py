@@ -373,6 +373,15 @@ def test_a_back_with_no_lines_of_its_own_gives_all_the_results(papers):
     assert set(content["passport"]) <= set(lines(back))
 
 
+def test_a_russian_protocol_has_russian_indexes_and_no_capital_after_a_comma(papers):
+    formulas = "".join(check["formula"] for check in content_of(papers.outcome("mcleod").result, "ru")["checks"])
+    indexes = re.sub("<[^>]+>", "", formulas)
+    assert "δэт" in indexes  # as in МИ 111-76, (17)
+    assert "ref" not in indexes
+    titles = [check["title"] for check in content_of(papers.outcome("manganin").result, "ru")["checks"]]
+    assert "Эталонный манометр по табл. 1 или точнее, первая серия" in titles
+
+
 def test_a_seal_that_holds_no_words_gets_no_form(papers):
     result = replace(papers.outcome("barometer").result, rules=rules_of(1))
     assert "forms" not in content_of(result, "ru")

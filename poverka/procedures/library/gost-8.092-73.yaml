@@ -10,6 +10,8 @@ notes:
     en: Formula (1) prints an equals sign, which we read as “at most”. In way b the error is of the span for narrow-range gauges too.
   - ru: Нормы по 4.4.1, 4.5.14 и 4.5.16 и условия поверки заданы в ГОСТ 22520-85, который мы не читали, поэтому нормы берутся из карточки.
     en: The limits of 4.4.1, 4.5.14 and 4.5.16 and the conditions are in ГОСТ 22520-85, which we have not read, so the limits come from the card.
+  - ru: Протокол печатается в общем виде, а не по форме обязательного приложения 1. Из размахов пульсации при четырёх нагрузках записывают только наибольший.
+    en: The protocol has the general layout, and not the form of the mandatory appendix 1. Of the ripples at its four loads, only the largest is recorded.
 
 unchecked:
   - ru: Условия поверки (3.1), герметичность системы (3.3), равномерность точек и выбор эталонов по (2).
