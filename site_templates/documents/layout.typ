@@ -77,13 +77,12 @@
 
 // A table of labels and values. `left` is the labels' width.
 #let pairs(rows, size: 10pt, left: 34%) = {
-  let part(rows, ruled: _ => true) = table(
+  let part(rows, ruled: _ => true) = text(size, table(
     columns: (left, 1fr),
     inset: (x: 2pt, y: 3.4pt),
     stroke: (_, row) => (bottom: if ruled(row) { 0.3pt + luma(190) }),
     ..rows.map(((label, value)) => (label, said(value))).flatten(),
-  )
-  set text(size)
+  ))
   if not keeping or rows.len() == 0 { return part(rows) }
 
   // The last row stays with what follows; or its end does, if it is very long.
