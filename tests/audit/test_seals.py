@@ -35,7 +35,7 @@ def test_the_record_is_small_and_hashes_every_input(sealed):
     assert record["inputs"] == {
         name: hashlib.sha256(data).hexdigest() for name, data in tree(sealed).items() if name != "record.json"
     }
-    assert (sealed / "record.json").stat().st_size < 22_000
+    assert (sealed / "record.json").stat().st_size < 40_000  # of which the forms of МИ 131-77 take 16 000
 
 
 def test_sealing_writes_only_its_record_and_twice_changes_nothing(lab, sealed):
