@@ -317,7 +317,7 @@ def _check_settings(repository: Repository, today: date) -> Iterator[Finding]:
     if settings.in_russia and not settings.mark:
         message = _("without `mark`, a certificate cannot take its register number. Fill it in before sealing")
         yield Finding(LAB_FILE, Level.ADVICE, message)
-    if not (settings.site_url or settings.public_url):
+    if not settings.has_code_address:
         message = _("without `public_url` or `site_url`, a QR code opens nothing. Fill one in before sealing")
         yield Finding(LAB_FILE, Level.ADVICE, message)
 

@@ -255,8 +255,7 @@ def _notices(ledger: Ledger, selection: Selection, drafts: Sequence[AcceptedDraf
 
 def _lack_of_address(drafts: Sequence[AcceptedDraft]) -> Iterator[Problem]:
     """One warning, if any of these papers has a QR code that leads nowhere."""
-    labs = [result.facts.lab for _outcome, result in drafts]
-    if any(not (lab.public_url or lab.site_url) for lab in labs):
+    if not all(result.facts.lab.has_code_address for _outcome, result in drafts):
         message = _(
             "the lab has no address for QR codes, so those on these papers open nothing. Write `public_url` or "
             "`site_url` before sealing more"

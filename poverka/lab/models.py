@@ -80,6 +80,11 @@ class Issuer(Model):
     gravity: Annotated[float, Key(_("Acceleration of gravity"), "number", unit="m/s2", sign="positive")] = 9.80665
     allow_deviations: Annotated[bool, Key(_("Sessions may waive process checks"), "flag")] = False
 
+    @property
+    def has_code_address(self) -> bool:
+        """Whether the QR codes on its papers lead anywhere."""
+        return bool(self.public_url or self.site_url)
+
 
 class Settings(Issuer):
     """All of lab.yaml."""

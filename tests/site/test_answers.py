@@ -191,7 +191,7 @@ def test_another_papers_fingerprint_is_a_warning_in_place_of_the_answer(sites, p
         phone.evaluate("location.hash = 'files'")
         expect(answer).to_be_hidden()
         expect(phone.locator("#pv-scan")).to_contain_text("does NOT match")
-        assert "Valid until 09.06.2026\n" not in phone.inner_text("body")[:500]
+        expect(phone.locator(".pv-verdict")).to_be_hidden()
     for scanned in (own.upper(), "limits"):
         expect(open_on(phone, "2025-09-02T12:00", folder, f"#{scanned}")).to_be_visible()
 

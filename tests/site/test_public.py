@@ -15,7 +15,6 @@ from poverka.actions.build import build_site
 from poverka.site.build.run import Run
 from tests.audit.test_slips import own_standard
 from tests.desk.clerk import Clerk
-from tests.fixtures import synthetic
 from tests.fixtures.instruments import Verification, membrane, pneumatic
 from tests.site.test_routes import RandomEdits, clean_copy
 from tests.support import DAY, calls_of, exact, tree
@@ -169,13 +168,17 @@ def test_only_later_seals_lead_to_the_public_site_and_a_seal_with_no_address_is_
 
 
 def test_the_desk_takes_the_address_and_saves_the_site(lab):
-    synthetic.add_session(lab.root, 0, 0)  # a draft, which is not published
     record = json.loads((lab.issue(pneumatic(exact())) / "record.json").read_bytes())
+    lab.commit()
+    lab.add(pneumatic(exact()), "draft")
     clerk = Clerk(lab.root)
+    assert "no address for QR codes" in clerk.open("/matters")
     assert "has no address yet" in clerk.open("/public-site")
     clerk.open(clerk.link("Enter its address"))
     clerk.press("Save", public_url="https://open.example")
     assert "lead to https://open.example." in clerk.open("/public-site")
+    assert "no address for QR codes" not in clerk.open("/matters")
+    clerk.open("/public-site")
 
     response = clerk.client.post("/public-site", data=dict(clerk.page.forms[-1].form_values()))
     pages = [name for name in zipfile.ZipFile(io.BytesIO(response.data)).namelist() if name.endswith("status.json")]

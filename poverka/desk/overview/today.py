@@ -70,6 +70,7 @@ def agenda() -> ResponseReturnValue:
     return fragment(
         "agenda.html",
         is_whole=is_whole,
+        settings=repository.settings,
         sending_problems=sentences(outgoing.problems),
         trays=listed_trays(repository),
         **sending_panels.context(pending, outgoing),

@@ -1,7 +1,7 @@
 """The public site's pages. A template is given only what may be published, and never the session itself."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -104,7 +104,7 @@ def surrounding_files(templates_folder: Path, settings: Settings, as_of: date) -
     return files
 
 
-def _in_both_languages(templates: Templates, name: str, settings: Settings, context: dict[str, object]) -> str:
+def _in_both_languages(templates: Templates, name: str, settings: Settings, context: Mapping[str, object]) -> str:
     """A template gives its main part alone where it has no `translation`, and with one the whole page."""
     translation = templates.render(name, _OTHER_LANGUAGE[settings.language], translation=None, **context)
     return str(templates.render(name, settings.language, translation=translation, **context))
