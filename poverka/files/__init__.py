@@ -5,6 +5,7 @@ disk, changes, names        reading and writing safely; whether a file has chang
 removing, times             deleting what is read-only or open; a file's time, whatever number it is
 encoding                    bytes → text
 yamltree, yamledit          YAML → a tree of text; setting keys in YAML that a person wrote
+line_merge                  joining two people's changes to one text
 tablefiles                  any table file → `grids`, within `table_limits`, through one of these:
     delimited, parquet      `file_kinds` says which
     xlsx, xls, ods,         with `packages`, `stored_cells`, `cell_formats`, `number_formats`, `day_numbers`,

@@ -4,7 +4,7 @@
     allowed_signers, allowed_signers.sig
     instruments/<id>.yaml
     measurements/<id>/<YYYY-MM-DD>[-N]/    session.yaml, tables, attachments/, record.json…
-    procedures/<id>.yaml
+    procedures/<id>.yaml, procedure-drafts/
     customers/<id>.yaml, orders/<id>.yaml
     editions/
     office/<YYYY-MM>/

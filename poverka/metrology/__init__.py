@@ -9,5 +9,6 @@ Start with `procedure`, and follow a session through it:
     forms          how its text has them set out in the protocol and on the certificate
 
 The rest are tools: `limits`, `rounding`, `units`, `fits` and `dates` for numbers, `text` for messages in two languages,
-`vocabulary` for the units of one procedure, `times` for times of day, and `expressions` for the site's calculators.
+`vocabulary` for the units of one procedure, `times` for times of day, `expressions` for the site's calculators, and
+`completions` for a procedure's editor.
 """

@@ -16,5 +16,6 @@ A session's way through this folder:
 `protocol_numbers` sees that no two standing sessions share one.
 `order_progress` says how far a customer's order has got, `order_checks` whether it fits the lab, and
 `customer_sessions` which documents are one customer's.
+`examples` judges the examples in a procedure's file, and `example_trials` sets them out for a person to read.
 `freshness` tells whether the files that a ledger has read are still the same.
 """
