@@ -104,7 +104,7 @@ def _starter_warning(procedure: Procedure) -> list[Block]:
 def _facts(repository: Repository, procedure: Procedure, day: date) -> list[tuple[object, object]]:
     """What was validated, so exactly that a seal can be matched with it."""
     facts: list[tuple[object, object]] = [
-        (_("Procedure"), procedure.full_title),
+        (_("Designation and title"), procedure.full_title),
         (_("Short name"), procedure.id),
         (_("Purpose"), PURPOSES[procedure.purpose]),
         (_("Where it is written"), _origin(repository, procedure)),

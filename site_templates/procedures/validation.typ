@@ -17,19 +17,19 @@
 // A very long word may break anywhere.
 #show regex("\S{28,}"): word => word.text.clusters().map(box).join(h(0pt))
 
-// A table under its first row.
-#let ruled(rows, columns, inset: 3.5pt) = text(9pt, table(
+// A table under its first row. A short one stays on one page.
+#let ruled(rows, columns, inset: 3.5pt) = block(breakable: rows.len() > 6, text(9pt, table(
   columns: columns,
   stroke: 0.4pt + luma(120),
   inset: inset,
   table.header(..rows.first().map(strong)),
   ..rows.slice(1).flatten().map(cell => table.cell(breakable: cell.len() > 600, cell)),
-))
+)))
 
 // Columns that share the page by the length of their longest texts, so that none is squeezed out.
 #let shared-widths(rows) = range(rows.first().len()).map(column => {
   let longest = calc.max(..rows.map(row => row.at(column, default: "").clusters().len()))
-  calc.clamp(longest + 3, 9, 45) * 1fr
+  calc.clamp(longest + 4, 11, 40) * 1fr
 })
 
 // Each symbol, with its meaning and its name in the file.

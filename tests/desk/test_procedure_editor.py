@@ -121,6 +121,17 @@ def test_what_a_text_would_change_is_shown_before_it_is_used_and_sent(lab, own):
     assert lab.session(draft)["verdict"] == "unfit"
 
 
+def test_a_text_that_is_given_up_comes_back_only_if_somebody_goes_on_typing_it(lab):
+    application(Desk(lab.root, "en")).test_client().post("/procedures", data={"name": "new"})
+    author = Author(lab, "new")
+    assert "changed meanwhile" in author.submit("give-up", author.page("use"), version="old")
+    author.submit("give-up", author.page("use"))
+    author.save(author.text, author.text)
+    assert author.client.get(author.address).status_code == 404
+    author.type("000-00", "1")
+    assert Author(lab, "new").text == author.text
+
+
 def test_a_change_that_has_come_into_the_lab_meanwhile_is_not_overwritten(lab, own):
     author = Author(lab)
     version = author.type("MP 000-00", "MP 1")["version"]

@@ -152,7 +152,8 @@ def save_typed(root: Path, id: str, base: str, typed: str, choice: Choice | None
             merged = Merged(typed, clashes=[])
         if merged.clashes and keep is None:
             return Saved(draft.text, draft.version, merged.clashes)
-        draft.write(merged.text)
+        if typed != base and merged.text != draft.text:  # a page that only looks must not bring back what was given up
+            draft.write(merged.text)
         return Saved(merged.text, ProcedureDraft(root, id).version, clashes=[])
 
 

@@ -24,9 +24,9 @@ let shownClashes = null;
 
 function savingWords() {
   if (saver.clashes.length) return words.undecided;
-  if (saver.trouble) return [words[saver.trouble], saver.reason, saver.kept.hasFailed ? words.notKept : ""].join(" ");
-  if (!saver.isSaved) return words.saving;
-  return saver.hasMerged ? `${words.saved}. ${words.arrived}.` : `${words.saved}.`;
+  if (saver.isSaved) return saver.hasMerged ? `${words.saved}. ${words.arrived}.` : `${words.saved}.`;
+  if (!saver.trouble) return words.saving;
+  return [words[saver.trouble], saver.reason, saver.kept.hasFailed ? words.notKept : ""].join(" ");
 }
 
 function showClashes() {
@@ -45,7 +45,8 @@ function showClashes() {
 
 function showState() {
   byId("pv-saved").textContent = savingWords();
-  byId("pv-saved").classList.toggle("pv-fault", Boolean(saver.trouble) || saver.clashes.length > 0);
+  const isHeldUp = !saver.isSaved && (saver.trouble !== null || saver.clashes.length > 0);
+  byId("pv-saved").classList.toggle("pv-fault", isHeldUp);
   byId("pv-sign-in").hidden = saver.trouble !== Trouble.signedOut;
   byId("pv-give-up").elements.version.value = saver.version;
   showClashes();

@@ -122,7 +122,7 @@ def _expected_outcome(example: Example) -> Text:
     for table, columns in example.tables.items():
         for name, column in columns.items():
             phrases.append(f"`{table}.{name}` = {_inline([cell or '—' for cell in column.cells])}")
-    return _("Expected: {names}", names=Joined(tuple(phrases), "; "))
+    return _("It must give: {outcome}", outcome=Joined(tuple(phrases), "; "))
 
 
 def _inline_pairs(pairs: Mapping[str, object]) -> str:
