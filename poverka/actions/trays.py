@@ -55,6 +55,8 @@ def _take_points(ledger: Ledger, first: SessionKey, key: SessionKey) -> None:
         chosen = model.table(table.name)
         blank = draft.table(table.name)
         given = blank.point_columns
+        if table.card_columns and chosen.points != blank.points:
+            continue  # its card has other channels or ranges
         if given and chosen.file and not blank.file and chosen.column_units == blank.column_units:
             no_readings = ["" for _column in table.columns[given:]]
             tables[table.name] = TypedRows([row[:given] + no_readings for row in chosen.rows])

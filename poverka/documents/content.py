@@ -203,6 +203,8 @@ class PageTable(PrintedTable):
 
     formulas: list[tuple[str, str, str]]
     """Each computed column's label, formula as MathML, and clause."""
+    helpers: PrintedTable | None
+    """Its hidden columns, which no paper shows, after those that name its rows."""
 
 
 class PrintedBudget(TypedDict):

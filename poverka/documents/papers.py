@@ -23,6 +23,7 @@ from poverka.documents.content import (
 )
 from poverka.documents.formulas import mathml
 from poverka.documents.legends import legend_of
+from poverka.documents.tables import printed_helpers
 from poverka.documents.template_sets import TemplateSet
 from poverka.documents.views import content_of
 from poverka.metrology.results import Sheet
@@ -102,9 +103,14 @@ def with_column_formulas(paper: Paper, result: Result, language: str) -> Paper:
     Those are in the procedure's edition, and so a seal does not hold them again.
     """
     formulas = {sheet.shows: _column_formulas(sheet, language) for sheet in result.findings.sheets}
+    helpers = {sheet.shows: printed_helpers(sheet, language) for sheet in result.findings.sheets}
     tables: list[PrintedTable] = []
     for table in paper["tables"]:
-        page_table: PageTable = {**table, "formulas": formulas.get(table["id"], [])}
+        page_table: PageTable = {
+            **table,
+            "formulas": formulas.get(table["id"], []),
+            "helpers": helpers.get(table["id"]),
+        }
         tables.append(page_table)
     if result.procedure.source is None:
         return {**paper, "tables": tables}

@@ -12,7 +12,7 @@ from poverka.metrology.inputs import Rows
 from poverka.metrology.limits import within
 from poverka.metrology.results import Column, Sheet, as_list, is_filled
 from poverka.metrology.rounding import decimals_of, fixed, localise
-from poverka.metrology.text import Num, say, with_unit
+from poverka.metrology.text import Num, _, say, with_unit
 
 EMPTY = "—"
 
@@ -72,6 +72,15 @@ def printed_sheet(sheet: Sheet, language: str) -> PrintedTable:
 def table_id(sheet: Sheet) -> str:
     """The `id` of a sheet's table: see `PrintedTable`."""
     return sheet.shows or f"result-{sheet.name}"
+
+
+def printed_helpers(sheet: Sheet, language: str) -> PrintedTable | None:
+    """A sheet's hidden columns, for whoever retraces the calculation on the session's page. None if it has none."""
+    hidden = [column._replace(hidden=False) for column in sheet.columns if column.hidden]
+    if not hidden:
+        return None
+    title = _("{table}: intermediate figures", table=sheet.title)
+    return printed_sheet(Sheet(f"{sheet.name}-helpers", title, [*sheet.naming_columns, *hidden]), language)
 
 
 def printed_cells(column: Column, language: str) -> list[Cell]:

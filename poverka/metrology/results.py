@@ -282,6 +282,11 @@ class Sheet:
         """The columns that forms and papers show."""
         return [column for column in self.columns if not column.hidden]
 
+    @property
+    def naming_columns(self) -> list[Column]:
+        """The visible columns that say which row is which."""
+        return [column for column in self.visible_columns if column.names_row] or self.visible_columns[:1]
+
     def by_columns(self) -> dict[str, list[Any]]:
         """The cells as JSON, by their columns' keys."""
         return {column.key: list(map(_json_cell, column.cells)) for column in self.columns}

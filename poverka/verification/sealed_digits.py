@@ -56,8 +56,7 @@ def exported_columns(sheet: Sheet, result: Result) -> Sequence[Column]:
     with_uncertainty = [column for column in sheet.visible_columns if column.uncertainty or column.spreads]
     if not with_uncertainty:
         return []
-    naming = [column for column in sheet.visible_columns if column.names_row] or sheet.visible_columns[:1]
-    return [*naming, *with_uncertainty]
+    return [*sheet.naming_columns, *with_uncertainty]
 
 
 def _of_spread(spread: Spread | None) -> list[float]:

@@ -83,7 +83,7 @@ tables:
         unit: mg
   errors:
     label: {ru: Погрешности показаний, en: Errors of indication}
-    key: nominal
+    key: mass
     columns:
       first:
         label: {ru: Гиря 1, en: Weight 1}
@@ -99,11 +99,6 @@ tables:
       indication:
         label: {ru: Показание, en: Indication}
         unit: g
-      nominal:
-        label: {ru: Нагрузка, en: Load}
-        formula: round(mass, 1 [mg])
-        unit: g
-        hidden: true
       mass:
         label: {ru: Условная масса нагрузки, en: Conventional mass of the load}
         formula: >-

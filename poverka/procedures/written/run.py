@@ -312,7 +312,7 @@ class Run:
         cards = self.standards.get(role, [])
         if not name:  # the role's own table, in which a card is a row
             return cards
-        rows = []
+        rows: list[Mapping[str, Any]] = []
         for card in cards:
             rows += card.get(name) or ()
         return rows

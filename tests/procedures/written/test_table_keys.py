@@ -1,5 +1,6 @@
 """A table's `each` and `key`, a column's `hidden` and `stroke`, `match`, and what an example expects of a table."""
 
+import lxml.html
 import openpyxl
 import pytest
 
@@ -124,7 +125,8 @@ def test_a_card_that_has_one_channel_twice_is_refused(lab):
     assert (problem["file"], problem["column"]) == ("instruments/item.yaml", "spec.channels")
 
 
-def test_a_hidden_column_is_in_json_and_on_no_paper_and_each_channel_has_its_chart(lab):
+@pytest.mark.slow
+def test_a_hidden_column_is_in_json_and_on_the_page_but_on_no_paper(lab):
     examples = """examples:
   - name: a
     spec: {channels: [[A, 2]]}
@@ -139,6 +141,11 @@ def test_a_hidden_column_is_in_json_and_on_no_paper_and_each_channel_has_its_cha
     sealed_papers = (lab.root / FOLDER / "record.json").read_text("utf-8")
     assert "Вспомогательный" not in sealed_papers
     assert "Погрешность: Канал A" in sealed_papers and "Погрешность: Канал B" in sealed_papers
+
+    lab.ok("build", "--jobs", "1")
+    page = lxml.html.fromstring((lab.root / "site/instruments/item/2025-06-10/index.html").read_text("utf-8"))
+    [helpers] = page.xpath("//table[.//th[contains(., 'Вспомогательный')]]")
+    assert [cell.text_content().strip() for cell in helpers.xpath(".//tr[last()]/td")] == ["B", "2", "2"]
 
 
 def test_a_key_names_a_row_and_its_number_does_where_the_key_is_repeated(lab):
