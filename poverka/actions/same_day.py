@@ -10,6 +10,7 @@ from poverka.lab.scalars import BadValue, quantity_in
 from poverka.lab.sessions import Folder
 from poverka.metrology.declarations import Field
 from poverka.metrology.procedure import Procedure
+from poverka.metrology.vocabulary import OwnName
 from poverka.verification.ledger import Ledger
 from poverka.verification.session_procedure import procedure_or_none
 
@@ -73,6 +74,8 @@ def _carried_value(written: object, earlier_field: Field, field: Field) -> objec
 
     A bare figure was in the earlier field's unit. Where the new field has another, that unit is written after it.
     """
+    if isinstance(earlier_field.unit, OwnName) and earlier_field.unit != field.unit:
+        return None  # the other procedure may mean something else by that name
     readings = _separate_readings(written)
     try:
         bare = [reading for reading in readings if not quantity_in(reading, earlier_field).unit]

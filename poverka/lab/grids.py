@@ -97,17 +97,21 @@ class TypedTable:
 
     @property
     def column_units(self) -> list[str]:
-        """The unit of each column: its file's, or else the procedure's. Empty if it has none, or none yet."""
+        """The unit of each column: its file's, or else the procedure's. Empty if it has none, or none yet.
+
+        They are plain texts, as a page sends them back.
+        """
         units = []
         for column in self.table.columns:
             written = self.units.get(column.name)
-            units.append((self._unit_named(written, column) or written) if written else self._declared_unit(column))
+            unit = (self._unit_named(written, column) or written) if written else self._declared_unit(column)
+            units.append(str(unit))
         return units
 
     def take_units(self, units: Sequence[str]) -> None:
         """Have `csv_of` name these units, in place of those that the file has. An unknown one is passed over."""
         for column, unit, now in zip(self.table.columns, units, self.column_units, strict=False):
-            if str(unit) != str(now) and unit_typed_for(unit, column):
+            if unit != now and unit_typed_for(unit, column):
                 self.headings[column.name] = _heading(column, unit)
 
     def row_at(self, line: int | None) -> int | None:

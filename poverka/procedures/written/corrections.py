@@ -68,6 +68,12 @@ def _label_words(entry: Entry) -> str:
     return " ".join(say(entry.label, language) for language in ("ru", "en")).lower().replace("_", " ")
 
 
+def corrected_field(corrected: Sequence[float], unit: str) -> CalculatorField:
+    """The output for these corrected values. Its range is wide, as only the reading's says what was measured."""
+    margin = max(corrected) - min(corrected)
+    return CalculatorField("corrected", _("Corrected value"), unit, min(corrected) - margin, max(corrected) + margin)
+
+
 def correction_calculators(written: WrittenProcedure, excerpt: Excerpt, sheet: Sheet) -> list[Calculator]:
     """A calculator for each column of corrections in the sheet of an excerpt, and for each of its channels."""
     table = _PrintedTable(written, excerpt, sheet)
@@ -186,7 +192,7 @@ class _PrintedTable:
         return Calculator(
             title=title,
             inputs=(CalculatorField("reading", _("Reading"), unit, readings[0], readings[-1]),),
-            output=CalculatorField("corrected", _("Corrected value"), unit, min(corrected), max(corrected)),
+            output=corrected_field(corrected, unit),
             expression=reading + reading.interpolate(readings, [point.correction for point in points]),
             decimals=max(decimals, decimals_of(readings)),
             note=_("This is {rule}, taken on the straight line between the table's points.", rule=sense.words),

@@ -13,7 +13,7 @@ from poverka.metrology.results import Calculator, CalculatorField, Equation
 from poverka.metrology.rounding import decimals_for, decimals_of
 from poverka.metrology.text import Joined, Num, Printable, Words, _, with_unit
 from poverka.metrology.units import convert, convertible
-from poverka.procedures.written.corrections import Sense, sense_of
+from poverka.procedures.written.corrections import Sense, corrected_field, sense_of
 from poverka.procedures.written.model import Fit, Formula
 from poverka.procedures.written.notation import in_words
 from poverka.procedures.written.run import Run
@@ -83,7 +83,7 @@ def _correcting(forward: Calculator, terms: Sequence[_Term], sense: Sense) -> Ca
     return replace(
         forward,
         title=Joined((forward.title, sense.words), ": "),
-        output=CalculatorField("corrected", _("Corrected value"), x.unit, min(corrected), max(corrected)),
+        output=corrected_field(corrected, x.unit),
         expression=Expression(x.name) + factor * forward.expression,
         decimals=min(decimals_of([abs(factor) * 10.0**-forward.decimals]), _MOST_DECIMALS),
     )

@@ -25,6 +25,9 @@ def captioned_formulas(written: WrittenProcedure, condition_checks: Iterable[Che
         if entry.formula and not entry.field:
             caption = _caption(written, entry, entry.key, entry.unit)
             formulas.append((caption, written.equation(entry.key, entry.formula)))
+        if entry.cmc and entry.cmc.formula:
+            caption = Joined((_caption(written, entry, entry.key, entry.unit), "`cmc`"), "; ")
+            formulas.append((caption, entry.cmc.formula.mathml))
 
     for fit in written.fits.values():
         method = _("least squares with the powers {powers} of x", powers=fit.powers)

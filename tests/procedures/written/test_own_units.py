@@ -1,11 +1,15 @@
 """Units that a file declares, those that are known without a declaration, and «мин» of angle."""
 
+import json
 from datetime import date
 
 import pytest
 
 from poverka.exports.dsi import dsi
+from poverka.lab.grids import TypedTable
+from poverka.metrology.declarations import Scope
 from poverka.metrology.units import convertible, exact_unit, find_unit, symbol
+from poverka.procedures.catalogue import compile_file
 from tests.procedures.procedure_files import mistakes, session
 
 DIVISIONS = """
@@ -146,3 +150,11 @@ def test_around_a_table_in_other_units_the_later_ones_stay_mere_words(lab):
     text = "tables: {t: {columns: {n: {}, a: {unit: °}, h: {}}}}"
     judged = calibrated(lab, text, tables={"t": "Выдержка в мин;;\n;;Твёрдость HRC\nn;a;h\n1;6;45\n"})
     assert judged["tables"]["t"] == [{"n": 1, "a": 6, "h": 45}]
+
+
+def test_a_grids_units_come_back_from_a_page_as_they_were_sent():
+    [table] = compile_file("own", DIVISIONS.format(size="1 мкм").encode(), "own.yaml").tables
+    grid = TypedTable(table, Scope(), "ru")
+    grid.load("Отсчёт дел;Шкала\n1;2\n".encode(), "t.csv")
+    assert grid.editable
+    assert json.loads(json.dumps(grid.column_units)) == grid.column_units == ["дел", "дел"]
