@@ -87,6 +87,7 @@ values:
     unit: mg
   mass:
     label: {ru: Условная масса, en: Conventional mass}
+    symbol: m_X
     formula: standard + drifted + observed + placing + air
     unit: g
     coverage: 2
