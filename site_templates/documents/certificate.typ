@@ -1,7 +1,7 @@
 // The certificate of a verification: its front, and on its back the results. See layout.typ for `paper` and `words`.
 #import "layout.typ": *
 #import "layout.typ": d as paper, w as words
-#import "fitting.typ": one-side
+#import "fitting.typ": lines-in, one-side
 #import "form.typ": form, forms
 #import "keeping.typ": keeping, kept
 #show: sheet.with(words.certificate)
@@ -20,7 +20,22 @@
     or (paper.back_tables + paper.passport + paper.at("characteristics", default: ())).len() > 0
 )
 
-#one-side[
+#let lines-of-form(name) = {
+  let blocks = if name in forms { forms.at(name).blocks } else { () }
+  blocks.map(printed => printed.at("rows", default: ()).len() + 2).sum(default: 0)
+}
+#let front-lines = lines-of-form("front") + lines-in(
+  (paper.facts.values(), paper.lab.values(), paper.rules, paper.deviations, paper.remarks, paper.withdrawal).flatten(),
+)
+#let back-lines = (
+  lines-of-form("back"),
+  lines-in(paper.remarks + paper.passport),
+  paper.at("characteristics", default: ()).len() + paper.results.filter(result => result.back).len(),
+  4 * paper.equations.len(),
+  ..paper.back_tables.map(printed => printed.rows.len() + 4),
+).sum()
+
+#one-side(front-lines)[
   #letterhead(words.certificate, words.certificate_subject)
   #align(right, strong[#words.valid_until #paper.valid_until])
   #if "front" in forms { form("front") }
@@ -35,7 +50,7 @@
 
 #if has-back {
   pagebreak()
-  one-side[
+  one-side(back-lines)[
     = #words.back
     #said(instrument), #words.number #said(paper.facts.serial.first())
 

@@ -15,5 +15,16 @@
   })
 }
 
-// One side of a sheet. What is too long even at the smallest readable size takes further pages, at full size.
-#let one-side(body) = on-one-page((1, 0.9, 0.8, 0.72).map(factor => (body, factor)), body)
+// Measuring doubles the time that a page takes. So many lines leave room on one for a letterhead and signatures.
+#let lines-that-surely-fit = 28
+#let letters-in-a-line = 60 // at the least, beside a label
+
+// No fewer lines than these texts take.
+#let lines-in(texts) = texts.map(words => calc.ceil(words.clusters().len() / letters-in-a-line)).sum(default: 0)
+
+// One side of a sheet, with about so many `lines` of text. What is too long even at the smallest readable size takes
+// further pages, at full size.
+#let one-side(lines, body) = {
+  if lines <= lines-that-surely-fit { return body }
+  on-one-page((1, 0.9, 0.8, 0.72).map(factor => (body, factor)), body)
+}

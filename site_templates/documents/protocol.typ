@@ -10,6 +10,7 @@
 
 #let most-charts = 2
 #let most-rows-on-one-page = 45 // of all its tables of readings
+#let most-rows-beside-charts = 22 // of those, of its checks and of its results
 
 #let charts = paper.charts.slice(0, calc.min(most-charts, paper.charts.len()))
 #let chart-block(chart, width: 135mm) = block(
@@ -91,7 +92,11 @@
 // A short protocol by a procedure's file takes one page. Its charts give way first, as the session's page has them.
 #let row-count = paper.tables.map(printed => printed.rows.len()).sum(default: 0)
 #if paper.written and paper.budgets.len() == 0 and row-count <= most-rows-on-one-page {
-  on-one-page(((compact(charts), 0.8), (compact(()), 0.8), (compact(()), 0.72)), in-full)
+  let tries = ((compact(()), 0.8), (compact(()), 0.72))
+  if row-count + paper.checks.len() + paper.results.len() <= most-rows-beside-charts {
+    tries.insert(0, (compact(charts), 0.8))
+  }
+  on-one-page(tries, in-full)
 } else {
   in-full
 }
