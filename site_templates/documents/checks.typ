@@ -3,9 +3,13 @@
 #import "keeping.typ": keeping, kept, kept-table
 #import "mathml.typ": convert, formula
 
+// A detail with a `name` in it tells the lab what to change in its files. The session's page has it, and a paper not.
+#let is-hint(check) = "`" in check.detail and (check.kind == "advice" or check.value != "")
+#let has-detail(check) = check.detail != "" and not (keeping and is-hint(check))
+
 #let check-title(check) = {
   [#said(check.title)]
-  if check.detail != "" [#if keeping { linebreak() } else [: ]#said(check.detail)]
+  if has-detail(check) [#if keeping { linebreak() } else [: ]#said(check.detail)]
   if check.formula != "" and check.kind == "tolerance" { block(above: 5pt, formula(check.formula)) }
 }
 

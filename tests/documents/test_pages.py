@@ -96,3 +96,11 @@ def test_signatures_never_stand_alone_on_a_page(bench, template, lengthen, lengt
         signed = next(page for page in pages[first_marked:] if "подпись" in page)
         assert MARK in signed, length
     assert len(page_counts) > 1
+
+
+def test_a_hint_about_the_labs_files_is_not_printed(bench):
+    press, dial, _calibration = bench
+    advice = press.paper(dial)["checks"][0] | {"kind": "advice", "passed": False}
+    checks = [advice | {"detail": "Укажите `certify_as_class`"}, advice | {"detail": MARK}]
+    (page,) = press.pages("protocol", dial, checks=checks)
+    assert (MARK in page, "certify" in page) == (True, False)
