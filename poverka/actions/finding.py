@@ -12,6 +12,7 @@ from poverka.files.yamltree import Node, parse_yaml
 from poverka.lab import formats
 from poverka.lab.cards import is_unnumbered
 from poverka.lab.entering import flattened, typed_texts
+from poverka.lab.fingerprints import sessions_by_fingerprint
 from poverka.lab.repository import Repository
 
 # A scanner presses keys, so under the other keyboard layout its letters and signs come out as these.
@@ -19,7 +20,8 @@ _LATIN_KEYS = "qwertyuiop[]asdfghjkl;'zxcvbnm,./" + "QWERTYUIOP[]ASDFGHJKL;'ZXCV
 _RUSSIAN_KEYS = "йцукенгшщзхъфывапролджэячсмитьбю." + "ЙЦУКЕНГШЩЗХЪФЫВАПРОЛДЖЭЯЧСМИТЬБЮ" + "№"
 _AS_LATIN = str.maketrans(_RUSSIAN_KEYS, _LATIN_KEYS)
 
-_SITE_ADDRESS = re.compile(r"instruments/(?P<id>[^/#?]+)")
+# On the lab's own site, or on the public one.
+_SITE_ADDRESS = re.compile(r"instruments/(?P<id>[^/#?]+)|/c/(?P<fingerprint>[0-9a-f]{64})")
 
 
 class CardSummary(NamedTuple):
@@ -147,8 +149,16 @@ def scanned_card(repository: Repository, text: str) -> CardSummary | None:
     address = _address_in(text)
     if address is None:
         return None
-    instrument = repository.current(disk.composed(unquote(address["id"])))
+    instrument = repository.current(_id_at(repository, address))
     return read_summary(repository, instrument) if repository.has_card(instrument) else None
+
+
+def _id_at(repository: Repository, address: re.Match[str]) -> str:
+    """The instrument that an address is of, by the id that it had then. Empty for another lab's fingerprint."""
+    if address["id"]:
+        return disk.composed(unquote(address["id"]))
+    sessions = sessions_by_fingerprint(repository, address["fingerprint"])
+    return sessions[0].instrument if sessions else ""
 
 
 def is_address(text: str) -> bool:

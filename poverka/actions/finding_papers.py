@@ -9,8 +9,9 @@ from poverka.actions.finding import as_latin_keys, is_address
 from poverka.audit.duplicates import loosely
 from poverka.files import disk
 from poverka.files.problems import LabError
+from poverka.lab.fingerprints import sessions_by_fingerprint
 from poverka.lab.index_files import first_bytes
-from poverka.lab.layout import RECORD, REGISTRATION, SessionKey
+from poverka.lab.layout import REGISTRATION, SessionKey
 from poverka.lab.repository import Repository
 from poverka.lab.sessions import read_registration
 from poverka.verification import protocol_numbers
@@ -18,8 +19,6 @@ from poverka.verification.state_register import TypedNumber, parse_number
 
 _BEGUN_FINGERPRINT = re.compile(r"[0-9a-f]{8,63}")  # fewer characters would begin one by chance
 _WHOLE_FINGERPRINT = re.compile(r"[0-9a-f]{64}")
-_FINGERPRINT_IN_RECORD = re.compile(rb'"fingerprint": ?"([0-9a-f]{64})"')
-_HEAD_OF_RECORD = 1024  # bytes, which hold its fingerprint
 
 
 def sessions_numbered(repository: Repository, text: str) -> list[SessionKey]:
@@ -89,11 +88,4 @@ def _by_fingerprint(repository: Repository, text: str) -> list[SessionKey]:
     fingerprint = _WHOLE_FINGERPRINT.search(typed) or _BEGUN_FINGERPRINT.fullmatch(typed)
     if fingerprint is None:
         return []
-    return [key for key in repository.all_sessions() if _fingerprint_of(repository, key).startswith(fingerprint[0])]
-
-
-def _fingerprint_of(repository: Repository, key: SessionKey) -> str:
-    """The one that a session's record states. Empty for a draft."""
-    head = first_bytes(disk.path_to_open(repository.root, f"{key.path}/{RECORD}"), _HEAD_OF_RECORD)
-    stated = _FINGERPRINT_IN_RECORD.search(head)
-    return stated[1].decode() if stated else ""
+    return sessions_by_fingerprint(repository, fingerprint[0])

@@ -12,7 +12,9 @@ import yaml
 
 import poverka.documents.pdfs
 from poverka.actions.build import build_site
+from poverka.actions.finding import Finder
 from poverka.site.build.run import Run
+from poverka.verification.ledger import Ledger
 from tests.audit.test_slips import own_standard
 from tests.desk.clerk import Clerk
 from tests.fixtures.instruments import Verification, membrane, pneumatic
@@ -165,6 +167,18 @@ def test_only_later_seals_lead_to_the_public_site_and_a_seal_with_no_address_is_
     lab.edit("lab.yaml", public_url="https://moved.example")
     assert code_of("early") == f"https://inner.example/instruments/early/{DAY}/index.html#FINGERPRINT"
     assert code_of("late") == "https://open.example/lab/c/FINGERPRINT/index.html"
+
+
+def test_the_desk_finds_an_instrument_by_a_label_that_leads_to_the_public_site(lab):
+    record = json.loads((lab.issue(pneumatic(exact())) / "record.json").read_bytes())
+    lab.ok("rename", "item", "renamed")
+
+    def found(fingerprint):
+        matches = Finder().find(Ledger(lab.root).repository, f"https://open.example/c/{fingerprint}/index.html")
+        return [card.id for card in matches.cards]
+
+    assert found(record["fingerprint"]) == ["renamed"]
+    assert found("0" * 64) == []
 
 
 def test_the_desk_takes_the_address_and_saves_the_site(lab):

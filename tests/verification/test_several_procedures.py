@@ -1,5 +1,6 @@
 """A card that is both verified and calibrated: the sample lab's dial gauge, with a synthetic calibration."""
 
+import json
 import shutil
 
 import pytest
@@ -106,6 +107,10 @@ def test_the_site_shows_both(gauge):
     page = (gauge.root / "site/instruments/dial-01/index.html").read_text("utf-8")
     assert all(f"procedures/{id}/" in page for id in BOTH)
     assert "pv-verdict pv-bad" in page  # its calibration does not make up for its verification
+    for folder, status in ((VERIFICATION, "expired"), (CALIBRATION, "valid")):
+        published = gauge.root / folder.replace("measurements", "site/instruments")
+        assert json.loads((published / "status.json").read_bytes())["status"] == status
+        assert "Открыть более новый" not in (published / "index.html").read_text("utf-8")
     events = [line for line in (gauge.root / "site/due.ics").read_text("utf-8").splitlines() if line.startswith("UID")]
     assert len(events) == len(set(events))
 
