@@ -100,6 +100,8 @@ class _Places:
         buttons = []
         if screen := self._screen_of(problem):
             buttons.append(Button(_("Open"), screen))
+        if problem.code == "starter":
+            buttons.append(Button(_("Procedures"), url_for("procedure_list.show")))
         if self._is_damage(problem) and may_see("mending.put_back_file"):
             buttons.append(Button(_("Put it right"), url_for("mending.put_back_file", file=problem.file)))
         return buttons

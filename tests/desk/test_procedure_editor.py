@@ -181,6 +181,19 @@ def test_an_example_has_a_drafts_readings_and_only_the_figures_that_were_typed(l
     assert "Error, row 2 0,17 0.17 mm agrees" in words_of(author.preview()["view"])
 
 
+@pytest.mark.parametrize("starter", ["starter-balance-calibration", "starter-multichannel"])
+def test_a_draft_by_a_starter_makes_an_example_for_its_copy(lab, starter):
+    """These have a set of standards, and a table on the card."""
+    folder = from_example(lab, starter)
+    verdict = lab.session(folder)["verdict"]
+    application(Desk(lab.root, "en")).test_client().post("/procedures", data={"name": "copy", "like": starter})
+    author = Author(lab, "copy")
+    author.submit(f"example?session=item/{folder.name}", name="Real", verdict=verdict)
+    author.reload()
+    preview = author.preview()
+    assert preview["problems"] == [] and "Real agrees" in words_of(preview["view"])
+
+
 def test_each_view_shows_the_text_as_it_is_typed(lab, own):
     author = Author(lab)
     author.type("label: Reading,", "label: <b>Dial</b>,")

@@ -12,12 +12,13 @@ from poverka.files.problems import LabError, refusal
 from poverka.files.yamledit import dumped, with_list_item
 from poverka.lab.grids import as_csv
 from poverka.lab.layout import SessionKey
+from poverka.lab.models import Issuer
 from poverka.lab.role_places import by_role
 from poverka.lab.sessions import Folder
 from poverka.lab.tables.seen import locate
 from poverka.metrology.declarations import Field, Role
 from poverka.metrology.procedure import Example, Procedure
-from poverka.metrology.text import _
+from poverka.metrology.text import Num, _
 from poverka.verification.issued import rejudge
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Result
@@ -80,7 +81,7 @@ def inputs_of(folder: Folder, result: Result) -> Inputs:
         "standards": _figures_of_standards(result, procedure.roles),
         "conditions": _declared_only(typed.get("conditions", {}), procedure.conditions),
         "observations": _declared_only(typed.get("observations", {}), procedure.observations),
-        "previous": _previous_values(result, procedure),
+        "previous": previous_values(result),
         "tables": tables,
     }
 
@@ -99,17 +100,26 @@ def _figures_of_standards(result: Result, roles: Iterable[Role]) -> dict[str, An
     return figures
 
 
-def _previous_values(result: Result, procedure: Procedure) -> dict[str, str]:
-    """Those that the procedure's text draws on. A session remembers each with its unit."""
+def previous_values(result: Result) -> dict[str, str]:
+    """The previous session's results that the procedure's text draws on, each with its unit."""
     if not result.facts.earlier:
         return {}
-    text = (procedure.source or b"").decode()
     values = {}
     for name, remembered in result.facts.earlier[-1].memory.items():
-        if re.search(rf"\bprevious\.{re.escape(name)}\b", text):
+        if _mentions(result.procedure, f"previous.{name}"):
             value, unit = remembered
             values[name] = f"{value if isinstance(value, str) else json.dumps(value)} {unit}".strip()
     return values
+
+
+def gravity_of_example(procedure: Procedure) -> Num | None:
+    """What an example takes for `gravity`, whatever the lab's own is. None if the text does not use it."""
+    standard_gravity = Issuer.model_fields["gravity"].default
+    return Num(standard_gravity, 5, "m/s2") if _mentions(procedure, "gravity") else None
+
+
+def _mentions(procedure: Procedure, name: str) -> bool:
+    return re.search(rf"\b{re.escape(name)}\b", (procedure.source or b"").decode()) is not None
 
 
 def with_example(text: str, file: str, procedure: Procedure, name: str, inputs: Inputs, expected: Expectation) -> str:

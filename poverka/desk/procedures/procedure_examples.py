@@ -1,6 +1,6 @@
 """The page that makes an example of a real draft. It shows the readings, and none of the figures computed from them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -11,8 +11,10 @@ from poverka.actions.authoring.drafts import ProcedureDraft, changing
 from poverka.actions.authoring.preview import preview_of
 from poverka.actions.authoring.session_examples import (
     Expectation,
+    gravity_of_example,
     inputs_of,
     judged_by,
+    previous_values,
     sessions_to_offer,
     with_example,
 )
@@ -27,7 +29,7 @@ from poverka.documents.tables import printed_sheet, readings_sheet
 from poverka.files.problems import Problem, collected, refusal
 from poverka.lab.role_places import by_role
 from poverka.metrology.inputs import Unusable
-from poverka.metrology.text import Num, Symbol, _
+from poverka.metrology.text import Joined, Num, Symbol, _
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Result
 from poverka.verification.procedure_inputs import figures_of
@@ -149,21 +151,31 @@ def _cells_of(typed: str, box: ExpectedBox) -> list[str]:
 
 
 def _shown_readings(result: Result) -> ShownReadings:
-    procedure = result.procedure
     readings = result.readings
-    scope = readings.scope
-    given = [
-        *field_rows(procedure.spec, scope.spec, scope),
-        *field_rows(procedure.conditions, readings.conditions, scope),
-        *field_rows(procedure.observations, readings.observations, scope),
-    ]
+    tables = []
+    for table in result.procedure.tables:
+        if table.name in readings.tables:
+            sheet = readings_sheet(table, readings.tables[table.name], readings.scope)
+            tables.append(printed_sheet(sheet, desk().language))
+    return ShownReadings(list(_given_figures(result)), tables)
+
+
+def _given_figures(result: Result) -> Iterator[LabelledValue]:
+    """All but its tables that a session's results are computed from."""
+    procedure = result.procedure
+    scope = result.readings.scope
+    yield from field_rows(procedure.spec, scope.spec, scope)
+    yield from field_rows(procedure.conditions, result.readings.conditions, scope)
+    yield from field_rows(procedure.observations, result.readings.observations, scope)
+
     standards = by_role(result.facts.standards)
     for role in procedure.roles:
         for standard in standards.get(role.name, ()):
             with suppress(Unusable):  # the procedure has not asked for this standard's figures
-                given += field_rows(role.figures, figures_of(standard, role, scope), scope, role.label)
-    tables = []
-    for table in procedure.tables:
-        if table.name in readings.tables:
-            tables.append(printed_sheet(readings_sheet(table, readings.tables[table.name], scope), desk().language))
-    return ShownReadings(given, tables)
+                yield from field_rows(role.figures, figures_of(standard, role, scope), scope, role.label)
+
+    labels = {value.key: value.label for value in result.findings.values}
+    for name, text in previous_values(result).items():
+        yield LabelledValue(Joined((labels.get(name, name), _("from the previous session"))), text)
+    if gravity := gravity_of_example(procedure):
+        yield LabelledValue(_("Acceleration of gravity, which in an example is the standard one"), gravity)

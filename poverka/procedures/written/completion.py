@@ -5,8 +5,9 @@ ever, by a reader that notes what is asked of that marker: to be one of some key
 """
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from fnmatch import fnmatchcase
+from itertools import product
 from typing import NamedTuple
 
 from poverka.files.problems import LabError
@@ -23,7 +24,15 @@ from poverka.procedures.written.sections import read_sections
 _MARKER = "ʘmarker"
 _WORD_BEFORE = re.compile(r"(?:[^\W\d][\w.]*)?$")
 _WORD_AFTER = re.compile(r"\w*")
-_UNIT_BEFORE = re.compile(r"""(?: \[ | \b (?:unit|unit_like) : [ ]+ ["']? ) [ ]* (?P<unit> [^][{},:"'#]* ) $""", re.X)
+_UNIT_BEFORE = re.compile(
+    r"""
+    (?: \d [ ]* \[                            # a number and its bracket,
+      | \b (?:unit|unit_like) : [ ]+ ["']?    # or a key that takes a unit
+    )
+    [ ]* (?P<unit> [^][{},:"'\#]* ) $
+    """,
+    re.VERBOSE,
+)
 _CLOSINGS = ("", "}", '"', "]", '"}', "]}", "}}")  # of a line that is still being typed
 _LONGEST_LINE = 3000
 
@@ -45,8 +54,9 @@ class _Place(NamedTuple):
     below: str
 
     @property
-    def is_in_brackets(self) -> bool:
-        return self.left.rstrip().endswith("[")
+    def is_unit_of_number(self) -> bool:
+        """Whether the word follows a number and a bracket, as in `0.5 [mm]`."""
+        return re.search(r"\d *\[ *$", self.left) is not None
 
 
 def completions_at(text: str, caret: int) -> Completions:
@@ -54,9 +64,8 @@ def completions_at(text: str, caret: int) -> Completions:
     place = _place_of(text, caret)
     if len(place.left) > _LONGEST_LINE or re.search(r"(^|\s)#", place.left):
         return Completions(place.typed, [])
-    for marked in _marked_texts(place):
-        reader = _read(marked)
-        if reader and reader.has_met_marker:
+    for reader in _readers_of(place):
+        if reader.has_met_marker:
             return Completions(place.typed, _matching(reader.what_fits(place), place))
     return Completions(place.typed, [])
 
@@ -77,15 +86,17 @@ def _typed_word(left: str) -> str:
     return word[0] if word else ""
 
 
-def _marked_texts(place: _Place) -> Iterator[str]:
-    """The text with the marker, in each way that might make it readable. At last the lines below are given up."""
-    markers = [_MARKER]
-    if not place.right.startswith(":"):
-        markers.insert(0, f"{_MARKER}: x")
-    for below in (place.below, ""):
-        for closing in _CLOSINGS:
-            for marker in markers:
-                yield f"{place.above}{place.left}{marker}{place.right}{closing}{below}"
+def _readers_of(place: _Place) -> list["_NotingReader"]:
+    """Readers of the text with the marker as a key and as a value.
+
+    If neither is YAML, its line's brackets and quotes are closed in each likely way, and at last the rest is cut off.
+    """
+    markers = [_MARKER] if place.right.startswith(":") else [f"{_MARKER}: x", _MARKER]
+    for below, closing in product((place.below, ""), _CLOSINGS):
+        texts = [f"{place.above}{place.left}{marker}{place.right}{closing}{below}" for marker in markers]
+        if readers := list(filter(None, map(_read, texts))):
+            return readers
+    return []
 
 
 def _read(text: str) -> "_NotingReader | None":
@@ -140,7 +151,7 @@ class _NotingReader(Reader):
         """Call it once all is read, as a formula may name what stands below it."""
         if self._listed is not None:
             return self._listed
-        if self._wants_unit or (self._formula_path and place.is_in_brackets and place.left.rstrip(" [")[-1:].isdigit()):
+        if self._wants_unit or (self._formula_path and place.is_unit_of_number):
             return offers.units(self.written, self._root, place.typed)
         if self._formula_path:
             return offers.in_formula(self.written, self._formula_path)

@@ -45,6 +45,22 @@ OF_KEYS = {
     "guard": _("the guard band"),
     "expect": _("the outcome that it must give"),
     "failed": _("the checks that must fail"),
+    "starter": _("it is not set against the official text"),
+    "confirmed": _("who has set it against the official text"),
+    "type": _("what is typed, if not a number"),
+    "kind": _("what a failed check means; an example's kind of work"),
+    "unit_like": _("the card chooses a unit of this kind"),
+    "headings": _("its other headings in a table's file"),
+    "rows": _("the arguments and the result, a row for each case"),
+    "key": _("the columns that name a row"),
+    "each": _("points for each row of a table on the card"),
+    "hidden": _("it is computed, and is not printed"),
+    "stroke": _("the stroke on which it is read"),
+    "several": _("a session names several standards"),
+    "cmc": _("the least uncertainty that the lab may state"),
+    "powers": _("the powers of x"),
+    "one_row_per": _("one row for each value of these columns"),
+    "previous": _("the previous session's results"),
 }
 
 OF_FUNCTIONS = {
