@@ -12,7 +12,7 @@ from poverka.desk.state import Desk
 from poverka.procedures.catalogue import LabCatalogue
 from tests.desk.running import Running, serious_findings, settled, tab
 from tests.procedures.procedure_files import from_example
-from tests.support import ROOT, replace_in
+from tests.support import ROOT, Bench, replace_in
 
 STRICTER = ("limit: error_limit\n", "limit: error_limit * 0.99\n")
 FIRST_EXAMPLE_WITHIN_IT = ("error_limit: 0.3}", "error_limit: 0.31}")
@@ -80,6 +80,14 @@ def test_a_half_written_text_is_kept_and_judges_nothing(lab, own):
     assert "pont" in Author(lab).text  # at a desk that is started anew
     assert lab.session(folder)["verdict"] == "fit"
     assert not lab.git("status", "--porcelain")
+
+
+def test_a_backup_holds_the_text_that_is_being_typed(lab, own, tmp_path):
+    lab.commit()
+    Author(lab).type("MP 000-00", "MP 1")
+    lab.ok("backup", "--out", tmp_path / "lab.zip")
+    lab.ok("restore", tmp_path / "lab.zip", tmp_path / "restored")
+    assert "MP 1" in Author(Bench(tmp_path / "restored")).text
 
 
 def test_two_people_never_overwrite_each_other(lab, own):
