@@ -6,6 +6,7 @@ import pytest
 from poverka.lab.layout import SessionKey
 from poverka.verification.ledger import Ledger
 from tests.procedures.procedure_files import session
+from tests.support import DATA
 
 HEAD = "designation: МК 1\ntitle: Проба\npurpose: calibration\n"
 THERMOMETER = """
@@ -86,3 +87,19 @@ def test_each_channel_has_its_own_corrections(lab):
     rows = "channel;x;correction 1;0;1 1;10;2 2;0;3 2;10;4"
     found = calculators(lab, columns, "[channel, x, correction]", rows)
     assert found == [([0, 10], [1, 2]), ([0, 10], [3, 4])]
+
+
+def test_figures_from_before_an_adjustment_have_no_calculator(lab):
+    columns = "x: {}, a: {label: Поправка до регулировки}, b: {label: Поправка после регулировки}"
+    assert calculators(lab, columns, "[x, a, b]", "x;a;b 0;3;0 10;4;1") == [([0, 10], [0, 1])]
+
+
+def test_a_calibration_that_was_sealed_earlier_has_one():
+    root = (DATA / "format-4").resolve()
+    [folder] = root.glob("measurements/indicator-01/*")
+    outcome = Ledger(root).outcome(SessionKey("indicator-01", folder.name))
+    [calculator] = outcome.standing.findings.calculators
+    readings, corrections = calculator.expression.tree[2][2:]
+    sealed = outcome.record.results["certificate"]
+    assert readings == pytest.approx([row["shown"] for row in sealed], rel=1e-3, abs=1e-3)
+    assert corrections == pytest.approx([row["correction"] for row in sealed], abs=0.0051)  # printed to 0.01

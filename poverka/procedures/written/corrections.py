@@ -5,7 +5,7 @@ computed as a difference. A calculator holds only figures that the certificate p
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
 from itertools import pairwise
 from typing import NamedTuple
@@ -27,6 +27,7 @@ _SOMETHING_ELSE = re.compile(
     r"на(?!\s+(прямом|обратном))|предел\w*|допус\w+|относительн\w+|эталон\w*|неопредел\w+|дрейф\w*|изменение|нуля)\b"
 )
 _TRUE_VALUE = re.compile(r"\b(ref|reference|standard|actual|true|эталон\w*|действительн\w+)\b")
+_AS_FOUND = re.compile(r"as[ _-](found|received)|before adjust|при поступлении|до (регулировки|юстировки|настройки)")
 _KEEP_THEIR_FIRST_ARGUMENT = (*SOURCES, "round")
 _MEANS = ("mean", "average", "first", "last")
 _MOST_CALCULATORS = 24  # of one table
@@ -74,8 +75,17 @@ def corrected_field(corrected: Sequence[float], unit: str) -> CalculatorField:
     return CalculatorField("corrected", _("Corrected value"), unit, min(corrected) - margin, max(corrected) + margin)
 
 
-def correction_calculators(written: WrittenProcedure, excerpt: Excerpt, sheet: Sheet) -> list[Calculator]:
-    """A calculator for each column of corrections in the sheet of an excerpt, and for each of its channels."""
+def correction_calculators(written: WrittenProcedure, printed: Iterable[tuple[Excerpt, Sheet]]) -> list[Calculator]:
+    """The calculators of a certificate's tables. Figures from before an adjustment serve only if no others do."""
+    calculators = []
+    for excerpt, sheet in printed:
+        calculators += _calculators_of_table(written, excerpt, sheet)
+    as_left = [calculator for calculator in calculators if not _AS_FOUND.search(say(calculator.title, "ru").lower())]
+    return as_left or calculators
+
+
+def _calculators_of_table(written: WrittenProcedure, excerpt: Excerpt, sheet: Sheet) -> list[Calculator]:
+    """One for each column of corrections, and for each channel."""
     table = _PrintedTable(written, excerpt, sheet)
     calculators: list[Calculator] = []
     for entry in table.numeric:

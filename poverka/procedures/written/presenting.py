@@ -59,9 +59,9 @@ def present(run: Run, judged: Mapping[Check, Sequence[JudgedRow]], spreads: Spre
                 findings.calculators += calculators
             else:
                 findings.protocol_calculators += calculators
-    printed = [excerpt for excerpt in written.excerpts if run.has_rows(excerpt.table)]
-    for excerpt, sheet in zip(printed, [sheet for sheet in findings.sheets if sheet.excerpt], strict=True):
-        findings.calculators += correction_calculators(written, excerpt, sheet)
+    excerpts = [excerpt for excerpt in written.excerpts if run.has_rows(excerpt.table)]
+    their_sheets = [sheet for sheet in findings.sheets if sheet.excerpt]
+    findings.calculators += correction_calculators(written, zip(excerpts, their_sheets, strict=True))
 
     # The next session finds these as previous.NAME.
     findings.memory = {}
