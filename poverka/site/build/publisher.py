@@ -215,6 +215,7 @@ class Publisher:
         flagged = _flagged_in(entries)
         self._complete_standard_pages(entries, listings)
         files = self._lab_pages(entries, listings, flagged, procedures.titles, is_large)
+        del listings  # or the garbage collector would go through every row again while the reports are made
         workloads = [entry.overview.workload_json for entry in entries.values()]
         files |= report_pages(job, self._repository.settings.language, workloads, flagged)
         if not is_large:
