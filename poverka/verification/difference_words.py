@@ -85,6 +85,8 @@ def _figure(value: object) -> object:
         return _("nothing")
     if isinstance(value, str) and value in VERDICT_WORDS:
         return VERDICT_WORDS[value]
+    if isinstance(value, bool):
+        return value  # which is said as yes or no
     if isinstance(value, float):
         return Digits(f"{value:.9g}")
     return excerpt(value)
