@@ -13,9 +13,12 @@ Beside its context, every template has these:
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from types import CodeType
 from urllib.parse import quote
 
 import jinja2
+from jinja2.bccache import Bucket
+from jinja2.runtime import Context
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup, escape
 
@@ -107,11 +110,35 @@ class Templates:
             raise broken_template(file, error, getattr(error, "lineno", None)) from None
 
 
+class _CompiledTemplates(jinja2.BytecodeCache):
+    """The code of each template that this process has compiled, since that takes far longer than rendering it.
+
+    A template is known by its name and its text, and not by its folder, which is new for each build.
+    """
+
+    def __init__(self) -> None:
+        self._codes: dict[tuple[str, str], CodeType | None] = {}
+
+    def get_cache_key(self, name: str, filename: str | None = None) -> str:
+        return name
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.code = self._codes.get((bucket.key, bucket.checksum))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._codes[bucket.key, bucket.checksum] = bucket.code
+
+
+_COMPILED = _CompiledTemplates()
+_COMPILED_FOR_SANDBOX = _CompiledTemplates()  # the sandbox's checks are a part of the code
+
+
 def _environment(source: TemplateSource, language: str, speak: Speaker) -> jinja2.Environment:
     def translate(message: str, **arguments: object) -> str:
         return say(Text(message, tuple(arguments.items())), language)
 
-    def say_filter(thing: object) -> str:
+    @jinja2.pass_context  # or Jinja would put what it says of a constant into code that all languages share
+    def say_filter(_context: Context, thing: object) -> str:
         return speak(thing, language)
 
     environment_class: type[jinja2.Environment]
@@ -119,12 +146,15 @@ def _environment(source: TemplateSource, language: str, speak: Speaker) -> jinja
     if isinstance(source, Mapping):  # an edition's templates, which may reach nothing of Python's
         environment_class = SandboxedEnvironment
         loader = jinja2.DictLoader(source)
+        compiled = _COMPILED_FOR_SANDBOX
     else:
         environment_class = jinja2.Environment
         loader = jinja2.FileSystemLoader(source)
+        compiled = _COMPILED
 
     environment = environment_class(
         loader=loader,
+        bytecode_cache=compiled,
         autoescape=True,
         auto_reload=False,
         trim_blocks=True,
