@@ -4,6 +4,9 @@ import json
 import os
 import shutil
 import subprocess
+import sys
+import sysconfig
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
@@ -20,6 +23,20 @@ QUIET = {"PIP_DISABLE_PIP_VERSION_CHECK": "1", "ACT_DISABLE_VERSION_CHECK": "1",
 class Pipeline(NamedTuple):
     passed: bool
     log: str
+
+
+def runner_environment(around):
+    """The environment of a CI runner, whose `python` is an empty one in the folder `around`.
+
+    So whatever a workflow installs, with or without a step that sets Python up, cannot reach the tests' own Python,
+    which is not on its PATH, nor the system's, which pip refuses.
+    """
+    own_programs = Path(sysconfig.get_path("scripts")).resolve()
+    folders = [folder for folder in os.get_exec_path() if Path(folder).resolve() != own_programs]
+    if sys.prefix == sys.base_prefix:  # the tests' own Python is the system's, and lies among bash and git
+        folders = os.get_exec_path()
+    path = os.pathsep.join([str(bare_python(around / "python") / "bin"), *folders])
+    return os.environ | QUIET | {"PATH": path, "PIP_REQUIRE_VIRTUALENV": "1"}
 
 
 def act(lab, event, branch, workflows=".github/workflows", **more):
@@ -42,7 +59,7 @@ def act(lab, event, branch, workflows=".github/workflows", **more):
         *(f"--env={name}={value}" for name, value in (variables | more).items()),
     ]
     homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"), str(around / "home"))
-    environment = os.environ | QUIET | homes | {"DOCKER_HOST": f"unix://{around}/none"}
+    environment = runner_environment(around) | homes | {"DOCKER_HOST": f"unix://{around}/none"}
     process = subprocess.run(command, cwd=lab.root, env=environment, capture_output=True, text=True, check=False)
     return Pipeline(process.returncode == 0, process.stdout + process.stderr)
 
@@ -53,7 +70,7 @@ def gitlab(lab, **variables):
     variables = {"CI_DEFAULT_BRANCH": "main", "CI_PIPELINE_CREATED_AT": "2026-03-12T10:00:00Z"} | variables
     command = [program("gitlab-ci-local"), "--force-shell-executor", "--shell-isolation", "--concurrency=1"]
     command += [f"--variable={name}={value}" for name, value in variables.items()]
-    environment = os.environ | QUIET | {"PATH": f"{python}/bin{os.pathsep}{os.environ['PATH']}", "HOME": str(python)}
+    environment = runner_environment(lab.root.parent) | {"HOME": str(python)}
     process = subprocess.run(command, cwd=lab.root, env=environment, capture_output=True, text=True, check=False)
     return Pipeline(process.returncode == 0, process.stdout + process.stderr)
 
@@ -64,6 +81,15 @@ def passes(pipeline):
 
 def fails(pipeline, words):
     assert not pipeline.passed and words in pipeline.log, pipeline.log
+
+
+def test_a_workflow_that_sets_up_no_python_does_not_get_the_tests_own(tmp_path):
+    lab = Hosted(tmp_path)
+    step = {"run": 'python -c "import sys; print(sys.prefix)" > "$KEPT/prefix"'}
+    workflow = {"on": "push", "jobs": {"look": {"runs-on": "ubuntu-latest", "steps": [step]}}}
+    (tmp_path / "look.yml").write_text(yaml.safe_dump(workflow))
+    passes(act(lab, "push", "main", tmp_path / "look.yml"))
+    assert (tmp_path / "kept/prefix").read_text().strip() == str(tmp_path / "python")
 
 
 def test_on_github_a_good_request_passes_a_bad_one_fails_and_a_merge_publishes(tmp_path):
@@ -110,7 +136,6 @@ def test_a_forge_commits_the_public_site_to_a_branch_of_its_own(tmp_path):
     workflow = yaml.safe_load(text.replace("$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git", str(lab.server)))
     job = workflow["jobs"]["public"]
     del job["container"]
-    job["steps"].insert(0, {"uses": "actions/setup-python@v6"})  # or pip would install into the tests' own Python
     job["env"]["KEPT"] = str(tmp_path / "volume")
     (tmp_path / "public.yml").write_text(yaml.safe_dump({"on": "push", "jobs": {"public": job}}))
     passes(act(lab, "push", "main", tmp_path / "public.yml"))
