@@ -91,9 +91,8 @@ def test_a_draft_with_a_read_only_attachment_is_discarded(lab, read_only_stays):
 def test_a_draft_whose_table_is_open_in_excel_is_not_half_discarded(lab, monkeypatch):
     folder = lab.add(pneumatic(exact()))
     before = tree(folder)
-    if os.name != "nt":
-        monkeypatch.setattr(os, "rename", refuse)
-    with (folder / "readings.csv").open("rb"), pytest.raises(PermissionError):
+    monkeypatch.setattr(os, "rename", refuse)  # as Windows does for the folder of an open file, and Wine does not
+    with pytest.raises(PermissionError):
         discard_draft(lab, folder)
     assert tree(folder) == before
 
@@ -142,7 +141,8 @@ def test_a_folder_that_has_changed_gets_a_new_mark_although_its_listing_is_out_o
     listed = folder.stat()
     entry = SimpleNamespace(name="item", path=str(folder), is_dir=lambda **_: True, stat=lambda **_: listed)
     monkeypatch.setattr("poverka.lab.index_files.SETTLING_TIME", -(10**9))
-    monkeypatch.setattr(os, "scandir", lambda _path: nullcontext([entry]))
+    with_old_listing = SimpleNamespace(scandir=lambda _path: nullcontext([entry]), lstat=os.lstat)
+    monkeypatch.setattr("poverka.lab.index_files.os", with_old_listing)
     before = marks_in(tmp_path, "measurements")
     os.utime(folder, (listed.st_mtime - 60, listed.st_mtime - 60))
     assert marks_in(tmp_path, "measurements") != before
