@@ -10,6 +10,9 @@ from playwright.sync_api import sync_playwright
 from tests.fixtures import synthetic
 from tests.support import Bench
 
+# The first is Chromium without its own windows and toolbars, which take half of its time in a test.
+BROWSERS = ("chromium-headless-shell", "chromium", "google-chrome", "chromium-browser")
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
@@ -20,6 +23,8 @@ for name in [name for name in os.environ if name.startswith("GIT_") and name != 
 os.environ |= {
     "POVERKA_LANG": "en",
     "POVERKA_DEBUG": "1",
+    "OPENBLAS_NUM_THREADS": "1",  # the tests' own processes already use every core
+    "RAYON_NUM_THREADS": "1",
     "GIT_CONFIG_GLOBAL": os.devnull,
     "GIT_CONFIG_NOSYSTEM": "1",
     "GIT_AUTHOR_NAME": "Verifier",
@@ -59,7 +64,7 @@ def built(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser():
-    installed = filter(None, map(shutil.which, ("chromium", "google-chrome", "chromium-browser")))
+    installed = filter(None, map(shutil.which, BROWSERS))
     chromium = os.environ.get("POVERKA_BROWSER") or next(installed, None)
     if not chromium:
         assert not os.environ.get("POVERKA_REQUIRE_BROWSER"), "Chromium is required here"

@@ -13,7 +13,8 @@ import pytest
 
 from poverka.verification.judging import judge
 from tests.actions.gauges import DAY, gauge, verified
-from tests.support import Bench, calls_of, needs_posix, replace_in, spawn, tree
+from tests.forked import Forked
+from tests.support import Bench, calls_of, needs_posix, replace_in, tree
 
 STAND_IN = """#!{python}
 import argparse, json, pathlib, sys
@@ -304,8 +305,9 @@ def test_a_kill_after_any_step_of_git_is_finished_by_the_next_run(lab, team, tmp
             shutil.rmtree(repository.root)
             shutil.copytree(f"{repository.root}.kept", repository.root)
         count.write_text(f"{step}\n")
-        if spawn(lab.root, "poverka", "submit").returncode == 0:
-            break
+        with Forked.poverka(lab.root, "submit") as submitting:
+            if submitting.wait() == 0:
+                break
         lab.ok("submit")
         assert (team.branches, len(team.files(BRANCH)), team.server.git("rev-list", "--count", f"main..{BRANCH}")) == (
             {BRANCH},

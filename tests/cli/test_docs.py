@@ -12,6 +12,7 @@ import openpyxl
 import pytest
 
 from tests.fixtures.synthetic import LAB, standard_card, write_yaml
+from tests.forked import Forked
 from tests.support import ROOT, Bench, pdf_text
 
 pytestmark = pytest.mark.slow
@@ -60,10 +61,16 @@ def follow(blocks, here, by_hand):
 def run_line(line, here):
     """Run one line of a shell, and return what it prints. Whoever asks is given the passphrase, and then again."""
     command, _sign, file = line.replace("URL", "../server.git").partition(" < ")
+    program, *arguments = shlex.split(command)
+    stdin = (here / file).read_bytes() if file else (PASSPHRASE + b"\n") * 2
+    if program == "poverka" and arguments[0] != "init":  # so each page still starts the installed program once
+        with Forked.poverka(here, *arguments, stdin=stdin) as poverka:
+            assert poverka.wait() == 0, line
+            return poverka.printed()
     process = subprocess.run(
-        shlex.split(command),
+        [program, *arguments],
         cwd=here,
-        input=(here / file).read_bytes() if file else (PASSPHRASE + b"\n") * 2,
+        input=stdin,
         env=os.environ | {"SSH_ASKPASS_REQUIRE": "never"},
         start_new_session=True,  # with no terminal, ssh-keygen reads a passphrase from its input
         capture_output=True,

@@ -3,13 +3,13 @@
 import http.client
 import json
 import re
-import subprocess
-import sys
 from contextlib import contextmanager
 from urllib.parse import quote, urlencode, urlsplit
 
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
+
+from tests.forked import Forked
 
 expect.set_options(timeout=20_000)
 
@@ -17,19 +17,17 @@ expect.set_options(timeout=20_000)
 class Running:
     """A desk in a folder, on a free port of this computer, until the `with` block ends."""
 
-    def __init__(self, folder, port=0, environment=None):
-        command = [sys.executable, "-m", "poverka", "desk", "--no-browser", "--port", str(port), "--lang", "en"]
-        self.process = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True, env=environment)
-        self.address = re.search(r"http://\S+", self.process.stdout.readline())[0]
+    def __init__(self, folder, port=0):
+        self.process = Forked.poverka(folder, "desk", "--no-browser", "--port", port, "--lang", "en")
+        self.address = re.search(r"http://\S+", self.process.printed_with("Ctrl+C"))[0]
         self.port = urlsplit(self.address).port
         self.prefix = urlsplit(self.address).path  # with the secret
 
     def __enter__(self):
         return self
 
-    def __exit__(self, *_error):
-        self.process.kill()
-        self.process.communicate()
+    def __exit__(self, *error):
+        self.process.__exit__(*error)
 
     def ask(self, path, body=None, headers=None, *, prefix=None):
         """A bare request. Returns the status, the headers and the body."""

@@ -70,12 +70,13 @@ def enter(page, **texts):
         page.keyboard.type(text)
 
 
-def test_from_an_empty_folder_to_a_pushed_branch_by_keyboard_alone(browser, tmp_path):
+def test_from_an_empty_folder_to_a_pushed_branch_by_keyboard_alone(browser, tmp_path, monkeypatch):
     folder = tmp_path / "новая лаборатория"
     folder.mkdir()
     subprocess.run(["git", "init", "-q", "--bare", "-b", "main", tmp_path / "server.git"], check=True)
-    nobody = {name: value for name, value in os.environ.items() if not name.startswith(("GIT_AUTHOR", "GIT_COMMITTER"))}
-    with Running(folder, environment=nobody) as desk, tab(browser, desk) as page:
+    for name in [name for name in os.environ if name.startswith(("GIT_AUTHOR", "GIT_COMMITTER"))]:
+        monkeypatch.delenv(name)
+    with Running(folder) as desk, tab(browser, desk) as page:
         enter(page, name="Lab (sample)", mark="AAA", head__name="Head")
         enter(page, **{"verifiers.verifier-1.name": "Verifier", "verifiers.verifier-1.authorised_until": "31.12.2099"})
         reach(page, "summary")

@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import subprocess
 import sys
 from collections import Counter
 from datetime import date, timedelta
@@ -23,6 +22,8 @@ from poverka.site.build.run import Run
 from tests.audit.test_slips import own_standard
 from tests.fixtures import synthetic
 from tests.fixtures.instruments import mcleod, pneumatic
+from tests.forked import Forked
+from tests.site.dying_build import DIED, build_until
 from tests.support import ROOT, Bench, exact, needs_links, replace_in, tree
 
 
@@ -204,37 +205,6 @@ def test_a_problem_in_a_file_whose_name_is_not_unicode_survives_the_cache():
     assert cache.unpack("another name", packed, StoredProblem) is None
 
 
-# A build that dies just before the Nth rename or deletion of its swap.
-KILLED = """
-import os, sys
-from datetime import date
-from pathlib import Path
-from poverka.actions.build import build_site
-from poverka.site.build import mirror
-from poverka.site.build.run import Run
-
-mirror.WORTHWHILE_FROM = 2
-steps_left = int(sys.argv[1])
-swap_in = mirror.Mirror.swap_in
-
-def die(event, arguments):
-    global steps_left
-    if event in ("os.rename", "shutil.rmtree"):
-        steps_left -= 1
-        if steps_left == 0:
-            os._exit(9)
-
-def swap_until_killed(self, entries):
-    assert self._taken
-    sys.addaudithook(die)
-    swap_in(self, entries)
-    os._exit(0)
-
-mirror.Mirror.swap_in = swap_until_killed
-build_site(Path.cwd(), Path("site"), Run(pdf=False, as_of=date(2025, 6, 11), jobs=1))
-"""
-
-
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux swaps two folders in one step")
 @pytest.mark.slow
 def test_a_build_killed_at_any_step_of_the_swap_leaves_one_whole_site(busy):
@@ -245,10 +215,11 @@ def test_a_build_killed_at_any_step_of_the_swap_leaves_one_whole_site(busy):
     for step in count(1):
         old = tree(site)
         busy.edit("instruments/item.yaml", owner=f"Владелец {step}")
-        status = subprocess.run([sys.executable, "-c", KILLED, str(step)], cwd=busy.root).returncode
+        with Forked(busy.root, build_until, step) as build:
+            status = build.wait()
         left = tree(site)
         made(busy)
-        assert status in (0, 9) and (site / ".git").is_dir() and not list(busy.root.glob(".site.*"))
+        assert status in (0, DIED) and (site / ".git").is_dir() and not list(busy.root.glob(".site.*"))
         seen.append([old, tree(site)].index(left))
         if status == 0:
             break
