@@ -49,7 +49,10 @@ def set_up() -> None:
 def main(arguments: list[str]) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("poverka needs Python 3.11 or later.")
-    set_up()
+    try:
+        set_up()
+    except PermissionError as error:  # Windows replaces no program while it runs
+        sys.exit(f"{error.filename} cannot be written. Stop any poverka that runs from this folder, and try again.")
     if arguments[:1] == ["test"]:
         python("-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *arguments[1:])
     elif arguments == ["lint"]:
