@@ -1,12 +1,14 @@
 import gc
 import os
 import shutil
+import sys
 import sysconfig
 
 import pytest
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import sync_playwright
 
+from poverka.site.build import publisher
 from tests.fixtures import synthetic
 from tests.support import Bench
 
@@ -39,6 +41,14 @@ def pytest_collection_finish():
     """Search for cycles as seldom as the `poverka` program does, and never among the tests themselves."""
     gc.freeze()
     gc.set_threshold(100_000, 10, 10)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def small_sites_in_one_process():
+    """Other processes would only cost their start, since no core is idle. A test that wants them gives `--jobs`."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(publisher, "PARALLEL_WITH_PDFS_FROM", sys.maxsize)
+        yield
 
 
 @pytest.fixture

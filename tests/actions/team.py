@@ -1,6 +1,11 @@
 """A lab on a bare repository with a clone for each person, and reviewers' keys. Its readings are synthetic."""
 
 import json
+import os
+import shutil
+import tempfile
+from functools import cache
+from pathlib import Path
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, PublicFormat
@@ -40,6 +45,32 @@ def waiting(lab):
     return sessions + [file for request in listed["other"] for file in request["files"]]
 
 
+@cache
+def _original(reviewers, server, main, subfolder, _git_settings):
+    """A temporary folder with a team's files. They are made once in a process, and each `Team` is a copy.
+
+    A test that has changed git's settings gets files that were made under those.
+    """
+    scratch = tempfile.TemporaryDirectory(prefix="team-", ignore_cleanup_errors=True)
+    folder = Path(scratch.name)
+    key = make_key(folder / "keys/head")
+    top = Bench(folder / "verifier")
+    verifier = head = Bench(top.root / subfolder)
+    synthetic.start_lab(verifier.root)
+    gauge(verifier, "old")
+    top.git("init", "-b", main)
+    top.commit()
+    if server:
+        top.git("clone", "--bare", ".", folder / "server.git")
+        top.git("remote", "add", "origin", folder / "server.git")
+        top.git("clone", folder / "server.git", folder / "head")
+        head = Bench(folder / "head" / subfolder)
+    if reviewers:
+        assert add_reviewer(head, "head", key).status == 0
+    verifier.ok("sync")
+    return scratch
+
+
 class Team:
     """`verifier` and `head` each have a clone. With `reviewers`, the head is one, with `key`.
 
@@ -50,22 +81,18 @@ class Team:
         self.folder = folder
         self.main = main
         self.subfolder = subfolder
-        self.key = make_key(folder / "keys/head")
-        top = Bench(folder / "verifier")
-        self.verifier = Bench(top.root / subfolder)
-        synthetic.start_lab(self.verifier.root)
-        gauge(self.verifier, "old")
-        top.git("init", "-b", main)
-        top.commit()
-        self.head = self.verifier
+        self.key = folder / "keys/head"
+        self.verifier = Bench(folder / "verifier" / subfolder)
+        self.head = Bench(folder / "head" / subfolder) if server else self.verifier
         if server:
             self.server = Bench(folder / "server.git")
-            top.git("clone", "--bare", ".", self.server.root)
-            top.git("remote", "add", "origin", self.server.root)
-            self.head = self.clone("head")
-        if reviewers:
-            assert add_reviewer(self.head, "head", self.key).status == 0
-        self.verifier.ok("sync")
+
+        git_settings = frozenset(variable for variable in os.environ.items() if variable[0].startswith("GIT_"))
+        original = _original(reviewers, server, main, subfolder, git_settings)
+        shutil.copytree(original.name, folder, dirs_exist_ok=True)
+        if server:
+            for clone in (self.verifier, self.head):
+                clone.git("remote", "set-url", "origin", self.server.root)
 
     def clone(self, name):
         self.server.git("clone", self.server.root, self.folder / name)

@@ -4,6 +4,9 @@ import io
 import os
 import shutil
 import subprocess
+import tempfile
+from functools import cache
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -66,11 +69,17 @@ def other_sheet(rows, state="visible"):
     return edit
 
 
+@cache
+def _profile():
+    """A folder for Calc's settings. It takes seconds to fill one, so this process has only one."""
+    return tempfile.TemporaryDirectory(prefix="calc-", ignore_cleanup_errors=True)
+
+
 def run_calc(folder, sources, suffix):
     """Have Calc save each of these files in one format, in the folder `saved` of `folder`."""
     if not shutil.which("soffice") and not os.environ.get("POVERKA_REQUIRE_OFFICE"):
         pytest.skip("LibreOffice is not installed")
-    profile = (folder / "profile").as_uri()
+    profile = Path(_profile().name).as_uri()
     calc_filter = FILTERS.get(suffix, suffix)
     command = ["soffice", f"-env:UserInstallation={profile}", "--headless", "--convert-to", calc_filter]
     for first in range(0, len(sources), MOST_IN_A_RUN):
