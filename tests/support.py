@@ -24,6 +24,7 @@ ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests/data"
 DAY = date(2025, 6, 10)
 STEP = 1e-6  # "just" inside or outside a limit, as a share of it
+EVERY_CASE = bool(os.environ.get("POVERKA_EVERY_CASE"))  # of the long sweeps, which otherwise take a sample
 
 needs_posix = pytest.mark.skipif(os.name != "posix", reason="it runs a shell script")
 needs_links = pytest.mark.skipif(os.name == "nt", reason="making a link needs a privilege on Windows")
@@ -38,6 +39,14 @@ def shared(path):
     if not found.exists():
         pytest.skip(f"../shared/{path} is not beside this checkout")
     return found
+
+
+def sample(cases, size):
+    """This many of a long sweep's cases, evenly spread from the first to the last; with POVERKA_EVERY_CASE, all."""
+    cases = list(cases)
+    if EVERY_CASE or len(cases) <= size:
+        return cases
+    return [cases[place * (len(cases) - 1) // (size - 1)] for place in range(size)]
 
 
 def exact(day=DAY, **more):

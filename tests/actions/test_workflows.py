@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 from tests.actions.stand_ins import Hosted, bare_python, program, write_actions
-from tests.support import ROOT, run, tree
+from tests.support import EVERY_CASE, ROOT, run, tree
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="these are a Linux server's scripts")]
 
@@ -167,14 +167,18 @@ def test_shards_on_githubs_matrix_give_the_site_as_a_private_artifact(tmp_path):
     assert tree(tmp_path / "kept/site") == tree(lab.root / "site")
 
 
+# A pin that must only accept. The real one takes seconds to, and the first case below holds that it does.
+ACCEPTING = "real" if EVERY_CASE else "lenient"
+
+
 @pytest.mark.parametrize(
     ("base", "pin", "wear", "accepted"),
     [
         ("real", "real", None, True),
-        ("real", "corrupt", None, False),
-        ("real", "strict", None, False),
+        (ACCEPTING, "corrupt", None, False),
+        (ACCEPTING, "strict", None, False),
         ("real", "lenient", 1.5, False),
-        ("corrupt", "real", None, True),
+        ("corrupt", ACCEPTING, None, True),
         ("corrupt", "lenient", 1.5, False),
     ],
 )

@@ -17,7 +17,7 @@ from poverka.verification.ledger import Ledger
 from poverka.verification.status import instrument_status
 from tests.fixtures import synthetic
 from tests.fixtures.instruments import pneumatic
-from tests.support import ROOT, Bench, exact
+from tests.support import EVERY_CASE, ROOT, Bench, exact
 
 pytestmark = pytest.mark.slow
 
@@ -183,4 +183,4 @@ class Life(RuleBasedStateMachine):
 
 
 TestLife = Life.TestCase
-TestLife.settings = settings(max_examples=6, stateful_step_count=10)
+TestLife.settings = settings(max_examples=6 if EVERY_CASE else 3, stateful_step_count=10)

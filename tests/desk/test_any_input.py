@@ -13,7 +13,7 @@ from poverka.procedures.catalogue import LabCatalogue
 from tests.fixtures import synthetic
 from tests.fixtures.instruments import MAKERS
 from tests.procedures.procedure_files import from_example
-from tests.support import DAY, exact
+from tests.support import DAY, EVERY_CASE, exact
 
 ODD_TEXTS = ["", " ", "0", "-1", "1e400", "1,2,3", "nan", "—", "да", "fail", "{a: b}", "[1", "'", '"', "a\nb"]
 ODD_TEXTS += ["\u200b1", "\0", "5 kg", "31.02.2026", "1; ;2", "#1", "=A1", "x" * 3000, "1/2; 3", "Среднее"]
@@ -94,7 +94,7 @@ def test_a_half_typed_or_mistyped_draft_is_answered_as_check_judges_it(lab, name
 
     random = Random(name)
     shown = []
-    for damage in ["boxes", "cell", "unfinished"] * 4:
+    for damage in ["boxes", "cell", "unfinished"] * (4 if EVERY_CASE else 2):
         for path, data in whole_files.items():
             path.write_bytes(data)
         table = random.choice(list(grids))

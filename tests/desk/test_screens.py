@@ -21,7 +21,7 @@ from tests.desk.running import Running, box, serious_findings, settled, tab
 from tests.fixtures import synthetic, written
 from tests.fixtures.instruments import MAKERS
 from tests.procedures.procedure_files import from_example
-from tests.support import Bench, exact, replace_in, tree
+from tests.support import Bench, exact, replace_in, sample, tree
 
 pytestmark = pytest.mark.slow
 
@@ -201,7 +201,7 @@ def test_every_packaged_procedure_through_its_form_gives_the_json_of_its_files(l
     folders = [lab.add(make(exact(initial=True)), name) for name, make in MAKERS.items()]
     folders += [from_example(lab, id, f"item-{n}") for n, id in enumerate(WRITTEN)]
     assert {lab.session(folder)["procedure"] for folder in folders} == set(LabCatalogue())
-    for folder in folders:
+    for folder in sample(folders, 7):
         retype(lab, desk, browser, folder)
 
 

@@ -24,7 +24,7 @@ from tests.fixtures import synthetic
 from tests.fixtures.instruments import mcleod, pneumatic
 from tests.forked import Forked
 from tests.site.dying_build import DIED, build_until
-from tests.support import ROOT, Bench, exact, needs_links, replace_in, tree
+from tests.support import EVERY_CASE, ROOT, Bench, exact, needs_links, replace_in, tree
 
 
 @pytest.fixture
@@ -112,16 +112,19 @@ def test_every_route_gives_the_same_bytes_after_random_edits(busy, tmp_path, see
     random.shuffle(edits)
     pdf_options = [] if pdf else ["--no-pdf"]
     busy.ok("build", "--as-of", editor.day, *pdf_options)
-    for n, edit in enumerate(edits[:4] if pdf else edits):
+    if pdf:
+        edits = edits[: 4 if EVERY_CASE else 2]
+    for n, edit in enumerate(edits):
         edit()
         if random.random() < 0.7:
             commit(busy)
         options = ["--as-of", editor.day, *pdf_options]
         busy.ok("build", "--jobs", "1", *options)
         clean = clean_copy(busy, tmp_path / "clean")
-        clean.ok("build", "--jobs", 2 if n % 4 == 0 else 1, *options)
+        is_parallel = n % 4 == 0 if EVERY_CASE else n == 0
+        clean.ok("build", "--jobs", 2 if is_parallel else 1, *options)
         assert tree(busy.root / "site") == tree(clean.root / "site"), edit.__name__
-        if n % 3 == 0:
+        if n % (3 if EVERY_CASE else 9) == 0:
             parts = [tmp_path / f"part-{k}" for k in (1, 2, 3)]
             for k, part in enumerate(parts, 1):
                 busy.ok("build", "--jobs", "1", "--shard", f"{k}/3", "--out", part, *options)
