@@ -54,7 +54,7 @@ def main(arguments: list[str]) -> None:
     except PermissionError as error:  # Windows replaces no program while it runs
         sys.exit(f"{error.filename} cannot be written. Stop any poverka that runs from this folder, and try again.")
     if arguments[:1] == ["test"]:
-        python("-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *arguments[1:])
+        python("-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *arguments[1:])
     elif arguments == ["lint"]:
         python("-m", "ruff", "check")
         python("-m", "ruff", "format", "--check")
