@@ -110,10 +110,11 @@ class Templates:
             raise broken_template(file, error, getattr(error, "lineno", None)) from None
 
 
-class _CompiledTemplates(jinja2.BytecodeCache):
+class CompiledTemplates(jinja2.BytecodeCache):
     """The code of each template that this process has compiled, since that takes far longer than rendering it.
 
-    A template is known by its name and its text, and not by its folder, which is new for each build.
+    A template is known by its name and its text, and not by its folder, which is new for each build. So the
+    environments that share one of these must have the same options.
     """
 
     def __init__(self) -> None:
@@ -129,8 +130,8 @@ class _CompiledTemplates(jinja2.BytecodeCache):
         self._codes[bucket.key, bucket.checksum] = bucket.code
 
 
-_COMPILED = _CompiledTemplates()
-_COMPILED_FOR_SANDBOX = _CompiledTemplates()  # the sandbox's checks are a part of the code
+_COMPILED = CompiledTemplates()
+_COMPILED_FOR_SANDBOX = CompiledTemplates()  # the sandbox's checks are a part of the code
 
 
 def _environment(source: TemplateSource, language: str, speak: Speaker) -> jinja2.Environment:

@@ -16,6 +16,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
 
+import jinja2
 from mkdocs.commands import build as mkdocs_build
 from mkdocs.commands import serve as mkdocs_serve
 from mkdocs.config import base, config_options, load_config
@@ -28,6 +29,7 @@ from mkdocs.structure.pages import Page
 
 from poverka import git
 from poverka.bundle import BUNDLE
+from poverka.documents.templates import CompiledTemplates
 from poverka.files.problems import LabError, refusal
 from poverka.lab.layout import INSTRUMENTS, LAB_FILE, LAB_FOLDERS, REVIEWERS_FILES
 from poverka.lab.models import Settings
@@ -53,6 +55,7 @@ template: {template}
 # {title}"""
 _SOURCE_MAPS = (".min.js.map", ".min.css.map")  # a megabyte, for debugging the theme
 _INDENTATION = re.compile(r"\n\s+")
+_COMPILED_THEME = CompiledTemplates()
 
 
 @dataclass
@@ -107,6 +110,10 @@ class PoverkaPlugin(BasePlugin[PoverkaConfig]):  # type: ignore[no-untyped-call]
             _add_empty_page(files, config, address, "main.html", InclusionLevel.INCLUDED)
         for address in page_frames.BY_DEPTH.values():
             _add_empty_page(files, config, address, "lean.html", InclusionLevel.NOT_IN_NAV)
+
+    def on_env(self, env: jinja2.Environment, /, *, config: MkDocsConfig, files: Files) -> None:
+        """Spare each further build in this process the compiling of the theme's templates."""
+        env.bytecode_cache = _COMPILED_THEME
 
     def on_page_content(self, html: str, /, *, page: Page, **_others: Any) -> str:
         """Give an empty page the marker that bodies will replace. A lab's own pages stay as they are."""
