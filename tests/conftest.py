@@ -3,6 +3,8 @@ import os
 import shutil
 import sys
 import sysconfig
+import time
+from datetime import datetime, timedelta
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -14,6 +16,7 @@ from tests.support import Bench
 
 # The first is Chromium without its own windows and toolbars, which take half of its time in a test.
 BROWSERS = ("chromium-headless-shell", "chromium", "google-chrome", "chromium-browser")
+LONGEST_RUN = timedelta(hours=1)
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -35,6 +38,16 @@ os.environ |= {
     "GIT_COMMITTER_EMAIL": "verifier@example.invalid",
     "PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"],
 }
+
+
+def pytest_configure():
+    """A run that would last past midnight keeps the time of an hour ago, so that today is one day for all of it."""
+    now = datetime.now().astimezone()
+    if hasattr(time, "tzset") and (now + LONGEST_RUN).date() != now.date():
+        minutes_west = (LONGEST_RUN - now.utcoffset()) // timedelta(minutes=1)
+        hours, minutes = divmod(abs(minutes_west), 60)
+        os.environ["TZ"] = f"EARLIER{'-' if minutes_west < 0 else '+'}{hours}:{minutes:02}"
+        time.tzset()
 
 
 def pytest_collection_finish():
