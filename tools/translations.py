@@ -4,6 +4,7 @@ import ast
 import io
 from collections.abc import Iterator
 from datetime import UTC, datetime
+from pathlib import Path
 
 import jinja2
 from babel.messages import Catalog, mofile, pofile
@@ -14,6 +15,16 @@ _PO = "poverka/locale/ru/LC_MESSAGES/poverka.po"
 _MO = "poverka/locale/ru/LC_MESSAGES/poverka.mo"
 _TEMPLATES = ("site_templates/pages/*", "site_templates/parts/*", "poverka/desk/templates/**/*.html")
 _CATALOGUE_DATE = datetime(2026, 1, 1, tzinfo=UTC)  # fixed, so that the files change only with the messages
+# Today's pages do not say these, but a lab's own copy of a released page does.
+_OF_RELEASED_TEMPLATES = (
+    "carries a signature",
+    "not signed",
+    "standard in doubt",
+    "Resting on a standard in doubt",
+    "That stands until this one is sealed.",
+    "Every issue, correction and annulment. In a clone, `poverka audit` recomputes them all and searches the history "
+    "for changes to sealed files.",
+)
 
 
 def files() -> dict[str, bytes]:
@@ -35,7 +46,7 @@ def files() -> dict[str, bytes]:
 
 def messages() -> set[str]:
     """Every text that the code or a template passes to `_`."""
-    return {*_messages_in_code(), *_messages_in_templates()}
+    return {*_messages_in_code(), *_messages_in_templates(), *_OF_RELEASED_TEMPLATES}
 
 
 def _messages_in_code() -> Iterator[str]:
@@ -48,10 +59,14 @@ def _messages_in_code() -> Iterator[str]:
 def _messages_in_templates() -> Iterator[str]:
     for pattern in _TEMPLATES:
         for path in source.paths(pattern):
-            template = jinja2.Environment().parse(path.read_text("utf-8"))
-            for call in template.find_all(jinja2.nodes.Call):
-                if isinstance(call.node, jinja2.nodes.Name) and call.node.name == "_":
-                    yield call.args[0].as_const()
+            yield from messages_in_template(path)
+
+
+def messages_in_template(path: Path) -> Iterator[str]:
+    template = jinja2.Environment().parse(path.read_text("utf-8"))
+    for call in template.find_all(jinja2.nodes.Call):
+        if isinstance(call.node, jinja2.nodes.Name) and call.node.name == "_":
+            yield call.args[0].as_const()
 
 
 def _empty_catalogue() -> Catalog:

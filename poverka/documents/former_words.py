@@ -18,8 +18,7 @@ def as_released(content: Content, rules: FormatRules) -> Content:
     """The content with the words that its format had, in place of today's."""
     if not rules.former_words:
         return content
-    language = content["language"]
-    replacements = [(say(today, language), say(former, language)) for today, former in rules.former_words]
+    replacements = _replacements(rules, content["language"])
     return {
         **content,
         "spec": _reworded(content["spec"], replacements),
@@ -28,6 +27,15 @@ def as_released(content: Content, rules: FormatRules) -> Content:
         "reasons": _reworded(content["reasons"], replacements),
         "not_recorded": _reworded(content["not_recorded"], replacements),
     }
+
+
+def said_as_released(words: object, rules: FormatRules, language: str) -> str:
+    """The same for one text that is no part of the content, such as a check's title in a DCC."""
+    return str(_reworded(say(words, language), _replacements(rules, language)))
+
+
+def _replacements(rules: FormatRules, language: str) -> list[tuple[str, str]]:
+    return [(say(today, language), say(former, language)) for today, former in rules.former_words]
 
 
 def _reworded(part: object, replacements: Sequence[tuple[str, str]]) -> Any:

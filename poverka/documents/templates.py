@@ -32,6 +32,9 @@ from poverka.metrology.text import Text, _, say
 _IN_BACKTICKS = re.compile(r"`([^`]+)`")
 _STYLE_OR_PICTURE = re.compile(r"assets/.+\.(css|svg|png|jpe?g|woff2)")
 _LONGEST_REASON = 300  # characters of a library's message
+# A lab's copy of this script from poverka 0.1 cannot read a list's rows, so the packaged one is used in its place.
+_LIST_SCRIPT = "assets/list.js"
+_READS_UNPACKED_ROWS = b"const rows = window.poverkaRows;"
 
 # One folder, several that are searched in turn, or the templates' texts by their names.
 TemplateSource = Path | tuple[Path, ...] | Mapping[str, str]
@@ -76,6 +79,8 @@ def merge_templates(root: Path, target: Path, *, without_code: bool = False) -> 
     if without_code:
         looks = {name: data for name, data in files.items() if _STYLE_OR_PICTURE.fullmatch(name)}
         files = template_files(BUNDLE) | looks
+    if _READS_UNPACKED_ROWS in files[_LIST_SCRIPT]:
+        files[_LIST_SCRIPT] = template_files(BUNDLE, "assets")[_LIST_SCRIPT]
     write_out(files, target)
 
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from lxml import etree
 
 from poverka.documents.decisions import decision_rules, stated
+from poverka.documents.former_words import said_as_released
 from poverka.exports.dcc_elements import NAMESPACES, Element, Writer, add, qualified
 from poverka.exports.dcc_results import MeasurementWriter
 from poverka.lab.approvals import Approval
@@ -131,7 +132,7 @@ class _AdministrativeWriter(Writer):
 
     def _add_conformity(self, statements: Element) -> None:
         result = self.result
-        reasons = [result.reason(fault) for fault in result.faults]
+        reasons = [said_as_released(result.reason(fault), result.rules, self.language) for fault in result.faults]
         declaration = Joined((VERDICT_WORDS[result.verdict], *reasons, *decision_rules(result)), "; ")
         statement = add(statements, "statement", refType="basic_conformity")
         add(statement, "norm", result.procedure.designation)

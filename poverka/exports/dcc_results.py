@@ -5,6 +5,7 @@ The elements' names and order are those of the schema. `dcc` writes the first ha
 
 from collections.abc import Sequence
 
+from poverka.documents.former_words import said_as_released
 from poverka.documents.front import cited
 from poverka.exports.dcc_elements import Element, QuantityElements, Writer, add, number_list
 from poverka.metrology.declarations import unit_in
@@ -90,7 +91,7 @@ class MeasurementWriter(Writer):
             self._add_check(section, check)
 
     def _add_check(self, section: Element, check: Check) -> None:
-        name = Joined((check.rule.title, check.where))
+        name = said_as_released(Joined((check.rule.title, check.where)), self.result.rules, self.language)
         if check.value is None:
             quantity = self.add_named(section, "quantity", name)
             self.add_words(quantity, "noQuantity", check.detail or _("passed"))
