@@ -168,6 +168,20 @@ def paste_table(page, table, text):
     paste(page, f"{table.name}/0/0", "\r\n".join(lines) + "\r\n")
 
 
+def set_box(element, text):
+    """Choose from a list, tick each of several standards, or type."""
+    tag = element.evaluate("input => input.tagName")
+    if tag == "SELECT":
+        element.select_option({"true": "True", "false": "False", "yes": "True"}.get(text, text))
+    elif tag == "DIV":
+        for tick in element.locator("input").all():
+            tick.uncheck()
+        for entry in text.split("; "):
+            element.locator(f'[value="{entry}"]').check()
+    else:
+        element.fill(text)
+
+
 def retype(lab, desk, browser, folder):
     """Deletes a session, and enters it again through its form."""
     expected = lab.session(folder)
@@ -185,10 +199,7 @@ def retype(lab, desk, browser, folder):
             fields.setdefault(name, "")
         assert box(page, "verifier").input_value() == fields.pop("verifier")  # the lab's only one
         for name, text in fields.items():
-            if box(page, name).evaluate("input => input.tagName") == "SELECT":
-                box(page, name).select_option({"true": "True", "false": "False", "yes": "True"}.get(text, text))
-            else:
-                box(page, name).fill(text)
+            set_box(box(page, name), text)
         for table in procedure.tables:
             if table.name in tables:
                 paste_table(page, table, tables[table.name])
