@@ -119,7 +119,7 @@ def test_only_plain_requests_are_approved_together(shared):
 
     page = shared.head.open("/review/list")
     plain = page.xpath("//input[@name='ticked']/@value")
-    assert [box.split()[1] for box in plain] == [f"poverka/a-{DAY}", f"poverka/b-{DAY}"]
+    assert [box.split()[1] for box in plain] == [f"poverka/a-{DAY}", f"poverka/b-{DAY}"], words(page)
     assert page.xpath("//form//meter/@value") == ["25", "50"]
     assert "Осушитель в ремонте" in words(page)
     assert "identical to others (the readings of МП3-У № 00b of 12.03.2026)" in words(shared.head.request("00c"))
