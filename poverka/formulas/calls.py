@@ -7,13 +7,14 @@ them to `rules`, and returns the type of the result.
 from dataclasses import replace
 from fractions import Fraction
 
-from poverka.formulas import messages, moments
+from poverka.formulas import levels, messages, moments
 from poverka.formulas.dimensions import Dimension, of_unit, raised
 from poverka.formulas.functions import COUNTING, OF_PURE_NUMBERS, PARAMETERS, SOURCES
 from poverka.formulas.lookups import ANY, Lookup, LookupCell
 from poverka.formulas.operands import OperandRules, any_uncertain
 from poverka.formulas.tree import Node, NodeKind
 from poverka.formulas.types import FLAG, UNKNOWN, FitType, Kind, Sign, Type, shape_of_steps
+from poverka.formulas.unit_hints import fault_of_pure_units, hint_for_units
 from poverka.metrology.text import Text, _
 
 _REDUCTIONS_OF_ANY_KIND = (*COUNTING, "first", "last")  # the others take only numbers
@@ -147,8 +148,9 @@ def _fault_of_number_cell(cell: LookupCell, argument: Node, argument_text: str) 
     wanted = argument.type.dimension
     written = of_unit(cell.unit or "")
     if wanted is not None and wanted != written:
-        return messages.different_dimensions(wanted, written, _("Give the cell the argument's kind of unit"))
-    return None
+        hint = hint_for_units(cell.unit, argument.type.unit) or _("Give the cell the argument's kind of unit")
+        return messages.different_dimensions(wanted, written, hint)
+    return fault_of_pure_units({cell.unit, argument.type.unit})
 
 
 def check_function(rules: OperandRules, call: Node, fit: FitType | None) -> Type:
@@ -310,7 +312,11 @@ def _check_steps(rules: OperandRules, call: Node, shape_of_arguments: str | None
 
 def _unify_first_two(rules: OperandRules, call: Node) -> Type:
     """For a function of two like quantities. A third argument is a count: of steps, or of degrees of freedom."""
-    result = rules.unify(call.parts[:2])
+    first, second = call.parts[:2]
+    if call.text != "steps" and levels.is_width_of_level(first.type.unit, second):
+        result = replace(rules.unify([first]), shape=rules.unify_shapes([first, second]))
+    else:
+        result = rules.unify([first, second])
     for count in call.parts[2:]:
         rules.require_pure(count)
     return result

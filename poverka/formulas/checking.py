@@ -88,7 +88,8 @@ class Checker:
             moments.take_as_time(right)
         are_known = Kind.UNKNOWN not in (left.type.kind, right.type.kind)
         if are_known and self.rules.require_kind(kind, node.parts):
-            self.rules.unify_dimensions(node.parts)
+            if not levels.sets_difference_against_decibels(left, right):
+                self.rules.unify_dimensions(node.parts)
             self.rules.refuse_bare_percent(left, right)
             self._refuse_impossible_word(left, right.inner)
             self._refuse_impossible_word(right, left.inner)

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 from poverka.formulas.dimensions import Dimension, in_words
+from poverka.formulas.levels import LEVEL
 from poverka.formulas.types import Kind
-from poverka.metrology.text import Text, _
+from poverka.formulas.unit_hints import LEVEL_OR_DIFFERENCE
+from poverka.metrology.text import Joined, Text, _
 
 COLUMN_NEEDED = _("a column is needed here, and this is one figure. Name one as TABLE.COLUMN")
 FIGURE_NEEDED = _("one figure is needed here, and this is a column. Reduce it, as in mean(…) or max(abs(…))")
@@ -41,8 +43,9 @@ def different_dimensions(first: Dimension, second: Dimension, hint: Text) -> Tex
     return _("{a} and {b} do not go together. {hint}", a=in_words(first), b=in_words(second), hint=hint)
 
 
-def not_pure(dimension: Dimension) -> Text:
-    return _("a pure number is needed here, and this is in {unit}. Divide it by a unit", unit=in_words(dimension))
+def not_pure(dimension: Dimension) -> Joined:
+    message = _("a pure number is needed here, and this is in {unit}. Divide it by a unit", unit=in_words(dimension))
+    return Joined((message, LEVEL_OR_DIFFERENCE if dimension == LEVEL else None), ". ")
 
 
 def not_a_choice(word: str, choices: Sequence[str]) -> Text:

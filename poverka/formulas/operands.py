@@ -9,7 +9,10 @@ from poverka.formulas import messages
 from poverka.formulas.dimensions import Dimension
 from poverka.formulas.tree import Mistake, Node
 from poverka.formulas.types import UNKNOWN, Kind, Sign, Type, shape_name
+from poverka.formulas.unit_hints import fault_of_pure_units, hint_for_units
 from poverka.metrology.text import _
+
+_CHECK_UNITS = _("Check the formula and the units of its names")
 
 
 class OperandRules:
@@ -61,17 +64,20 @@ class OperandRules:
     def unify_dimensions(self, nodes: Sequence[Node]) -> Dimension | None:
         """Report numbers of different dimensions. Returns the first dimension, or None if all are bare zeros."""
         common = None
+        common_unit = None
         for node in nodes:
             dimension = node.type.dimension
             if common is None:
-                common = dimension
+                common, common_unit = dimension, node.type.unit
             elif dimension is not None and dimension != common:
                 culprit = next((other for other in nodes if other.is_bare_number), None)
                 if culprit:
                     hint = _("Give the number its unit, as in 0.5 [mm]")
                 else:
-                    hint = _("Check the formula and the units of its names")
+                    hint = hint_for_units(common_unit, node.type.unit) or _CHECK_UNITS
                 self.report(culprit or node, messages.different_dimensions(common, dimension, hint))
+            elif fault := fault_of_pure_units({common_unit, node.type.unit}):
+                self.report(node, fault)
         return common
 
     def unify(self, nodes: Sequence[Node]) -> Type:

@@ -35,6 +35,7 @@ FLAGS = {True: ("yes", "on", "да"), False: ("no", "off", "нет")}
 
 _LONGEST_NUMBER = 200  # characters, with its unit
 _LONGEST_PREFIXED_SYMBOL = 4  # characters, as in mbar
+_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _DASHES_TO_MINUS = str.maketrans("−–‒‐‑—", "------")
 _NOT_FINITE = ("nan", "inf", "infinity", ".nan", ".inf", "∞")
 
@@ -374,8 +375,8 @@ def _choices_spelt(text: str, choices: Choices) -> list[object]:
 
 
 def _letters(text: str) -> str:
-    """A word without its case, spaces, dashes and final point."""
-    lowered = text.casefold().translate(_DASHES_TO_MINUS)
+    """A word without its case, spaces, dashes and final point; and with a point for a decimal comma, as in 0,5S."""
+    lowered = _DECIMAL_COMMA.sub(".", text).casefold().translate(_DASHES_TO_MINUS)
     kept = [character for character in lowered if not character.isspace() and character not in "-_^"]
     return "".join(kept).rstrip(".")
 

@@ -10,10 +10,11 @@ from poverka.formulas import messages
 from poverka.formulas.checking import Checker
 from poverka.formulas.dimensions import PURE, in_words
 from poverka.formulas.functions import OF_UNCERTAINTY
-from poverka.formulas.levels import is_difference_in_decibels
+from poverka.formulas.levels import is_difference_in_decibels, is_width_of_level
 from poverka.formulas.moments import take_as_time
 from poverka.formulas.types import UNKNOWN, FitType, Kind, Type, first_shape, shape_name
-from poverka.metrology.text import _
+from poverka.formulas.unit_hints import fault_of_pure_units, hint_for_units
+from poverka.metrology.text import Joined, _
 from poverka.procedures.written import lint
 from poverka.procedures.written.model import (
     Check,
@@ -30,6 +31,7 @@ from poverka.procedures.written.names import FileNames, NotCheckedYet
 from poverka.procedures.written.reader import Reader
 
 _MOST_NAMED_IN_CIRCLE = 10
+_WIDTHS = (CheckKey.LIMIT, CheckKey.GUARD)
 
 
 def link(reader: Reader) -> None:
@@ -132,7 +134,7 @@ class _Linker:
         # A result that says nothing of being a number may as well be a word or a flag.
         states_kind = entry.field or entry.unit or entry.coverage or entry.is_cmc
         kind = declared.kind if states_kind else Kind.UNKNOWN
-        computed = self._check_formula(entry.formula, table, kind, entry.unit)
+        computed = self._check_formula(entry.formula, table, kind, entry.unit, is_width=entry.is_cmc)
         self._require_shape(entry.formula, table)
         if entry.field:
             return declared
@@ -220,15 +222,18 @@ class _Linker:
             if key is CheckKey.WHERE:
                 self._check_formula(formula, subject.shape, Kind.FLAG)
             else:
-                self._check_formula(formula, subject.shape, Kind.NUMBER, check.unit)
+                self._check_formula(formula, subject.shape, Kind.NUMBER, check.unit, is_width=key in _WIDTHS)
         for formula in others.values():
             self._require_shape(formula, check.shape)
         lint.refuse_doubtful_check(self.reader, check)
 
-    def _check_formula(self, formula: Formula | None, table: str | None, kind: Kind, unit: str | None = None) -> Type:
+    def _check_formula(
+        self, formula: Formula | None, table: str | None, kind: Kind, unit: str | None = None, *, is_width: bool = False
+    ) -> Type:
         """Check one formula as seen from within `table`. Returns its type, or the unknown one after a mistake.
 
         It must be of this `kind`, unless that is unknown. If it is a number, it must fit `unit`, unless that is None.
+        A width, such as a limit of size, may be in decibels where the unit is dBm.
         """
         if formula is None or formula.tree is None:
             return UNKNOWN
@@ -245,7 +250,7 @@ class _Linker:
         if kind not in (Kind.UNKNOWN, computed.kind):
             self.reader.report_formula(formula, messages.wrong_kind(kind, computed.kind))
             return UNKNOWN
-        if unit is not None:
+        if unit is not None and not (is_width and is_width_of_level(unit, formula.tree)):
             self._require_unit(formula, unit)
         return computed
 
@@ -268,7 +273,10 @@ class _Linker:
                 found=in_words(computed or PURE),
                 wanted=in_words(wanted or PURE),
             )
-            self.reader.report_formula(formula, message)
+            hint = hint_for_units(formula.type.unit, unit)
+            self.reader.report_formula(formula, Joined((message, hint), ". "))
+        elif fault := fault_of_pure_units({formula.type.unit, unit}):
+            self.reader.report_formula(formula, fault)
         if unit == "%":
             lint.refuse_factor_of_100(self.reader, formula)
 

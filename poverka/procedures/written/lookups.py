@@ -55,7 +55,7 @@ def _read_rows(reader: Reader, element: Element, unit: str) -> list[LookupRow]:
             continue
 
         arguments = tuple(_read_argument_cell(reader, cell) for cell in cells[:-1])
-        result = _read_result_cell(reader, cells[-1])
+        result = _read_result_cell(reader, cells[-1], unit)
         if not _result_fits_unit(reader.written, result, unit):
             message = _("“{text}” is not a number in the lookup's `unit`. Correct one of them", text=result.text)
             reader.report(item, message)
@@ -95,12 +95,13 @@ def _read_argument_cell(reader: Reader, element: Element) -> LookupCell:
     return _make_cell(reader, element, _STANDARD_SIGNS.get(sign, sign), match["rest"])
 
 
-def _read_result_cell(reader: Reader, element: Element) -> LookupCell:
-    return _make_cell(reader, element, "=", reader.text(element))
+def _read_result_cell(reader: Reader, element: Element, unit: str) -> LookupCell:
+    return _make_cell(reader, element, "=", reader.text(element), "" if is_chosen(unit) else unit)
 
 
-def _make_cell(reader: Reader, element: Element, sign: str, text: str) -> LookupCell:
-    amount = parse_amount(text.replace("[", "").replace("]", ""))  # a unit may be bracketed, as in a formula
+def _make_cell(reader: Reader, element: Element, sign: str, text: str, wanted_unit: str = "") -> LookupCell:
+    unbracketed = text.replace("[", "").replace("]", "")  # a unit may be bracketed, as in a formula
+    amount = parse_amount(unbracketed, wanted_unit)
     if not text or (sign != "=" and amount is None):
         reader.report(element, _("a cell is a word, a number or quantity, `<= that`, `< that` or `any`. Correct it"))
     return LookupCell(

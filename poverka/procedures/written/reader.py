@@ -28,6 +28,7 @@ Item = TypeVar("Item")
 COMMON_KEYS = ("label", "clause", "symbol")  # any item may have them
 
 _LONGEST_NAME = 60
+_OF_TIME_OR_ANGLE = ("min", "s")
 _LEADING_NUMBER = re.compile(r"^[-+−–]?[\d\s.,]*([eE][-+]?\d+)?")
 _SYMBOL = re.compile(
     r"[^\s\d_\\${}^][^\s_\\${}^]{0,11}(_([^\s\\${}^]{1,20}|\{[^\\${}^]{1,20}\}))?"
@@ -298,10 +299,13 @@ class Reader:
         if amount:
             return Node(NodeKind.NUMBER, 0, len(formula.text), number=amount.number, unit=amount.unit or unit or None)
         try:
-            return parse(formula.text)
+            tree = parse(formula.text)
         except Mistake as mistake:
             self.report_mistake(formula, mistake)
             return None
+        if tree.kind is NodeKind.NUMBER and tree.unit in _OF_TIME_OR_ANGLE and not is_chosen(unit):
+            tree.unit = angle_meant(tree.unit, unit) or tree.unit
+        return tree
 
     def common(self, item: Element, default_label: Words | None = None) -> Common:
         """What every item has. Without a label of its own or a default one, its name is its label."""
