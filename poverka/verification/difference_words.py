@@ -12,6 +12,7 @@ from poverka.verification.states import VERDICT_WORDS
 
 _MOST_FIGURES = 5  # in one message
 _PATH_SEPARATORS = re.compile(r"[\].\[]+")  # as in checks[sigma].value
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _KEY_WORDS = {
     "verdict": _("Verdict"),
     "valid_until": _("Valid until"),
@@ -89,4 +90,7 @@ def _figure(value: object) -> object:
         return value  # which is said as yes or no
     if isinstance(value, float):
         return Digits(f"{value:.9g}")
+    if isinstance(value, str) and _ISO_DATE.fullmatch(value):
+        year, month, day = value.split("-")
+        return Spelt(value, f"{day}.{month}.{year}")
     return excerpt(value)
