@@ -12,7 +12,7 @@
 3. Run. `run` computes every entry from a session's readings, `checks` judges them, and `budgets` works out the
    uncertainties, of which `doubtful_budgets` finds those that are surely too small. `points` and `card_rows` see
    that a table has the rows that it should, and `row_names` words a row. `source_names` names a budget's lines, and
-   `capabilities` holds a result to its `cmc`.
+   `capabilities` holds a result to its `cmc`. `doubtful_inputs` advises of what may be the verifier's slips.
 4. Present. `presenting` makes the values and tables for documents, with `characteristics`, `charts`, `chart_axes`,
    `equations`, `corrections` and `certified`. `sums` has a calibration's columns add up as printed.
 

@@ -22,9 +22,10 @@ _MOST_NAMED = 12
 
 
 def check_rows_of_card(run: Run, table: Table, readings: Rows) -> None:
-    """Refuse a reading that is for no row of the card, and advise of a row that has no reading.
+    """Refuse a reading that is for no row of the card, and tell of a row that has no reading.
 
-    Where the points are required, their check says the latter; and a reduced scope may well leave rows out.
+    That is advice, and a remark on the documents, which would else seem to cover it. Where the points are required,
+    their check says it; and a reduced scope may well leave rows out.
     """
     on_card = run.rows_of(column.repeats for column in table.from_card if column.repeats)
     typed = run.rows_of(table.from_card)
@@ -35,6 +36,8 @@ def check_rows_of_card(run: Run, table: Table, readings: Rows) -> None:
     if unread and not (table.points_required or run.scope.reduced):
         fault = _("no reading at {points}", points=Joined(tuple(unread[:_MOST_NAMED]), "; "))
         run.findings.require(replace(EVERY_ROW_RULE, source=table.name), fault, where=table.label)
+        remark = _("{table}: no readings were taken for {rows}.", table=table.label, rows=Joined(tuple(unread), "; "))
+        run.findings.remarks.append(remark)
 
 
 def _refuse_strangers(run: Run, table: Table, readings: Rows, on_card: Sequence[Sequence[Cell]]) -> None:

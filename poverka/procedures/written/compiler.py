@@ -17,6 +17,7 @@ from poverka.metrology.vocabulary import using
 from poverka.procedures.written import declaring, step_counts
 from poverka.procedures.written.card_rows import EVERY_ROW_RULE, repeated_row
 from poverka.procedures.written.checks import Judge
+from poverka.procedures.written.doubtful_inputs import advise_of_negative_durations, advise_of_unordered_bands
 from poverka.procedures.written.examples import read_examples
 from poverka.procedures.written.exhibits import captioned_formulas, exhibits
 from poverka.procedures.written.linking import link
@@ -164,6 +165,8 @@ class _Compiled:
         with localcontext(numbers.EXACT):
             judge = self._compute_and_judge(inputs, findings)
             _pass_on_gaps(judge, findings)
+            advise_of_negative_durations(judge.run, judge.judged_rows)
+            advise_of_unordered_bands(judge.run)
             spreads: Spreads = {}
             if self.written.uses_uncertainty:
                 from poverka.procedures.written.budgets import work_out_budgets  # no other procedure loads it

@@ -57,6 +57,12 @@ checks:
 )
 SPEC = {"channels": [["A", 10], ["B", "2000 mV"]]}
 READINGS = "channel,point,shown A,0,0 A,5,5.05 A,10,10 B,0,0 B,1,1.01 B,2,2"
+PROVING_EXAMPLES = """examples:
+  - name: a
+    spec: {channels: [[A, 2]]}
+    tables: {t: "channel,point,shown\\nA,0,0\\nA,1,1\\nA,2,2"}
+    expect: {verdict: fit}
+  - {name: b, tables: {t: "channel,point,shown\\nA,0,1"}, expect: {verdict: unfit, failed: [error]}}"""
 
 
 def compiled(text, examples=EXAMPLES):
@@ -112,6 +118,13 @@ def test_the_card_fills_what_a_row_leaves_out_and_a_channel_without_readings_is_
     assert (judged["verdict"], judged.failed("advice")) == ("fit", {"card_rows"})
 
 
+def test_the_documents_name_a_channel_that_was_not_read(lab):
+    text = HEAD + CHANNELS.replace("points_required: true", "points_required: false") + PROVING_EXAMPLES
+    session(lab, text, spec=SPEC, tables={"t": "channel,point,shown B,1,1"})
+    lab.ok("seal", FOLDER)
+    assert "измерения не проводились — Канал A." in (lab.root / FOLDER / "record.json").read_text("utf-8")
+
+
 @pytest.mark.parametrize("row", ["C,2,1,1", "B,20,1,1.1"])
 def test_a_reading_for_no_row_of_the_card_is_refused(lab, row):
     session(lab, ALL_FROM_CARD, spec=SPEC, tables={"t": f"channel,top,point,shown A,10,5,5 {row}"})
@@ -127,13 +140,7 @@ def test_a_card_that_has_one_channel_twice_is_refused(lab):
 
 @pytest.mark.slow
 def test_a_hidden_column_is_in_json_and_on_the_page_but_on_no_paper(lab):
-    examples = """examples:
-  - name: a
-    spec: {channels: [[A, 2]]}
-    tables: {t: "channel,point,shown\\nA,0,0\\nA,1,1\\nA,2,2"}
-    expect: {verdict: fit}
-  - {name: b, tables: {t: "channel,point,shown\\nA,0,1"}, expect: {verdict: unfit, failed: [error]}}"""
-    session(lab, HEAD + CHANNELS + examples, spec=SPEC, tables={"t": READINGS})
+    session(lab, HEAD + CHANNELS + PROVING_EXAMPLES, spec=SPEC, tables={"t": READINGS})
     lab.ok("seal", FOLDER)
     tables = lab.session(FOLDER)["tables"]
     assert [row["span"] for row in tables["t"]] == [10, 10, 10, 2, 2, 2]
