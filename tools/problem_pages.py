@@ -16,9 +16,9 @@ should test the code and not the message. A code names the kind of problem, not 
 stop the work in one place and are only a remark in another.
 
 One kind of code is not listed here. When a check decides against a session, the code is **the check's own id**: one
-that its procedure declares, the name of a failed operation, `standards` (a standard holds no valid certificate) or
-`verifier` (the verifier is not authorised). Such an id may be spelt like a code below. These reasons are followed by
-one with the code `rejected`.
+that its procedure declares, the name of a failed operation, `standards` (a standard holds no valid certificate),
+`verifier` (the verifier is not authorised) or `accreditation` (the work is outside the accredited scope). Such an id
+may be spelt like a code below. These reasons are followed by one with the code `rejected`.
 """,
     "ru": """\
 <!-- Создано tools/generate.py по poverka/files/problem_codes.py. -->
@@ -33,8 +33,9 @@ one with the code `rejected`.
 
 Коды одного вида здесь не перечислены. Если поверка отклонена по одной из проверок, кодом служит **идентификатор самой
 проверки**: заданный в методике, имя операции с отрицательным результатом, `standards` (у эталона нет действующего
-свидетельства) или `verifier` (у поверителя нет действующих полномочий). Такой идентификатор может совпадать с одним из
-кодов ниже. За этими причинами следует сообщение с кодом `rejected`.
+свидетельства), `verifier` (у поверителя нет действующих полномочий) или `accreditation` (работа вне области
+аккредитации). Такой идентификатор может совпадать с одним из кодов ниже. За этими причинами следует
+сообщение с кодом `rejected`.
 """,
 }
 _TABLE_HEADS = {"en": "| Code | Meaning |", "ru": "| Код | Значение |"}
