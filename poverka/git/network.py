@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 from typing import IO
 
-from poverka.git.runner import command_line, full_environment, not_installed
+from poverka.git.runner import command_line, full_environment, not_started
 
 SILENCE_LIMIT = 50.0  # seconds without a byte from git
 _POLLING_PERIOD = 0.5  # seconds
@@ -52,8 +52,8 @@ def talk(root: Path, command: str, *arguments: str) -> subprocess.CompletedProce
             stderr=subprocess.PIPE,
             env=full_environment(),
         )
-    except OSError:
-        raise not_installed() from None
+    except OSError as error:
+        raise not_started(error) from None
     stdout = _Reader(process.stdout)
     stderr = _Reader(process.stderr)
     try:

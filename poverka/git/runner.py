@@ -44,8 +44,10 @@ def full_environment(variables: Mapping[str, str] | None = None) -> dict[str, st
     return {**os.environ, **added} if added else None
 
 
-def not_installed() -> LabError:
-    return refusal("git", "", _("git was not found. Install it"))
+def not_started(error: OSError) -> LabError:
+    if isinstance(error, FileNotFoundError):
+        return refusal("git", "", _("git was not found. Install it"))
+    return refusal("git", "", _("git could not be run: {reason}", reason=error.strerror or str(error)))
 
 
 def attempt(
@@ -53,7 +55,7 @@ def attempt(
 ) -> subprocess.CompletedProcess[bytes]:
     """Runs git in a folder, and returns the process whatever its exit status.
 
-    `environment` is added to this process's own. Raises LabError only if git is not installed.
+    `environment` is added to this process's own. Raises LabError only if git cannot be started.
     """
     try:
         return subprocess.run(
@@ -63,8 +65,8 @@ def attempt(
             check=False,
             env=full_environment(environment),
         )
-    except OSError:
-        raise not_installed() from None
+    except OSError as error:
+        raise not_started(error) from None
 
 
 def run(root: Path, *arguments: str, stdin: bytes = b"", environment: Mapping[str, str] | None = None) -> bytes:
