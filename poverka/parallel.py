@@ -84,8 +84,9 @@ class SecondProcess:
         """Start the process, unless it is running or has been stopped."""
         with self._starting:
             if self._pool is None and not self._is_stopped:
-                self._pool = ProcessPoolExecutor(1, _context())
-                self._process_id = self._pool.submit(_become_second_process, gc.get_threshold())
+                pool = ProcessPoolExecutor(1, _context())
+                self._process_id = pool.submit(_become_second_process, gc.get_threshold())
+                self._pool = pool  # only now, so that no other thread's work comes before that
 
     def run(
         self, work: Callable[Arguments, Result], *arguments: Arguments.args, **keywords: Arguments.kwargs
@@ -93,7 +94,7 @@ class SecondProcess:
         """Wait for `work`, which must be picklable, as must its arguments and its result. Raises what it does.
 
         If somebody has ended the process, the work is done here; so it must be such as can be done twice. Raises
-        InterruptedError after `stop`.
+        InterruptedError if it was `stop` that ended it.
         """
         pool = self._pool
         if pool is not None:
@@ -107,10 +108,11 @@ class SecondProcess:
 
     def stop(self) -> None:
         """End the process at once, even in the middle of its work. Else this one would wait for that as it exits."""
-        self._is_stopped = True
-        if self._pool is not None and self._process_id is not None:
-            with suppress(BrokenProcessPool, OSError):  # it has ended already
-                os.kill(self._process_id.result(), signal.SIGTERM)
+        with self._starting:
+            self._is_stopped = True
+        if self._process_id is not None:
+            with suppress(BrokenProcessPool):  # it ended before it could tell its id
+                _end_child(self._process_id.result())
 
 
 NO_SECOND_PROCESS = SecondProcess()  # never started
@@ -124,6 +126,13 @@ def _become_second_process(collection_thresholds: tuple[int, int, int]) -> int:
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
     return os.getpid()
+
+
+def _end_child(process_id: int) -> None:
+    """End a child of this process if it still runs. If it has ended, its id may be another program's by now."""
+    for child in multiprocessing.active_children():
+        if child.pid == process_id:
+            child.terminate()
 
 
 def _context() -> BaseContext:

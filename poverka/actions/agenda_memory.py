@@ -1,8 +1,8 @@
 """What the agenda found last time, and how much of that is still true.
 
-An instrument is forgotten when its files change, or its sessions' stages may have, or a day comes on which one of its
-terms turns; and with it all that rests on it, to any depth. All are forgotten when the settings, a procedure, an
-edition or poverka itself changes.
+An instrument is forgotten when its files change, or its sessions' stages may have; and with it all that rests on it, to
+any depth. It alone is judged again on a day when one of its terms turns. All are forgotten when the settings, a
+procedure, an edition or poverka itself changes.
 
 The desk keeps the memory on disk between its runs. Losing or damaging that file costs nothing but time.
 """
