@@ -87,34 +87,38 @@ class Export:
         return self
 
     def _make_arshin_files(self, *, again: bool, protocol: bool | None, schema: Path | None) -> dict[str, bytes]:
-        repository = self.ledger.repository
-        batch = arshin.Batch(repository)
-        printer = DocumentPrinter(repository.editions)
-        is_demo = repository.settings.demo
+        settings = self.ledger.repository.settings
+        batch = arshin.Batch(self.ledger.repository)
+        printer = DocumentPrinter(self.ledger.repository.editions)
+        is_demo = settings.demo
         for outcome, result in self._unsent_sessions(again=again):
-            if outcome.registration:
-                batch.warnings.append(Problem("registered", outcome.key.path, _("it is in the state register already")))
-            pdf = None
-            is_wanted = state_register.wants_protocol(result.facts.card, reduced=result.reduced_scope is not None)
-            if protocol or (protocol is None and is_wanted):
-                pdf = self._protocol_of(outcome, result, printer)
-            is_sound = batch.add(outcome, result, pdf)
-            if is_sound and (document := document_of(outcome, repository.settings)):
-                self.documents.append(document)
+            pdf = self._protocol_of(outcome, result, printer) if _needs_protocol(result, protocol) else None
+            self._add_record(batch, outcome, result, pdf)
             if result.facts.lab.demo:
                 is_demo = True
+        self._report_on(batch)
+        if is_demo:
+            self._add_notice(_DEMO_WARNING)
+
+        files = _numbered_files("arshin", arshin.split(batch.records, settings.arshin))
+        if schema and not self.breaches:
+            arshin.validate(files, schema)
+        return files
+
+    def _add_record(self, batch: arshin.Batch, outcome: Outcome, result: Result, protocol: bytes | None) -> None:
+        if outcome.registration:
+            batch.warnings.append(Problem("registered", outcome.key.path, _("it is in the state register already")))
+        is_sound = batch.add(outcome, result, protocol)
+        if is_sound and (document := document_of(outcome, self.ledger.repository.settings)):
+            self.documents.append(document)
+
+    def _report_on(self, batch: arshin.Batch) -> None:
+        """Raise what the state register would refuse, or with `keep_going` make notices of it. Add the warnings."""
         if self.keep_going and batch.records:
             self.notices += [*distinct(batch.problems), *map(_unsendable, batch.refused)]
         elif batch.problems and not self.breaches:
             raise LabError(*distinct(batch.problems))
-
         self.notices += distinct(batch.warnings)
-        if is_demo:
-            self._add_notice(_DEMO_WARNING)
-        files = _numbered_files("arshin", arshin.split(batch.records, repository.settings.arshin))
-        if schema and not self.breaches:
-            arshin.validate(files, schema)
-        return files
 
     def _protocol_of(self, outcome: Outcome, result: Result, printer: DocumentPrinter) -> bytes:
         if not result.computed:
@@ -195,6 +199,13 @@ class Export:
 
     def _add_notice(self, message: Text) -> None:
         self.notices.append(Problem("export", "", message))
+
+
+def _needs_protocol(result: Result, asked: bool | None) -> bool:
+    """Whether a record takes its protocol's PDF: as the user has asked, or else by the state register's rules."""
+    if asked is not None:
+        return asked
+    return state_register.wants_protocol(result.facts.card, reduced=result.reduced_scope is not None)
 
 
 def _unsendable(session_path: str) -> Problem:

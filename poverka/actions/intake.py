@@ -157,7 +157,7 @@ class Intake:
             self.advice.append(cell.problem("two-owners", doubt))
 
     def _add(self, values: CardValues, row: Cells | None) -> None:
-        card = CardSummary("", *(str(values.get(name, "")) for name in ("name", "type", "serial", "inventory_number")))
+        card = _summary_of(values)
         if not (card.type and card.serial):
             message = _("an instrument needs its type, and its serial or its inventory number. If it has none, put б/н")
             self._complain("missing", message, card, row)
@@ -167,13 +167,16 @@ class Intake:
             self._complain("twin-card", _("this instrument is listed twice. Keep one"), card, row)
             return
         self._numbers.add((loosely(card.type), number))
+        self._find_or_make_card(card, values, row)
 
-        alike = [other for other in self._of_type(card.type) if number and _number_of(other) == number]
-        own = [other for other in alike if self._is_own(other)]
+    def _find_or_make_card(self, card: CardSummary, values: CardValues, row: Cells | None) -> None:
+        alike = self._namesakes(card)
+        own = list(filter(self._is_own, alike))
         if len(own) == 1 and _may_be_one(own[0], card):
             self._join(Arrival(own[0], Fate.OWN), values, row)
         elif own or (alike and not is_unnumbered(card.serial)):  # inventory numbers repeat between owners
-            self._ask(Arrival(card, Fate.UNSETTLED, f"{loosely(card.type)}/{number}", tuple(own or alike)), values, row)
+            question = f"{loosely(card.type)}/{_number_of(card)}"
+            self._ask(Arrival(card, Fate.UNSETTLED, question, tuple(own or alike)), values, row)
         else:
             self._make_card(Arrival(card, Fate.NEW), values, row)
 
@@ -214,6 +217,13 @@ class Intake:
 
     def _of_type(self, instrument_type: str) -> list[CardSummary]:
         return self._cards_by_type.get(loosely(instrument_type), [])
+
+    def _namesakes(self, card: CardSummary) -> list[CardSummary]:
+        """The lab's cards of the same type and number. An instrument with no number has none."""
+        number = _number_of(card)
+        if not number:
+            return []
+        return [other for other in self._of_type(card.type) if _number_of(other) == number]
 
     def _is_own(self, card: CardSummary) -> bool:
         customer = card.customer or (card.owner and self._owners.customer_named(card.owner))
@@ -261,11 +271,7 @@ class Intake:
 
     def _make_card(self, arrival: Arrival, values: CardValues, row: Cells | None) -> None:
         """It is marked as imported, so it may lack its characteristics until it is verified."""
-        model = self._model_of(arrival.card.type)
-        if "procedure" in values or "method" in values or "procedure" in model:
-            model = {name: value for name, value in model.items() if name != "method"}
-        if "procedure" in values or "method" in values:
-            model = {name: value for name, value in model.items() if name not in ("procedure", "procedures")}
+        model = _with_one_procedure(self._model_of(arrival.card.type), values)
         card = in_card_order(model | values | {"customer": self._customer_id, "imported": True})
         if "name" not in card:
             self._complain("missing", _("the lab does not know this type. Give its name too"), arrival.card, row)
@@ -351,6 +357,23 @@ class Intake:
                 items = OrderProgress(self._ledger, order.id).items
                 problems += [_still_in_order(item, order.id) for item in items if _is_held(item, instrument)]
         return problems
+
+
+def _summary_of(values: CardValues) -> CardSummary:
+    """An arrival as a card that has no id yet."""
+    texts = [str(values.get(key, "")) for key in ("name", "type", "serial", "inventory_number")]
+    return CardSummary("", *texts)
+
+
+def _with_one_procedure(model: CardValues, given: CardValues) -> CardValues:
+    """A type's keys, less those that would name a second procedure. What is given comes before the type's."""
+    if "procedure" in given or "method" in given:
+        unwanted = {"procedure", "procedures", "method"}
+    elif "procedure" in model:
+        unwanted = {"method"}
+    else:
+        return model
+    return {key: value for key, value in model.items() if key not in unwanted}
 
 
 def _is_held(item: Item, instrument: str) -> bool:

@@ -43,18 +43,30 @@ def stored_figure(value: object, figure: Field, scope: Scope, earlier: str = "")
 
     text = _as_one_quantity(str(value))
     wanted = _wanted_unit(figure, scope) or _unit_of(earlier)
-    unit = quantity_in(text, figure, wanted).unit
-    if unit == "%" and wanted != "%" and (wanted or figure.kind == "quantity"):
-        raise BadValue("wrong-unit", _SHARE_OF_WHAT)
-    if not unit and figure.unit and isinstance(figure.unit, str):
-        text = f"{text} {figure.unit}"
-    elif not unit and (figure.unit or wanted):
-        raise BadValue("wrong-unit", _("write its unit after the number"))
-    elif not unit:
-        return value
+    typed_unit = quantity_in(text, figure, wanted).unit
+    if typed_unit == "%":
+        _refuse_share_of_nothing(figure, wanted)
+    if not typed_unit:
+        if not (figure.unit or wanted):
+            return value
+        text = _with_declared_unit(text, figure)
     if figure.unit:
         _refuse_unreadable(text, figure, scope)
     return text
+
+
+def _refuse_share_of_nothing(figure: Field, wanted_unit: str) -> None:
+    """A figure in % will do only where % is wanted, or a plain number."""
+    is_plain_number = figure.kind == "number" and not wanted_unit
+    if wanted_unit != "%" and not is_plain_number:
+        raise BadValue("wrong-unit", _SHARE_OF_WHAT)
+
+
+def _with_declared_unit(number: str, figure: Field) -> str:
+    """A bare number with the figure's unit. Raises BadValue if that depends on the instrument, or is not declared."""
+    if figure.unit and isinstance(figure.unit, str):
+        return f"{number} {figure.unit}"
+    raise BadValue("wrong-unit", _("write its unit after the number"))
 
 
 def _stored_row(row: list[object], table: Field, scope: Scope) -> list[object]:

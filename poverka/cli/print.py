@@ -39,27 +39,24 @@ def command(
     ] = None,
 ) -> None:
     ledger = options.open_ledger(paths)
-    out = out or ledger.repository.root / "export"
-    refuse_lab_folder(ledger.repository.root, out.resolve())
+    root = ledger.repository.root
+    paths = paths or []
+    out = out or root / "export"
+    refuse_lab_folder(root, out.resolve())
 
-    selection, notices = _selected(ledger, paths or [], customer, order)
-    if since:
-        first_day = options.day(since, "--since")
-        selection.keys = {key for key in selection.keys if key.date >= first_day}
-    if day or not (paths or since or owner or customer or order):
-        only_day = options.day(day, "--date")
-        selection.keys = {key for key in selection.keys if key.date == only_day}
-
-    named = _named_by_folder(ledger.repository, paths or [], selection.keys)
+    selection, notices = _selected(ledger, paths, customer, order)
+    is_chosen_otherwise = any((paths, since, owner, customer, order))
+    selection.keys = _of_days(selection.keys, since, day, today_by_default=not is_chosen_otherwise)
+    named = _named_by_folder(ledger.repository, paths, selection.keys)
 
     with console.progress(_("Printing")) as progress:
         printed = print_issued(ledger, selection, named=named, owner=owner, protocols=protocols, progress=progress)
-    write_output(ledger.repository.root, out, printed.files)
+    write_output(root, out, printed.files)
     console.complain(notices)
     if owner:
-        console.out_lines(Joined((_("Owner"), name, count), ": ") for name, count in printed.owners.items())
+        _tell_owners(printed)
     _tell_outcome(printed, out)
-    if name := Clerk.at(ledger.repository.root).record_printing(printed.documents, protocols=protocols):
+    if name := Clerk.at(root).record_printing(printed.documents, protocols=protocols):
         console.out(_("It is in the office's journal as {name}.", name=name))
 
 
@@ -77,10 +74,26 @@ def _selected(ledger: Ledger, paths: list[Path], customer: str | None, order: st
     return first
 
 
+def _of_days(keys: set[SessionKey], since: str | None, day: str | None, *, today_by_default: bool) -> set[SessionKey]:
+    """The sessions that fit --since and --date, as those were typed."""
+    if since:
+        first_day = options.day(since, "--since")
+        keys = {key for key in keys if key.date >= first_day}
+    if day or today_by_default:
+        only_day = options.day(day, "--date")
+        keys = {key for key in keys if key.date == only_day}
+    return keys
+
+
 def _named_by_folder(repository: Repository, paths: Iterable[Path], keys: Iterable[SessionKey]) -> set[SessionKey]:
     """The sessions whose own folder, or whose instrument's, is among the paths that were typed."""
     typed = {lab_path(repository, path) for path in paths}
     return {key for key in keys if key.path in typed or sessions_path(key.instrument) in typed}
+
+
+def _tell_owners(printed: Printed) -> None:
+    """A part of a name may fit more owners than were meant."""
+    console.out_lines(Joined((_("Owner"), name, count), ": ") for name, count in printed.owners.items())
 
 
 def _tell_outcome(printed: Printed, out: Path) -> None:

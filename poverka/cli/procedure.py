@@ -3,7 +3,7 @@
 from datetime import date
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import typer
 
@@ -33,6 +33,22 @@ class Action(StrEnum):
     report = "report"
 
 
+class _Usage(NamedTuple):
+    """What may follow an action on the command line."""
+
+    id_count: int | None  # None for any number
+    flag: str | None = None
+
+
+_USAGES = {
+    Action.list: _Usage(0),
+    Action.entered: _Usage(0),
+    Action.new: _Usage(1, "--from"),
+    Action.test: _Usage(None, "--monte-carlo"),
+    Action.report: _Usage(1, "--out"),
+}
+
+
 def command(
     action: Action,
     ids: Annotated[
@@ -48,22 +64,31 @@ def command(
     ] = None,
 ) -> None:
     ids = ids or []
-    if action is Action.list and not (ids or like or monte_carlo or out):
-        _print_list(_open_catalogue())
-    elif action is Action.entered and not (ids or like or monte_carlo or out):
-        _print_entered()
-    elif action is Action.new and len(ids) == 1 and not (monte_carlo or out):
-        _start_procedure(ids[0], like)
-    elif action is Action.test and not (like or out):
-        raise typer.Exit(_test_procedures(_open_catalogue(), ids, monte_carlo))
-    elif action is Action.report and len(ids) == 1 and not (like or monte_carlo):
-        _write_report(ids[0], out)
-    else:
-        message = _(
-            "write `procedure list`, `procedure entered`, `procedure new ID [--from ID]`, "
-            "`procedure test [ID…] [--monte-carlo]` or `procedure report ID [--out PATH]`"
-        )
-        raise refusal("usage", "", message)
+    _refuse_wrong_call(action, ids, {"--from": like, "--monte-carlo": monte_carlo, "--out": out})
+    match action:
+        case Action.list:
+            _print_list(_open_catalogue())
+        case Action.entered:
+            _print_entered()
+        case Action.new:
+            _start_procedure(ids[0], like)
+        case Action.test:
+            raise typer.Exit(_test_procedures(_open_catalogue(), ids, monte_carlo))
+        case Action.report:
+            _write_report(ids[0], out)
+
+
+def _refuse_wrong_call(action: Action, ids: list[str], values_by_flag: dict[str, object]) -> None:
+    """Raise LabError unless the action has as many ids as it takes, and no flag of another action."""
+    usage = _USAGES[action]
+    given_flags = {flag for flag, value in values_by_flag.items() if value}
+    if usage.id_count in (None, len(ids)) and given_flags <= {usage.flag}:
+        return
+    message = _(
+        "write `procedure list`, `procedure entered`, `procedure new ID [--from ID]`, "
+        "`procedure test [ID…] [--monte-carlo]` or `procedure report ID [--out PATH]`"
+    )
+    raise refusal("usage", "", message)
 
 
 def _open_catalogue() -> LabCatalogue:

@@ -98,6 +98,7 @@ _COLUMN_TYPES: dict[str, Any] = {
     "limit": "float64",
     "interval_months": "Int64",
 }
+_EMPTY_COLUMN_TYPES = {"flag": "boolean", "number": "float64"}  # by the kind of one of the lab's own fields
 
 
 def frames(ledger: Ledger, selection: Selection, as_of: date) -> dict[str, pd.DataFrame]:
@@ -219,17 +220,26 @@ def _own_journal_columns(declarations: Declarations, rows: Sequence[_Row]) -> di
 
 def _own_series(cells: Sequence[object], field: Field | None) -> "pd.Series[Any]":
     """The column of one of the lab's own fields. It is text if the field has been of different kinds."""
-    kinds = {type(cell) for cell in cells if cell is not None}
-    kind = field.kind if field else None
-    if kinds == {bool} or (not kinds and kind == "flag"):
-        return pd.Series(cells, dtype="boolean")
-    if (kinds or kind == "number") and all(issubclass(each, float) for each in kinds):
-        return pd.Series(cells, dtype="float64")
+    declared_kind = field.kind if field else None
+    if column_type := _column_type_of(cells, declared_kind):
+        return pd.Series(cells, dtype=column_type)
     texts = [None if cell is None else str(cell) for cell in cells]
-    if kind == "date":
+    if declared_kind == "date":
         with suppress(ValueError):
             return pd.Series([text and date.fromisoformat(text) for text in texts], dtype=_DATE)
     return pd.Series(texts, dtype="string")
+
+
+def _column_type_of(cells: Sequence[object], declared_kind: str | None) -> str | None:
+    """pandas' type for cells that are all flags or all numbers, or else None. Empty ones go by their declaration."""
+    values = [cell for cell in cells if cell is not None]
+    if not values:
+        return _EMPTY_COLUMN_TYPES.get(declared_kind or "")
+    if all(isinstance(value, bool) for value in values):
+        return "boolean"
+    if all(isinstance(value, float) for value in values):
+        return "float64"
+    return None
 
 
 def _frame(rows: Sequence[_Row], columns: Sequence[str], own_columns: Mapping[str, Field | None]) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from poverka.files import number_formats
 from poverka.files.grids import CellFormat, LineRange
-from poverka.files.number_formats import MINUS_SIGNS, TEXT_PLACEHOLDER
+from poverka.files.number_formats import MINUS_SIGNS, TEXT_PLACEHOLDER, Section
 from poverka.files.problems import excerpt
 from poverka.metrology.text import Text, _
 
@@ -60,6 +60,14 @@ class Run(NamedTuple):
     white: bool = False
 
 
+class _Surroundings(NamedTuple):
+    """What a format shows around a number's digits. The texts are without the number's sign and its own %."""
+
+    before: str
+    after: str
+    looks_negative: bool
+
+
 def number_text(value: float, *, percentage: bool) -> str:
     """A stored number as text, to the 15 digits that a spreadsheet keeps. What is shown as 30 % is stored as 0.3."""
     return f"{value * 100:.15g} %" if percentage else f"{value:.15g}"
@@ -82,26 +90,43 @@ def note_number_format(cell_format: CellFormat, value: float, stored: str, code:
     Rounding for display changes no reading, and is passed over.
     """
     section, adds_minus = number_formats.section_for_number(value, code)
-    before, after, shows_minus = _take_sign(section.before, section.after, has_minus=adds_minus and value < 0)
-    is_percentage = stored.endswith("%")
-    if is_percentage:
-        after = after.replace("%", "", 1)  # `stored` has that one already
+    has_minus = adds_minus and value < 0
+    surroundings = _surroundings(section, stored, has_minus=has_minus)
 
-    if value < 0 and adds_minus and number_formats.has_conditions(code):  # spreadsheets differ here
+    if has_minus and number_formats.has_conditions(code):  # spreadsheets differ here
         cell_format.later_doubt = _("it holds {stored}, and its format may hide the minus", stored=excerpt(stored))
     cell_format.other_figures = _shows_other_figures(value, stored, section.digits)
     if section.is_white or not (section.digits or section.before):
         cell_format.unseen = True
-    is_scaled = _divides_by_thousands(section.digits) or (is_percentage and "%" in after)
-    has_wrong_sign = value != 0 and shows_minus != (value < 0)
-    shows_no_number = not section.digits
-    padded = stored.zfill(len(section.digits)) if _PADS_WITH_ZEROS.fullmatch(section.digits) else stored
-    if shows_no_number or is_scaled or has_wrong_sign or _garbles_digits(before, section.digits, after):
+    if _shows_another_number(value, stored, section.digits, surroundings):
         cell_format.doubt = shown_otherwise(stored, code)
-    elif before or after.strip():
-        note_affixes(cell_format, before, stored, after)
+    else:
+        _note_additions(cell_format, stored, section, surroundings)
+
+
+def _surroundings(section: Section, stored: str, *, has_minus: bool) -> _Surroundings:
+    before, after, looks_negative = _take_sign(section.before, section.after, has_minus=has_minus)
+    if stored.endswith("%"):
+        after = after.replace("%", "", 1)  # `stored` has that one already
+    return _Surroundings(before, after, looks_negative)
+
+
+def _shows_another_number(value: float, stored: str, digits: str, surroundings: _Surroundings) -> bool:
+    """Whether a person would read another number than the stored one, or none."""
+    before, after, looks_negative = surroundings
+    is_scaled = _divides_by_thousands(digits) or (stored.endswith("%") and "%" in after)
+    has_wrong_sign = value != 0 and looks_negative != (value < 0)
+    return not digits or is_scaled or has_wrong_sign or _garbles_digits(before, digits, after)
+
+
+def _note_additions(cell_format: CellFormat, stored: str, section: Section, surroundings: _Surroundings) -> None:
+    """Note the texts, or the leading zeros, that a format adds to a number which it shows truly."""
+    pads_with_zeros = _PADS_WITH_ZEROS.fullmatch(section.digits)
+    padded = stored.zfill(len(section.digits)) if pads_with_zeros else stored
+    if surroundings.before or surroundings.after.strip():
+        note_affixes(cell_format, surroundings.before, stored, surroundings.after)
         cell_format.spelt = section.lead + padded.removesuffix(" %") + section.tail
-    elif _PADS_WITH_ZEROS.fullmatch(section.digits) and stored.isdecimal():
+    elif pads_with_zeros and stored.isdecimal():
         cell_format.shown = padded  # as the serial 123 is seen as 00123
 
 

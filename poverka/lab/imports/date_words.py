@@ -87,12 +87,10 @@ class DateWords:
 
     def _settle_row(self, row: Cells) -> Cells | None:
         """A row with no choice yet is read without its dates, so that its other problems are told in the same run."""
-        worded = {key: row[key] for key in DATE_KEYS if key in row and _holds_words(row[key].text)}
+        worded = _worded_cells(row)
         if not worded:
             return row
-        cells_by_words = {plain_words(cell.text): cell for cell in reversed(worded.values())}
-        chosen = {self._count(words, cell) or Choice.NO_CERTIFICATE for words, cell in cells_by_words.items()}
-        choice = next(choice for choice in Choice if choice in chosen)
+        choice = self._choice_for(worded)
         if choice is Choice.LEAVE_OUT:
             return None
 
@@ -102,6 +100,14 @@ class DateWords:
         if choice is Choice.RETIRED and not ("retired" in settled and settled["retired"].text):
             settled["retired"] = self._day_of_retirement(list(worded.values()))
         return settled
+
+    def _choice_for(self, worded: Mapping[str, Cell]) -> Choice:
+        """What holds for a row with these cells. The row is counted once for each wording, at its first cell."""
+        cells_by_words = {plain_words(cell.text): cell for cell in reversed(worded.values())}
+        chosen = set()
+        for words, cell in cells_by_words.items():
+            chosen.add(self._count(words, cell) or Choice.NO_CERTIFICATE)
+        return min(chosen, key=list(Choice).index)
 
     def _count(self, words: str, cell: Cell) -> Choice | None:
         """Note one more row with these words. Returns what is chosen for them."""
@@ -137,6 +143,11 @@ class DateWords:
             choice=CHOICE_LABELS[wording.choice],
         )
         self.advice.append(wording.first_cell.problem("date-words", message))
+
+
+def _worded_cells(row: Cells) -> dict[str, Cell]:
+    """A row's date cells that hold words."""
+    return {key: row[key] for key in DATE_KEYS if key in row and _holds_words(row[key].text)}
 
 
 def _holds_words(text: str) -> bool:

@@ -137,11 +137,13 @@ class Reloading:
         if is_same(versions.draft, versions.loaded):
             return versions.workbook
         loaded, draft, workbook = (self._as_grid(table, files) for files in versions)
-        units = {tuple(grid.column_units) for grid in (loaded, draft, workbook) if grid.file}
-        if not draft.editable or len(versions.draft) > 1 or len(units) > 1:
+        if not draft.editable or len(versions.draft) > 1 or _differ_in_units(loaded, draft, workbook):
             self.clashes.append(Clash(table.title, _("another file, or other units"), _("other values")))
             return versions.workbook if self._workbook_wins else versions.draft
+        return self._merged_cells(table, loaded, draft, workbook)
 
+    def _merged_cells(self, table: Table, loaded: TypedTable, draft: TypedTable, workbook: TypedTable) -> Files:
+        """The file of a table that the draft and the workbook have both changed."""
         loaded_rows, draft_rows, workbook_rows = (
             without_last_blanks(tidied(grid.rows)) for grid in (loaded, draft, workbook)
         )
@@ -165,6 +167,11 @@ class Reloading:
 def is_same(one: Files, other: Files) -> bool:
     """Whether two sets of files differ in nothing but their line ends."""
     return one.keys() == other.keys() and all(disk.digest(one[name]) == disk.digest(other[name]) for name in one)
+
+
+def _differ_in_units(*grids: TypedTable) -> bool:
+    units = {tuple(grid.column_units) for grid in grids if grid.file}
+    return len(units) > 1
 
 
 def _as_group(value: object) -> dict[str, object]:
