@@ -15,6 +15,7 @@ from poverka.files.yamledit import Keys, dumped, with_keys
 from poverka.lab.customers import Spelling, read_customer, spelling_key, without_legal_form
 from poverka.lab.imports.cards import id_for
 from poverka.lab.layout import is_id
+from poverka.lab.models import Customer
 from poverka.lab.repository import BAD_ID, Repository
 from poverka.lab.transactions import change_files, create_files
 from poverka.metrology.text import Text, _
@@ -28,18 +29,15 @@ def add_customer(
     """Write a new customer's file, and return its id: `name`, or else one that is made of the customer's name."""
     given = {key: value for key, value in values.items() if value not in (None, "")}
     taken = set(map(str.casefold, repository.customers.ids))
-    if name and (not is_id(name) or any(unportable([name]))):
-        raise refusal("bad-id", name, BAD_ID)
-    if name.casefold() in taken:
-        raise refusal("exists", name, _("another customer has this id. Choose another"))
-    name = name or _fresh_id(str(given.get("name", "")), taken)
+    if name:
+        _refuse_id(name, taken)
+    else:
+        name = _fresh_id(str(given.get("name", "")), taken)
 
     text = dumped(given)
     customer, _tree = read_customer(text.encode(), "", repository.settings.country)
     for other in repository.customers.readable().values():
-        is_told_apart = bool(customer.inn and other.inn and customer.inn != other.inn)
-        is_alike = spelling_key(other.name) == spelling_key(customer.name) or (other.inn or "") == customer.inn
-        if is_alike and not (is_told_apart or allow_namesake):
+        if _may_be_one(customer, other) and not allow_namesake:
             message = _("the lab has a customer with this name or tax number already: {name}", name=other.name)
             raise refusal("twin-customer", "", message)
     create_files(repository.root, {repository.customers.file(name): text})
@@ -64,6 +62,21 @@ def change_customer(repository: Repository, name: str, values: Mapping[str, obje
     text = with_keys(data, file, changes)
     read_customer(text.encode(), file, repository.settings.country)
     change_files(repository.root, {file: text}, as_read={file: data})
+
+
+def _refuse_id(name: str, taken: set[str]) -> None:
+    """Raise LabError for an id that a new customer cannot have. `taken` has the others', casefolded."""
+    if not is_id(name) or any(unportable([name])):
+        raise refusal("bad-id", name, BAD_ID)
+    if name.casefold() in taken:
+        raise refusal("exists", name, _("another customer has this id. Choose another"))
+
+
+def _may_be_one(customer: Customer, other: Customer) -> bool:
+    """Tax numbers decide if both have one, and otherwise the names do."""
+    if customer.inn and other.inn:
+        return customer.inn == other.inn
+    return spelling_key(customer.name) == spelling_key(other.name)
 
 
 def _fresh_id(customer_name: str, taken: set[str]) -> str:
@@ -111,25 +124,38 @@ def owner_groups(repository: Repository, cards: Iterable[CardSummary]) -> list[O
 
     A name without a legal form joins the same name with one, unless several forms have it.
     """
-    by_spelling: dict[Spelling, list[CardSummary]] = {}
-    for card in cards:
-        if card.owner and not card.customer and spelling_key(card.owner).letters:
-            by_spelling.setdefault(spelling_key(card.owner), []).append(card)
+    by_spelling = _cards_by_owner(cards)
     by_spelling.pop(spelling_key(repository.settings.name), None)
 
     owners = CardOwners(repository)
-    customers = repository.customers.readable()
-    with_forms: dict[str, set[Spelling]] = {}
-    for spelling in (*by_spelling, *(spelling_key(customer.name) for customer in customers.values())):
-        if spelling.legal_form:
-            with_forms.setdefault(spelling.letters, set()).add(spelling)
-    for bare in [spelling for spelling in by_spelling if not spelling.legal_form]:
+    of_customers = [spelling_key(customer.name) for customer in repository.customers.readable().values()]
+    with_forms = _with_legal_forms([*by_spelling, *of_customers])
+    without_form = [spelling for spelling in by_spelling if not spelling.legal_form]
+    for bare in without_form:
         forms = with_forms.get(bare.letters, set())
         if len(forms) == 1 and not owners.customers_spelt(bare):
             by_spelling.setdefault(min(forms), []).extend(by_spelling.pop(bare))
 
     groups = [_group(repository, owners.customers_spelt(spelling), own) for spelling, own in by_spelling.items()]
     return sorted(filter(None, groups), key=lambda group: without_legal_form(group.name))
+
+
+def _cards_by_owner(cards: Iterable[CardSummary]) -> dict[Spelling, list[CardSummary]]:
+    """The cards that name an owner, and no customer."""
+    by_spelling: dict[Spelling, list[CardSummary]] = {}
+    for card in cards:
+        if card.owner and not card.customer and spelling_key(card.owner).letters:
+            by_spelling.setdefault(spelling_key(card.owner), []).append(card)
+    return by_spelling
+
+
+def _with_legal_forms(spellings: Iterable[Spelling]) -> dict[str, set[Spelling]]:
+    """Those that have a legal form, by the letters of their names."""
+    by_letters: dict[str, set[Spelling]] = {}
+    for spelling in spellings:
+        if spelling.legal_form:
+            by_letters.setdefault(spelling.letters, set()).add(spelling)
+    return by_letters
 
 
 def _group(repository: Repository, customers: set[str], cards: list[CardSummary]) -> OwnerGroup | None:

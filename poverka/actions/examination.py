@@ -1,7 +1,7 @@
 """One request in full, as its reviewer reads it: from its own commit merged into the main line, and no working tree."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import PurePosixPath
@@ -142,13 +142,13 @@ def _not_told_by_labels(problems: Sequence[Problem]) -> list[Problem]:
 def _examined(view: RequestView, submitted: Submitted, outcome: Outcome, advice: Sequence[Check]) -> ExaminedSession:
     examined = ExaminedSession(submitted, number=outcome.number, remarks=remarks_on(outcome, advice))
     examined.annulment = outcome.annulment if submitted.annulment else None
-    examined.attachments = [f"{submitted.folder}/{name}" for name in outcome.folder.names if is_attachment(name)]
+    examined.attachments = _paths_in(submitted, filter(is_attachment, outcome.folder.names))
     result = outcome.result
     if result is None:
         return examined
     examined.card = result.facts.card
     if not result.computed:
-        examined.protocol = [f"{submitted.folder}/{name}" for name in protocol_files(outcome.folder)]
+        examined.protocol = _paths_in(submitted, protocol_files(outcome.folder))
         examined.attachments = [path for path in examined.attachments if path not in examined.protocol]
     examined.note = result.session.note
     examined.location = result.session.location
@@ -159,6 +159,10 @@ def _examined(view: RequestView, submitted: Submitted, outcome: Outcome, advice:
         original = view.check.ledger.outcome(outcome.corrects)
         examined.corrected = [changes for changes in _against(view, original, outcome, result) if changes.rows]
     return examined
+
+
+def _paths_in(submitted: Submitted, names: Iterable[str]) -> list[str]:
+    return [f"{submitted.folder}/{name}" for name in names]
 
 
 def _documents(ledger: Ledger, outcome: Outcome, result: Result) -> Documents:

@@ -19,7 +19,7 @@ from poverka.lab import formats
 from poverka.lab.layout import SessionKey, card_path
 from poverka.lab.role_places import by_place, by_role, without_role
 from poverka.lab.scalars import BadValue, quantity
-from poverka.metrology.declarations import Role, on_form, unit_in
+from poverka.metrology.declarations import Field, Role, on_form, unit_in
 from poverka.metrology.inputs import Unusable
 from poverka.metrology.limits import within
 from poverka.metrology.results import Check
@@ -223,27 +223,33 @@ class _RoleFitting:
 
     def _figure_objections(self, standard: Standard, trial: Trial) -> Iterator[Objection]:
         """What the role asks of the standard's card, and cannot find or read there."""
-        given = [figure for figure in self.role.figures if figure.name in standard.card.spec]
-        lacking = [figure for figure in self.role.figures if figure not in given and figure.required is True]
-        if not given:
-            lacking = lacking or list(self.role.figures[:1])
-        if lacking:
+        if lacking := self._lacking_figures(standard):
             yield Objection(_("its card does not give “{figure}”", figure=lacking[0].label), Remedy.MEND)
-            return
-        slips = [problem for problem in trial.problems if problem.file == card_path(standard.instrument)]
+        elif slips := self._problems_of_card(standard, trial):
+            yield self._objection_to_figure(standard, slips[0])
+
+    def _lacking_figures(self, standard: Standard) -> list[Field]:
+        """The required figures that a card does not give. If all are optional, it must give at least one."""
+        absent = [figure for figure in self.role.figures if figure.name not in standard.card.spec]
+        required = [figure for figure in absent if figure.required is True]
+        gives_none = len(absent) == len(self.role.figures)
+        return required or (absent if gives_none else [])
+
+    def _problems_of_card(self, standard: Standard, trial: Trial) -> list[Problem]:
+        problems = [problem for problem in trial.problems if problem.file == card_path(standard.instrument)]
         try:
             figures_of(standard, self.role, self.plan.scope)  # a trial may stop before it reads them
         except Unusable as fault:
-            slips.append(Problem("standard-figure", "", fault.message, column=f"spec.{fault.place.column}"))
-        if not slips:
-            return
-        written = standard.card.spec.get((slips[0].column or "").removeprefix("spec."))
-        if _is_a_sound_quantity(written):
-            figure = quantity(str(written))
-            words = Joined((figure.value, Symbol(figure.unit)), " ")
-            yield Objection(_("it is for another quantity: its card gives {figure}", figure=words))
-        else:
-            yield Objection(self._slip_words(slips[0]), Remedy.MEND)
+            problems.append(Problem("standard-figure", "", fault.message, column=f"spec.{fault.place.column}"))
+        return problems
+
+    def _objection_to_figure(self, standard: Standard, slip: Problem) -> Objection:
+        written = standard.card.spec.get((slip.column or "").removeprefix("spec."))
+        if not _is_a_sound_quantity(written):
+            return Objection(self._slip_words(slip), Remedy.MEND)
+        figure = quantity(str(written))
+        words = Joined((figure.value, Symbol(figure.unit)), " ")
+        return Objection(_("it is for another quantity: its card gives {figure}", figure=words))
 
     def _range_objections(self, standard: Standard) -> Iterator[Objection]:
         """Where both cards give an upper limit of one kind of quantity, the standard's must reach the instrument's."""

@@ -64,7 +64,7 @@ def bring_in(clone: Clone) -> tuple[Synced, Branches]:
 
     _follow_reviewers(branches)
     arrivals = Arrivals(branches)
-    merged = [(branch, arrival) for branch in branches.open if (arrival := arrivals.of(branch)) is not Arrival.NONE]
+    merged = _merged_branches(branches, arrivals)
     if clone.base() != clone.tip:
         _bring_in_main_line(branches, arrivals, merged, synced)
     merged_reports = [report_of(branches, branch, BranchState.MERGED) for branch, _arrival in merged]
@@ -73,8 +73,7 @@ def bring_in(clone: Clone) -> tuple[Synced, Branches]:
     for branch in branches.open:
         branches.give_up_taken_name(branch)
 
-    merged_names = {branch.name for branch, _arrival in merged if branch in branches.open}
-    synced.branches = merged_reports + [report for report in reports_of(branches) if report.branch not in merged_names]
+    synced.branches = merged_reports + _reports_of_the_rest(branches, merged)
     synced.notices += [notice_for(clone, path) for path in choices(clone.root)]
     return synced, branches
 
@@ -89,6 +88,22 @@ def _follow_reviewers(branches: Branches) -> None:
         shared = branches.last_shared_commit(branch, branch.on_server)
         if shared and shared != branch.on_server:  # else it is ours that is ahead
             follow_server(branches, branch, shared)
+
+
+def _merged_branches(branches: Branches, arrivals: Arrivals) -> _Merged:
+    """The open branches of which the main line has taken all or a part."""
+    merged = []
+    for branch in branches.open:
+        arrival = arrivals.of(branch)
+        if arrival is not Arrival.NONE:
+            merged.append((branch, arrival))
+    return merged
+
+
+def _reports_of_the_rest(branches: Branches, merged: _Merged) -> list[BranchReport]:
+    """A merged branch may still be open, and is not to be reported twice."""
+    reported = {branch.name for branch, _arrival in merged if branch in branches.open}
+    return [report for report in reports_of(branches) if report.branch not in reported]
 
 
 def _bring_in_main_line(branches: Branches, arrivals: Arrivals, merged: _Merged, synced: Synced) -> None:

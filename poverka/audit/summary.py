@@ -33,12 +33,13 @@ def sections(check_run: CheckRun) -> dict[Text, list[Problem]]:
 
 def remarks_on(outcome: Outcome, advice: Sequence[Check]) -> list[object]:
     """That a session's result is entered, if it is; its reduced scope and waivers; and then its advice."""
-    checks = outcome.result.checks if outcome.result and not outcome.withdrawn else []
+    result = None if outcome.withdrawn else outcome.result
+    checks = result.checks if result else []
     remarks: list[object] = []
-    if outcome.result and not (outcome.result.computed or outcome.withdrawn):
+    if result and not result.computed:
         remarks.append(NOT_COMPUTED)
-    if checks and outcome.result and outcome.result.session.scope:
-        remarks.append(_("Reduced scope: {scope}", scope=outcome.result.reduced_scope))
+    if result and checks and result.session.scope:
+        remarks.append(_("Reduced scope: {scope}", scope=result.reduced_scope))
     for check in checks:
         if check.waiver is not None:
             remarks.append(_("Waived: {check}. {reason}", check=check.sentence, reason=check.waiver))

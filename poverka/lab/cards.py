@@ -52,13 +52,11 @@ def read_card(data: bytes, file: str, catalogue: Catalogue, advice: list[Problem
     reader = Reader(file, [], advice)
     tree = parse_yaml(data, file, reader.problems)
     values = reader.group(tree, formats.card(catalogue))
-    named = dict.fromkeys([values.get("procedure"), *values.get("procedures", ())])
-    procedures = [catalogue[id] for id in named if id and id in catalogue]
+    procedures = _named_procedures(values, catalogue)
     must_be_complete = not values.get("imported")
 
     spec = tree.get("spec")
-    names_unknown_one = any(str(problem.column).startswith("procedure") for problem in reader.problems)
-    if not names_unknown_one:  # whose keys cannot be told from typos
+    if not _names_unknown_procedure(reader):  # whose keys cannot be told from typos
         declared = [field for procedure in procedures for field in procedure.spec]
         _check_standard_figures(spec, declared, catalogue, reader)
     _check_specs(spec, procedures, reader, whole=must_be_complete)
@@ -70,10 +68,7 @@ def read_card(data: bytes, file: str, catalogue: Catalogue, advice: list[Problem
     if reader.problems:
         raise LabError(*distinct(reader.problems))
 
-    months = values.get(_INTERVAL.name, 0)
-    if months > USUAL_INTERVAL and "interval_reason" not in values:
-        line = tree.get(_INTERVAL.name).line
-        advice.append(Problem("long-interval", file, long_interval(months), line, _INTERVAL.name))
+    advice += _advice_on_interval(values, tree, file)
     remits.keep_if_empty(values, tree, "serves")
     advice += remits.mistyped_ids(tree.get("serves"), file, "serves", catalogue)
     values["spec"] = spec.plain() or {}
@@ -81,6 +76,23 @@ def read_card(data: bytes, file: str, catalogue: Catalogue, advice: list[Problem
     card = Card.model_validate(values)
     advice += _advice_on_terms(card, tree, file)
     return card, tree
+
+
+def _named_procedures(values: Mapping[str, Any], catalogue: Catalogue) -> list[Procedure]:
+    """Those of a card's procedures that there are, once each."""
+    named = dict.fromkeys([values.get("procedure"), *values.get("procedures", ())])
+    return [catalogue[id] for id in named if id and id in catalogue]
+
+
+def _names_unknown_procedure(reader: Reader) -> bool:
+    return any(str(problem.column).startswith("procedure") for problem in reader.problems)
+
+
+def _advice_on_interval(values: Mapping[str, Any], tree: Node, file: str) -> list[Problem]:
+    months = values.get(_INTERVAL.name, 0)
+    if months <= USUAL_INTERVAL or "interval_reason" in values:
+        return []
+    return [Problem("long-interval", file, long_interval(months), tree.get(_INTERVAL.name).line, _INTERVAL.name)]
 
 
 def _check_specs(spec: Node, procedures: Sequence[Procedure], reader: Reader, *, whole: bool) -> None:

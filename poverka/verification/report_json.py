@@ -4,7 +4,7 @@ The keys are promised to other programs, so they never change. Words are in the 
 """
 
 from collections.abc import Sequence
-from typing import Any, NotRequired
+from typing import Any, NamedTuple, NotRequired
 
 from typing_extensions import TypedDict  # before Python 3.12, pydantic makes a schema of no other
 
@@ -118,6 +118,21 @@ class SessionJson(TypedDict):
     tables: dict[str, Rows]
 
 
+class _ResultSummary(NamedTuple):
+    """What a report takes from a result. The defaults are for a session that has none."""
+
+    procedure: str | None = None
+    method: str | None = None
+    computed: bool | None = None
+    protocol_number: str | None = None
+    verdict: VerdictValue | None = None
+    purpose: str | None = None
+    kind: str | None = None
+    conclusion: str | None = None
+    reduced_scope: object = None
+    checks: Sequence[Check] = ()
+
+
 def session_report(outcome: Outcome, advice: Sequence[Check], language: str) -> SessionJson | None:
     """A session's report, with `advice` after its own checks.
 
@@ -127,24 +142,25 @@ def session_report(outcome: Outcome, advice: Sequence[Check], language: str) -> 
     result = outcome.result
     if result is None and not outcome.breaches and not outcome.withdrawn:
         return None
+    summary = _summary_of(result) if result else _ResultSummary()
     findings = result.findings if result else Findings(Scope())
-    checks = result.checks if result else []
+    approval = outcome.review.approval
     return SessionJson(
         instrument=outcome.key.instrument,
         session=outcome.key.session,
-        procedure=result.procedure.id if result and result.computed else None,
-        method=result.procedure.designation if result and not result.computed else None,
-        computed=result.computed if result else None,
-        protocol_number=result.session.protocol_number if result else None,
-        verdict=result.verdict.value if result else None,
+        procedure=summary.procedure,
+        method=summary.method,
+        computed=summary.computed,
+        protocol_number=summary.protocol_number,
+        verdict=summary.verdict,
         accepted=outcome.accepted,
         valid_until=_valid_until(outcome),
-        purpose=result.procedure.purpose if result else None,
-        kind=result.session.kind if result else None,
-        conclusion=result.session.conclusion if result else None,
+        purpose=summary.purpose,
+        kind=summary.kind,
+        conclusion=summary.conclusion,
         state=outcome.state.value,
         stage=outcome.review.stage.value,
-        approved_by=outcome.review.approval.reviewer if outcome.review.approval else None,
+        approved_by=approval.reviewer if approval else None,
         remark=outcome.review.remark,
         sealed=outcome.sealed,
         standing=outcome.standing is not None,
@@ -153,13 +169,13 @@ def session_report(outcome: Outcome, advice: Sequence[Check], language: str) -> 
         superseded_by=outcome.superseded_by,
         pending=outcome.pending,
         frozen=outcome.frozen is not None,
-        flags=[say(check.detail, language) for check in advice if check.rule in flags.RULES],
+        flags=_flags_among(advice, language),
         number=outcome.number,
         fingerprint=outcome.fingerprint,
         breaches=[dict(breach.as_json(language)) for breach in outcome.breaches],
-        scope=say(result.reduced_scope if result else None, language) or None,
+        scope=say(summary.reduced_scope, language) or None,
         values={value.key: value.raw for value in findings.values},
-        checks=[check_json(check, language) for check in [*checks, *advice]],
+        checks=[check_json(check, language) for check in [*summary.checks, *advice]],
         not_recorded=[_unrecorded_json(rule, language) for rule in findings.not_recorded],
         budgets=[_budget_json(budget, language) for budget in findings.budgets],
         tables=_tables_json(result),
@@ -191,6 +207,25 @@ def check_json(check: Check, language: str) -> CheckJson:
         report["tolerance_high"] = check.guard.high
         report["conformance"] = check.guard.conformance
     return report
+
+
+def _summary_of(result: Result) -> _ResultSummary:
+    return _ResultSummary(
+        procedure=result.procedure.id if result.computed else None,
+        method=None if result.computed else result.procedure.designation,
+        computed=result.computed,
+        protocol_number=result.session.protocol_number,
+        verdict=result.verdict.value,
+        purpose=result.procedure.purpose,
+        kind=result.session.kind,
+        conclusion=result.session.conclusion,
+        reduced_scope=result.reduced_scope,
+        checks=result.checks,
+    )
+
+
+def _flags_among(advice: Sequence[Check], language: str) -> list[str]:
+    return [say(check.detail, language) for check in advice if check.rule in flags.RULES]
 
 
 def _valid_until(outcome: Outcome) -> str | None:

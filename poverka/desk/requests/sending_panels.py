@@ -47,15 +47,10 @@ class _OthersWork(NamedTuple):
 def context(pending: OpenItems, outgoing: Outbox) -> dict[str, object]:
     """What these panels' templates are given."""
     sorter = _Sorter()
-    unfinished = {draft.key.path for draft in pending.drafts if draft.state != SessionState.DRAFT}
-    ready = [path for path in outgoing.unsent if path not in unfinished]
-    ready_keys = _sessions_among(ready)
-    listed_as_ready = set(ready_keys)
-
-    drafts = [draft for draft in pending.drafts if draft.key not in listed_as_ready]
-    drafts = [draft for draft in drafts if sorter.keeps_draft(draft)]
-    unsent_sessions = [key for key in ready_keys if sorter.keeps_session(key, _("not sent"))]
-    branches = [branch for branch in outgoing.branches if sorter.keeps_request(branch)]
+    ready = _ready_to_send(pending, outgoing)
+    drafts = list(filter(sorter.keeps_draft, _drafts_other_than(ready, pending)))
+    unsent_sessions = [key for key in ready if sorter.keeps_session(key, _("not sent"))]
+    branches = list(filter(sorter.keeps_request, outgoing.branches))
     unissued = _without_request(pending.in_review, outgoing)
     unissued = [item for item in unissued if sorter.keeps_session(item.key, STAGE_WORDS[item.review.stage])]
     sorter.note_files(outgoing)
@@ -65,8 +60,8 @@ def context(pending: OpenItems, outgoing: Outbox) -> dict[str, object]:
         "instrument_names": _instrument_names(pending),
         "unsent_sessions": unsent_sessions,
         "file_groups": file_groups(outgoing),
-        "withdrawn": {key for key in unsent_sessions if sorter.owners.note_on(key.path).get("withdrawn")},
-        "nobodys": {key for key in unsent_sessions if sorter.owners.is_nobodys(sorter.owners.of_place(key.path))},
+        "withdrawn": _withdrawn_among(unsent_sessions, sorter.owners),
+        "nobodys": _nobodys_among(unsent_sessions, sorter.owners),
         "branches": list(map(_in_review, branches)),
         "branch_states": BRANCH_STATE_WORDS,
         "closed": _closed_work(outgoing.branches),
@@ -77,6 +72,25 @@ def context(pending: OpenItems, outgoing: Outbox) -> dict[str, object]:
         "has_review": outgoing.has_review,
         "name_of": name_of,
     }
+
+
+def _ready_to_send(pending: OpenItems, outgoing: Outbox) -> list[SessionKey]:
+    """The unsent sessions, less the drafts that are not finished."""
+    unfinished = {draft.key.path for draft in pending.drafts if draft.state != SessionState.DRAFT}
+    return _sessions_among(path for path in outgoing.unsent if path not in unfinished)
+
+
+def _drafts_other_than(keys: Iterable[SessionKey], pending: OpenItems) -> list[OpenDraft]:
+    left_out = set(keys)
+    return [draft for draft in pending.drafts if draft.key not in left_out]
+
+
+def _withdrawn_among(keys: Iterable[SessionKey], owners: Owners) -> set[SessionKey]:
+    return {key for key in keys if owners.note_on(key.path).get("withdrawn")}
+
+
+def _nobodys_among(keys: Iterable[SessionKey], owners: Owners) -> set[SessionKey]:
+    return {key for key in keys if owners.is_nobodys(owners.of_place(key.path))}
 
 
 def _instrument_names(pending: OpenItems) -> dict[SessionKey, str]:

@@ -156,10 +156,7 @@ class DateReader:
             if end:
                 self._check_length(issued or self.today, end, interval, cells[key])
 
-        valid_until = ends["valid_until"]
-        if interval and issued and not valid_until:
-            valid_until = min(ends["next_due"] or date.max, dates.valid_until(issued, interval))
-        valid_until = valid_until or ends["next_due"]
+        valid_until = ends["valid_until"] or _last_day_worked_out(issued, interval, ends["next_due"])
         if interval and valid_until and not issued:
             issued = dates.add_months(valid_until + dates.DAY, -interval)
             message = _("the day of verification is not given, and is taken as {day}", day=issued)
@@ -195,3 +192,10 @@ def _date_cells(rows: Sequence[Cells]) -> Iterator[Cell]:
         for key in DATE_KEYS:
             if key in row:
                 yield row[key]
+
+
+def _last_day_worked_out(issued: date | None, interval: int, next_due: date | None) -> date | None:
+    """For a row that gives none: the end of its interval or the day that is next due, whichever is earlier."""
+    if not (issued and interval):
+        return next_due
+    return min(next_due or date.max, dates.valid_until(issued, interval))
