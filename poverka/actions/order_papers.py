@@ -5,11 +5,8 @@ from datetime import date
 from typing import TypedDict
 
 from poverka.actions.hand_over import refuse_unissued_work
-from poverka.documents.pdfs import PdfRenderer
-from poverka.documents.template_sets import TemplateSet
-from poverka.documents.templates import template_files
-from poverka.files.problems import LabError, refusal
-from poverka.lab.layout import SessionKey
+from poverka.documents.unsealed_papers import print_paper, renderer_for
+from poverka.files.problems import refusal
 from poverka.lab.own_fields import labelled_values
 from poverka.lab.repository import Repository
 from poverka.metrology.text import Joined, Text, _, say
@@ -169,14 +166,5 @@ class _Sheet:
 
 
 def _printed(repository: Repository, progress: OrderProgress, paper: OrderPaper, day: date) -> bytes:
-    """orders/ is laid over documents/, so that they share its fonts."""
-    files = {}
-    for path, content in template_files(repository.root, "documents", "orders").items():
-        files[f"documents/{path.partition('/')[2]}"] = content
-    try:
-        return PdfRenderer(TemplateSet(files)).render("order", paper, SessionKey("", ""), day)
-    except LabError as error:
-        problem = error.problems[0]
-        if problem.code != "no-font":
-            raise
-        raise refusal(problem.code, repository.orders.file(progress.id), problem.message) from None
+    renderer = renderer_for(repository.root, "orders")
+    return print_paper(renderer, "order", paper, day, source=repository.orders.file(progress.id))

@@ -8,9 +8,9 @@ from typing import TypedDict
 
 from poverka.documents.joined_pdf import JoinedPdf
 from poverka.documents.papers import stamps_of
-from poverka.documents.pdfs import DocumentPrinter, PdfRenderer, page_address, qr_code
+from poverka.documents.pdfs import DocumentPrinter, page_address, qr_code
 from poverka.documents.template_sets import TemplateSet
-from poverka.documents.templates import template_files
+from poverka.documents.unsealed_papers import renderer_for
 from poverka.files.problems import LabError, Problem, distinct, lookalike_key
 from poverka.lab.layout import SessionKey
 from poverka.lab.models import Settings
@@ -170,12 +170,7 @@ def _verdict_line(result: Result) -> Text:
 
 
 def _sheet_of_labels(repository: Repository, labels: Sequence[_Label], keys: Sequence[SessionKey]) -> bytes:
-    """Print labels with today's templates. labels/ is laid over documents/, so that they share its fonts."""
-    files = {}
-    for path, content in template_files(repository.root, "documents", "labels").items():
-        _folder, _slash, name = path.partition("/")
-        files[f"documents/{name}"] = content
     language = repository.settings.language
     data = {"title": say(_("Labels"), language), "language": language, "labels": labels}
     latest_day = max(key.date for key in keys)
-    return PdfRenderer(TemplateSet(files)).render("labels", data, keys[0], latest_day)
+    return renderer_for(repository.root, "labels").render("labels", data, keys[0], latest_day)

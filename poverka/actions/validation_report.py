@@ -11,13 +11,10 @@ from importlib.metadata import version
 from typing import Any, NamedTuple, TypedDict
 
 from poverka.documents.formulas import mathml
-from poverka.documents.pdfs import PdfRenderer
-from poverka.documents.template_sets import TemplateSet
-from poverka.documents.templates import template_files
+from poverka.documents.unsealed_papers import print_paper, renderer_for
 from poverka.files import disk
-from poverka.files.problems import LabError, Problem, refusal
+from poverka.files.problems import Problem
 from poverka.lab import editions
-from poverka.lab.layout import SessionKey
 from poverka.lab.repository import Repository
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, Text, _, say
@@ -192,14 +189,5 @@ def _worded(kind: str, content: Any, language: str) -> Any:
 
 
 def _printed(repository: Repository, procedure: Procedure, paper: ReportPaper, day: date) -> bytes:
-    """procedures/ is laid over documents/, so that it shares their fonts and their way of setting formulas."""
-    files = {}
-    for path, content in template_files(repository.root, "documents", "procedures").items():
-        files[f"documents/{path.partition('/')[2]}"] = content
-    try:
-        return PdfRenderer(TemplateSet(files)).render("validation", paper, SessionKey("", ""), day)
-    except LabError as error:
-        problem = error.problems[0]
-        if problem.code != "no-font":
-            raise
-        raise refusal(problem.code, procedure.file, problem.message) from None
+    renderer = renderer_for(repository.root, "procedures")
+    return print_paper(renderer, "validation", paper, day, source=procedure.file)

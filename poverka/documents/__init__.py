@@ -11,5 +11,5 @@ pdfs.py           prints it, by Typst
 joined_pdf.py     joins many for the printer
 
 formulas.py spells a formula as MathML, legends.py explains its symbols, and formula_meaning.py tells whether two
-spellings show the same.
+spellings show the same. unsealed_papers.py prints labels, orders' papers and reports.
 """
