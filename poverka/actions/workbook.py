@@ -1,4 +1,4 @@
-"""`poverka new --workbook`: one blank workbook for a day's instruments, which import_sessions.py reads back.
+"""`poverka new --workbook`: one blank workbook for a day's instruments, which `import_sessions` reads back.
 
 It has a sheet for what holds all day, a sheet with a row for each session, and sheets for the tables of readings.
 Like any form, it never holds a reading or a passed operation.
