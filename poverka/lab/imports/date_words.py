@@ -101,7 +101,7 @@ class DateWords:
             settled["retired"] = self._day_of_retirement(list(worded.values()))
         return settled
 
-    def _choice_for(self, worded: Mapping[str, Cell]) -> Choice:
+    def _choice_for(self, worded: dict[str, Cell]) -> Choice:
         """What holds for a row with these cells. The row is counted once for each wording, at its first cell."""
         cells_by_words = {plain_words(cell.text): cell for cell in reversed(worded.values())}
         chosen = set()
