@@ -3,6 +3,9 @@
 Each command is a module here, with a `HELP` text and a function `command`, whose parameters Typer turns into arguments
 and options. To add one, write its module and put its name in `COMMANDS`. Only the command that is called is imported,
 so that it starts quickly.
+
+The other modules serve the commands. `options`, `keys` and `locking` prepare one; `console`, `usage` and `exit_status`
+are how any answers; `reports`, `report_output`, `held_records` and `simulations` word what some of them print.
 """
 
 import gc

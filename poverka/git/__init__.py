@@ -2,7 +2,7 @@
 
 `runner` starts git, `network` does so with a time limit, and `queries` asks it the common questions; all three are
 offered here, as `git.run(…)`.
-`history` reads many commits at once, and `main_line` says which branch is the main one.
+`history` reads many commits at once, `trees` lists a commit's files, and `main_line` says which branch is the main one.
 """
 
 from poverka.git.network import talk
