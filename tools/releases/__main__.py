@@ -2,7 +2,8 @@
 
 python -m tools.releases WORK [COMMIT…]
 
-What the releases make is kept in WORK, so a second run takes half as long. It needs this repository's history.
+What the releases make is kept in WORK, so a second run takes half as long. It needs this repository's history,
+and ssh-keygen.
 """
 
 import json
@@ -23,7 +24,7 @@ from tools.releases.running import Release, unpack
 
 _RECORD_FORMATS = {"5f795c5": 1, "5321779": 2}  # of each released commit
 _TODAY = Release(ROOT, RECORD_FORMAT)
-_LABS = ("sample", "working")
+_LABS = ("sample", "working", "english")
 
 
 def main(arguments: list[str]) -> None:
@@ -67,6 +68,7 @@ def _make_labs(old: Release, folder: Path) -> None:
     folder.mkdir()
     old_labs.make_sample(old, folder / "sample")
     old_labs.make_working_lab(old, folder / "working")
+    old_labs.make_english_lab(old, folder / "english")
     old_labs.make_lab_of_drafts(old, folder / "drafts")
     if old.has_procedure_files:
         old_labs.make_lab_of_examples(old, folder / "examples")

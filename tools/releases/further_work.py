@@ -1,9 +1,9 @@
 """An old release's lab goes on working under today's poverka."""
 
 import json
+import subprocess
 from pathlib import Path
 
-from tests.actions.team import make_key
 from tools.releases.old_labs import CERTIFICATE, DRAFT, NUMBERED, OWN_WORDS, REQUEST
 from tools.releases.outputs import pdf_words
 from tools.releases.running import Release, git
@@ -12,7 +12,8 @@ from tools.windows.labs import expect
 
 
 def go_on_working(today: Release, lab: Path) -> None:
-    key = make_key(lab.with_name("head-key"))
+    key = lab.with_name("head-key")
+    subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key], check=True)
     _upgrade(today, lab)
     _take_on_a_reviewer(today, lab, key)
     _issue_what_was_begun(today, lab, key)
@@ -22,7 +23,8 @@ def go_on_working(today: Release, lab: Path) -> None:
 
 
 def _session(today: Release, lab: Path, folder: str) -> dict[str, object]:
-    sessions = json.loads(today.do(lab, "check", folder, "--format", "json"))["sessions"]
+    report = json.loads(today.do(lab, "check", folder, "--format", "json"))
+    sessions: list[dict[str, object]] = report["sessions"]
     return next(each for each in sessions if folder.endswith(f"/{each['instrument']}/{each['session']}"))
 
 

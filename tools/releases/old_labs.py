@@ -81,6 +81,16 @@ def make_working_lab(old: Release, lab: Path) -> None:
     _copy_readings(old, lab, DRAFT)
 
 
+def make_english_lab(old: Release, lab: Path) -> None:
+    """A seal of format 1 holds no words, so its English ones are at risk apart from its Russian ones."""
+    _start(old, lab)
+    replace_in(lab / "lab.yaml", "language: ru", "language: en")
+    for session in _OF_BUILT_IN_PROCEDURES:
+        _copy_readings(old, lab, session)
+    old.do(lab, "seal", "measurements")
+    commit(lab)
+
+
 def leave_a_request_open(old: Release, lab: Path) -> None:
     _copy_readings(old, lab, REQUEST)
     old.do(lab, "submit", REQUEST)

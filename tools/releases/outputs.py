@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator
 from difflib import SequenceMatcher
@@ -22,7 +23,9 @@ _REPORTS = {
 }
 _SENTENCES = {"message", "flags", "where"}  # for people to read: they may be reworded
 _IDENTITY = ("instrument", "session", "id", "kind", "code", "file")
+_DCC_RELEASE = "{https://ptb.de/dcc}release"
 _LAST_DIGITS = 1e-9
+_LONG_FIGURE = re.compile(r"\d+\.\d{9,}(e-?\d+)?")  # a seal before format 4 does not keep the last digits of a fit
 
 
 def write_outputs(release: Release, lab: Path, out: Path) -> None:
@@ -61,9 +64,9 @@ def _losses_in_file(name: Path, before: Path, after: Path) -> Iterator[str]:
         case "site", ".pdf" if not _is_of_draft(before):
             yield from _changed_words(pdf_words(before), pdf_words(after))
         case "site", ".xml" if name.name == "dcc.xml":
-            yield from _changed_words(_xml_words(before), _xml_words(after))
+            yield from _changes_in_dcc(before, after)
         case "dcc", ".xml":
-            yield from _changed_words(_xml_words(before), _xml_words(after))
+            yield from _changes_in_dcc(before, after)
         case "arshin", ".xml":
             yield from _lost_words(_xml_words(before), _xml_words(after))
         case "table", ".csv":
@@ -82,6 +85,16 @@ def _report(file: Path) -> Any:
     return report
 
 
+def _changes_in_dcc(before: Path, after: Path) -> Iterator[str]:
+    """A DCC is held to the release that sealed it. An old one names the release that exported it."""
+    if _release_in(before) == _release_in(after):
+        yield from _changed_words(_xml_words(before), _xml_words(after))
+
+
+def _release_in(dcc: Path) -> str:
+    return str(etree.parse(dcc).findtext(f".//{_DCC_RELEASE}")).removeprefix("v")
+
+
 def _is_of_draft(document: Path) -> bool:
     return not (document.parent / "files/record.json").exists()
 
@@ -91,8 +104,11 @@ def pdf_words(file: Path) -> list[str]:
 
 
 def _xml_words(file: Path) -> list[str]:
-    """Its tags and words. The release of the software is taken without the "v" that PTB's Schematron asks for."""
-    text = etree.tostring(etree.parse(file), encoding="unicode").replace("<dcc:release>v", "<dcc:release>")
+    """Its tags and words, but for the version of the software."""
+    tree = etree.parse(file)
+    etree.strip_elements(tree, _DCC_RELEASE)
+    text = etree.tostring(tree, encoding="unicode")
+    text = _LONG_FIGURE.sub(lambda figure: f"{float(figure[0]):.9g}", text)
     return text.replace("<", " <").replace(">", "> ").split()
 
 
