@@ -63,6 +63,42 @@ def test_each_row_adds_up_and_no_figure_is_off_by_a_unit_of_its_last_place(lab, 
     assert list(lab.session(folder)["tables"]["certificate"][0]) == columns.strip("[]").split(", ")
 
 
+TYPED_FILE = """
+purpose: calibration
+tables:
+  t:
+    columns:
+      reference: {unit: mm}
+      shown: {unit: mm}
+      drift: {unit: mm}
+      actual: {formula: "ACTUAL", unit: mm, hidden: true}
+      error: {formula: "shown - actual + normal(0, 0.06 [mm])", unit: mm, coverage: 2}
+certificate: {table: t, columns: [shown, error]}
+"""
+TYPED_ROWS = "reference,shown,drift\n10.0234,10.1,0.004\n20.0449,20.3,0.004\n"
+
+
+def test_readings_are_printed_as_typed_and_stand_in_for_a_hidden_sum(lab):
+    folder = session(lab, TYPED_FILE.replace("ACTUAL", "reference + drift"), tables={"t": TYPED_ROWS})
+    paper = Press(lab).paper(folder)
+    for table in (paper["back_tables"][0], paper["tables"][0]):
+        printed = {name: list(map(str, column)) for name, column in figures(table).items()}
+        assert printed == {
+            "reference": ["10.0234", "20.0449"],
+            "shown": ["10.1", "20.3"],
+            "drift": ["0.004", "0.004"],
+            "error": ["0.07", "0.25"],
+            "U": ["0.12", "0.12"],
+            "k": ["2.00", "2.00"],
+        }
+
+
+def test_a_hidden_term_that_is_no_sum_changes_no_printed_figure(lab):
+    folder = session(lab, TYPED_FILE.replace("ACTUAL", "reference * 1.001"), tables={"t": TYPED_ROWS})
+    (table,) = Press(lab).paper(folder)["back_tables"]
+    assert [list(row[:2]) for row in table["rows"]] == [["10,1", "0,07"], ["20,3", "0,24"]]
+
+
 def test_the_pressure_starter_prints_the_true_pressure_and_titles_its_chart_for_the_correction(lab):
     folder, _unfit = add_examples(lab, "starter-pressure-calibration")
     paper = Press(lab).paper(folder)

@@ -202,9 +202,9 @@ def _full_sheet(table: Table, columns: Mapping[Entry, Column], sums: Sums) -> Sh
     """A table for the protocol. Its results are printed as on the certificate, and its readings as they were typed."""
     sheet = Sheet(table.name, table.label, _pick_columns(table.columns, columns), shows=table.name)
     if sums:
-        printed = adding_up({entry: columns[entry] for entry in table.columns}, in_printed_terms(table.visible, sums))
-        printed |= {entry: columns[entry] for entry in table.typed}
-        sheet.printed = _pick_columns(table.columns, printed)
+        visible = {entry: columns[entry] for entry in table.visible}
+        printed = adding_up(visible, in_printed_terms(table.visible, sums))
+        sheet.printed = _pick_columns(table.columns, {**columns, **printed})
     return sheet
 
 

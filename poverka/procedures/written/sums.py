@@ -2,7 +2,8 @@
 
 A reader checks a correction by subtracting two columns. So where a result is a sum or a difference of other columns,
 they are all printed beside it, and to its last place. Rounding each by itself may still leave a unit of that place
-over: then the term that was nearest to rounding the other way is rounded that way. No result is changed by any of this.
+over: then the computed term that was nearest to rounding the other way is rounded that way. A reading stays as it was
+typed, so where it is finer than the result, the row adds up to the result's last place.
 """
 
 import math
@@ -18,6 +19,7 @@ from poverka.procedures.written.model import Entry, Table
 from poverka.procedures.written.run import Run
 
 _NOISE = 1e-11  # as a share of the largest term
+_MOST_TYPED_DIGITS = 10  # a reading with more has been converted from another unit
 
 
 class Term(NamedTuple):
@@ -79,7 +81,10 @@ def _filled_rows(column: Column) -> list[int]:
 
 
 def in_printed_terms(entries: Sequence[Entry], sums: Sums) -> Sums:
-    """The sums among some columns. A term that is not among them gives way to its own terms, if any of those is."""
+    """The sums among some columns. A term that is not among them gives way to its own terms, if any of those is.
+
+    A hidden one always does, since it cannot be printed itself.
+    """
     return {result: _opened(terms, entries, sums) for result, terms in sums.items() if result in entries}
 
 
@@ -87,7 +92,7 @@ def _opened(terms: Sequence[Term], entries: Sequence[Entry], sums: Sums) -> list
     opened = []
     for term in terms:
         inner = [] if term.entry in entries else _opened(sums.get(term.entry, []), entries, sums)
-        if any(part.entry in entries for part in inner):
+        if any(term.entry.hidden or part.entry in entries for part in inner):
             opened += [Term(part.entry, term.sign * part.sign, term.shift + part.shift) for part in inner]
         else:
             opened.append(term)
@@ -125,11 +130,21 @@ class _Balance:
         self.columns = {entry: _with_own_places(column) for entry, column in columns.items()}
         # The last place of a result that has an uncertainty is settled by that.
         self.settled = {entry for entry, column in columns.items() if any(column.spreads)}
+        for entry, column in columns.items():
+            if entry.field and _is_as_typed(column):
+                self._keep_as_typed(entry)
+
+    def _keep_as_typed(self, entry: Entry) -> None:
+        column = self.columns[entry]
+        for row in _filled_rows(column):
+            cell = column.cells[row]
+            self._set(entry, row, cell, max(_place(column, row), decimals_of([cell], _MOST_TYPED_DIGITS)))
+        self.settled.add(entry)
 
     def settle(self, result: Entry, terms: Sequence[Term]) -> None:
         rows = _filled_rows(self.columns[result])
         free = [term for term in terms if term.entry not in self.settled]
-        if any(self._excess(result, terms, row) for row in rows):
+        if any(self._total(terms, row) != self._printed(result, row) for row in rows):
             for row in rows:
                 self._settle_row(result, terms, free, row)
         self.settled |= {result, *(term.entry for term in terms)}
@@ -157,9 +172,13 @@ class _Balance:
         return Decimal(fixed(column.cells[row], _place(column, row)))
 
     def _excess(self, result: Entry, terms: Sequence[Term], row: int) -> Decimal:
-        """By how much the printed terms exceed the printed result."""
-        total = sum(term.sign * self._printed(term.entry, row).scaleb(term.shift) for term in terms)
-        return total - self._printed(result, row)
+        """By how much the printed terms exceed the printed result, to its last place."""
+        total = fixed(float(self._total(terms, row)), _place(self.columns[result], row))
+        return Decimal(total) - self._printed(result, row)
+
+    def _total(self, terms: Sequence[Term], row: int) -> Decimal:
+        addends = [term.sign * self._printed(term.entry, row).scaleb(term.shift) for term in terms]
+        return sum(addends, Decimal(0))
 
     def _gain(self, term: Term, row: int) -> Decimal:
         """What the rounding of a term adds to the sum."""
@@ -173,6 +192,11 @@ class _Balance:
         cells[row] = figure
         places[row] = place
         self.columns[entry] = column._replace(cells=cells, places=places)
+
+
+def _is_as_typed(column: Column) -> bool:
+    figures = [column.cells[row] for row in _filled_rows(column)]
+    return all(float(f"{figure:.{_MOST_TYPED_DIGITS}g}") == figure for figure in figures)
 
 
 def _with_own_places(column: Column) -> Column:
