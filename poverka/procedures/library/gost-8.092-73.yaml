@@ -10,8 +10,8 @@ notes:
     en: Formula (1) prints an equals sign, which we read as “at most”. In way b the error is of the span for narrow-range gauges too.
   - ru: Нормы по 4.4.1, 4.5.14 и 4.5.16 и условия поверки заданы в ГОСТ 22520-85, который мы не читали, поэтому нормы берутся из карточки.
     en: The limits of 4.4.1, 4.5.14 and 4.5.16 and the conditions are in ГОСТ 22520-85, which we have not read, so the limits come from the card.
-  - ru: Протокол печатается в общем виде, а не по форме обязательного приложения 1. Из размахов пульсации при четырёх нагрузках записывают только наибольший.
-    en: The protocol has the general layout, and not the form of the mandatory appendix 1. Of the ripples at its four loads, only the largest is recorded.
+  - ru: Протокол печатается в общем виде. Графы его таблиц следуют обязательному приложению 1, но таблица 2 стоит первой, а из двух изменений сигнала от напряжения питания приведено большее. Из размахов пульсации при четырёх нагрузках записывают только наибольший.
+    en: The protocol has the general layout. Its tables' columns follow the mandatory appendix 1, but table 2 comes first, and only the larger of the supply's two changes is given. Of the ripples at its four loads, only the largest is recorded.
 
 unchecked:
   - ru: Условия поверки (3.1), герметичность системы (3.3), равномерность точек и выбор эталонов по (2).
@@ -156,33 +156,38 @@ tables:
     points_on_marks: true
     columns:
       point:
-        label: {ru: Номинальное давление, en: Nominal pressure}
+        label: {ru: Номинальное значение измеряемого давления, en: Nominal pressure}
+        headings: [Номинальное давление]
         symbol: p
         unit: spec.unit
       computed:
-        label: {ru: Расчётный сигнал, en: Computed signal}
+        label: {ru: Расчётное значение выходного сигнала, en: Computed signal}
         symbol: I
         clause: 4.5.6
         formula: signal_low + signal_span * (point - lower_limit) / span
         unit: mA
         decimals: 3
       up:
-        label: {ru: Сигнал при прямом ходе, en: "Signal, rising"}
+        label: {ru: Действительное значение выходного сигнала при прямом ходе, en: "Signal, rising"}
+        headings: [Сигнал при прямом ходе]
         symbol: I_↑
         unit: mA
         optional: true
       down:
-        label: {ru: Сигнал при обратном ходе, en: "Signal, falling"}
+        label: {ru: Действительное значение выходного сигнала при обратном ходе, en: "Signal, falling"}
+        headings: [Сигнал при обратном ходе]
         symbol: I_↓
         unit: mA
         optional: true
       pressure_up:
-        label: {ru: Давление при прямом ходе, en: "Pressure, rising"}
+        label: {ru: Действительное значение давления при прямом ходе, en: "Pressure, rising"}
+        headings: [Давление при прямом ходе]
         symbol: p_↑
         unit: spec.unit
         optional: true
       pressure_down:
-        label: {ru: Давление при обратном ходе, en: "Pressure, falling"}
+        label: {ru: Действительное значение давления при обратном ходе, en: "Pressure, falling"}
+        headings: [Давление при обратном ходе]
         symbol: p_↓
         unit: spec.unit
         optional: true
@@ -216,22 +221,26 @@ tables:
       - signal_high
     columns:
       level:
-        label: {ru: Расчётный сигнал, en: Computed signal}
+        label: {ru: Расчётное значение выходного сигнала, en: Computed signal}
+        headings: [Расчётный сигнал]
         unit: mA
       at_220:
-        label: {ru: При 220 В, en: At 220 V}
+        label: {ru: Выходной сигнал при 220 В, en: At 220 V}
+        headings: [При 220 В]
         symbol: I_220
         unit: mA
       at_242:
-        label: {ru: При 242 В, en: At 242 V}
+        label: {ru: Выходной сигнал при 242 В, en: At 242 V}
+        headings: [При 242 В]
         symbol: I_242
         unit: mA
       at_187:
-        label: {ru: При 187 В, en: At 187 V}
+        label: {ru: Выходной сигнал при 187 В, en: At 187 V}
+        headings: [При 187 В]
         symbol: I_187
         unit: mA
       change:
-        label: {ru: Наибольшее изменение, en: Larger change}
+        label: {ru: Наибольшее изменение выходного сигнала, en: Larger change}
         symbol: γ_U
         formula: max(abs(at_242 - at_220), abs(at_187 - at_220)) / signal_span
         unit: "%"
