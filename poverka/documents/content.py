@@ -330,6 +330,8 @@ class PrintedForm(TypedDict):
     """What it holds, from top to bottom."""
     tables: list[str]
     """The `id` of each table that it holds in full, which need not be printed again."""
+    facts: list[str]
+    """The key of each fact of the front that its lines give, which a protocol need not repeat."""
 
 
 class _Statements(TypedDict):

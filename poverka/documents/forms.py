@@ -13,6 +13,7 @@ from poverka.metrology.forms import (
     Blank,
     Block,
     EachStandard,
+    Fact,
     Form,
     FormColumn,
     FormTable,
@@ -23,10 +24,19 @@ from poverka.metrology.forms import (
     Line,
     Section,
     Signature,
+    Source,
 )
 from poverka.metrology.results import Equation, Sheet
 from poverka.metrology.text import Joined, Printable, say, with_unit
 from poverka.verification.outcome import Result
+
+_KEYS_ON_FRONT = {
+    Fact.NAME: "instrument",
+    Fact.TYPE: "type",
+    Fact.SERIAL: "serial",
+    Fact.MANUFACTURER: "manufacturer",
+    Fact.OWNER: "owner",
+}
 
 
 def printed_forms(result: Result, language: str) -> dict[str, PrintedForm]:
@@ -57,7 +67,9 @@ class _FormFiller:
         for block in self.blocks:
             blocks += self._printed(block)
         tables = [table_id(sheet) for sheet in self._sheets_held()]
-        return PrintedForm(title=say(self.form.title, self.language), blocks=blocks, tables=tables)
+        sources = list(self._sources_of_lines())
+        facts = [key for fact, key in _KEYS_ON_FRONT.items() if fact in sources]
+        return PrintedForm(title=say(self.form.title, self.language), blocks=blocks, tables=tables, facts=facts)
 
     def _applicable(self, blocks: Iterable[Block]) -> Iterator[Block]:
         """The blocks, with each section's own in its place if this session has that section."""
@@ -117,7 +129,7 @@ class _FormFiller:
         findings = self.findings
         yield from map(self._sentence, findings.remarks)
 
-        keys_held = set(self._keys_held())
+        keys_held = {source.key for source in self._sources_of_lines() if isinstance(source, Found)}
         for value in findings.values:
             if value.back and value.number is not None and value.key not in keys_held:
                 name = Joined((value.label, value.symbol))
@@ -148,14 +160,14 @@ class _FormFiller:
         names = [block.sheet for block in self.blocks if isinstance(block, FormTable)]
         return [self.sheets[name] for name in names if name in self.sheets]
 
-    def _keys_held(self) -> Iterator[str]:
-        """The keys of the values that the form's lines give."""
+    def _sources_of_lines(self) -> Iterator[Source]:
+        """What the form's lines give of the session and its instrument."""
         lines = [block for block in self.blocks if isinstance(block, Line)]
         for line in lines:
             for part in line.parts:
                 source = part.source if isinstance(part, Blank) else part
-                if isinstance(source, Found):
-                    yield source.key
+                if isinstance(source, Source):
+                    yield source
 
     def _sentence(self, words: Printable) -> PrintedBlock:
         return PrintedBlock(kind="line", parts=[PrintedPart(text=say(words, self.language))], align="left")

@@ -26,8 +26,8 @@ from poverka.documents.formulas import mathml
 from poverka.documents.front import front_of
 from poverka.documents.legends import legend_of
 from poverka.documents.plain_names import with_plain_names
-from poverka.documents.standard_names import with_standards_named
 from poverka.documents.tables import printed_sheet, readings_sheet
+from poverka.documents.titles import with_titles_for_paper
 from poverka.documents.typed_digits import TypedDigits
 from poverka.lab.own_fields import FilledField
 from poverka.metrology.results import Check, Equation, Value
@@ -37,7 +37,7 @@ from poverka.verification.outcome import Result
 
 def content_of(result: Result, language: str) -> Content:
     """All that a session's documents say, in one language. A seal lists the keys in the order that they have here."""
-    result = with_standards_named(result)
+    result = with_titles_for_paper(result)
     facts = result.facts
     findings = result.findings
     scope = result.readings.scope

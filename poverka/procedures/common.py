@@ -28,7 +28,7 @@ PROTOCOL = Spelt("Protocol", "Протокол")
 NUMBER_SIGN = Spelt("No.", "№")
 SUPPLEMENT = Heading(Spelt("Supplement to the protocol", "Дополнение к протоколу"), align="centre")
 SUPPLEMENT_NOTE = _(
-    "After the form the protocol gives all else that it must: the other readings, the charts, each check, any waivers, "
+    "After the form the protocol gives all else that it must: the other readings, each check, any waivers, "
     "the conclusion, the signatures and the QR code."
 )
 

@@ -10,27 +10,30 @@
 #let check-title(check) = {
   [#said(check.title)]
   if has-detail(check) [#if keeping { linebreak() } else [: ]#said(check.detail)]
-  if check.formula != "" and check.kind == "tolerance" { block(above: 5pt, formula(check.formula)) }
+  if check.formula != "" and check.kind == "tolerance" { block(above: if keeping { 3pt } else { 5pt }, formula(check.formula)) }
 }
 
 #let check-result(check) = if check.passed { check.result } else { strong(check.result) }
 #let check-row(check) = (check-title(check), check.clause, check.value, check.limit, check-result(check))
 #let style = (stroke: rule, inset: 3.5pt, align: horizon)
 
+// A standard that has served in several roles has the same check in each.
+#let checks = if keeping { paper.checks.dedup() } else { paper.checks }
+#let is-bare(check) = check.passed and check.value + check.detail + check.formula == ""
+
 // Every check, a row each.
 #let checks-table = text(9pt, kept-table(
   words.columns,
-  paper.checks.map(check-row),
+  checks.map(check-row),
   columns: if keeping { (1fr, 15mm, 24mm, 30mm, 28mm) } else { (1fr, auto, auto, auto, 24mm) },
   ..style,
 ))
 
-// The same for a protocol of one page. Checks that have passed, and have nothing more to show, run on under the table.
+// The same, set closely. Checks that have passed, and have nothing more to show, run on under the table.
 #let checks-in-brief = {
-  let is-bare(check) = check.passed and check.value + check.detail + check.formula == ""
   let cited(check) = said(check.title) + if check.clause != "" { " (" + check.clause + ")" }
-  let bare = paper.checks.filter(is-bare)
-  let others = paper.checks.filter(check => not is-bare(check))
+  let bare = checks.filter(is-bare)
+  let others = checks.filter(check => not is-bare(check))
   let last-row = if bare.len() == 0 { () } else {
     (table.cell(colspan: 4, bare.map(cited).join(". ")), bare.first().result)
   }

@@ -1,5 +1,5 @@
 // Draws any form that a procedure's text prescribes, from a PrintedForm: see poverka/documents/content.py.
-#import "layout.typ": d as paper, w as words, facts, letterhead, rule, said
+#import "layout.typ" as parts-of-layout: d as paper, w as words, letterhead, rule, said
 #import "mathml.typ": convert, formula
 
 // The session's forms, by "protocol", "front" and "back". Most procedures have none.
@@ -9,6 +9,13 @@
 #let tables-beside-form = {
   let held = if "protocol" in forms { forms.protocol.tables } else { () }
   paper.tables.filter(printed => printed.id not in held)
+}
+
+// The facts that a protocol's heading and form do not give. A lab's older layout.typ can only give them all.
+#let facts-of-protocol(run-on: ()) = {
+  if "some-facts" not in dictionary(parts-of-layout) { return parts-of-layout.facts }
+  let held = if "protocol" in forms { forms.protocol.facts } else { () }
+  parts-of-layout.some-facts(left-out: ("protocol_number", ..held), run-on: run-on)
 }
 
 #let sides = (left: left, centre: center, right: right)
@@ -24,7 +31,7 @@
 }
 
 // A line with ruled spaces, which share the page's width by the length of what they hold.
-#let ruled(parts) = {
+#let ruled(parts, gutter: 4pt) = {
   let parts = parts.filter(part => part.at("text", default: none) != " ")
   let width(part) = {
     if "blank" not in part { return auto }
@@ -38,7 +45,7 @@
   let captions = if parts.any(part => "caption" in part) { parts.map(caption) } else { () }
   grid(
     columns: parts.map(width),
-    column-gutter: 4pt,
+    column-gutter: gutter,
     align: left + bottom,
     inset: (bottom: 2.5pt),
     row-gutter: 2pt,
@@ -47,7 +54,6 @@
   )
 }
 
-// A line with a fraction is taller than its text, and needs room around it.
 #let form-line(printed) = {
   let parts = printed.parts
   let body = if parts.any(part => "blank" in part) {
@@ -57,8 +63,7 @@
   } else {
     running(parts, full-size: true)
   }
-  let has-fraction = parts.any(part => "<mfrac" in part.at("formula", default: ""))
-  pad(y: if has-fraction { 2mm } else { 0mm }, align(sides.at(printed.align), body))
+  align(sides.at(printed.align), body)
 }
 
 // A column's symbol stands under its name.
@@ -99,13 +104,18 @@
   let name = (blank: person.name, caption: if is-head { person.title } else { printed.caption })
   let dated = if printed.dated { ((blank: day),) } else { () }
   v(3mm)
-  ruled((..printed.parts, (blank: " " * 16, caption: words.signature), name, ..dated))
+  ruled((..printed.parts, (blank: " " * 16, caption: words.signature), name, ..dated), gutter: 4mm)
+}
+
+#let small-facts = {
+  show table: set text(9pt)
+  facts-of-protocol(run-on: ("conditions",))
 }
 
 #let form-block(printed) = {
   if printed.kind == "table" { form-table(printed) }
   else if printed.kind == "signature" { form-signature(printed) }
-  else if printed.kind == "facts" { facts }
+  else if printed.kind == "facts" { small-facts }
   else if printed.kind == "heading" { pad(top: 1mm, strong(form-line(printed))) }
   else { form-line(printed) }
 }

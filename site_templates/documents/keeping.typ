@@ -14,6 +14,9 @@
   if keeping { block(sticky: true, breakable: false, width: 100%, ..spacing, body) } else { body }
 }
 
+// Ends a chain, after a part that is known not to be the last. Otherwise it may take half a page over with it.
+#let loose-end = if keeping { block(height: 0pt, spacing: 0pt) }
+
 // A text as all but its last words, and those. The first is "" for a text that can be kept whole.
 #let parted(words) = {
   let letters = words.clusters()

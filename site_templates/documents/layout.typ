@@ -15,6 +15,14 @@
 #let d = paper
 #let w = words
 
+// The number under a title. That of a protocol is the lab's own, if the session has one.
+#let number-of(title, paper) = {
+  let own = paper.facts.at("protocol_number", default: ())
+  let form-title = paper.at("forms", default: (:)).at("protocol", default: (title: none)).title
+  let is-protocol = title in (words.protocol, form-title)
+  if is-protocol and own.len() > 0 { own.first().trim(regex("(№|No\.)\s*"), at: start) } else { paper.number }
+}
+
 // The page, its stamps and its footer. Use it as `#show: sheet.with(title)`.
 //
 // Typst reuses what it has set under equal styles, which halves a build. So no style here holds a session's own text:
@@ -22,7 +30,7 @@
 #let sheet(title, body) = {
   let stamps = paper.stamps.map(stamp => words.stamps.at(stamp))
   {
-    set document(title: title + " " + paper.number, author: paper.lab.name)
+    set document(title: title + " " + number-of(title, paper), author: paper.lab.name)
     []
   }
   set text(
@@ -40,7 +48,9 @@
     header: text(9pt, align(right, stamps.join(" · "))),
     background: rotate(-52deg, text(64pt, fill: luma(226), align(center, stamps.join(linebreak())))),
     footer: context {
-      let (number, fingerprint, ..) = given()
+      let session = given()
+      let number = number-of(title, session)
+      let fingerprint = session.fingerprint
       text(8pt, grid(
         columns: (1fr, auto),
         gutter: 1em,
@@ -54,6 +64,8 @@
   show strong: set text(stroke: 0.028em)
   show heading: set text(12pt, weight: "regular", stroke: 0.028em)
   show heading: set block(above: 6mm, below: 3mm)
+  // Otherwise a fraction reaches into the lines around it.
+  show math.equation: set text(top-edge: "bounds", bottom-edge: "bounds") if keeping
   body
 }
 
@@ -69,7 +81,7 @@
   text(16pt, strong(upper(title)))
   if subject != none [\ #subject]
   parbreak()
-  text(12pt, strong[#words.number #said(paper.number)])
+  text(12pt, strong[#words.number #said(number-of(title, paper))])
   if paper.withdrawal != "" {
     block(stroke: 1pt, inset: 6pt, width: 100%, strong(said(paper.withdrawal)))
   }
@@ -94,16 +106,20 @@
   kept(above: 0pt, part(((if start == "" { label } else { "" }, ending),)))
 }
 
-// The facts on the front: those that the wording picks, in its order.
-#let facts = {
+// The facts on the front: those that the wording picks, in its order, less those whose keys are `left-out`.
+// Those that `run-on` are one paragraph, and not a line each.
+#let some-facts(left-out: (), run-on: ()) = {
   let rows = ()
   for (key, label) in words.facts {
     let lines = paper.facts.at(key)
-    if lines.len() > 0 { rows.push((label, lines.join(if keeping { "\n" } else { linebreak() }))) }
+    if lines.len() == 0 or key in left-out { continue }
+    let between = if keeping { "\n" } else { linebreak() }
+    rows.push((label, if key in run-on { lines.map(line => box(line + ".")).join[ ] } else { lines.join(between) }))
   }
   show numbered: box
   pairs(rows)
 }
+#let facts = some-facts()
 
 // A numbered list under its title, or nothing without lines.
 #let listed(title, lines) = if lines.len() > 0 {
@@ -121,7 +137,7 @@
   let states-conformity = paper.rules.len() + paper.reasons.len() > 0
   if not calibrating or states-conformity {
     let verdict = if paper.verdict == "unfit" { words.unfit } else { words.fit }
-    block(above: 4mm, sticky: keeping, text(11.5pt, strong(verdict)))
+    block(above: 4mm, sticky: keeping, text(if keeping { 1.1em } else { 11.5pt }, strong(verdict)))
   }
   listed(words.reasons, paper.reasons)
   paragraphs(paper.rules, size: 9.5pt)
@@ -137,7 +153,7 @@
     row-gutter: 2pt,
     align: bottom,
     said(title), line(length: 100%, stroke: rule), said(person.name),
-    [], align(center, text(7.5pt, words.signature)), [],
+    [], align(center, text(if keeping { 8.5pt } else { 7.5pt }, words.signature)), [],
   )
 }
 

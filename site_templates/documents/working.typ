@@ -5,7 +5,7 @@
 #let working = {
   let labelled(result) = result.label + if result.clause != "" { " (" + result.clause + ")" }
   if paper.results.len() > 0 {
-    pairs(paper.results.map(result => (labelled(result), result.value)), left: 74%)
+    pairs(paper.results.map(result => (labelled(result), result.value)), left: 78%)
   }
   for equation in paper.equations {
     block(

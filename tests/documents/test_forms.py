@@ -362,6 +362,16 @@ def test_a_form_loses_nothing_that_it_stands_in_for(papers, instrument):
             assert said in back
 
 
+@pytest.mark.parametrize(("instrument", "page_count"), [("pneumatic", 2), ("barometer", 3)])
+def test_what_follows_a_form_does_not_name_the_instrument_again(papers, instrument, page_count):
+    pages = papers.pages(instrument, "protocol")
+    text = " ".join(pages)
+    assert text.count(papers.outcome(instrument).result.facts.card.owner) == 1
+    assert "Заводской номер" not in text
+    assert "Регистрационный номер типа" in text
+    assert len(pages) == page_count
+
+
 def test_a_back_with_no_lines_of_its_own_gives_all_the_results(papers):
     result = papers.outcome("force").result
     assert "forms" not in content_of(result, "ru")  # МП 4.28.047-2025 has none

@@ -1,6 +1,10 @@
 """How papers fit their pages, and what the back of a certificate holds."""
 
+import io
+import math
+
 import pytest
+from pypdf import PdfReader
 
 from tests.fixtures import synthetic, written
 from tests.fixtures.entered import add_entered
@@ -37,6 +41,59 @@ def test_a_dial_gauges_protocol_is_one_page_and_its_certificate_one_sheet(bench)
     assert "Дата выдачи: 11.06.2025" in front
 
 
+def type_sizes(pdf):
+    """The size in points of each word or figure that is printed, whatever it has been scaled by."""
+    sizes = []
+
+    def note(text, page_matrix, text_matrix, _font, size):
+        if len(text.strip()) > 3:  # and so is no index of a symbol
+            sizes.append(size * math.hypot(*page_matrix[:2]) * math.hypot(*text_matrix[:2]))
+
+    for page in PdfReader(io.BytesIO(pdf)).pages:
+        page.extract_text(visitor_text=note)
+    return sizes
+
+
+def test_a_protocol_that_is_scaled_to_one_page_has_no_type_under_7_pt(bench):
+    press, dial, _calibration = bench
+    assert 7 <= min(type_sizes(press.documents(dial)["protocol.pdf"])) < 8
+
+
+@pytest.mark.parametrize(
+    ("changes", "document"),
+    [({}, "Свидетельство о поверке"), ({"verdict": "unfit", "valid_until": ""}, "Извещение о непригодности")],
+)
+def test_a_protocol_bears_the_labs_own_number_and_names_its_document(bench, changes, document):
+    press, dial, _calibration = bench
+    facts = press.paper(dial)["facts"] | {"protocol_number": ["№ 17/2025"]}
+    (protocol,) = press.pages("protocol", dial, facts=facts, number="С-1", **changes)
+    assert "ПРОТОКОЛ ПОВЕРКИ № 17/2025" in protocol
+    assert "Протокол поверки № 17/2025" in protocol
+    assert f"{document} № С-1." in protocol
+    assert "Номер протокола" not in protocol
+    front, _back = press.pages("certificate", dial, facts=facts, number="С-1")
+    assert "средства измерений № С-1" in front
+    assert "Номер протокола № 17/2025" in front
+
+
+def test_a_calibrations_protocol_tells_its_budgets_apart_and_has_no_verifier(lab):
+    folder, _unfit = add_examples(lab, "starter-as-found-as-left")
+    text = " ".join(Press(lab).pages("protocol", folder))
+    assert text.count("При поступлении. Погрешность, в точке 25 кПа") == 1
+    assert text.count("После регулировки. Погрешность, в точке 25 кПа") == 1
+    assert "Калибровщик допущен к калибровке" in text
+    assert "предписанной точке, при поступлении" in text
+
+
+def test_a_long_and_narrow_table_is_set_in_two_halves(bench):
+    press, _dial, calibration = bench
+    rows = [[f"{column}{row}" for column in "абв"] for row in range(1, 22)]
+    table = press.paper(calibration)["tables"][0] | {"head": ["А", "Б", "В"], "count": 3, "rows": rows}
+    text = " ".join(press.pages("protocol", calibration, tables=[table]))
+    assert "А Б В А Б В а1 б1 в1 а12 б12 в12 а2" in text
+    assert "а21 б21 в21 а11 б11 в11" in text
+
+
 def test_the_back_gives_the_range_the_class_and_the_variation(bench):
     press, dial, _calibration = bench
     _front, back = press.pages("certificate", dial)
@@ -57,7 +114,8 @@ def longer_table(paper, length):
 
 
 def more_checks(paper, length):
-    return {"checks": [paper["checks"][-1] | {"title": MARK}] * length, "written": False}
+    checks = [paper["checks"][-1] | {"title": f"{MARK} {number}"} for number in range(length)]
+    return {"checks": checks, "written": False}
 
 
 def more_reasons(_paper, length):
