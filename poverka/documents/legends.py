@@ -13,7 +13,7 @@ _CAPITALISED_WORD = re.compile(r"(?:^|(?<= \())[A-ZА-ЯЁ](?=[a-zа-яё]{2})")
 
 
 def legend_of(formulas: Iterable[str], procedure: Procedure, language: str) -> list[PrintedSymbol]:
-    """The symbols of these formulas, given as MathML. A built-in procedure lists just those of its checks."""
+    """The symbols of these formulas, given as MathML."""
     text = "".join(formulas)
     if not text:
         return []
@@ -21,7 +21,8 @@ def legend_of(formulas: Iterable[str], procedure: Procedure, language: str) -> l
     legend = []
     for explained in procedure.legend:
         symbol = mathml(explained.formula, language)
-        if procedure.source and not used.issuperset(_SYMBOL.findall(symbol)):
+        is_used = [part in used for part in _SYMBOL.findall(symbol)]
+        if not (all(is_used) if procedure.source else any(is_used)):  # a built-in one explains several in a line
             continue
         line = PrintedSymbol(formula=symbol, meaning=in_lower_case(say(explained.meaning, language)))
         if line not in legend:  # two tables may have the same column

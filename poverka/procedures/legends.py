@@ -22,7 +22,14 @@ COMPRESSION = (
 EXPANSION = _COMPARISON
 MEMBRANE = (ExplainedSymbol("U_1, U_2", _("the voltages before and after an expansion")), *_COMPARISON)
 
-PNEUMATIC = (ExplainedSymbol(r"\gamma_1, \gamma_2", _("the errors at one point, rising and falling")),)
+PNEUMATIC = (
+    ExplainedSymbol(r"\gamma", _("the basic error")),
+    ExplainedSymbol("S, S_p", _("the actual and the computed output signal")),
+    ExplainedSymbol("S_0, S_{max}", _("its lowest and highest values")),
+    ExplainedSymbol("N", _("the point, in % of the upper limit")),
+    ExplainedSymbol("h, h_{max}", _("the actual differential pressure, and its upper limit")),
+    ExplainedSymbol(r"\gamma_1, \gamma_2", _("the errors at one point, rising and falling")),
+)
 
 MANGANIN = (
     ExplainedSymbol(r"\Delta R^{(i)}", _("the increase of resistance in calibration i")),

@@ -13,8 +13,14 @@
   if check.formula != "" and check.kind == "tolerance" { block(above: if keeping { 3pt } else { 5pt }, formula(check.formula)) }
 }
 
+// A page's end does not part a formula from its title.
+#let whole-title(check) = {
+  let is-short = check.formula != "" and check.detail == ""
+  if keeping and is-short { block(breakable: false, width: 100%, check-title(check)) } else { check-title(check) }
+}
+
 #let check-result(check) = if check.passed { check.result } else { strong(check.result) }
-#let check-row(check) = (check-title(check), check.clause, check.value, check.limit, check-result(check))
+#let check-row(check) = (whole-title(check), check.clause, check.value, check.limit, check-result(check))
 #let style = (stroke: rule, inset: 3.5pt, align: horizon)
 
 // A standard that has served in several roles has the same check in each.

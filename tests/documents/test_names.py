@@ -75,6 +75,12 @@ def test_each_symbol_of_a_files_checks_is_explained_and_no_other(every):
         assert len(paper["legend"]) == len(used)
 
 
+def test_the_legend_of_gost_8_052_explains_the_formula_of_the_way_that_was_used(lab):
+    paper = Press(lab).paper(lab.add(pneumatic(exact())))
+    explained = symbols_in("".join(line["formula"] for line in paper["legend"]))
+    assert explained == {"γ", "S", "Sp", "S0", "Smax", "γ1", "γ2"}
+
+
 def test_symbols_are_made_up_for_a_file_that_has_none(lab):
     (lab.root / "procedures").mkdir()
     shutil.copy(DATA / "own/procedures/mi-2124-90.yaml", lab.root / "procedures/own.yaml")
