@@ -91,6 +91,14 @@ function goBack(event) {
   }
 }
 
+/** The header's list of further screens closes at a click elsewhere, or at Escape. */
+function closeMoreScreens(event) {
+  const list = document.getElementById("pv-more-screens");
+  if (!list?.open) return;
+  const isLeft = event.type === "click" ? !list.contains(event.target) : event.key === "Escape";
+  if (isLeft) list.open = false;
+}
+
 /** The box in a table's heading ticks or unticks all of that table's. */
 function tickAll(event) {
   if (!event.target.matches("[data-tick-all]")) return;
@@ -118,6 +126,8 @@ function submitOnce(event) {
 applyScheme();
 addEventListener("click", askFirst);
 addEventListener("click", goBack);
+addEventListener("click", closeMoreScreens);
+addEventListener("keydown", closeMoreScreens);
 addEventListener("change", showChosenFiles);
 addEventListener("change", tickAll);
 addEventListener("submit", submitOnce);
