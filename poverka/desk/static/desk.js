@@ -4,6 +4,7 @@
 //   data-focus        a form whose first box takes the focus
 //   data-load=URL     an element that is filled from this address once the page is shown
 //   data-ask=WORDS    a button that asks first
+//   data-needs-tick=WORDS   a button that says this, and sends nothing, while no box of its form is ticked
 //   data-back         a link that goes back in the browser's history, if it can
 //   data-tick-all     a box in a table's heading that ticks all of its rows
 //   data-stays        a form whose answer is a file, so that the page stays and is not marked as busy
@@ -84,6 +85,22 @@ function askFirst(event) {
   if (button && !confirm(button.dataset.ask)) event.preventDefault();
 }
 
+/** The server would refuse too, but on a new page, without what is typed beside the button. */
+function requireTick(event) {
+  const button = event.target.closest("[data-needs-tick]");
+  if (!button) return;
+  const isTicked = button.form.querySelector("[type=checkbox][name]:checked") !== null;
+  button.setCustomValidity(isTicked ? "" : button.dataset.needsTick);
+  if (isTicked) return;
+  event.preventDefault();
+  button.reportValidity();
+}
+
+/** Take back what `requireTick` has said, which would else stop the form's other buttons too. */
+function clearTickWarning(event) {
+  if (event.target.matches("[data-needs-tick]")) event.target.setCustomValidity("");
+}
+
 function goBack(event) {
   if (event.target.closest("[data-back]") && history.length > 1) {
     event.preventDefault();
@@ -125,6 +142,8 @@ function submitOnce(event) {
 
 applyScheme();
 addEventListener("click", askFirst);
+addEventListener("click", requireTick);
+addEventListener("focusout", clearTickWarning);
 addEventListener("click", goBack);
 addEventListener("click", closeMoreScreens);
 addEventListener("keydown", closeMoreScreens);
