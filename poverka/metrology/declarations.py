@@ -262,6 +262,7 @@ class Table:
             read before the falling ones.
         card_columns: How many leading columns say which channel or range a row is for. Each of those is read
             through, on every stroke, before the next.
+        idle_columns: Gives the names of the optional columns that this session has no use for.
     """
 
     name: str
@@ -273,6 +274,7 @@ class Table:
     runs: tuple[str, ...] = ()
     cycles: bool = False
     card_columns: int = 0
+    idle_columns: Callable[[Scope], set[str]] | None = None
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,7 @@ class GridLayout(TypedDict):
     given: int  # how many leading columns hold the procedure's points
     grouping: int  # how many of those name a channel or a range, which is read through before the next
     runs: list[Run]  # the order in which Enter goes through its cells
+    idle: list[int]  # the columns that this session has no use for
     most: int  # rows
 
 
@@ -64,6 +65,7 @@ def grid_layout(typed: TypedTable, procedure: Procedure) -> GridLayout:
         given=point_columns,
         grouping=table.card_columns,
         runs=runs(table, point_columns),
+        idle=_idle_columns(typed),
         most=MOST_ROWS,
     )
 
@@ -73,6 +75,12 @@ def _need_of(typed: TypedTable) -> Need:
     if required is False:
         return Need.OPTIONAL
     return Need.NEEDED if on_form(required, typed.scope) else Need.NOT_NEEDED
+
+
+def _idle_columns(typed: TypedTable) -> list[int]:
+    table = typed.table
+    names = table.idle_columns(typed.scope) if table.idle_columns else set()
+    return [index for index, column in enumerate(table.columns) if column.name in names]
 
 
 def _grid_column(typed: TypedTable, column: Field) -> GridColumn:

@@ -35,7 +35,7 @@ export function neighbour(grid, slot, key) {
 
 /** Where the procedure gives no points, the first run goes on for as long as the verifier fills its last row. */
 export function wantsAnotherRow({table}, slot) {
-  const [_direction, firstColumns] = table.layout.runs[0];
+  const [_direction, firstColumns] = table.runs[0];
   const endsRow = slot.column === firstColumns.at(-1) && slot.copy === copiesBeingRead(table).at(-1);
   const endsFirstRun = endsRow && slot.row === table.rows.at(-1);
   return table.layout.editable && table.layout.given === 0 && endsFirstRun && table.hasText(slot.row);

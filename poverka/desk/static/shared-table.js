@@ -82,6 +82,18 @@ export class SharedTable {
     return [...row.values()].some((own) => own.cells.some(Boolean));
   }
 
+  /** Whether no draft has a use for a column, and none has anything in it. */
+  isIdle(column) {
+    const isIdleIn = (table) => table.layout.idle?.includes(column) && !table.rows.some((own) => own.cells[column]);
+    return this.copies.every((copy) => isIdleIn(this.of(copy)));
+  }
+
+  /** The layout's runs, without the idle columns. */
+  get runs() {
+    const isRead = (column) => !this.isIdle(column);
+    return this.layout.runs.map(([direction, columns]) => [direction, columns.filter(isRead)]);
+  }
+
   /** The readings of these rows, each {row, column, run}, in the order in which they are taken. */
   readings(rows) {
     return this.groups(rows).flatMap((group) => this.readingsOfGroup(group));
@@ -106,7 +118,7 @@ export class SharedTable {
       back.push(back.shift()); // that last row is read at the very end of the falling stroke
     }
     const order = [];
-    for (const [run, [direction, columns]] of this.layout.runs.entries()) {
+    for (const [run, [direction, columns]] of this.runs.entries()) {
       for (const row of direction === FORWARD ? rows : back) {
         order.push(...columns.map((column) => ({row, column, run})));
       }

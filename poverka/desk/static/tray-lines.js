@@ -22,7 +22,8 @@ export class TrayLines {
     const readings = this.table.readings(rows);
     const inRuns = layout.runs.flatMap(([_direction, columns]) => columns);
     for (const column of layout.columns.keys()) {
-      if (column >= layout.given && !inRuns.includes(column)) readings.push(...rows.map((row) => ({row, column})));
+      if (column < layout.given || inRuns.includes(column) || this.table.isIdle(column)) continue;
+      readings.push(...rows.map((row) => ({row, column})));
     }
     return readings.map(({row, column}) => this.line(row, column));
   }

@@ -13,6 +13,7 @@ from poverka.metrology import declarations
 from poverka.metrology.declarations import Field, Offered, Operation, Rule, Scope, When
 from poverka.metrology.text import Joined, _
 from poverka.procedures.written.conventions import with_strokes_from_names
+from poverka.procedures.written.idle_columns import idle_columns
 from poverka.procedures.written.model import (
     ADVICE,
     TOLERANCE,
@@ -45,6 +46,7 @@ def declare_field(written: WrittenProcedure, item: Entry | Table) -> Field:
 
 def declare_table(written: WrittenProcedure, table: Table) -> declarations.Table:
     """A session's table. Only its typed columns are declared, as the others are results."""
+    has_optional_columns = any(column.optional for column in table.typed)
     declared = declarations.Table(
         name=table.name,
         title=table.label,
@@ -53,6 +55,7 @@ def declare_table(written: WrittenProcedure, table: Table) -> declarations.Table
         least_rows=1,
         points=remembered(partial(_points_on_form, written, table)) if table.points or table.each else None,
         card_columns=len(table.from_card),
+        idle_columns=remembered(partial(idle_columns, written, table)) if has_optional_columns else None,
     )
     return with_strokes_from_names(declared, table.point_columns)
 
