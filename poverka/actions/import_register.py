@@ -23,7 +23,7 @@ from poverka.files.yamltree import Node
 from poverka.lab.cards import read_card, typed_spec
 from poverka.lab.field_declarations import FIELDS
 from poverka.lab.imports.books import Cell, Cells, identifier, reporting_at, sheets_of
-from poverka.lab.imports.cards import CardTranslator, CardValues, first_cell
+from poverka.lab.imports.cards import BareType, CardTranslator, CardValues, first_cell
 from poverka.lab.imports.date_words import DateWords, Wording, parse_choices
 from poverka.lab.imports.registers import Column, read_register
 from poverka.lab.layout import is_id
@@ -45,6 +45,7 @@ class ImportedRegister:
 
     columns: list[Column] = field(default_factory=list)
     wordings: list[Wording] = field(default_factory=list)  # that stand in place of dates
+    bare_types: list[BareType] = field(default_factory=list)  # whose rows name no procedure
     problems: list[Problem] = field(default_factory=list)
     advice: list[Problem] = field(default_factory=list)
     added: list[str] = field(default_factory=list)
@@ -60,6 +61,7 @@ def import_register(
     *,
     columns: Mapping[str, str],
     procedures: Mapping[str, str],
+    types: Mapping[str, str] | None = None,
     words: Mapping[str, str] | None = None,
     update: bool = False,
     dry_run: bool = False,
@@ -68,16 +70,16 @@ def import_register(
     """Write a card for each instrument of a register: all of them, or none if any has a problem.
 
     `data` is the content of the spreadsheet, and `file` its name. `columns` gives the keys of some columns, by letter
-    or heading; `procedures` the ids of some designations; and `words` what to do with the rows that have some words
-    in place of a date. A card that says otherwise than the register is changed only with `update`. Raises LabError
-    if the file is no register at all.
+    or heading; `procedures` the ids of some designations; `types` the procedures' ids for rows that name none, by
+    their type; and `words` what to do with the rows that have some words in place of a date. A card that says
+    otherwise than the register is changed only with `update`. Raises LabError if the file is no register at all.
     """
 
     def show_progress(stage: int, done: int, total: int) -> None:
         progress(stage * total + done, len(_STAGES) * total)
 
     report = ImportedRegister()
-    translator = _translator(ledger, columns, procedures, report)
+    translator = _translator(ledger, columns, procedures, types or {}, report)
     register = read_register(sheets_of(data, file), translator.further_keys, columns)
     report.columns = register.columns
     report.problems.extend(register.problems)
@@ -91,6 +93,7 @@ def import_register(
     for count, row in enumerate(rows):
         show_progress(_TRANSLATING, count, len(rows))
         listed.add(translator.card(row), row)
+    report.bare_types = translator.bare_types
 
     cards = _CardFiles(ledger.repository, translator, report, update=update)
     for count, (instrument, listing) in enumerate(listed.by_id.items()):
@@ -111,18 +114,26 @@ def import_register(
 
 
 def _translator(
-    ledger: Ledger, columns: Mapping[str, str], procedures: Mapping[str, str], report: ImportedRegister
+    ledger: Ledger,
+    columns: Mapping[str, str],
+    procedures: Mapping[str, str],
+    types: Mapping[str, str],
+    report: ImportedRegister,
 ) -> CardTranslator:
-    procedure_ids = {text: find_procedure(ledger.procedures, typed_id).id for text, typed_id in procedures.items()}
     return CardTranslator(
         ledger.procedures,
         ledger.repository.settings.language,
-        procedure_ids,
+        _with_known_ids(ledger, procedures),
+        by_type=_with_known_ids(ledger, types),
         problems=report.problems,
         advice=report.advice,
         bare_interval_is_months="interval_months" in columns.values(),
         own_fields=ledger.repository.settings.fields.of("card"),
     )
+
+
+def _with_known_ids(ledger: Ledger, typed_ids: Mapping[str, str]) -> dict[str, str]:
+    return {text: find_procedure(ledger.procedures, typed_id).id for text, typed_id in typed_ids.items()}
 
 
 # Which instrument a row is

@@ -34,6 +34,7 @@ class _Choices(NamedTuple):
 
     columns: dict[str, str]
     procedures: dict[str, str]
+    types: dict[str, str]
     words: dict[str, str]
 
 
@@ -51,6 +52,10 @@ def command(
     procedure: Annotated[
         list[str] | None, options.option(_("register: the procedure that a designation means."), metavar="TEXT=ID")
     ] = None,
+    type: Annotated[
+        list[str] | None,
+        options.option(_("register: the procedure for rows of this type that name none."), metavar="TYPE=ID"),
+    ] = None,
     words: Annotated[
         list[str] | None,
         options.option(
@@ -63,10 +68,10 @@ def command(
     ] = None,
     replace: Annotated[bool, options.option(_("sessions: replace drafts that say otherwise."), "--replace")] = False,
 ) -> None:
-    has_misplaced_option = replace if kind is Kind.register else bool(update or column or procedure or words)
+    has_misplaced_option = replace if kind is Kind.register else bool(update or column or procedure or type or words)
     if has_misplaced_option:
         message = _(
-            "`--replace` is for sessions; `--update`, `--column`, `--procedure` and `--words` are for a register"
+            "`--replace` is for sessions; `--update`, `--column`, `--procedure`, `--type` and `--words` are for a register"
         )
         raise refusal("usage", "", message)
     ledger = options.open_ledger()
@@ -76,6 +81,7 @@ def command(
         choices = _Choices(
             columns=parse_pairs(column or [], "--column"),
             procedures=parse_pairs(procedure or [], "--procedure"),
+            types=parse_pairs(type or [], "--type"),
             words=parse_pairs(words or [], "--words"),
         )
         status = _import_register(ledger, file, choices, update=update, dry_run=dry_run)
@@ -121,6 +127,7 @@ def _import_register(ledger: Ledger, file: Path, choices: _Choices, *, update: b
             str(file),
             columns=choices.columns,
             procedures=choices.procedures,
+            types=choices.types,
             words=choices.words,
             update=update,
             dry_run=dry_run,

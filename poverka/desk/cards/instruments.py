@@ -27,11 +27,13 @@ from poverka.desk.pages import (
 from poverka.desk.state import Tone, desk
 from poverka.files.problems import LabError, Problem, collected
 from poverka.lab.layout import card_path
+from poverka.lab.models import Card
 from poverka.lab.order_index import OrderIndex
 from poverka.lab.trays import tray_of
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import Joined, _
 from poverka.verification.flags import flags
+from poverka.verification.ledger import Ledger
 from poverka.verification.status import instrument_status, is_standard, purpose_statuses, status_without_drafts
 
 blueprint = Blueprint("instruments", __name__)
@@ -104,6 +106,7 @@ def show(instrument: str) -> ResponseReturnValue:
         in_doubt=[outcome.key for outcome in history if flags(ledger, outcome)],
         purpose_statuses=purpose_statuses(card, history, date.today(), ledger.repository.settings) if card else [],
         procedures=[ledger.procedures[id] for id in card.procedure_ids] if card else [],
+        all_procedures=_procedures_to_offer(ledger, card),
         is_standard=card is not None and is_standard(card),
         facts=_card_facts(boxes),
         history=history,
@@ -114,6 +117,13 @@ def show(instrument: str) -> ResponseReturnValue:
         open_order=OrderIndex(ledger.repository).order_for(instrument, date.max),
         found_by=request.args.get("found_by", ""),
     )
+
+
+def _procedures_to_offer(ledger: Ledger, card: Card | None) -> list[Procedure]:
+    """Empty unless the card names none, as reading them all takes time."""
+    if card is None or card.procedure_ids or card.method:
+        return []
+    return sorted(ledger.procedures.readable().values(), key=confirmed_first)
 
 
 def _card_facts(boxes: Boxes) -> list[tuple[str, Joined]]:

@@ -1,5 +1,7 @@
 """Files in and out: the register, workbooks, exports and printing."""
 
+from collections import Counter
+from collections.abc import Mapping
 from datetime import date
 from http import HTTPStatus
 from urllib.parse import urlencode
@@ -15,7 +17,7 @@ from poverka.actions.print import names_owner, print_issued
 from poverka.desk.access import Role, allow
 from poverka.desk.office.office_sending import exchange_journal
 from poverka.desk.office.office_work import asked_protocols, clerk, current_round, export_notices
-from poverka.desk.pages import as_one_file, asked_day, download, page, sentences, show_pdf, telling_refusal
+from poverka.desk.pages import as_one_file, asked_day, download, localised, page, sentences, show_pdf, telling_refusal
 from poverka.desk.spreadsheets import receive_spreadsheet
 from poverka.desk.state import Tone, desk
 from poverka.desk.turns import takes_own_turn
@@ -36,6 +38,7 @@ _EXPORTS = {
     ExportKind.DCC: _("Digital Calibration Certificates"),
     ExportKind.TABLE: _("Tables, for Excel"),
 }
+_MOST_TYPES_ASKED = 200  # of a register, for their procedures
 _DEFAULT_EXPORT = ExportKind.ARSHIN
 
 
@@ -56,7 +59,7 @@ def take_register() -> ResponseReturnValue:
     ledger = desk().open_ledger()
     token, spreadsheet = receive_spreadsheet()
     chosen_columns = _chosen_columns()
-    chosen_procedures = _chosen_procedures()
+    chosen_procedures = _chosen_pairs("designation", "procedure")
     update = "update" in request.form
     write = "write" in request.form
     imported = import_register(
@@ -65,7 +68,8 @@ def take_register() -> ResponseReturnValue:
         spreadsheet.name,
         columns=chosen_columns,
         procedures=chosen_procedures,
-        words=_chosen_for_words(),
+        types=_chosen_pairs("type", "type_procedure"),
+        words=_chosen_pairs("words", "words_choice"),
         update=update,
         dry_run=not write,
     )
@@ -87,12 +91,13 @@ def take_register() -> ResponseReturnValue:
         token=token,
         columns=imported.columns,
         wordings=imported.wordings,
+        bare_types=imported.bare_types[:_MOST_TYPES_ASKED],
         choice_labels=CHOICE_LABELS,
         total=total,
         chosen_columns=chosen_columns,
         chosen_procedures=chosen_procedures,
         update=update,
-        key_labels=LABELS | further_keys.labels(),
+        key_labels=_told_apart(LABELS | further_keys.labels()),
         procedures=ledger.procedures.readable().values(),
         problems=sentences(imported.problems),
         advice=sentences(imported.advice),
@@ -108,16 +113,20 @@ def _chosen_columns() -> dict[str, str]:
     return chosen
 
 
-def _chosen_for_words() -> dict[str, str]:
-    """What the verifier has chosen to do with the rows that have some words in place of a date."""
-    pairs = zip(request.form.getlist("words"), request.form.getlist("words_choice"), strict=False)
-    return {words: choice for words, choice in pairs if choice}
+def _chosen_pairs(asked: str, answered: str) -> dict[str, str]:
+    """What the verifier has chosen for some of the register's texts. Each is in a pair of boxes with these names."""
+    pairs = zip(request.form.getlist(asked), request.form.getlist(answered), strict=False)
+    return {text: choice for text, choice in pairs if text and choice}
 
 
-def _chosen_procedures() -> dict[str, str]:
-    """The id of the procedure that the verifier has chosen for a designation in the register."""
-    pairs = zip(request.form.getlist("designation"), request.form.getlist("procedure"), strict=False)
-    return {designation: procedure for designation, procedure in pairs if designation and procedure}
+def _told_apart(labels: Mapping[str, object]) -> dict[str, str]:
+    """The words for each key of a card. Only figures that share a label have their names after it."""
+    words = {key: localised(label) for key, label in labels.items()}
+    uses = Counter(words.values())
+    for key, label in words.items():
+        if key.startswith("spec.") and uses[label] > 1:
+            words[key] = f"{label} ({key.removeprefix('spec.')})"
+    return words
 
 
 @blueprint.post("/import/sessions")

@@ -7,6 +7,7 @@ reads it as any other, and `CardTranslator.located` leads each of its problems b
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -36,6 +37,15 @@ _DECIMAL_OR_THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])"
 _NO_MORE_DIGITS = r"(?![-./]?\d)"  # so that МИ 111-76 does not fit МИ 111-760
 # The column that a card's key may have come from, where it has none of its own.
 _STAND_IN_COLUMNS = {"interval_months": "interval_years", "certificates.valid_until": "next_due"}
+
+
+@dataclass
+class BareType:
+    """A type of instrument whose rows name no procedure."""
+
+    name: str  # as its first row spells it
+    procedure: Procedure | None  # that the user has given it
+    row_count: int = 0
 
 
 def first_cell(cells: Cells) -> Cell:
@@ -68,8 +78,8 @@ def _comparable(designation: str) -> str:
 class CardTranslator:
     """Makes cards of the rows of one spreadsheet. It raises nothing, but adds to `problems` and `advice`.
 
-    `named` gives the procedure's id for designations that poverka would not know. `bare_interval_is_months` is for
-    a column of intervals whose heading names no unit.
+    `named` gives the procedure's id for designations that poverka would not know, and `by_type` for the rows of a type
+    that name no procedure. `bare_interval_is_months` is for a column of intervals whose heading names no unit.
     """
 
     def __init__(
@@ -78,6 +88,7 @@ class CardTranslator:
         language: str,
         named: Mapping[str, str],
         *,
+        by_type: Mapping[str, str] | None = None,
         problems: list[Problem] | None = None,
         advice: list[Problem] | None = None,
         bare_interval_is_months: bool = False,
@@ -94,6 +105,13 @@ class CardTranslator:
         self._procedures: dict[str, Procedure | None] = {}  # by each designation that has been met
         for designation, procedure_id in named.items():
             self._procedures[_comparable(designation)] = catalogue[procedure_id]
+        self._by_type = {_comparable(name): catalogue[procedure_id] for name, procedure_id in (by_type or {}).items()}
+        self._bare_types: dict[str, BareType] = {}  # by their comparable names
+
+    @property
+    def bare_types(self) -> list[BareType]:
+        """The types of the rows so far that name no procedure, the commonest first."""
+        return sorted(self._bare_types.values(), key=lambda bare: -bare.row_count)
 
     @cached_property
     def _figures_of_standards(self) -> dict[str, Field]:
@@ -124,6 +142,9 @@ class CardTranslator:
             procedures = self._procedures_in(cells["procedure"])
             procedure = procedures[0] if procedures else None
             card |= _naming_keys(procedures, cells["procedure"])
+        elif of_type := self._procedure_of_type(card.get("type", "")):
+            procedure = of_type
+            card["procedure"] = of_type.id
 
         card["interval_months"] = self._interval(cells)
         certificate = self.dates.certificate(cells, card["interval_months"])
@@ -134,6 +155,15 @@ class CardTranslator:
         card["note"] = "; ".join(filter(None, (card.get("note"), *leftovers)))
         card[FIELDS] = self._own_values(cells)
         return in_card_order(without_empty_keys(card))
+
+    def _procedure_of_type(self, name: str) -> Procedure | None:
+        """Count a row that names no procedure, and return the one that its type was given, if any."""
+        if not name:
+            return None
+        comparable = _comparable(name)
+        bare = self._bare_types.setdefault(comparable, BareType(name, self._by_type.get(comparable)))
+        bare.row_count += 1
+        return bare.procedure
 
     def _procedures_in(self, cell: Cell) -> list[Procedure]:
         """The procedure that a cell names; or the several that it lists, if the lab has them all."""
