@@ -8,6 +8,7 @@ from poverka.files.yamledit import with_keys
 from poverka.lab.layout import SessionKey, card_path, is_id
 from poverka.lab.repository import BAD_ID, Repository
 from poverka.lab.transactions import change_files
+from poverka.lab.trays import Tray, open_trays, save_tray
 from poverka.metrology.text import _
 
 
@@ -32,8 +33,18 @@ def rename(repository: Repository, old: str, new: str) -> list[SessionKey]:
     moves = {file: card_path(new)}
     for key in drafts:
         moves[key.path] = SessionKey(new, key.session).path
+    trays = open_trays(repository)
     change_files(root, {file: new_card}, moves=moves, as_read={file: old_card})
+    for tray in trays:
+        _keep_on_tray(repository, tray, drafts, new)
     return drafts
+
+
+def _keep_on_tray(repository: Repository, tray: Tray, moved: list[SessionKey], new: str) -> None:
+    """Let the drafts that have moved keep their places on a tray."""
+    drafts = [SessionKey(new, key.session) if key in moved else key for key in tray.drafts]
+    if drafts != tray.drafts:
+        save_tray(repository, tray._replace(drafts=drafts))
 
 
 def refuse_bad_id(repository: Repository, name: str, holder: str = "") -> None:

@@ -71,7 +71,8 @@ def command(
     has_misplaced_option = replace if kind is Kind.register else bool(update or column or procedure or type or words)
     if has_misplaced_option:
         message = _(
-            "`--replace` is for sessions; `--update`, `--column`, `--procedure`, `--type` and `--words` are for a register"
+            "`--replace` is for sessions; `--update`, `--column`, `--procedure`, `--type` and `--words` are for "
+            "a register"
         )
         raise refusal("usage", "", message)
     ledger = options.open_ledger()

@@ -11,7 +11,7 @@ from werkzeug.exceptions import HTTPException
 
 from poverka.bundle import BUNDLE
 from poverka.desk.access import FORBIDDEN, allow_visitors, enforce_roles, may_see
-from poverka.desk.cards import instruments, next_instrument
+from poverka.desk.cards import instruments, next_instrument, renaming
 from poverka.desk.documents import corrections, exchange, sessions
 from poverka.desk.office import customers, intake, office_entries, office_lists, office_numbers, orders
 from poverka.desk.overview import built_site, dues, reports, today
@@ -54,6 +54,7 @@ def application(running_desk: Desk) -> Flask:
         today,
         choices,
         instruments,
+        renaming,
         next_instrument,
         sessions,
         drafts,

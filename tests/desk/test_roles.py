@@ -62,6 +62,7 @@ ALLOWED = {
     ("GET", "instruments.card"): VERIFIER | OFFICE,
     ("POST", "instruments.card"): VERIFIER | OFFICE,
     ("POST", "instruments.delete_card"): VERIFIER | OFFICE,
+    ("POST", "renaming.save"): VERIFIER | OFFICE,
     ("POST", "instruments.verify"): VERIFIER,
     ("POST", "instruments.change_date"): VERIFIER,
     ("GET", "next_instrument.ask"): VERIFIER,

@@ -115,6 +115,7 @@ def show(instrument: str) -> ResponseReturnValue:
         advice=sentences(ledger.repository.advice.get(instrument, [])),
         can_discard=card is not None and can_discard_card(ledger, instrument),
         open_order=OrderIndex(ledger.repository).order_for(instrument, date.max),
+        typed_id=request.args.get("typed_id"),
         found_by=request.args.get("found_by", ""),
     )
 
