@@ -1,18 +1,16 @@
 """Copies a lab into one file: its whole history, every branch, and all the work that is not sent yet."""
 
 import os
-import secrets
-import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 from poverka import git
 from poverka.actions.restore import verify
-from poverka.backups import archive, history
+from poverka.backups import archive, history, leftovers
 from poverka.backups.loose import LooseFiles, loose_files
 from poverka.files import disk
 from poverka.files.problems import Problem, refusal
@@ -43,16 +41,27 @@ def back_up(root: Path, out: Path) -> Backup:
     """
     _refuse_bad_place(root, out)
     clone = _repository_of(root)
-    with _replacing(out) as unfinished:
-        with zipfile.ZipFile(unfinished, "x") as file:
-            writer = archive.Writer(file)
-            with writing(root):
-                manifest, loose = _add_working_tree(writer, root, clone)
-            if clone and manifest.history:
-                _add_history(writer, clone, manifest.history)
-            writer.finish(manifest)
-        verify(unfinished)
-    return Backup(manifest.made, out.stat().st_size, len(loose.present), loose.left_out)
+    with _replacing(out) as stream:
+        return _write(root, clone, stream)
+
+
+def back_up_into(root: Path, stream: IO[bytes]) -> Backup:
+    """As `back_up`, into an empty file that is open for writing and reading."""
+    return _write(root, _repository_of(root), stream)
+
+
+def _write(root: Path, clone: Clone | None, stream: IO[bytes]) -> Backup:
+    with zipfile.ZipFile(stream, "w") as file:
+        writer = archive.Writer(file)
+        with writing(root):
+            manifest, loose = _add_working_tree(writer, root, clone)
+        if clone and manifest.history:
+            _add_history(writer, clone, manifest.history)
+        writer.finish(manifest)
+    size = stream.tell()
+    stream.seek(0)
+    verify(stream)
+    return Backup(manifest.made, size, len(loose.present), loose.left_out)
 
 
 def _refuse_bad_place(root: Path, out: Path) -> None:
@@ -74,13 +83,14 @@ def _repository_of(root: Path) -> Clone | None:
 
 
 @contextmanager
-def _replacing(out: Path) -> Iterator[Path]:
-    """A name to write under, which becomes `out` if the block ends well."""
+def _replacing(out: Path) -> Iterator[IO[bytes]]:
+    """A file to write, which becomes `out` if the block ends well."""
     out.parent.mkdir(parents=True, exist_ok=True)
-    unfinished = out.with_name(f".poverka-{secrets.token_hex(4)}.tmp")
+    unfinished = leftovers.unfinished_name(out)
     try:
-        yield unfinished
-        with unfinished.open("r+b") as stream:
+        with unfinished.open("x+b") as stream:
+            yield stream
+            stream.flush()
             os.fsync(stream.fileno())
         disk.retry_while_held(lambda: unfinished.replace(out), out)
     finally:
@@ -105,7 +115,7 @@ def _add_history(writer: archive.Writer, clone: Clone, refs: archive.History) ->
     for path in history.kept_files(clone.git_folder):
         writer.add(archive.GIT_FILES + path, clone.git_folder / path)
     if history.tips(refs):
-        with tempfile.TemporaryDirectory(prefix="poverka-") as scratch:
+        with leftovers.scratch_folder() as scratch:
             bundle = Path(scratch, archive.HISTORY)
             history.write_bundle(clone.top, refs, bundle)
             writer.add(archive.HISTORY, bundle)

@@ -10,6 +10,7 @@ from typing import IO, NamedTuple
 
 from poverka import git
 from poverka.backups import archive, history
+from poverka.backups.leftovers import scratch_folder
 from poverka.files import disk
 from poverka.files.problems import refusal
 from poverka.lab.layout import LAB_FILE, WORKING_FOLDER
@@ -43,12 +44,12 @@ def restore(backup: IO[bytes], folder: Path) -> Restored:
     return Restored(folder / reader.manifest.lab_folder, reader.manifest.made)
 
 
-def verify(backup: Path) -> None:
+def verify(backup: IO[bytes]) -> None:
     """Raise LabError unless every member of a backup is intact, and its history is complete."""
-    with backup.open("rb") as stream, archive.opened(stream) as reader:
+    with archive.opened(backup) as reader:
         for path in reader.names_under(archive.FILES):
             reader.check(archive.FILES + path)
-        with tempfile.TemporaryDirectory(prefix="poverka-", ignore_cleanup_errors=True) as scratch:
+        with scratch_folder() as scratch:
             _unpack_history(reader, Path(scratch, "lab"))
 
 

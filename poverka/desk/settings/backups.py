@@ -1,15 +1,16 @@
 """Saving a backup of the lab through the browser, and restoring one into an empty folder."""
 
-import shutil
 import tempfile
 from collections.abc import Iterator
+from contextlib import ExitStack
 from datetime import datetime
 from pathlib import Path
+from typing import IO
 
 from flask import Blueprint, Response, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from poverka.actions.backup import WHAT_IS_NOT_IN_IT, Backup, back_up
+from poverka.actions.backup import WHAT_IS_NOT_IN_IT, Backup, back_up_into
 from poverka.actions.last_copy import last_copy, note_backup
 from poverka.actions.restore import restore
 from poverka.desk.access import Role, allow
@@ -42,28 +43,28 @@ def show() -> ResponseReturnValue:
 @allow(Role.ADMINISTRATOR, Role.OFFICE)
 @takes_own_turn
 def save() -> ResponseReturnValue:
-    """Make a backup, and send it from a temporary file, which may be larger than the memory."""
-    folder = Path(tempfile.mkdtemp(prefix="poverka-"))
-    file = folder / "backup.zip"
-    try:
-        backup = back_up(desk().root, file)
-    except BaseException:
-        shutil.rmtree(folder, ignore_errors=True)
-        raise
+    """Make a backup, which may be larger than the memory, and send it.
+
+    It lies in a temporary file that the system itself removes, even if the desk is killed.
+    """
+    with ExitStack() as until_made:
+        file = until_made.enter_context(tempfile.TemporaryFile(prefix="poverka-"))
+        backup = back_up_into(desk().root, file)
+        until_made.pop_all()
     if backup.notices:
         desk().tell(Tone.WARN, _("Left out of the backup"), sentences(backup.notices))
     response = Response(_sending(file, desk().root, backup), mimetype="application/zip")
     response.content_length = backup.size
     response.headers.set("Content-Disposition", "attachment", filename=f"poverka-{backup.made:%Y-%m-%d-%H%M}.zip")
-    response.call_on_close(lambda: shutil.rmtree(folder, ignore_errors=True))
+    response.call_on_close(file.close)
     return response
 
 
-def _sending(file: Path, root: Path, backup: Backup) -> Iterator[bytes]:
+def _sending(file: IO[bytes], root: Path, backup: Backup) -> Iterator[bytes]:
     """A backup's bytes. It counts as a copy only once the last of them has gone."""
-    with file.open("rb") as stream:
-        while chunk := stream.read(disk.MB):
-            yield chunk
+    file.seek(0)
+    while chunk := file.read(disk.MB):
+        yield chunk
     note_backup(root, backup.made)
 
 
