@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
+from poverka.actions.card_owners import CardOwners
 from poverka.audit.duplicates import loosely
 from poverka.files.names import unportable
 from poverka.files.problems import LabError
@@ -62,9 +63,16 @@ class InstrumentIds:
         type_and_serial = (loosely(card.get("type", "")), loosely(card.get("serial", "")))
         fitting = self._by_type_and_serial.get(type_and_serial, [])
         if has_no_serial(card):
-            fitting = [name for name in fitting if name not in claimed and _is_same_asset(self.cards[name], card)]
+            fitting = [name for name in fitting if name not in claimed and self._is_same_asset(name, card)]
         exact = [name for name in fitting if self.cards[name].serial == card.get("serial")]
         return min(exact or fitting, key=_natural_order, default=None)
+
+    def _is_same_asset(self, instrument: str, card: Mapping[str, Any]) -> bool:
+        """The owner may since have become a customer, whose name is spelt otherwise."""
+        existing = self.cards[instrument]
+        owner = card.get("owner")
+        has_same_owner = CardOwners(self.repository).is_owner_of(existing, owner) if owner else not existing.owner
+        return has_same_owner and existing.inventory_number == card.get("inventory_number")
 
     def fresh(self, card: Mapping[str, Any]) -> str:
         """Make an id of a card's type and serial, and reserve it. One that is taken gets -2, -3 and so on."""
@@ -84,10 +92,6 @@ class InstrumentIds:
 
 def has_no_serial(card: Mapping[str, Any]) -> bool:
     return is_unnumbered(card.get("serial", ""))
-
-
-def _is_same_asset(existing: Card, card: Mapping[str, Any]) -> bool:
-    return existing.inventory_number == card.get("inventory_number") and existing.owner == card.get("owner")
 
 
 def _natural_order(instrument: str) -> tuple[int, str]:

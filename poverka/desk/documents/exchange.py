@@ -1,6 +1,5 @@
 """Files in and out: the register, workbooks, exports and printing."""
 
-from collections import Counter
 from collections.abc import Mapping
 from datetime import date
 from http import HTTPStatus
@@ -120,12 +119,11 @@ def _chosen_pairs(asked: str, answered: str) -> dict[str, str]:
 
 
 def _told_apart(labels: Mapping[str, object]) -> dict[str, str]:
-    """The words for each key of a card. Only figures that share a label have their names after it."""
-    words = {key: localised(label) for key, label in labels.items()}
-    uses = Counter(words.values())
-    for key, label in words.items():
-        if key.startswith("spec.") and uses[label] > 1:
-            words[key] = f"{label} ({key.removeprefix('spec.')})"
+    """The words for each key of a card. Only a figure whose label an earlier key has too is given its name."""
+    words: dict[str, str] = {}
+    for key, label in labels.items():
+        text = localised(label)
+        words[key] = f"{text} ({key.removeprefix('spec.')})" if text in words.values() else text
     return words
 
 
