@@ -16,6 +16,7 @@ from poverka.desk.boxes import Boxes, box_name, make_boxes
 from poverka.desk.office.customers_documents import record_printing, show_documents
 from poverka.desk.office.office_sending import exchange_journal
 from poverka.desk.office.office_work import clerk
+from poverka.desk.office.order_trays import offered_trays
 from poverka.desk.pages import asked_day, page, sentences, show_pdf, telling_refusal
 from poverka.desk.paging import asked_page
 from poverka.desk.state import Tone, desk
@@ -122,6 +123,7 @@ def show(order: str) -> ResponseReturnValue:
         own_boxes=own_boxes(repository, progress.id),
         state=progress.state(date.today()),
         steps={document.key: step_of(document, progress.journal) for document in progress.documents},
+        trays=offered_trays(progress),
         hand_overs=list(hand_overs.values()),
         order_states=ORDER_STATE_WORDS,
         work_states=WORK_STATE_WORDS,

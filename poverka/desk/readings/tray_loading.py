@@ -1,5 +1,6 @@
 """The screens that start a tray, or add to one: what its instruments are like, and their serials."""
 
+from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
 from urllib.parse import urlencode
@@ -26,7 +27,7 @@ from poverka.verification.ledger import Ledger
 
 blueprint = Blueprint("tray_loading", __name__)
 
-_LINES = 8  # of the form, for as many serials
+SERIAL_LINES = 8  # of the form
 _MOST_KINDS = 30  # that are offered at once
 _MOST_CARDS_READ = 300  # to find them
 
@@ -98,8 +99,8 @@ def add(tray: str) -> ResponseReturnValue:
 def _ask_for_serials(following: NextOfType, tray: Tray) -> ResponseReturnValue:
     """Show the form; or, once it is sent and each namesake is answered for, load the tray and go to it."""
     last_owner = following.owner if following.like else ""  # a type says nothing of whose they are
-    owner = request.form.get("owner", last_owner).strip()
-    lines = [_typed_line(number, owner) for number in range(_LINES)]
+    owner = _typed_texts().get("owner", last_owner).strip()
+    lines = [_typed_line(number, owner) for number in range(SERIAL_LINES)]
     problems: list[Problem] = []
     if request.method == "POST":
         with collected(problems):
@@ -119,14 +120,25 @@ def _ask_for_serials(following: NextOfType, tray: Tray) -> ResponseReturnValue:
         following=following,
         tray=tray,
         may_include=_may_include_model(following, tray),
-        includes="include" in (request.form if request.method == "POST" else request.args),
+        includes="include" in _typed_texts(),
         carried=_carried(following),
         owner=owner,
+        owners=_owners_of_type(following),
         day=request.form.get("day") or following.day,
         lines=lines,
         problems=refusals,
     )
     return html, 422 if refusals else 200
+
+
+def _typed_texts() -> Mapping[str, str]:
+    """What the form's boxes hold. At first that is what the query suggests."""
+    return request.form if request.method == "POST" else request.args
+
+
+def _owners_of_type(following: NextOfType) -> list[str]:
+    cards = desk().finder.of_type(following.ledger.repository, following.card.type)
+    return sorted({card.owner for card in cards if card.owner})
 
 
 def _carried(following: NextOfType) -> list[LabelledValue]:
@@ -139,7 +151,7 @@ def _typed_line(number: int, common_owner: str) -> _Line:
     """What a line holds."""
 
     def text(name: str) -> str:
-        return request.form.get(f"{name}-{number}", "").strip()
+        return _typed_texts().get(f"{name}-{number}", "").strip()
 
     typed = Arrival(text("serial"), text("owner"), text("inventory_number"))
     arrival = typed._replace(owner=typed.owner or common_owner)
