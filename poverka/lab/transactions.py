@@ -53,7 +53,7 @@ def change_files(
             with _transaction(root, may_be_finished=True) as transaction:
                 transaction.take(steps, progress)
     if (changed := changed_files.get()) is not None:
-        changed += [step.file for step in steps]
+        changed += [step.file for step in steps] + list(moves.values())
 
 
 def create_files(root: Path, contents: Contents) -> None:
