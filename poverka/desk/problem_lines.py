@@ -175,6 +175,8 @@ class _Places:
         key = layout.session_at(problem.file)
         if key in self._repository.sessions(instrument):
             return url_for("sessions.show", instrument=key.instrument, session=key.session)
+        if problem.column and problem.file == layout.card_path(instrument) and may_see("instruments.card"):
+            return url_for("instruments.card", instrument=instrument, _anchor=problem.column)
         return url_for("instruments.show", instrument=instrument)
 
     def _is_damage(self, problem: Problem) -> bool:

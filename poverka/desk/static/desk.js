@@ -48,11 +48,12 @@ function focusToReplace(input) {
   if (input.tagName === "INPUT") input.select();
 }
 
-/** Focus the first box with a fault; or else the first in the part that the address names, or in the form. */
+/** Focus the first box with a fault; or else the box that the address names, or the first in its part or the form. */
 function focusFirstBox() {
   const namedPart = location.hash ? document.getElementById(location.hash.slice(1)) : null;
   const part = namedPart ?? document.querySelector("[data-focus]");
-  const first = document.querySelector("[aria-invalid]") ?? part?.querySelector(BOX_INPUTS);
+  const wanted = part?.matches(BOX_INPUTS) ? part : part?.querySelector(BOX_INPUTS);
+  const first = document.querySelector("[aria-invalid]") ?? wanted;
   if (!first) return;
   reveal(first);
   if (namedPart) {
