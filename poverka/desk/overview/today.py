@@ -1,7 +1,9 @@
 """The first screen: what is due, unfinished, unsent, in review, unregistered or in doubt; and its buttons."""
 
+import os
 from collections.abc import Collection, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from datetime import date
 
 from flask import Blueprint, redirect, request, url_for
@@ -17,11 +19,11 @@ from poverka.desk.overview import dues
 from poverka.desk.pages import fragment, page, sentences, telling_refusal
 from poverka.desk.readings.trays import listed_trays
 from poverka.desk.requests import sending, sending_panels
-from poverka.desk.requests.owners import question_about
+from poverka.desk.requests.owners import all_accounts, question_about
 from poverka.desk.settings import backups
 from poverka.desk.state import Tone, desk
 from poverka.files.problems import LabError, Problem, refusal
-from poverka.lab.layout import session_at
+from poverka.lab.layout import INSTRUMENTS, MEASUREMENTS, session_at
 from poverka.metrology.text import _
 from poverka.sending.branch_reports import BranchState
 from poverka.sending.clone import Clone
@@ -39,7 +41,21 @@ _MOST_IN_HAND = 300  # instruments
 def show() -> ResponseReturnValue:
     """The page itself, which then asks for the agenda."""
     desk().open_ledger()  # so that a broken lab.yaml is reported at once
-    return page("today.html", _("Today"), may_bring_in=_has_work_to_bring_in())
+    return page(
+        "today.html",
+        _("Today"),
+        may_bring_in=_has_work_to_bring_in(),
+        is_new_lab=not _holds_any(MEASUREMENTS),
+        has_cards=_holds_any(INSTRUMENTS),
+        is_only_person=len(all_accounts()) == 1,
+    )
+
+
+def _holds_any(folder: str) -> bool:
+    """Whether a folder of the lab has anything but hidden files. It reads no further, as a large lab's are long."""
+    with suppress(OSError), os.scandir(desk().root / folder) as entries:
+        return any(not entry.name.startswith(".") for entry in entries)
+    return False
 
 
 def _has_work_to_bring_in() -> bool:

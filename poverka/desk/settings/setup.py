@@ -50,7 +50,7 @@ def start() -> ResponseReturnValue:
     if request.method == "POST":
         with collected(problems):
             _start_lab(form, typed, typed_connection, host)
-            return redirect(_first_instrument_url())
+            return redirect(_first_screen_url())
 
     boxes = make_boxes(form.cells, texts | typed)
     boxes.update(_connection_boxes(typed_connection, is_needed=False))
@@ -100,11 +100,12 @@ def _refuse_empty(form: SettingsForm, details: Mapping[Keys, object]) -> None:
         raise LabError(*[Problem("missing", LAB_FILE, _("fill it in"), column=box_name(keys)) for keys in empty])
 
 
-def _first_instrument_url() -> str:
+def _first_screen_url() -> str:
+    """The form of the first instrument, if its procedure was chosen."""
     procedure = request.form.get("procedure")
     if procedure and may_see("instruments.card"):
         return url_for("instruments.card", procedure=procedure)
-    return url_for("instruments.find")
+    return url_for("today.show")
 
 
 def _host_box(host: str) -> Box:
