@@ -2,11 +2,14 @@
 
 import hashlib
 import json
+import os
+import tempfile
 import zipfile
 from datetime import datetime, timedelta
 
 import pytest
 
+from poverka.actions.backup import back_up
 from poverka.actions.last_copy import last_copy
 from tests.actions.gauges import gauge, verified
 from tests.actions.team import Team, make_key, stage
@@ -166,3 +169,15 @@ def test_no_file_is_written_through_a_link_that_the_history_holds(lab, tmp_path_
     lab.ok("backup", "--out", place / "lab.zip")
     assert_refused_whole(rewritten(place / "lab.zip", place / "odd.zip", {"files/door/x": b"x"}), place)
     assert list((place / "outside").iterdir()) == []
+
+
+def test_what_a_killed_backup_has_left_is_cleared_away_but_not_a_running_ones(lab, tmp_path_factory, monkeypatch):
+    folder = tmp_path_factory.mktemp("copies")
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    (folder / "poverka-backup-old").mkdir()
+    for name in (".poverka-0000000a.tmp", ".poverka-0000000b.tmp", "notes.tmp"):
+        (folder / name).write_bytes(b"PK")
+    for name in (".poverka-0000000a.tmp", "notes.tmp", "poverka-backup-old"):
+        os.utime(folder / name, (0, 0))
+    back_up(lab.root, folder / "lab.zip")
+    assert {path.name for path in folder.iterdir()} == {".poverka-0000000b.tmp", "notes.tmp", "lab.zip"}
