@@ -137,13 +137,17 @@ def calibrating_session(ledger: Archive, standard: Standard) -> Outcome | None:
     return _session_named(ledger, standard.instrument, standard.calibration)
 
 
+def sessions_behind(ledger: Archive, standard: Standard) -> list[Outcome]:
+    """The lab's own sessions that a standard rests on: its verification, and then its calibration."""
+    sessions = (certifying_session(ledger, standard), calibrating_session(ledger, standard))
+    return [outcome for outcome in sessions if outcome is not None]
+
+
 def sessions_behind_standards(ledger: Archive, result: Result) -> list[Outcome]:
-    """The lab's own sessions that a result's standards rest on: for each, its verification and then its calibration."""
+    """The same for each of a result's standards."""
     sessions = []
     for use in result.standards:
-        for outcome in (certifying_session(ledger, use.standard), calibrating_session(ledger, use.standard)):
-            if outcome is not None:
-                sessions.append(outcome)
+        sessions += sessions_behind(ledger, use.standard)
     return sessions
 
 

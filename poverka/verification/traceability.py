@@ -1,13 +1,15 @@
 """Chains of standards: what a session rests on, what rests on a standard, and what has since gone wrong in a chain."""
 
+from collections import deque
 from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
 from poverka.files.problems import LabError, Problem
+from poverka.lab.layout import SessionKey
 from poverka.lab.models import Card
 from poverka.metrology.text import Text, _
-from poverka.verification.certificates import calibrating_session, certificate_on, certifying_session
+from poverka.verification.certificates import certificate_on, sessions_behind
 from poverka.verification.facts import Standard
 from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, Result
@@ -20,12 +22,14 @@ class Link(NamedTuple):
     role: str
     standard: Standard
     day: date  # when it was used
+    in_calibration: bool  # a calibration used it, so a calibration of its own would certify it
 
 
 def chain(ledger: Ledger, result: Result) -> list[Link]:
     """A session's standards, each followed by its own, up to other labs' certificates.
 
-    A verification that is reached twice is followed only the first time.
+    A standard's own are those of the verification that certified it, and of the calibration that gave it its figures.
+    A session that is reached twice is followed only the first time.
     """
     links = []
     followed = {result.key}
@@ -33,23 +37,33 @@ def chain(ledger: Ledger, result: Result) -> list[Link]:
     while stack:
         link = stack.pop()
         links.append(link)
-        verification = certifying_session(ledger, link.standard)
-        if verification and verification.result and verification.key not in followed:
-            followed.add(verification.key)
-            stack += reversed(_links_of(verification.result, link.depth + 1))
+        stack += reversed(_links_behind(ledger, link, followed))
+    return links
+
+
+def _links_behind(ledger: Ledger, link: Link, followed: set[SessionKey]) -> list[Link]:
+    """The links one step further from a session. The sessions that they come from are added to `followed`."""
+    links = []
+    for basis in sessions_behind(ledger, link.standard):
+        if basis.result and basis.key not in followed:
+            followed.add(basis.key)
+            links += _links_of(basis.result, link.depth + 1)
     return links
 
 
 def _links_of(result: Result, depth: int) -> list[Link]:
-    return [Link(depth, use.role, use.standard, use.day) for use in result.standards]
+    return [Link(depth, use.role, use.standard, use.day, result.is_calibration) for use in result.standards]
 
 
 def steps_to_standards(ledger: Ledger, result: Result) -> dict[str, int]:
     """Each standard that a session rests on, by the id that it has now, with the fewest steps that lead to it."""
     steps: dict[str, int] = {}
-    for link in chain(ledger, result):
-        standard = ledger.repository.current(link.standard.instrument)
-        steps[standard] = min(link.depth, steps.get(standard, link.depth))
+    followed = {result.key}
+    nearest_first = deque(_links_of(result, depth=1))  # `chain` may reach a session by a longer way first
+    while nearest_first:
+        link = nearest_first.popleft()
+        steps.setdefault(ledger.repository.current(link.standard.instrument), link.depth)
+        nearest_first += _links_behind(ledger, link, followed)
     return steps
 
 
@@ -75,17 +89,17 @@ def standard_doubts(ledger: Ledger, result: Result) -> list[Text]:
     """Why the standards under a session, at any depth, are now in doubt. Each reason is given once."""
     doubts = []
     for link in chain(ledger, result):
-        doubt = _doubt_about(ledger, link, calibrated=result.is_calibration)
+        doubt = _doubt_about(ledger, link)
         if doubt and doubt not in doubts:
             doubts.append(doubt)
     return doubts
 
 
-def _doubt_about(ledger: Ledger, link: Link, *, calibrated: bool) -> Text | None:
-    """The first reason to doubt one use of a standard. `calibrated` says whether a calibration certifies it."""
+def _doubt_about(ledger: Ledger, link: Link) -> Text | None:
+    """The first reason to doubt one use of a standard."""
     instrument = link.standard.instrument
-    for outcome in (certifying_session(ledger, link.standard), calibrating_session(ledger, link.standard)):
-        if outcome and outcome.annulled:
+    for outcome in sessions_behind(ledger, link.standard):
+        if outcome.annulled:
             session = outcome.key.session
             return _("The verification {session} of the standard {id} was annulled.", session=session, id=instrument)
 
@@ -103,7 +117,7 @@ def _doubt_about(ledger: Ledger, link: Link, *, calibrated: bool) -> Text | None
             id=instrument,
             day=unfit_day,
         )
-    if link.standard.certificate and not certificate_on(ledger, instrument, link.day, calibrated=calibrated):
+    if link.standard.certificate and not certificate_on(ledger, instrument, link.day, calibrated=link.in_calibration):
         return _no_certificate(link)
     return None
 
