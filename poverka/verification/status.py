@@ -119,14 +119,21 @@ def _status_after(works: Sequence[_Work], card: Card, as_of: date, settings: Set
     """The status by the latest of these works, or by the latest of one `purpose`."""
     counted = [work for work in works if purpose in ("", work.purpose)]
     latest = max(reversed(counted), key=lambda work: work.day, default=None)
-    if card.retired and card.retired <= as_of:
+    state = _validity_after(latest, as_of, settings) if latest else Validity.UNVERIFIED
+    if _is_retired(card, state, as_of):
         return Status(Validity.RETIRED, since=latest.day if latest else None, purpose=purpose or "verification")
     if latest is None:
-        return Status(Validity.UNVERIFIED, purpose=purpose or "verification")
-    state = _validity_after(latest, as_of, settings)
+        return Status(state, purpose=purpose or "verification")
     return Status(
         state, since=latest.day, until=latest.valid_until, purpose=latest.purpose, rests_on=latest.unissued_stage
     )
+
+
+def _is_retired(card: Card, state: Validity, as_of: date) -> bool:
+    """An instrument may be used on its `retired` day, so a certificate that holds keeps it in service that day."""
+    if card.retired == as_of:
+        return state not in (Validity.VALID, Validity.DUE_SOON, Validity.CALIBRATED)
+    return card.retired is not None and card.retired < as_of
 
 
 def _works(card: Card, history: Sequence[Outcome], as_of: date) -> list[_Work]:

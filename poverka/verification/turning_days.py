@@ -37,8 +37,8 @@ def steady_period(days: Sequence[date], as_of: date) -> SteadyPeriod:
 
 def _days_of_card(card: Card, settings: Settings) -> Iterator[date]:
     if card.retired:
-        yield card.retired  # the instrument is listed as out of service
-        yield _moved(card.retired, 1)  # and its documents cease to hold
+        yield card.retired  # it is out of service, unless a certificate holds
+        yield _moved(card.retired, 1)  # and then that ceases to hold too
     for certificate in card.certificates:
         yield certificate.issued
         yield from _days_of_term(certificate.valid_until, settings)
