@@ -1,9 +1,12 @@
 """The calculators of a procedure file's fits and tables of corrections, against separate calculations."""
 
+import re
+
 import numpy as np
 import pytest
 
 from poverka.lab.layout import SessionKey
+from poverka.site.public.calculators import public_calculators
 from poverka.verification.ledger import Ledger
 from tests.procedures.procedure_files import session
 from tests.support import DATA
@@ -55,6 +58,23 @@ def test_a_calibrations_page_turns_a_reading_into_a_result(lab, browser):
         assert float(answer(table, "−20").get_attribute("data-value")) == -20.05  # as printed, and not −20.0504
         for form, typed in ((forward, "100,4"), (backward, "92"), (table, "100,01")):
             assert answer(form, typed).inner_text() == "Вне диапазона калибровки."
+
+
+def test_the_public_site_has_each_calculator_over_its_whole_range_and_none_of_the_readings(lab):
+    shown = [-20.013, 0.0271, 50.034, 100.262]
+    rows = [f"{actual};{reading};{ohms}\n" for actual, reading, ohms in zip(ACTUAL, shown, RESISTANCE, strict=True)]
+    session(lab, HEAD + THERMOMETER, tables={"t": "actual;shown;resistance\n" + "".join(rows)})
+    result = Ledger(lab.root).outcome(SessionKey("item", "2025-06-10")).result
+    forward, backward, table = published = public_calculators(result, "en")
+
+    figures = {float(figure) for figure in re.findall(r"-?\d+\.\d+", str(published))}
+    assert not figures & {ACTUAL[0], ACTUAL[-1], *shown, *RESISTANCE}
+    assert [(dial["low"], dial["high"]) for dial in forward["inputs"]] == [(-20.1, 101)]
+    assert forward["inputs"][0]["range"].startswith("from −20 to 100")
+    assert backward["expression"][-2:] == [-20.1, 101]
+    points, corrections = table["expression"][2][2:]
+    for reading, actual in zip(shown, ACTUAL, strict=True):
+        assert reading + np.interp(reading, points, corrections) == pytest.approx(actual, abs=0.001)
 
 
 def calculators(lab, columns, printed, rows):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from poverka.documents.calculators import CalculatorView, calculator_view
+from poverka.documents.calculators import CalculatorView
 from poverka.documents.templates import Templates
 from poverka.lab.layout import public_page
 from poverka.lab.models import Card, Settings
@@ -68,14 +68,14 @@ class DocumentPages:
         if result is None or not outcome.printable:
             return PublicDocument(_("Document"), self._settings.name, self._settings.demo, answer, [], [])
         lab = result.facts.lab
-        calculators = public_calculators(result) if outcome.standing and result.good else []
+        may_be_used = outcome.standing and result.good
         return PublicDocument(
             title=_title(result),
             lab=lab.name,
             is_sample=lab.demo or self._settings.demo,
             answer=answer,
             facts=[fact for fact in _facts(outcome, result) if fact.value],
-            calculators=[calculator_view(calculator, self._settings.language) for calculator in calculators],
+            calculators=public_calculators(result, self._settings.language) if may_be_used else [],
         )
 
     def _page(self, document: PublicDocument, root: str) -> str:
