@@ -1,7 +1,7 @@
 // Keeps the answer at the top of a session's page true: see parts/answer.html.
 (() => {
-  // Whole, cut short or mistyped. The anchor of a section looks like none of these.
-  const FINGERPRINT = /^([0-9a-f]{8,}|[0-9a-z]{40,})$/;
+  // Whole, cut short or mistyped, and perhaps with a letter's full stop after it. No section's anchor looks like these.
+  const FINGERPRINT = /^([0-9a-z]{40,}|[0-9a-f]{8,})/;
 
   function today() {
     const now = new Date();
@@ -25,8 +25,8 @@
 
   // A QR code's address ends in #fingerprint. If that is another record's, a warning takes the answer's place.
   function compareScanned() {
-    const scanned = location.hash.slice(1).toLowerCase();
-    if (!FINGERPRINT.test(scanned)) return;
+    const scanned = location.hash.slice(1).toLowerCase().match(FINGERPRINT)?.[0];
+    if (!scanned) return;
     const notice = document.getElementById("pv-scan");
     const isSame = scanned === notice.dataset.fingerprint;
     notice.textContent = isSame ? notice.dataset.same : notice.dataset.other;

@@ -114,7 +114,7 @@ def test_each_fate_has_its_answer(sites, site, session, status, valid_until, wor
     answer = answer_in(folder)
     assert words in answer.text_content()
     assert ("pv-good" in answer.classes) == (status == "valid")
-    links = [(folder / address).resolve().parent for address in answer.xpath(".//a/@href")]
+    links = [(folder / address).resolve().parent for address in answer.xpath("p/a/@href")]
     assert links == [folder_of(sites, site, other) for other in linked]
 
 
@@ -123,8 +123,21 @@ def test_an_unfit_draft_under_a_new_id_ends_a_certificate_and_is_not_published(s
     folder = folder_of(sites, site, "warned/2025-06-10")
     assert status_in(folder)["status"] == "ended"
     assert "That result is not issued yet." in answer_in(folder).text_content()
-    assert len(answer_in(folder).xpath(".//a")) == (site == "site")
+    assert len(answer_in(folder).xpath("p/a")) == (site == "site")
     assert status_in(folder_of(sites, "site", "renamed/2025-08-01")) == {"status": "not-issued", "valid_until": None}
+
+
+def test_the_register_and_the_document_agree_on_the_day_of_retirement(sites):
+    for instrument, is_out_of_service in (("retiring", False), ("retired", True)):
+        page = lxml.html.parse(sites.root / f"site/instruments/{instrument}/index.html").getroot()
+        assert ("out of service" in page.find_class("pv-verdict")[0].text_content().lower()) == is_out_of_service
+
+
+@on_both_sites
+def test_a_reader_of_the_bare_html_is_led_to_the_day_of_the_build(sites, site):
+    folder = folder_of(sites, site, "valid/2025-06-10")
+    [address] = answer_in(folder).xpath(".//*[@class='pv-built-day']/a/@href")
+    assert (folder / address).read_text() == f"{BUILT_ON}\n"
 
 
 def test_an_entered_result_says_so_in_public(sites):
@@ -186,13 +199,13 @@ def test_the_answer_turns_by_the_browsers_date_and_never_back(sites, phone, site
 def test_another_papers_fingerprint_is_a_warning_in_place_of_the_answer(sites, phone, site):
     folder = folder_of(sites, site, "valid/2025-06-10")
     own = fingerprint(sites, "valid/2025-06-10")
-    for scanned in (fingerprint(sites, "valid/2024-06-10"), own[:-1]):
+    for scanned in (fingerprint(sites, "valid/2024-06-10"), own[:-1], f"{'0' * 64})."):
         answer = open_on(phone, "2025-09-02T12:00", folder, f"#{scanned}")
         phone.evaluate("location.hash = 'files'")
         expect(answer).to_be_hidden()
         expect(phone.locator("#pv-scan")).to_contain_text("does NOT match")
         expect(phone.locator(".pv-verdict")).to_be_hidden()
-    for scanned in (own.upper(), "limits"):
+    for scanned in (own.upper(), f"{own}.", "limits"):
         expect(open_on(phone, "2025-09-02T12:00", folder, f"#{scanned}")).to_be_visible()
 
 

@@ -21,6 +21,7 @@ STATUS_FILE = "status.json"
 # Every page reads the day of the build from these, so that a new day does not have every page made again.
 BUILT_SCRIPT = "assets/poverka/built.js"
 BUILT_STYLES = "assets/poverka/built.css"  # for a browser that runs no scripts
+BUILT_TEXT = "assets/poverka/built.txt"  # for a reader of the bare HTML, which links to it
 
 _TONES = {DocumentState.VALID: "good", DocumentState.NOT_ISSUED: "warn", DocumentState.SUPERSEDED: "warn"}
 
@@ -127,7 +128,7 @@ class Answers:
         named = list(outcome.corrections)
         for other in self._history:
             if other.key in outcome.corrections:
-                yield _("Open the correction"), other
+                yield _("Open the corrected document"), other
         if status.ended_by:
             named.append(status.ended_by.key)
             yield _("Open the result of {day}", day=status.ended_by.key.date), status.ended_by
@@ -146,8 +147,8 @@ def built_files(as_of: date) -> dict[str, bytes]:
     """The files from which the pages take the day of the build, by their addresses."""
     day = json.dumps(say(as_of, "ru"))  # a date is written alike in both languages
     script = f'for (const place of document.querySelectorAll(".pv-built-day")) place.textContent = {day};\n'
-    styles = f".pv-built-day::after {{ content: {day}; }}\n"
-    return {BUILT_SCRIPT: script.encode(), BUILT_STYLES: styles.encode()}
+    styles = f".pv-built-day::after {{ content: {day}; }}\n.pv-built-day a {{ display: none; }}\n"
+    return {BUILT_SCRIPT: script.encode(), BUILT_STYLES: styles.encode(), BUILT_TEXT: f"{as_of}\n".encode()}
 
 
 def _words(outcome: Outcome, status: DocumentStatus, card: Card | None) -> tuple[Text, object]:
