@@ -5,6 +5,7 @@ import http.server
 import json
 import shutil
 import threading
+from contextlib import contextmanager
 from datetime import date
 from urllib.parse import unquote
 
@@ -145,6 +146,13 @@ def test_an_unfit_instrument_that_a_draft_clears_says_so(audited):
     assert "по черновику" in row_with(page_of(audited, "register"), "/mended/index")
 
 
+def test_the_home_page_names_what_is_valid_only_by_a_draft(copy):
+    copy.edit("instruments/mended.yaml", interval_months=24)  # so that it is not due soon
+    build(copy)
+    [panel] = page_of(copy, "").xpath("//section[starts-with(h3, 'Пригодны только по черновику')]")
+    assert panel.xpath(".//li//a/@href") == ["instruments/mended/index.html"]
+
+
 def test_a_verifier_who_has_left_stays_with_their_work(audited):
     page = page_of(audited, "verifiers")
     assert row_with(page, "verifier=gone") == f"{trail.GONE} gone бывший поверитель 110.06.2025"
@@ -198,17 +206,35 @@ def test_the_desk_finds_a_session_by_any_number_and_marks_its_flag(copy):
     assert "in doubt" not in clerk.open("/instruments/other")
 
 
-@pytest.fixture(scope="module")
-def served(audited):
+def test_the_desk_names_what_is_valid_only_by_a_draft_and_marks_flags_on_the_offices_lists(copy):
+    copy.edit("instruments/mended.yaml", interval_months=240)  # so that it is not due today
+    copy.commit()
+    clerk = Clerk(copy.root)
+    clerk.open("/matters?archive")
+    assert clerk.page.xpath("//p[starts-with(., 'Valid only by a draft')]/a/@href") == ["/instruments/mended"]
+
+    clerk.open("/office?step=print")
+    marked = clerk.page.xpath("//tr[contains(., 'in doubt')]//a[starts-with(@href, '/sessions/')]/@href")
+    assert marked == [f"/sessions/{ITEM}"]
+
+
+@contextmanager
+def serving(lab):
     class Quiet(http.server.SimpleHTTPRequestHandler):
         def log_message(self, *_arguments):
             pass
 
-    handler = functools.partial(Quiet, directory=audited.root / "site")
+    handler = functools.partial(Quiet, directory=lab.root / "site")
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/"
         server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def served(audited):
+    with serving(audited) as address:
+        yield address
 
 
 def listed(page):
@@ -239,6 +265,27 @@ def test_any_number_finds_its_session_in_each_list_and_in_the_search(audited, se
             box.fill(typed)
             box.press("End")
             expect(first, typed).to_have_attribute("href", f"{served}instruments/{expected}/index.html", timeout=20_000)
+
+
+def test_the_search_puts_first_a_whole_number_among_its_like_and_finds_any_word(copy, browser):
+    sessions = {"the": [date(2025, 8, 1)], "dial-10": [date(2025, 6, 10), date(2025, 10, 6), date(2025, 10, 10)]}
+    sessions |= {"dial-06-10": [date(2025, 6, 10)]}
+    expected = ["the", "dial-10"]
+    for instrument, days in sessions.items():
+        for day in days:
+            copy.add(vacuum_gauge(day, "1006"), instrument)
+            expected.append(f"{instrument}/{day}")
+    build(copy)
+    with serving(copy) as address, browser.new_page() as page:
+        page.goto(f"{address}register/index.html")
+        box = page.locator(".md-search__input")
+        first = page.locator(".md-search-result__link").first
+        for typed in expected:
+            box.fill(typed)
+            box.press("End")
+            expect(first).to_have_attribute("href", f"{address}instruments/{typed}/index.html", timeout=20_000)
+        box.press("Enter")
+        page.wait_for_url(f"{address}instruments/{expected[-1]}/index.html")
 
 
 def test_no_page_scrolls_sideways_on_a_phone_whatever_the_names(copy, browser):

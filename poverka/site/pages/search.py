@@ -2,7 +2,8 @@
 
 It matches words by their beginning, so each entry holds all the spellings that people may type. It also cuts a number
 at its hyphens and lists whatever has any piece, so numbers have a field of their own, which outweighs the title: else a
-document of the same day would come before the one whose former number was typed.
+document of the same day would come before the one whose former number was typed. Pieces still cannot
+tell dial-05/2025-06-10 from dial-05/2025-10-06, so assets/search.js puts first the entries that have the whole number.
 """
 
 import json
@@ -34,18 +35,22 @@ def entries(summary: Summary, language: str) -> Iterator[dict[str, str]]:
     if summary.flagged_sessions:
         title += f" ({say(_('has a result in doubt'), language)})"
     words = [*summary.ids, card.name.replace("ё", "е"), card.owner or ""]
-    yield _entry(folder, title, words, _instrument_numbers(summary, card))
+    yield _entry(folder, title, words, _instrument_numbers(summary, card), summary.ids)
     for session in summary.sessions:
         session_folder = f"instruments/{quote(str(session.key))}"  # it stays under the id that it was sealed with
         words = [str(session.key), session.protocol_number, session.fingerprint]
-        yield _entry(session_folder, _session_title(session, language), words, _session_numbers(summary, session))
+        numbers = _session_numbers(summary, session)
+        yield _entry(session_folder, _session_title(session, language), words, numbers, summary.numbers_of(session))
 
 
 def extended(index: bytes, more: Sequence[dict[str, str]]) -> bytes:
     """The index that MkDocs has written, with more entries."""
     content = json.loads(index)
     content["docs"] += more
-    content["config"].get("fields", {}).update(_NUMBERS_FIELD)
+    config = content["config"]
+    config.get("fields", {}).update(_NUMBERS_FIELD)
+    # An id or a type may be a word such as "the", "a" or «во».
+    config["pipeline"] = [step for step in config.get("pipeline", ()) if step != "stopWordFilter"]
     return json.dumps(content, ensure_ascii=False, separators=(",", ":")).encode()
 
 
@@ -63,12 +68,15 @@ def spellings(text: str) -> list[str]:
     return [form for form in dict.fromkeys(forms) if form]
 
 
-def _entry(folder: str, title: str, words: Iterable[str], numbers: Iterable[str]) -> dict[str, str]:
+def _entry(
+    folder: str, title: str, words: Iterable[str], numbers: Iterable[str], whole_numbers: Iterable[str]
+) -> dict[str, str]:
     return {
         "location": f"{folder}/index.html",
         "title": escape(title),
         "text": escape(" ".join(words)),
         "numbers": escape(" ".join(dict.fromkeys(numbers))),
+        "whole": "\n".join(whole_numbers).lower(),  # the theme neither indexes nor shows it
     }
 
 
