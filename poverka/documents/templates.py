@@ -123,19 +123,19 @@ class CompiledTemplates(jinja2.BytecodeCache):
     """
 
     def __init__(self) -> None:
-        self._codes: dict[tuple[str, str], CodeType | None] = {}
+        self.codes: dict[tuple[str, str], CodeType | None] = {}
 
     def get_cache_key(self, name: str, filename: str | None = None) -> str:
         return name
 
     def load_bytecode(self, bucket: Bucket) -> None:
-        bucket.code = self._codes.get((bucket.key, bucket.checksum))
+        bucket.code = self.codes.get((bucket.key, bucket.checksum))
 
     def dump_bytecode(self, bucket: Bucket) -> None:
-        self._codes[bucket.key, bucket.checksum] = bucket.code
+        self.codes[bucket.key, bucket.checksum] = bucket.code
 
 
-_COMPILED = CompiledTemplates()
+COMPILED_PAGES = CompiledTemplates()
 _COMPILED_FOR_SANDBOX = CompiledTemplates()  # the sandbox's checks are a part of the code
 
 
@@ -156,7 +156,7 @@ def _environment(source: TemplateSource, language: str, speak: Speaker) -> jinja
     else:
         environment_class = jinja2.Environment
         loader = jinja2.FileSystemLoader(source)
-        compiled = _COMPILED
+        compiled = COMPILED_PAGES
 
     environment = environment_class(
         loader=loader,

@@ -5,6 +5,7 @@ The pages themselves come from `poverka.site.pages`. Start reading at building.p
     run.py                 what a build is asked for, and what it reports
     building.py            one build from start to end
     theme.py               what MkDocs gives the site, and its cache
+    template_cache.py      the pages' templates, compiled once for many builds
     publisher.py           all the rest of the site, stage by stage
     instrument_builder.py  making one instrument, in a worker process
     entries.py             what is kept of an instrument

@@ -16,6 +16,7 @@ from poverka.site.build.instrument_cache import store_name
 from poverka.site.build.output import Output
 from poverka.site.build.publisher import Publisher
 from poverka.site.build.run import Built, Run
+from poverka.site.build.template_cache import TemplateCache
 from poverka.site.build.theme import Theme, ThemeCache
 from poverka.site.pages.job import Job
 
@@ -72,7 +73,11 @@ class Build:
             store=self._cache.folder / store_name(pdf) if self._cache.folder else None,
             lenient=self._serving or self.run.keep_going,
         )
-        return Publisher(job, self.run, self.output, self._cache).publish()
+        template_cache = TemplateCache(self.templates, BuildCache(None) if self.run.packaged_pages else self._cache)
+        template_cache.restore()
+        built = Publisher(job, self.run, self.output, self._cache).publish()
+        template_cache.keep()
+        return built
 
     def close(self) -> None:
         """Delete the temporary folders, and the new site if it was not published. The next build may then begin."""

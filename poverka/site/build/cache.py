@@ -1,6 +1,6 @@
 """What a build keeps for the next one, in the lab's .cache/poverka.
 
-    entries.sqlite    values by name: see `BuildCache`
+    entries.sqlite    values by name, the compiled templates among them: see `BuildCache`
     pdf/, pages/      the instruments' files, from builds with PDFs and without
     common/           the procedures' pages
     theme/            the files that MkDocs wrote
