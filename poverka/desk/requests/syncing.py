@@ -1,7 +1,7 @@
 """Brings in others' work for a screen that must not wait long for the lab's server."""
 
 import threading
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextvars import copy_context
 
 from poverka.actions.sync import Synced, sync
@@ -21,10 +21,9 @@ def sync_within(seconds: float | None) -> Synced | None:
     """
     running = desk()
     running.turns.end()
-    try:
-        return _begin_sync(running).result(seconds if has_server() else None)
-    except TimeoutError:
-        return None
+    outcome = _begin_sync(running)
+    wait([outcome], seconds if has_server() else None)
+    return outcome.result() if outcome.done() else None
 
 
 def _begin_sync(running: Desk) -> Future[Synced]:
