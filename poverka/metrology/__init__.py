@@ -10,5 +10,6 @@ Start with `procedure`, and follow a session through it:
 
 The rest are tools: `limits`, `rounding`, `units`, `fits` and `dates` for numbers, `text` for messages in two languages,
 `vocabulary` for the units of one procedure, `times` for times of day, `expressions` for the site's calculators, and
-`completions` for a procedure's editor.
+`completions` for a procedure's editor. `units` rests on `unit_table` and `unit_algebra`; `converted` remembers how
+finely a figure was typed, and `scale_marks` suggests a form's points.
 """

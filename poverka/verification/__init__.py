@@ -8,14 +8,16 @@ A session's way through this folder:
     judging     takes the session's files and those facts to a verdict
     outcome     holds the verdict, with the session's place in the archive
 
-`status`, `flags`, `traceability`, `trends` and `report` draw on outcomes. Russia's rules are in `state_register`.
-`document_status` says whether a document holds on a day, and `turning_days` when that or any status may change.
-`permissions` says who may work by a procedure. `scopes` and `late_entry` give advice for `report`.
-`office_round` says what each issued document waits for in the office.
-`session_procedure` says which procedure a draft follows, and `entered` stands in for one that has no file.
-`protocol_numbers` sees that no two standing sessions share one.
-`order_progress` says how far a customer's order has got, `order_checks` whether it fits the lab, and
-`customer_sessions` which documents are one customer's.
-`examples` judges the examples in a procedure's file, and `example_trials` sets them out for a person to read.
-`freshness` tells whether the files that a ledger has read are still the same.
+The rest, by what they are for:
+
+    a draft's facts     session_procedure, entered, certificates, loops, permissions
+    its verdict         procedure_inputs, missing_inputs, plausibility, states
+    its seal            records, results, freshness, sealed_digits, newer_versions
+    what differs today  differences, difference_words, revised_results, impact
+    whether it counts   stages, requests, reviewers, periods, stage_digests, next_steps, corrections
+    a command's report  selection, report, report_json, scopes, late_entry, protocol_numbers, entered_methods
+    later days          status, document_status, turning_days, flags, traceability, trends
+    Russia's rules      state_register, numbers, deadline_doubts
+    the office          office_round, order_progress, order_checks, customer_sessions
+    a file's examples   examples, example_trials, expected_cells
 """
