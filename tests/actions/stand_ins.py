@@ -56,7 +56,7 @@ ACTIONS = {
 
 def program(name):
     """The path of a program. Without it the test is skipped."""
-    return shutil.which(name) or pytest.skip(f"{name} is not on the PATH; docs/audit.md says how to get it")
+    return shutil.which(name) or pytest.skip(f"{name} is not on the PATH; docs/architecture.md says how to get it")
 
 
 def write_actions(folder):
