@@ -391,7 +391,7 @@ def test_a_register_a_workbook_numbers_a_correction_exports_and_printing(lab, de
         page.locator("[type=file]").nth(1).set_input_files(tmp_path / "day.csv")
         page.click("button:text-is('Import')")
         expect(page.locator("section", has_text="history yet")).to_contain_text("ready to issue")
-        page.locator("section", has_text="history yet").locator("a").click()
+        page.locator("section", has_text="history yet").get_by_role("link", name="№ 0001").click()
         assert page.locator("[data-box='operations.inspection'] .pv-reason").input_value() == "стекло разбито"
 
         page.goto(f"{desk.address}sessions/item/{day}-2")
