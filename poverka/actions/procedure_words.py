@@ -57,6 +57,11 @@ _KEYWORDS = {
     "points": _("points"),
     "points_on_marks": _("points on the scale's marks"),
     "points_required": _("all the points are required"),
+    "key": _("what names a row"),
+    "each": _("for each row of"),
+    "hidden": _("not printed"),
+    "stroke": _("stroke"),
+    "several": _("several standards"),
     "powers": _("powers"),
     "table": _("table"),
     "tables": _("tables"),
@@ -96,7 +101,7 @@ def procedure_changes(before: bytes | None, after: bytes | None) -> list[tuple[o
 
     rows = [(_label(key, values), _value_words(old), _value_words(new)) for key, old, new in told]
     if has_other_examples:
-        rows.append((_("The examples by which it tests itself"), None, _("changed")))
+        rows.append((_("The examples by which it tests itself"), None, _("have changed")))
     return rows
 
 
