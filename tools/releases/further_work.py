@@ -29,7 +29,7 @@ def _session(today: Release, lab: Path, folder: str) -> dict[str, object]:
 
 
 def _upgrade(today: Release, lab: Path) -> None:
-    """As docs/commands.md has it. Work that was begun is not sent with the upgrade."""
+    """As docs/upgrading.md has it. Work that was begun is not sent with the upgrade."""
     today.do(lab, "ci")
     today.do(lab, "freeze")
     git(lab, "add", "--all", "--", ".", f":!{DRAFT}", f":!{REQUEST}")
