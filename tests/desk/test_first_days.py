@@ -29,7 +29,7 @@ def test_a_register_that_names_no_procedure_is_asked_for_each_types(lab):
     clerk = Clerk(lab.root)
     preview = preview_register(clerk)
     assert "“МП3-У”, rows: 2" in preview and "(accuracy_class)" not in preview
-    clerk.press("Import", type_procedure=["mi-2124-90", ""])
+    clerk.press("Import", write=["on"], type_procedure=["mi-2124-90", ""])
 
     card = stored(lab, "instruments/мп3-у-102.yaml")
     assert card["procedure"] == "mi-2124-90"
