@@ -8,7 +8,7 @@ from poverka.files.disk import composed, path_on_disk, size_of
 from poverka.files.problems import Problem
 from poverka.lab.layout import EDITIONS, RECORD, SessionKey, session_at, session_of
 from poverka.lab.repository import Repository
-from poverka.metrology.text import Joined, _
+from poverka.metrology.text import Joined, Text, _
 from poverka.procedures.catalogue import LabCatalogue
 from poverka.sending.branches import Branches
 from poverka.sending.change_sets import ChangeSet, SendingState, assign_blame, is_at_or_under, joined
@@ -195,12 +195,18 @@ class Plan:
         waiting = {}
         for change_set in self.change_sets:
             if bases := self._bases_of(change_set) - self._sessions_merged_with(change_set):
-                message = _(
-                    "it rests on {sessions}, which is not merged yet. Submit it again after that",
-                    sessions=sorted(map(str, bases)),
-                )
-                waiting[change_set] = [Problem("waits", change_set.keys[0].path, message)]
+                waiting[change_set] = [Problem("waits", change_set.keys[0].path, self._why_it_waits(bases))]
         return waiting
+
+    def _why_it_waits(self, bases: set[SessionKey]) -> Text:
+        sessions = sorted(map(str, bases))
+        if all(self.dependencies.work_on(key) is Work.NUMBER for key in bases):
+            return _(
+                "the record number of {sessions} is entered, but not accepted yet. Send that number for review, and "
+                "send this again once it is accepted",
+                sessions=sessions,
+            )
+        return _("it rests on {sessions}, which is not merged yet. Submit it again after that", sessions=sessions)
 
     def _bases_of(self, change_set: ChangeSet) -> set[SessionKey]:
         bases: set[SessionKey] = set()

@@ -7,10 +7,11 @@ from playwright.sync_api import expect
 
 from tests.actions.customers import order, stored, two_customers
 from tests.actions.gauges import DAY, verified
+from tests.actions.team import Team
 from tests.desk.clerk import Clerk
 from tests.desk.running import Running, box, settled, tab
 from tests.fixtures import synthetic, written
-from tests.support import exact
+from tests.support import exact, run
 
 REGISTER = """\
 Наименование;Тип;Зав. №;Диапазон измерений;Класс точности;Владелец
@@ -106,3 +107,17 @@ def test_the_header_a_refusal_and_a_transmitters_tray_in_a_browser(lab, browser)
         expect(readings).to_have_text(["Signal, rising, mA"] * 5 + ["Signal, falling, mA"] * 5)
         page.locator("[id$=':observations.method']").select_option("b", force=True)
         expect(readings).to_have_text(["Pressure, rising, MPa"] * 5 + ["Pressure, falling, MPa"] * 5)
+
+
+@pytest.mark.slow
+def test_a_correction_says_that_it_waits_for_the_originals_number(tmp_path):
+    team = Team(tmp_path)
+    lab = team.verifier
+    (original,) = verified(lab, {"a": 0.01})
+    lab.ok("submit")
+    team.approve(original)
+    lab.ok("sync")
+    lab.ok("register", original, "123456789")
+    lab.ok("correct", original, "--reason", "Описка")
+    refused = run(lab.root, "submit", f"{original}-2")
+    assert f"the record number of a/{DAY} is entered, but not accepted yet" in refused.out + refused.err
