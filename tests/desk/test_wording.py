@@ -137,7 +137,7 @@ def test_a_problem_names_its_box_and_leads_to_its_card(issued):
     replace_in(issued.root / "instruments/a.yaml", "upper_limit: 1.6", "upper_limit: много")
     ((words, buttons),) = problem_lines(client_of(issued).get("/matters").text).items()
     assert words.startswith("МП3-У № 00a, Верхний предел измерений")
-    assert buttons == {"Открыть": "/instruments/a"}
+    assert buttons == {"Открыть": "/card?instrument=a#spec.upper_limit"}
 
 
 @pytest.mark.parametrize(
