@@ -40,6 +40,7 @@ ONLY_AT_A_TERMINAL = (
 # These come only of work at a terminal or in an editor, or of how git is installed, and are for whoever did that.
 AFTER_WORK_BY_HAND = (
     "git was not found",
+    "git could not be run",
     "The lab is started, but nothing can be issued until the program Git",
     "“{role}” is not a role under",
     "git does not open this lab",
