@@ -88,7 +88,7 @@ def rename(sheet, title):
         (put("readings", "A9", "bb"), "“readings”, cell A9"),
         (put("readings", "E9", 1), "“readings”"),
         (put("readings", "C1", "up [kg]"), "“readings”, cell C1"),
-        (strike("readings", "D8"), "cell D8"),
+        (strike("readings", "D8"), "“readings”, cell D8: it is struck"),
         (hide_row("readings", 8), ":8: "),
         (hide_row("sessions", 3), "“sessions”, cell A3"),
         (put("sessions", "G3", 580), "“sessions”, cell G3"),

@@ -76,6 +76,8 @@ def with_place(message: object, grid: Grid, line: int | None = None, column: int
     """A message after the name of its sheet and the address of its cell, as far as those are known."""
     sheet = _("sheet “{name}”", name=excerpt(grid.sheet)) if grid.sheet else None
     cell = _("cell {address}", address=grid.address(line, column)) if line and column is not None else None
+    if cell and isinstance(message, Joined) and message.parts[:1] == (cell,):  # a table's reader has named it already
+        message = Joined(message.parts[1:], message.separator)
     return Joined((Joined((sheet, cell)), message), ": ")
 
 
