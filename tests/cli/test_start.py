@@ -201,7 +201,10 @@ def test_the_schemas_accept_the_demo_and_refuse_a_misspelt_key(tmp_path):
 
 APPROVED = ("measurements/dial-03/2026-12-15", "measurements/dial-04/2026-12-15")
 WAITING = "measurements/dial-05/2026-12-16"
-ALSO_WAITING = [f"measurements/{name}/2026-12-16" for name in ("dial-16", "dial-21", "manovacuum-01")]
+ALSO_WAITING = [
+    f"measurements/{name}/2026-12-16"
+    for name in ("barometer-06", "dial-16", "dial-21", "indicator-02", "manovacuum-01")
+]
 AS_SHIPPED = dict.fromkeys(APPROVED, ("issued", "head")) | dict.fromkeys([WAITING, *ALSO_WAITING], ("waiting", None))
 
 

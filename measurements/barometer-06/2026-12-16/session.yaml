@@ -1,0 +1,20 @@
+# A sample: the readings and conditions are synthetic.
+kind: initial
+verifier: verifier-1
+conclusion: fit
+standards:
+  reference: piston-04
+conditions:
+  temperature:
+  - 21.0
+  - 21.4
+  humidity: 58
+  pressure: 100.1
+operations:
+  inspection: pass
+  trial: pass
+observations:
+  corrections_at: 2026-12-12 10:00
+  errors_at: 2026-12-16 11:00
+  tap_shift: 0.1
+note: 'Пример: отсчёты и условия синтетические.'
