@@ -224,6 +224,9 @@
 "git is at work, or was stopped":
   en: "the lab's history is being written, or that was cut short. Try again; if it lasts, an administrator can put it right"
   ru: "идёт запись в историю лаборатории, либо она была прервана. Повторите; если не помогает, это может устранить администратор"
+"git could not be run":
+  en: "the program that keeps the lab's history could not be started. Tell an administrator. Details: {reason}"
+  ru: "не удалось запустить программу, которая ведёт историю лаборатории. Сообщите администратору. Подробности: {reason}"
 "`git {command}` failed":
   en: "the lab's history could not be read or written. Check the free space, and try again. Details: {reason}"
   ru: "не удалось прочитать или записать историю лаборатории. Проверьте свободное место на диске и повторите. Подробности: {reason}"
