@@ -101,11 +101,11 @@ def _refuse_empty(form: SettingsForm, details: Mapping[Keys, object]) -> None:
 
 
 def _first_screen_url() -> str:
-    """The form of the first instrument, if its procedure was chosen."""
+    """The form of the first instrument, if its procedure was chosen. Else a shared desk has people to add first."""
     procedure = request.form.get("procedure")
     if procedure and may_see("instruments.card"):
         return url_for("instruments.card", procedure=procedure)
-    return url_for("today.show")
+    return url_for("today.show" if person() else "instruments.find")
 
 
 def _host_box(host: str) -> Box:
