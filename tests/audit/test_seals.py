@@ -286,6 +286,23 @@ def test_a_format_4_lab_with_orders_opens_whole(tmp_path):
     assert "МВЦ" not in printed
 
 
+@pytest.mark.slow
+def test_a_format_4_lab_with_forms_and_the_further_keys_opens_whole(tmp_path):
+    """It has prescribed forms, a public address, several standards in a role, channels, own units, times and a CMC."""
+    old = Bench.demo(tmp_path, DATA / "format-4-forms")
+    report = old.report()
+    assert report.exit_status == 0
+    assert all(s["accepted"] and s["frozen"] and not s["flags"] for s in report.sessions)
+    assert [(s["instrument"], s["verdict"], s["approved_by"]) for s in report.sessions] == [
+        ("balance-01", "calibrated", "head"),
+        ("barometer-01", "fit", "head"),
+        ("counter-01", "calibrated", "head"),
+        ("dial-01", "fit", "head"),
+        ("logger-01", "fit", "head"),
+    ]
+    assert_prints_as_released(old, "format-4-forms")
+
+
 def test_every_heading_that_format_1_accepted_is_still_accepted():
     for procedure, tables in json.loads((DATA / "format-1-headings.json").read_bytes()).items():
         declared = {table.name: names_of(table.columns) for table in procedures()[procedure].tables}

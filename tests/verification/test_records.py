@@ -48,7 +48,7 @@ def test_a_result_of_the_wrong_type_is_named_as_a_breach(lab):
     assert breach["message"] == "results.valid_until was sealed as 3, and computes as 2026-06-09"
 
 
-@pytest.mark.parametrize("frozen_lab", ["format-1", "format-2", "format-4", "format-4-orders"])
+@pytest.mark.parametrize("frozen_lab", ["format-1", "format-2", "format-4", "format-4-orders", "format-4-forms"])
 def test_sealed_results_are_of_their_declared_type(frozen_lab):
     paths = list((DATA / frozen_lab).rglob("record.json"))
     assert paths
