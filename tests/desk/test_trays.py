@@ -156,7 +156,9 @@ def test_a_tray_is_started_from_a_type_that_has_no_session(lab):
     gauge(lab, "a")
     client = application(Desk(lab.root, "en")).test_client()
     (address,) = lxml.html.fromstring(client.get("/trays?find=мп3").text).xpath("//main//ul/li/a/@href")
-    assert "Владелец a" not in client.get(address).text
+    form = lxml.html.fromstring(client.get(address).text).get_element_by_id("pv-serials")
+    assert form.fields["owner"] == ""  # a type says nothing of whose they are
+    assert form.xpath(".//datalist/option/@value") == ["Владелец a"]
     page = client.post(address, data={"serial-0": "11", "serial-1": "12"}, follow_redirects=True)
     assert "A tray of МП3-У" in page.text
     assert (lab.root / f"measurements/мп3-у-12/{date.today()}/session.yaml").exists()
