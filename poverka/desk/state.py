@@ -3,6 +3,7 @@
 import os
 import secrets
 from collections.abc import Sequence
+from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -13,6 +14,7 @@ from flask import current_app, g, has_app_context
 
 from poverka.actions.finding import Finder
 from poverka.actions.open_items import OpenItems
+from poverka.actions.sync import Synced
 from poverka.desk.agenda_keeper import AgendaKeeper
 from poverka.desk.large_labs import start_if_lab_is_large
 from poverka.desk.sharing import Sharing
@@ -83,6 +85,7 @@ class Desk:
         self.turns = Turns(self.root)
         self.agenda = AgendaKeeper(self.root)
         self._reviewing = SecondProcess()
+        self.latest_sync: Future[Synced] | None = None  # of those that run in the background
         self.finder = Finder()
         self.site = SiteKeeper(self.root)
         self._own = _Personal()

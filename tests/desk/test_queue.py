@@ -143,10 +143,14 @@ def test_the_list_does_not_wait_for_a_silent_server(tmp_path, monkeypatch):
     shared.verify(FIRST, {"a": 0.012})
     shared.first.send("a")
     answers = threading.Event()
-    monkeypatch.setattr(syncing, "sync", lambda clone: (answers.wait(30), None))
+    asked = []
+    monkeypatch.setattr(syncing, "sync", lambda clone: (asked.append(clone), answers.wait(30)))
     monkeypatch.setattr(review, "_PATIENCE_WITH_SERVER", 0)
-    listed = shared.head.text("/review/list")
+    for _reload in range(4):
+        listed = shared.head.text("/review/list")
     answers.set()
+    shared.head.client.application.extensions["desk"].latest_sync.result()
+    assert len(asked) == 2  # the one that was silent, and one for all who came meanwhile
     assert "has not answered yet" in listed
     assert "00a" in listed
 

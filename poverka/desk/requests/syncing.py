@@ -17,11 +17,15 @@ def has_server() -> bool:
 def sync_within(seconds: float | None) -> Synced | None:
     """Begin a `sync`, and wait so long for it. None if it is still under way. Raises LabError if it has failed.
 
-    With no server it is short, and is always waited for. The request gives up its turn.
+    With no server it is short, and is always waited for. The request gives up its turn. A sync that still waits for
+    its own turn is shared, so that a silent server does not make them pile up before everybody's sending.
     """
     running = desk()
     running.turns.end()
-    outcome = _begin_sync(running)
+    outcome = running.latest_sync
+    if outcome is None or outcome.running() or outcome.done():
+        outcome = _begin_sync(running)
+        running.latest_sync = outcome
     wait([outcome], seconds if has_server() else None)
     return outcome.result() if outcome.done() else None
 
@@ -33,6 +37,7 @@ def _begin_sync(running: Desk) -> Future[Synced]:
     def run() -> None:
         try:
             with running.turns.working_with_git():
+                outcome.set_running_or_notify_cancel()
                 synced, _branches = sync(Clone(running.root))
         except Exception as error:
             outcome.set_exception(error)
