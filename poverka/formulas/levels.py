@@ -75,9 +75,9 @@ def _count_of_levels(node: Node) -> int | None:
 
 def _count_in_sum(node: Node) -> int | None:
     total = 0
-    for sign, term in zip(("+", *node.signs), node.parts, strict=True):
+    for sign, term in node.addends:
         count = _count_of_levels(term)
         if count is None:
             return None
-        total += count if sign == "+" else -count
+        total += sign * count
     return total

@@ -76,6 +76,16 @@ class Node:
         return node
 
     @property
+    def addends(self) -> list[tuple[int, "Node"]]:
+        """The operands of a sum or a prefix, each after 1 if it is added or −1 if taken away. Empty for other nodes."""
+        if self.kind is NodeKind.PREFIX:
+            return [(-1 if self.text == "-" else 1, self.parts[0])]
+        if self.kind is not NodeKind.SUM:
+            return []
+        signs = [1 if sign == "+" else -1 for sign in ("+", *self.signs)]
+        return list(zip(signs, self.parts, strict=True))
+
+    @property
     def is_condition(self) -> bool:
         """Whether it is a comparison, or a chain of `and` or `or`."""
         return self.kind in (NodeKind.COMPARISON, NodeKind.LOGIC)

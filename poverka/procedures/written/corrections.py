@@ -17,7 +17,7 @@ from poverka.metrology.results import Calculator, CalculatorField, Column, Sheet
 from poverka.metrology.rounding import decimals_of, fixed
 from poverka.metrology.text import Joined, Printable, Text, _, say
 from poverka.metrology.units import Quantity, convert, convertible
-from poverka.procedures.written.model import Entry, Excerpt, WrittenProcedure
+from poverka.procedures.written.model import Entry, Excerpt, Formula, WrittenProcedure
 
 _CORRECTION = re.compile(r"\b(corrections?|corr|поправк[аи])\b")
 _ERROR = re.compile(r"\b(errors?|err|погрешность)\b")
@@ -134,26 +134,27 @@ class _PrintedTable:
         as_reading = [term for term, sign in terms if sign == reading_sign]
         if all(term and _TRUE_VALUE.search(_label_words(term)) for term in as_reading):
             return None
-        return {term: sign for term, sign in terms if term in self.columns and term}
+        return {term: sign for term, sign in terms if term and term in self.columns}
 
     def _terms(self, node: Node, sign: int, depth: int) -> Iterator[tuple[Entry | None, int]]:
         """What a formula sums up, each with its sign. A term that is not one name comes as None."""
         node = node.inner
         entry = self.written.entries.get(node.key) if node.kind is NodeKind.NAME else None
-        if entry and entry.formula and not entry.field and entry not in self.columns and depth < _DEEPEST_NAME:
-            yield from self._terms(entry.formula.root, sign, depth + 1)
-        elif node.kind is NodeKind.SUM:
-            for operator, part in zip(("+", *node.signs), node.parts, strict=True):
-                yield from self._terms(part, sign if operator == "+" else -sign, depth)
-        elif node.kind is NodeKind.PREFIX:
-            yield from self._terms(node.parts[0], -sign if node.text == "-" else sign, depth)
-        elif node.is_call_of(*_KEEP_THEIR_FIRST_ARGUMENT, *_MEANS):
-            for part in node.parts if node.is_call_of(*_MEANS) else node.parts[:1]:
-                yield from self._terms(part, sign, depth)
-        elif entry in self.columns and entry.formula and not entry.field and sense_of(self.written, entry):
-            yield from self._terms(entry.formula.root, sign, depth + 1)  # a correction that is an error, negated
+        if entry and (formula := self._formula_in_place_of(entry, depth)):
+            yield from self._terms(formula.root, sign, depth + 1)
+        elif addends := node.addends or _arguments_as_addends(node):
+            for own_sign, part in addends:
+                yield from self._terms(part, sign * own_sign, depth)
         elif not (node.kind is NodeKind.NUMBER and node.number == 0):
             yield entry, sign
+
+    def _formula_in_place_of(self, entry: Entry, depth: int) -> Formula | None:
+        """The formula of a result that is not printed here, or of a printed error that a correction only negates."""
+        if entry.field:
+            return None
+        if entry in self.columns:
+            return entry.formula if sense_of(self.written, entry) else None
+        return entry.formula if depth < _DEEPEST_NAME else None
 
     def _axis(self, entry: Entry, signs: dict[Entry, int], reading_sign: int) -> Entry | None:
         """The column to look a reading up in: the readings, if one column has them; or else the points."""
@@ -208,6 +209,15 @@ class _PrintedTable:
             note=_("This is {rule}, taken on the straight line between the table's points.", rule=sense.words),
             is_calibrated=self.written.purpose == "calibration",
         )
+
+
+def _arguments_as_addends(node: Node) -> list[tuple[int, Node]]:
+    """The arguments that a call's value stands for: all those of a mean, or the one that is rounded or uncertain."""
+    if node.is_call_of(*_MEANS):
+        return [(1, part) for part in node.parts]
+    if node.is_call_of(*_KEEP_THEIR_FIRST_ARGUMENT):
+        return [(1, node.parts[0])]
+    return []
 
 
 def _holds_numbers(column: Column) -> bool:

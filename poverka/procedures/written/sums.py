@@ -12,7 +12,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from poverka.formulas.functions import SOURCES
-from poverka.formulas.tree import Node, NodeKind
+from poverka.formulas.tree import Node
 from poverka.metrology.results import Column
 from poverka.metrology.rounding import decimals_of, fixed
 from poverka.procedures.written.model import Entry, Table
@@ -52,11 +52,9 @@ def sums_of_columns(run: Run, table: Table, columns: Mapping[Entry, Column]) -> 
 def _terms(run: Run, result: Entry, node: Node, sign: int) -> Iterator[Term]:
     """The names that a formula adds or subtracts. A source of uncertainty counts as its estimate."""
     node = node.inner
-    if node.kind is NodeKind.SUM:
-        for operator, part in zip(("+", *node.signs), node.parts, strict=True):
-            yield from _terms(run, result, part, sign if operator == "+" else -sign)
-    elif node.kind is NodeKind.PREFIX:
-        yield from _terms(run, result, node.parts[0], -sign if node.text == "-" else sign)
+    if node.addends:
+        for own_sign, part in node.addends:
+            yield from _terms(run, result, part, sign * own_sign)
     elif node.is_call_of(*SOURCES):
         yield from _terms(run, result, node.parts[0], sign)
     elif entry := run.written.entries.get(node.key):
