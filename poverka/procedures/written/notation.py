@@ -15,7 +15,16 @@ from poverka.formulas.tree import Node, NodeKind
 from poverka.formulas.typesetting import typeset_symbol
 from poverka.metrology.procedure import ExplainedSymbol
 from poverka.metrology.text import Joined, Spelt, Text, _
-from poverka.procedures.written.model import ANY_UNIT, Entry, Fit, Formula, Named, Section, WrittenProcedure
+from poverka.procedures.written.model import (
+    ANY_UNIT,
+    Entry,
+    Fit,
+    Formula,
+    Named,
+    NamedLookup,
+    Section,
+    WrittenProcedure,
+)
 from poverka.procedures.written.row_names import labels_of_choices
 
 _LETTERS_OF_UNITS = {
@@ -92,35 +101,49 @@ def in_words(written: WrittenProcedure, formula: Formula) -> Joined:
 def _quantities(written: WrittenProcedure) -> Iterator[_Quantity]:
     """Each result, fit and lookup, and whatever else a formula names."""
     used = {node.key for formula in written.formulas for node in formula.nodes}
+    yield from _of_entries(written, used)
+    yield from map(_of_lookup, written.lookups)
+    yield from _of_fits(written, used)
+    if "gravity" in used and "gravity" not in written.entries:
+        yield _Quantity("gravity", _("Acceleration of free fall"), "g")
+    yield from _of_checks(written)
+
+
+def _of_entries(written: WrittenProcedure, used: set[str]) -> Iterator[_Quantity]:
+    """Each result; and each field, or figure of the previous session, that a formula names."""
     for entry in written.entries.values():
         if entry.key in used or not entry.field:
             yield _of_entry(written, entry)
         if _PREVIOUS + entry.key in used:
             meaning = _("{label}, as found the time before", label=entry.label)
             yield _Quantity(_PREVIOUS + entry.key, meaning, _letter(written, entry) + "′")
-    for lookup in written.lookups:
-        label = lookup.written_label or _("A value from the procedure's table")
-        yield _Quantity(lookup.name, _with_clause(label, lookup), "T", symbol=lookup.symbol, name=lookup.name)
+
+
+def _of_lookup(lookup: NamedLookup) -> _Quantity:
+    label = lookup.written_label or _("A value from the procedure's table")
+    meaning = Joined((label, f"({lookup.clause})" if lookup.clause else None), " ")
+    return _Quantity(lookup.name, meaning, "T", symbol=lookup.symbol, name=lookup.name)
+
+
+def _of_fits(written: WrittenProcedure, used: set[str]) -> Iterator[_Quantity]:
     for fit in written.fits.values():
         yield _Quantity(fit.name, fit.label, "φ", symbol=fit.symbol)
         yield from (part for part in _parts_of_fit(fit) if part.key in used)
-    if "gravity" in used and "gravity" not in written.entries:
-        yield _Quantity("gravity", _("Acceleration of free fall"), "g")
-    of_entries = {entry.symbol for entry in written.entries.values()}
+
+
+def _of_checks(written: WrittenProcedure) -> Iterator[_Quantity]:
+    """The checks that have a symbol of their own, which no entry explains."""
+    explained = {entry.symbol for entry in written.entries.values()}
     for check in written.checks:
-        if check.symbol and check.symbol not in of_entries:
+        if check.symbol and check.symbol not in explained:
             yield _Quantity(check.path, check.label, "", symbol=check.symbol)
-
-
-def _with_clause(label: object, item: Named) -> Joined:
-    return Joined((label, f"({item.clause})" if item.clause else None), " ")
 
 
 def _of_entry(written: WrittenProcedure, entry: Entry) -> _Quantity:
     holder = _holder(written, entry)
     meaning: object = entry.label
     if holder and (entry.section is not Section.TABLES or _needs_its_table(written, entry)):
-        meaning = _("{label} ({holder})", label=entry.label, holder=holder.label)
+        meaning = _with_holder(entry.label, holder)
     index = holder.symbol.replace("_", "") if holder else ""
     return _Quantity(entry.key, meaning, _letter(written, entry), index, entry.symbol, entry.name)
 
@@ -142,14 +165,14 @@ def _needs_its_table(written: WrittenProcedure, entry: Entry) -> bool:
 
 
 def _parts_of_fit(fit: Fit) -> Iterator[_Quantity]:
-    yield _Quantity(f"{fit.name}.sd", _of_fit(_("Residual standard deviation"), fit), "s")
+    yield _Quantity(f"{fit.name}.sd", _with_holder(_("Residual standard deviation"), fit), "s")
     for power in fit.powers:
-        meaning = _of_fit(_("Coefficient of the power {power}", power=power), fit)
+        meaning = _with_holder(_("Coefficient of the power {power}", power=power), fit)
         yield _Quantity(f"{fit.name}.c{power}", meaning, "a", index=str(power))
 
 
-def _of_fit(label: Text, fit: Fit) -> Text:
-    return _("{label} ({holder})", label=label, holder=fit.label)
+def _with_holder(label: object, holder: Named) -> Text:
+    return _("{label} ({holder})", label=label, holder=holder.label)
 
 
 def _letter(written: WrittenProcedure, entry: Entry) -> str:
