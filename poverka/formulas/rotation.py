@@ -14,7 +14,7 @@ from poverka.formulas.functions import COUNTING, OF_PURE_NUMBERS
 from poverka.formulas.tree import Mistake, Node, NodeKind
 from poverka.metrology import units
 from poverka.metrology.text import _
-from poverka.metrology.unit_algebra import atom_of, without_own_multiples
+from poverka.metrology.unit_algebra import Term, atom_of, without_own_multiples
 
 MIXED = _(
     "turns or cycles meet an angle here (a torque is work for each radian), and one turn is 2π rad, not 1. Multiply "
@@ -70,15 +70,26 @@ ANGLE = Rotation(radians=1)
 def of_fixed_unit(unit: str) -> Rotation:
     """What a unit holds."""
     terms = [term for term in without_own_multiples(units.terms(unit)) if not term.own]
-    turns = sum(term.power for term in terms if term.atom in _TURN_ATOMS)
+    return Rotation(_turns_in(unit, terms), _radians_in(terms)).as_angle_if_both
+
+
+def _turns_in(unit: str, terms: Sequence[Term]) -> float:
+    is_per_time = len(terms) == 1 and terms[0].power == -1 and of_unit(unit) == of_unit("Hz")
+    if is_per_time:  # 1/min, as speeds are given
+        return 1
+    return sum(term.power for term in terms if term.atom in _TURN_ATOMS)
+
+
+def _radians_in(terms: Sequence[Term]) -> float:
+    """The power of a unit's angles. Without any, a force times a length is a torque: work for each radian."""
     radians = sum(term.power for term in terms if atom_of(term).kind == "angle")
-    if len(terms) == 1 and terms[0].power == -1 and of_unit(unit) == of_unit("Hz"):  # 1/min, as speeds are given
-        turns = 1
-    force_powers = [term.power for term in terms if of_unit(term.atom) == of_unit("N")]
-    length_powers = [term.power for term in terms if of_unit(term.atom) == of_unit("m")]
-    if len(force_powers) == 1 and force_powers == length_powers and not radians:
-        radians = -force_powers[0]
-    return Rotation(turns, radians).as_angle_if_both
+    force_powers = _powers_of_kind(terms, "N")
+    is_torque = len(force_powers) == 1 and force_powers == _powers_of_kind(terms, "m")
+    return -force_powers[0] if is_torque and not radians else radians
+
+
+def _powers_of_kind(terms: Sequence[Term], unit: str) -> list[float]:
+    return [term.power for term in terms if of_unit(term.atom) == of_unit(unit)]
 
 
 def of_number(number: float) -> Rotation:
