@@ -126,27 +126,32 @@ class _FormFiller:
 
     def _other_results(self) -> Iterator[PrintedBlock]:
         """All that the back of a certificate gives, less what the form has a place for."""
-        findings = self.findings
-        yield from map(self._sentence, findings.remarks)
+        yield from map(self._sentence, self.findings.remarks)
+        yield from self._other_values()
+        yield from self._other_equations()
+        yield from self._other_sheets()
+        yield from map(self._sentence, self.findings.passport)
 
+    def _other_values(self) -> Iterator[PrintedBlock]:
         keys_held = {source.key for source in self._sources_of_lines() if isinstance(source, Found)}
-        for value in findings.values:
+        for value in self.findings.values:
             if value.back and value.number is not None and value.key not in keys_held:
                 name = Joined((value.label, value.symbol))
                 figure = self.filler.figure(Found(value.key))
                 yield self._sentence(Joined((name, figure), " = " if value.symbol else ": "))
 
+    def _other_equations(self) -> Iterator[PrintedBlock]:
         titles_held = [block.title for block in self.blocks if isinstance(block, FoundEquation)]
-        for equation in findings.equations:
+        for equation in self.findings.equations:
             if equation.back and equation.title not in titles_held:
                 yield self._sentence(Joined((equation.title, ":"), ""))
                 yield from self._equation(equation)
 
-        for sheet in findings.sheets:
+    def _other_sheets(self) -> Iterator[PrintedBlock]:
+        for sheet in self.findings.sheets:
             if sheet.back and sheet not in self._sheets_held():
                 yield self._sentence(sheet.title)
                 yield printed_form_table(self._table_of(sheet), sheet, self.filler)
-        yield from map(self._sentence, findings.passport)
 
     def _table_of(self, sheet: Sheet) -> FormTable:
         """A table for a sheet that the form does not have."""
