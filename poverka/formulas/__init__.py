@@ -14,4 +14,6 @@ A formula goes through up to four steps:
 
 Uncertainty is a part of evaluation that is loaded only for a formula that speaks of it: `sources` has its functions,
 `uncertainty` propagates it to first order, and `sampling` does the same by Monte Carlo.
+
+Several steps share `functions`, which names the built-in functions, and `messages`, which words common mistakes.
 """

@@ -2,6 +2,9 @@
 
 Each module or package here that has a `PROCEDURE` is built in, and is found by itself. `library/` holds the procedures
 that come as YAML files, and `written` compiles such a file. `catalogue` puts a lab's own files together with both.
+
+The built-in ones share `common` (declarations, and checks on points), `absurdities` (readings that no instrument can
+give) and `legends` (their formulas' symbols).
 """
 
 import importlib

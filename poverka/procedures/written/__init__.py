@@ -9,7 +9,7 @@
    can be computed; `lint`, `turns` and `step_counts` refuse what is sound but hardly ever meant. `notation` gives
    each name a symbol. Then `declaring` says what the procedure needs and checks, and `exhibits` what its reference
    page shows. `conventions` holds what follows from a name or a label alone, and `idle_columns` finds the readings
-   that a session has no use for.
+   that a session has no use for. `remembering` keeps what the file has said of a card or a scope.
 3. Run. `run` computes every entry from a session's readings, `checks` judges them, and `budgets` works out the
    uncertainties, of which `doubtful_budgets` finds those that are surely too small. `points` and `card_rows` see
    that a table has the rows that it should, and `row_names` words a row. `source_names` names a budget's lines, and

@@ -16,5 +16,5 @@ The pages themselves come from `poverka.site.pages`. Start reading at building.p
     histories.py           the git history, read from where the last build left off
     shards.py              a site in parts
     output.py              replacing the old site safely
-    cache.py, site_files.py, digests.py, instrument_digests.py    storage, and telling what has changed
+    cache.py, site_files.py, digests.py    storage, and telling what has changed
 """
