@@ -7,6 +7,7 @@ of two levels may be given in decibels, as may a level's uncertainty.
 from collections.abc import Sequence
 
 from poverka.formulas.dimensions import of_unit
+from poverka.formulas.functions import SOURCES
 from poverka.formulas.tree import Node, NodeKind
 from poverka.metrology.units import is_known
 
@@ -65,7 +66,7 @@ def _count_of_levels(node: Node) -> int | None:
         return 1
     if node.kind is NodeKind.SUM:
         return _count_in_sum(node)
-    if node.is_call_of("normal", "rectangular", "triangular", "arcsine", "round"):
+    if node.is_call_of(*SOURCES, "round"):
         return _count_of_levels(node.parts[0])
     if node.is_call_of("abs", "mean", "average", "min", "max", "first", "last", "if"):
         counts = set(map(_count_of_levels, node.parts[1:] if node.is_call_of("if") else node.parts))

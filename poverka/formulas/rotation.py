@@ -73,14 +73,14 @@ def of_fixed_unit(unit: str) -> Rotation:
     return Rotation(_turns_in(unit, terms), _radians_in(terms)).as_angle_if_both
 
 
-def _turns_in(unit: str, terms: Sequence[Term]) -> float:
+def _turns_in(unit: str, terms: Sequence[Term]) -> int:
     is_per_time = len(terms) == 1 and terms[0].power == -1 and of_unit(unit) == of_unit("Hz")
     if is_per_time:  # 1/min, as speeds are given
         return 1
     return sum(term.power for term in terms if term.atom in _TURN_ATOMS)
 
 
-def _radians_in(terms: Sequence[Term]) -> float:
+def _radians_in(terms: Sequence[Term]) -> int:
     """The power of a unit's angles. Without any, a force times a length is a torque: work for each radian."""
     radians = sum(term.power for term in terms if atom_of(term).kind == "angle")
     force_powers = _powers_of_kind(terms, "N")
@@ -88,7 +88,7 @@ def _radians_in(terms: Sequence[Term]) -> float:
     return -force_powers[0] if is_torque and not radians else radians
 
 
-def _powers_of_kind(terms: Sequence[Term], unit: str) -> list[float]:
+def _powers_of_kind(terms: Sequence[Term], unit: str) -> list[int]:
     return [term.power for term in terms if of_unit(term.atom) == of_unit(unit)]
 
 

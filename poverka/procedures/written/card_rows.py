@@ -29,7 +29,7 @@ def check_rows_of_card(run: Run, table: Table, readings: Rows) -> None:
     """
     on_card = run.rows_of(column.repeats for column in table.from_card if column.repeats)
     typed = run.rows_of(table.from_card)
-    _refuse_strangers(run, table, readings, on_card)
+    _refuse_rows_not_on_card(run, table, readings, on_card)
 
     read = set(map(key_of_row, typed))
     unread = [_describe(run, table, row) for row in on_card if key_of_row(row) not in read]
@@ -40,7 +40,7 @@ def check_rows_of_card(run: Run, table: Table, readings: Rows) -> None:
         run.findings.remarks.append(remark)
 
 
-def _refuse_strangers(run: Run, table: Table, readings: Rows, on_card: Sequence[Sequence[Cell]]) -> None:
+def _refuse_rows_not_on_card(run: Run, table: Table, readings: Rows, on_card: Sequence[Sequence[Cell]]) -> None:
     assert table.each
     known = set(map(key_of_row, on_card))
     required = [index for index, column in enumerate(table.from_card) if column.field and column.field.required]

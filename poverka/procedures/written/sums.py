@@ -87,6 +87,7 @@ def in_printed_terms(entries: Sequence[Entry], sums: Sums) -> Sums:
 
 
 def _opened(terms: Sequence[Term], entries: Sequence[Entry], sums: Sums) -> list[Term]:
+    """The terms with their brackets opened: one that is itself a sum is replaced as `in_printed_terms` says."""
     opened = []
     for term in terms:
         inner = [] if term.entry in entries else _opened(sums.get(term.entry, []), entries, sums)
@@ -153,9 +154,10 @@ class _Balance:
             self._set(term.entry, row, self.columns[term.entry].cells[row], place + term.shift)
 
         step = Decimal(1).scaleb(-place).copy_sign(self._excess(result, terms, row))
-        nearest_first = sorted(free, key=lambda term: self._gain(term, row) * step, reverse=True)
+        nearest_first = sorted(free, key=lambda term: self._rounding_error(term, row) * step, reverse=True)
         for term in nearest_first:
-            if abs(self._excess(result, terms, row)) >= abs(step) and self._gain(term, row) * step > 0:
+            is_a_step_off = abs(self._excess(result, terms, row)) >= abs(step)
+            if is_a_step_off and self._rounding_error(term, row) * step > 0:
                 other_way = self._printed(term.entry, row) - term.sign * step.scaleb(-term.shift)
                 self._set(term.entry, row, float(other_way), place + term.shift)
 
@@ -178,7 +180,7 @@ class _Balance:
         addends = [term.sign * self._printed(term.entry, row).scaleb(term.shift) for term in terms]
         return sum(addends, Decimal(0))
 
-    def _gain(self, term: Term, row: int) -> Decimal:
+    def _rounding_error(self, term: Term, row: int) -> Decimal:
         """What the rounding of a term adds to the sum."""
         exact = Decimal(f"{self.columns[term.entry].cells[row]:.14g}")
         return term.sign * (self._printed(term.entry, row) - exact).scaleb(term.shift)

@@ -77,8 +77,8 @@ def _public_view(calculator: Calculator, readings: _Readings, language: str) -> 
     inputs = tuple(_narrowed(field, readings) for field in calculator.inputs)
     view = calculator_view(replace(calculator, inputs=inputs, output=_widened(calculator.output, readings)), language)
     if not _solves(tree):  # a solution stops at its own bounds, so past them it would be wrong
-        for dial, field in zip(view["inputs"], calculator.inputs, strict=True):
-            dial["low"], dial["high"] = _outer_ends(field.low, field.high, readings)
+        for shown, field in zip(view["inputs"], calculator.inputs, strict=True):
+            shown["low"], shown["high"] = _outer_ends(field.low, field.high, readings)
     return view
 
 
