@@ -49,8 +49,8 @@ def _refuse_shared_headings(reader: Reader, table: Table) -> None:
     owners: dict[str, str] = {}
     for column in table.typed:
         assert column.field
-        headings = {column.name, say(column.label, "ru"), say(column.label, "en"), *column.field.headings}
-        for heading in headings:
+        headings = (column.name, say(column.label, "ru"), say(column.label, "en"), *column.field.headings)
+        for heading in dict.fromkeys(headings):
             owner = owners.setdefault(heading, column.name)
             if owner != column.name:
                 message = _(

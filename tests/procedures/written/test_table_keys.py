@@ -1,5 +1,7 @@
 """A table's `each` and `key`, a column's `hidden` and `stroke`, `match`, and what an example expects of a table."""
 
+import re
+
 import lxml.html
 import openpyxl
 import pytest
@@ -297,3 +299,15 @@ def test_likely_slips_are_refused_at_their_place(old, new, path, words):
     assert CHANNELS.count(old) == 1
     problem = mistakes(CHANNELS.replace(old, new))[0]
     assert problem.column == path and words in problem.sentence("en")
+
+
+def test_headings_that_two_columns_share_are_reported_in_the_files_order():
+    text = """
+tables:
+  readings:
+    columns:
+      up: {unit: mm, headings: [a, b, c, d, e, f]}
+      down: {unit: mm, headings: [a, b, c, d, e, f]}
+"""
+    sentences = [problem.sentence("en") for problem in mistakes(text)]
+    assert re.findall("“(.)” heads the column up too", " ".join(sentences)) == list("abcdef")
