@@ -1,9 +1,11 @@
 """Puts the screens together as a Flask application, serves their styles, and turns every refusal into a page."""
 
 import traceback
+from collections.abc import Iterable
 from http import HTTPStatus
 from importlib.util import find_spec
 from pathlib import Path
+from types import ModuleType
 
 from flask import Flask, abort, jsonify, redirect, request, send_file, url_for
 from flask.typing import ResponseReturnValue
@@ -13,11 +15,11 @@ from poverka.bundle import BUNDLE
 from poverka.desk.access import FORBIDDEN, allow_visitors, enforce_roles, may_see
 from poverka.desk.cards import instruments, next_instrument, renaming
 from poverka.desk.documents import corrections, exchange, sessions
-from poverka.desk.office import customers, intake, office_entries, office_lists, office_numbers, orders
+from poverka.desk.office import customers, entries, intake, lists, numbers, orders
 from poverka.desk.overview import built_site, dues, reports, today
 from poverka.desk.pages import localised, page, previous_url, sentences
 from poverka.desk.people import account, administration, admission, signing_in
-from poverka.desk.procedures import procedure_editor, procedure_examples, procedure_list, procedure_steps
+from poverka.desk.procedures import editor, examples, listing, steps
 from poverka.desk.readings import drafts, keystrokes, tray_loading, trays
 from poverka.desk.requests import choices, mending, owners, review, reviewers, unsent_changes
 from poverka.desk.settings import backups, own_fields, public_site, setup
@@ -41,6 +43,19 @@ _STATUS_OF_CODE = {
     BUSY: HTTPStatus.SERVICE_UNAVAILABLE,
 }
 
+# The modules that have a blueprint, a line for each folder. Their order does not matter.
+_SCREENS = (
+    (today, dues, reports, built_site),
+    (instruments, next_instrument, renaming),
+    (drafts, keystrokes, trays, tray_loading),
+    (sessions, corrections, exchange),
+    (choices, unsent_changes, mending, review, reviewers),
+    (lists, entries, numbers, orders, intake, customers),
+    (listing, editor, examples, steps),
+    (setup, own_fields, public_site, backups),
+)
+_SHARED_DESKS_SCREENS = (signing_in, account, administration)
+
 _ENDPOINTS_WITHOUT_LAB = ("asset", "language", "setup.start", "setup.join", "backups.restore_lab")
 _BLUEPRINTS_WITHOUT_LAB = ("signing_in", "account", "people")
 
@@ -50,45 +65,11 @@ def application(running_desk: Desk) -> Flask:
     app = Flask(__name__, static_folder=None, template_folder=None)
     app.extensions["desk"] = running_desk
     app.config.update(MAX_CONTENT_LENGTH=MOST_BYTES, MAX_FORM_PARTS=_MOST_FORM_PARTS)
-    for screens in (
-        today,
-        choices,
-        instruments,
-        renaming,
-        next_instrument,
-        sessions,
-        drafts,
-        keystrokes,
-        trays,
-        tray_loading,
-        exchange,
-        mending,
-        setup,
-    ):
-        app.register_blueprint(screens.blueprint)
-    for screens in (corrections, dues, office_lists, office_entries, office_numbers, built_site, backups):
-        app.register_blueprint(screens.blueprint)
-    for screens in (orders, intake, customers):
-        app.register_blueprint(screens.blueprint)
-    for screens in (review, reviewers, own_fields, public_site, reports, unsent_changes):
-        app.register_blueprint(screens.blueprint)
-    for screens in (procedure_list, procedure_editor, procedure_examples, procedure_steps):
-        app.register_blueprint(screens.blueprint)
+    for folder in _SCREENS:
+        _register(app, folder)
     if running_desk.sharing:
-        app.before_request(owners.watch_changes)
-        app.after_request(owners.note_changes)
         _share(app)
-
-    assets = _find_assets()
-
-    @app.get("/assets/<name>")
-    @allow_visitors
-    def asset(name: str) -> ResponseReturnValue:
-        if name not in assets:
-            abort(404)
-        path = assets[name]
-        return send_file(path, _ASSET_TYPES.get(path.suffix, "text/plain"), max_age=_ASSET_LIFETIME)
-
+    _serve_assets(app)
     app.add_url_rule("/language", "language", _switch_language, methods=["POST"])
     app.before_request(enforce_roles)
     app.before_request(running_desk.turns.begin)
@@ -98,10 +79,16 @@ def application(running_desk: Desk) -> Flask:
     return app
 
 
+def _register(app: Flask, screens: Iterable[ModuleType]) -> None:
+    for module in screens:
+        app.register_blueprint(module.blueprint)
+
+
 def _share(app: Flask) -> None:
-    """Add the screens of a shared desk. Its check of the sign-in comes before every other."""
-    for screens in (signing_in, account, administration):
-        app.register_blueprint(screens.blueprint)
+    """Add what only a shared desk has. Its check of the sign-in comes before every other check."""
+    _register(app, _SHARED_DESKS_SCREENS)
+    app.before_request(owners.watch_changes)
+    app.after_request(owners.note_changes)
     app.before_request(admission.admit)
     app.teardown_request(admission.leave)
     app.url_defaults(_mark_asset_with_launch)
@@ -110,6 +97,18 @@ def _share(app: Flask) -> None:
 def _mark_asset_with_launch(endpoint: str, values: dict[str, object]) -> None:
     if endpoint == "asset":
         values["launch"] = sharing().launch
+
+
+def _serve_assets(app: Flask) -> None:
+    assets = _find_assets()
+
+    @app.get("/assets/<name>")
+    @allow_visitors
+    def asset(name: str) -> ResponseReturnValue:
+        if name not in assets:
+            abort(404)
+        path = assets[name]
+        return send_file(path, _ASSET_TYPES.get(path.suffix, "text/plain"), max_age=_ASSET_LIFETIME)
 
 
 def _find_assets() -> dict[str, Path]:

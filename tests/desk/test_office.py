@@ -8,7 +8,7 @@ import pytest
 
 from poverka import git
 from poverka.desk import paging, site_keeper
-from poverka.desk.office import office_sending
+from poverka.desk.office import journal_sending
 from tests.actions.gauges import DAY, gauge, verified
 from tests.actions.team import Team, waiting
 from tests.desk.clerk import Clerk
@@ -191,8 +191,8 @@ def test_the_site_is_current_and_runs_nothing_of_the_labs(lab, clerk, monkeypatc
 
 @pytest.mark.slow
 def test_at_a_shared_desk_the_office_works_in_its_own_name_and_only_numbers_need_a_reviewer(tmp_path, monkeypatch):
-    monkeypatch.setattr(office_sending, "_PATIENCE", 60)
-    monkeypatch.setattr(office_sending, "_PATIENCE_BEFORE_EXPORT", 60)
+    monkeypatch.setattr(journal_sending, "_PATIENCE", 60)
+    monkeypatch.setattr(journal_sending, "_PATIENCE_BEFORE_EXPORT", 60)
     team = Team(tmp_path)
     folders = verified(team.verifier, {"a": 0.01, "b": 0.01})
     team.verifier.ok("submit", "--together", *folders)
@@ -234,8 +234,8 @@ def test_a_step_does_not_wait_for_a_silent_server_and_its_entry_goes_when_that_a
         return talk(*arguments)
 
     monkeypatch.setattr(git, "talk", talk_late)
-    monkeypatch.setattr(office_sending, "_PATIENCE", 0.05)
-    monkeypatch.setattr(office_sending, "_PATIENCE_BEFORE_EXPORT", 0.05)
+    monkeypatch.setattr(journal_sending, "_PATIENCE", 0.05)
+    monkeypatch.setattr(journal_sending, "_PATIENCE_BEFORE_EXPORT", 0.05)
     clerk = Clerk(team.verifier.root)
     clerk.open("/office")
     earlier_threads = set(threading.enumerate())

@@ -14,8 +14,8 @@ from poverka.actions.import_sessions import OnClash, import_sessions
 from poverka.actions.office import repeat_warnings
 from poverka.actions.print import names_owner, print_issued
 from poverka.desk.access import Role, allow
-from poverka.desk.office.office_sending import exchange_journal
-from poverka.desk.office.office_work import asked_protocols, clerk, current_round, export_notices
+from poverka.desk.office.journal_sending import exchange_journal
+from poverka.desk.office.work import asked_protocols, clerk, current_round, export_notices
 from poverka.desk.pages import as_one_file, asked_day, download, localised, page, sentences, show_pdf, telling_refusal
 from poverka.desk.spreadsheets import receive_spreadsheet
 from poverka.desk.state import Tone, desk

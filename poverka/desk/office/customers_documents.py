@@ -7,8 +7,8 @@ from flask import redirect, request
 from flask.typing import ResponseReturnValue
 
 from poverka.actions.print import print_issued
-from poverka.desk.office.office_sending import exchange_journal
-from poverka.desk.office.office_work import clerk
+from poverka.desk.office.journal_sending import exchange_journal
+from poverka.desk.office.work import clerk
 from poverka.desk.pages import asked_day, current_url, page, sentences, show_pdf
 from poverka.files.problems import LabError, Problem
 from poverka.metrology.text import _

@@ -14,9 +14,9 @@ from poverka.audit.duplicates import loosely
 from poverka.desk.access import ANY_ROLE, Role, allow
 from poverka.desk.boxes import Boxes, box_name, make_boxes
 from poverka.desk.office.customers_documents import record_printing, show_documents
-from poverka.desk.office.office_sending import exchange_journal
-from poverka.desk.office.office_work import clerk
+from poverka.desk.office.journal_sending import exchange_journal
 from poverka.desk.office.order_trays import offered_trays
+from poverka.desk.office.work import clerk
 from poverka.desk.pages import asked_day, page, sentences, show_pdf, telling_refusal
 from poverka.desk.paging import asked_page
 from poverka.desk.state import Tone, desk

@@ -14,7 +14,8 @@ from poverka.actions.open_items import OpenItems
 from poverka.actions.outbox import Outbox, outbox, work_of_branch
 from poverka.actions.sync import sync
 from poverka.desk.access import ANY_ROLE, Role, allow
-from poverka.desk.office import office_work, orders
+from poverka.desk.office import orders
+from poverka.desk.office import work as office_work
 from poverka.desk.overview import dues
 from poverka.desk.pages import fragment, page, sentences, telling_refusal
 from poverka.desk.readings.trays import listed_trays

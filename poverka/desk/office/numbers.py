@@ -13,8 +13,8 @@ from poverka.actions.notes import signed_note
 from poverka.actions.outbox import outbox
 from poverka.actions.register import Intake
 from poverka.desk.access import Role, allow
-from poverka.desk.office.office_sending import exchange_journal
-from poverka.desk.office.office_work import clerk
+from poverka.desk.office.journal_sending import exchange_journal
+from poverka.desk.office.work import clerk
 from poverka.desk.pages import (
     SESSION_ROUTE,
     is_desk_path,

@@ -10,8 +10,8 @@ from poverka.actions.office import export_waiting, unsent_numbers
 from poverka.actions.outbox import outbox
 from poverka.audit.duplicates import loosely
 from poverka.desk.access import ANY_ROLE, Role, allow
-from poverka.desk.office.office_sending import ask_for_others_exports, exchange_journal, exchange_journal_to_the_end
-from poverka.desk.office.office_work import asked_protocols, clerk, current_round, export_notices
+from poverka.desk.office.journal_sending import ask_for_others_exports, exchange_journal, exchange_journal_to_the_end
+from poverka.desk.office.work import asked_protocols, clerk, current_round, export_notices
 from poverka.desk.pages import asked_day, fragment, page, previous_url, sentences, telling_refusal
 from poverka.desk.paging import asked_page
 from poverka.desk.requests import sending

@@ -7,8 +7,8 @@ from poverka.actions.finding import read_summary
 from poverka.actions.office import export_again, sessions_still_standing
 from poverka.actions.print import print_issued
 from poverka.desk.access import ANY_ROLE, Role, allow
-from poverka.desk.office.office_sending import exchange_journal
-from poverka.desk.office.office_work import clerk, export_notices
+from poverka.desk.office.journal_sending import exchange_journal
+from poverka.desk.office.work import clerk, export_notices
 from poverka.desk.pages import as_one_file, download, page, show_pdf, telling_refusal
 from poverka.desk.paging import asked_page
 from poverka.desk.state import Tone, desk
