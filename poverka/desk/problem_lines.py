@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import PurePosixPath
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flask import url_for
 
@@ -158,26 +158,16 @@ class _Places:
 
     def _screen_of(self, problem: Problem) -> str | None:
         """The address of the screen on which a problem's file is seen and changed."""
-        if self._repository is None:
+        repository = self._repository
+        if repository is None:
             return None
         if problem.file == layout.LAB_FILE:
-            return url_for("setup.settings") if may_see("setup.settings") else None
+            return _url_if_allowed("setup.settings")
         if problem.code == "push":
-            return url_for("setup.connection") if may_see("setup.connection") else None
+            return _url_if_allowed("setup.connection")
         if layout.is_inside(problem.file, layout.CUSTOMERS) and (customer := id_of_file(problem.file)):
-            is_offered = customer in self._repository.customers and may_see("customers.form")
-            return url_for("customers.form", id=customer) if is_offered else None
-        if address := editor_of_file(problem.file):
-            return address
-        instrument = layout.instrument_of(problem.file)
-        if instrument is None or not self._repository.has_card(instrument):
-            return None
-        key = layout.session_at(problem.file)
-        if key in self._repository.sessions(instrument):
-            return url_for("sessions.show", instrument=key.instrument, session=key.session)
-        if problem.column and problem.file == layout.card_path(instrument) and may_see("instruments.card"):
-            return url_for("instruments.card", instrument=instrument, _anchor=problem.column)
-        return url_for("instruments.show", instrument=instrument)
+            return _url_if_allowed("customers.form", id=customer) if customer in repository.customers else None
+        return editor_of_file(problem.file) or _screen_of_instrument(repository, problem)
 
     def _is_damage(self, problem: Problem) -> bool:
         """An unissued session is mended on its own screen, and has no recorded version to go back to."""
@@ -192,6 +182,24 @@ class _Places:
             return True
         is_labs_own = problem.file in layout.REVIEWERS_FILES or layout.is_inside(problem.file, *layout.DATA_FOLDERS)
         return problem.code in _CODES_OF_DAMAGE and is_labs_own
+
+
+def _screen_of_instrument(repository: Repository, problem: Problem) -> str | None:
+    """The address of the session or the card's box that a problem is at, or else of its instrument, if it has one."""
+    instrument = layout.instrument_of(problem.file)
+    if instrument is None or not repository.has_card(instrument):
+        return None
+    key = layout.session_at(problem.file)
+    if key in repository.sessions(instrument):
+        return url_for("sessions.show", instrument=key.instrument, session=key.session)
+    is_at_box_of_card = problem.column and problem.file == layout.card_path(instrument)
+    if is_at_box_of_card and may_see("instruments.card"):
+        return url_for("instruments.card", instrument=instrument, _anchor=problem.column)
+    return url_for("instruments.show", instrument=instrument)
+
+
+def _url_if_allowed(endpoint: str, **arguments: Any) -> str | None:
+    return url_for(endpoint, **arguments) if may_see(endpoint) else None
 
 
 def _table_named(procedure: Procedure | None, file_name: str) -> Table | None:

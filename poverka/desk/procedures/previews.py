@@ -104,14 +104,16 @@ def _key_of(problem: Problem) -> str | None:
 
 
 def _stretch_meant(problem: Problem, line: str) -> tuple[int, int]:
+    """The characters of a line to underline: the marked part of a formula, or else the key, or else none."""
+    key = _key_of(problem)
+    key_start = line.find(f"{key}:")
     if problem.mark:
         formula, start, end = problem.mark
-        formula_start = line.find(formula, max(0, line.find(f"{_key_of(problem)}:")))
+        formula_start = line.find(formula, max(0, key_start))
         if formula and formula_start >= 0:
             return formula_start + min(start, len(formula) - 1), formula_start + max(end, start + 1)
-    key = _key_of(problem)
-    if key and f"{key}:" in line:
-        return line.index(f"{key}:"), line.index(f"{key}:") + len(key)
+    if key and key_start >= 0:
+        return key_start, key_start + len(key)
     return 0, 0
 
 
