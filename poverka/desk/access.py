@@ -98,14 +98,14 @@ def enforce_roles() -> None:
         return
     is_allowed = may_see if request.method in ("GET", "HEAD") else may_post
     if not is_allowed(request.endpoint):
-        raise refusal("forbidden", "", _("your roles do not allow this. An administrator can give you another"))
+        raise refusal(FORBIDDEN, "", _("your roles do not allow this. An administrator can give you another"))
 
 
 def reviewer_key(password: str) -> PrivateKey:
     """The signed-in reviewer's key, for their password. Raises LabError for a wrong one."""
     asker = person()
     if asker is None:
-        raise refusal("forbidden", "", _("only a reviewer who is signed in has a key at the desk"))
+        raise refusal(FORBIDDEN, "", _("only a reviewer who is signed in has a key at the desk"))
     return sharing().accounts.reviewer_key(asker.id, password, client_address())
 
 

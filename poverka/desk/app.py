@@ -17,8 +17,9 @@ from poverka.desk.cards import instruments, next_instrument, renaming
 from poverka.desk.documents import corrections, exchange, sessions
 from poverka.desk.office import customers, entries, intake, lists, numbers, orders
 from poverka.desk.overview import built_site, dues, reports, today
-from poverka.desk.pages import localised, page, previous_url, sentences
+from poverka.desk.pages import localised, page, previous_url
 from poverka.desk.people import account, administration, admission, signing_in
+from poverka.desk.problem_lines import sentences
 from poverka.desk.procedures import editor, examples, listing, steps
 from poverka.desk.readings import drafts, keystrokes, tray_loading, trays
 from poverka.desk.requests import choices, mending, owners, review, reviewers, unsent_changes

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from poverka.desk.formula_words import condition_words, default_words, with_labels
-from poverka.desk.pages import localised, sentences
+from poverka.desk.pages import localised
+from poverka.desk.problem_lines import sentences
 from poverka.desk.state import desk
 from poverka.files.problems import Problem
 from poverka.files.yamledit import Keys

@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
@@ -15,12 +15,12 @@ from markupsafe import Markup
 from poverka.bundle import BUNDLE
 from poverka.desk.access import may, may_post, may_see, person
 from poverka.desk.doubts import Flagged
-from poverka.desk.problem_lines import lines_of
+from poverka.desk.problem_lines import sentences
 from poverka.desk.state import NamedFile, Tone, desk
 from poverka.desk.wording import say_at_desk
 from poverka.documents.templates import Templates
 from poverka.files import disk
-from poverka.files.problems import LabError, Problem, refusal
+from poverka.files.problems import LabError, refusal
 from poverka.lab import scalars
 from poverka.lab.layout import TEMPLATES, SessionKey, is_session_name
 from poverka.lab.models import Card, Settings
@@ -41,11 +41,6 @@ _PHOTO_TYPES = {b"\xff\xd8\xff": "image/jpeg", b"\x89PNG\r\n\x1a\n": "image/png"
 def localised(words: object) -> str:
     """Any message, number or date as text, in the desk's language."""
     return say_at_desk(words, desk().language)
-
-
-def sentences(problems: Iterable[Problem]) -> list[object]:
-    """Problems as lines to list, each with its place and its buttons."""
-    return lines_of(problems)
 
 
 def instrument_title(card: Card) -> str:

@@ -51,8 +51,8 @@ class Line(Joined):
     buttons: list[Button]
 
 
-def lines_of(problems: Iterable[Problem]) -> list[object]:
-    """Problems as lines to list."""
+def sentences(problems: Iterable[Problem]) -> list[object]:
+    """Problems as lines to list, each with its place and its buttons."""
     places = _Places()
     lines: list[object] = []
     for problem in abridged(problems):

@@ -16,14 +16,8 @@ from poverka.desk.access import ANY_ROLE, Role, allow
 from poverka.desk.boxes import Boxes, make_boxes
 from poverka.desk.cards.card_screen import CardScreen, known_instrument
 from poverka.desk.cards.starting import start_draft
-from poverka.desk.pages import (
-    SESSION_ROUTE,
-    asked_day,
-    known_session,
-    page,
-    sentences,
-    session_url,
-)
+from poverka.desk.pages import SESSION_ROUTE, asked_day, known_session, page, session_url
+from poverka.desk.problem_lines import sentences
 from poverka.desk.state import Tone, desk
 from poverka.files.problems import LabError, Problem, collected
 from poverka.lab.layout import card_path

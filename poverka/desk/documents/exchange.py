@@ -16,7 +16,8 @@ from poverka.actions.print import names_owner, print_issued
 from poverka.desk.access import Role, allow
 from poverka.desk.office.journal_sending import exchange_journal
 from poverka.desk.office.work import asked_protocols, clerk, current_round, export_notices
-from poverka.desk.pages import as_one_file, asked_day, download, localised, page, sentences, show_pdf, telling_refusal
+from poverka.desk.pages import as_one_file, asked_day, download, localised, page, show_pdf, telling_refusal
+from poverka.desk.problem_lines import sentences
 from poverka.desk.spreadsheets import receive_spreadsheet
 from poverka.desk.state import Tone, desk
 from poverka.desk.turns import takes_own_turn

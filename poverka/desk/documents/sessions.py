@@ -17,11 +17,11 @@ from poverka.desk.pages import (
     instrument_title,
     known_session,
     page,
-    sentences,
     session_url,
     show_pdf,
     telling_refusal,
 )
+from poverka.desk.problem_lines import sentences
 from poverka.desk.readings import drafts
 from poverka.desk.requests import sending
 from poverka.desk.requests.owners import question_about, refuse_anothers_drafts
@@ -164,7 +164,7 @@ def send(instrument: str, session: str) -> ResponseReturnValue:
         refuse_anothers_drafts([key.path])
         if question := question_about(key.path):
             return question
-        if not sending.is_verifier_known():
+        if not sending.is_sender_known():
             return sending.ask_who_is_sending()
         with sending.with_server():
             ledger, key = _open_session(instrument, session)  # it may have been typed in while the server was reached

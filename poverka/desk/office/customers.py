@@ -10,8 +10,9 @@ from poverka.actions.versions import version_of
 from poverka.audit.duplicates import loosely
 from poverka.desk.access import ANY_ROLE, Role, allow
 from poverka.desk.office.customers_documents import record_printing, show_documents
-from poverka.desk.pages import page, sentences, telling_refusal
+from poverka.desk.pages import page, telling_refusal
 from poverka.desk.paging import asked_page
+from poverka.desk.problem_lines import sentences
 from poverka.desk.state import Tone, desk
 from poverka.desk.turns import takes_own_turn
 from poverka.files import disk

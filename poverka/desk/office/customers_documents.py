@@ -9,7 +9,8 @@ from flask.typing import ResponseReturnValue
 from poverka.actions.print import print_issued
 from poverka.desk.office.journal_sending import exchange_journal
 from poverka.desk.office.work import clerk
-from poverka.desk.pages import asked_day, current_url, page, sentences, show_pdf
+from poverka.desk.pages import asked_day, current_url, page, show_pdf
+from poverka.desk.problem_lines import sentences
 from poverka.files.problems import LabError, Problem
 from poverka.metrology.text import _
 from poverka.verification.customer_sessions import Found

@@ -11,7 +11,8 @@ from poverka.actions.orders import next_order_id
 from poverka.desk.access import Role, allow
 from poverka.desk.office.customers import by_name
 from poverka.desk.office.orders import known_order, own_boxes, typed_details
-from poverka.desk.pages import localised, page, sentences
+from poverka.desk.pages import localised, page
+from poverka.desk.problem_lines import sentences
 from poverka.desk.spreadsheets import receive_spreadsheet
 from poverka.desk.state import Tone, desk
 from poverka.files import disk

@@ -12,8 +12,9 @@ from poverka.audit.duplicates import loosely
 from poverka.desk.access import ANY_ROLE, Role, allow
 from poverka.desk.office.journal_sending import ask_for_others_exports, exchange_journal, exchange_journal_to_the_end
 from poverka.desk.office.work import asked_protocols, clerk, current_round, export_notices
-from poverka.desk.pages import asked_day, fragment, page, previous_url, sentences, telling_refusal
+from poverka.desk.pages import asked_day, fragment, page, previous_url, telling_refusal
 from poverka.desk.paging import asked_page
+from poverka.desk.problem_lines import sentences
 from poverka.desk.requests import sending
 from poverka.desk.state import Tone, desk
 from poverka.desk.turns import takes_own_turn
@@ -200,7 +201,7 @@ def _undelivered_count() -> int:
 def send() -> ResponseReturnValue:
     """Send the numbers that were entered, as one request, and the journal with them."""
     with telling_refusal():
-        if not sending.is_verifier_known():
+        if not sending.is_sender_known():
             return sending.ask_who_is_sending()
         repository = desk().open_ledger().repository
         if paths := unsent_numbers(repository, outbox(repository)):

@@ -21,10 +21,10 @@ from poverka.desk.pages import (
     known_session,
     page,
     previous_url,
-    sentences,
     session_url,
     telling_refusal,
 )
+from poverka.desk.problem_lines import sentences
 from poverka.desk.spreadsheets import receive_spreadsheet
 from poverka.desk.state import Tone, desk
 from poverka.files.problems import Problem

@@ -17,8 +17,9 @@ from poverka.desk.office.customers_documents import record_printing, show_docume
 from poverka.desk.office.journal_sending import exchange_journal
 from poverka.desk.office.order_trays import offered_trays
 from poverka.desk.office.work import clerk
-from poverka.desk.pages import asked_day, page, sentences, show_pdf, telling_refusal
+from poverka.desk.pages import asked_day, page, show_pdf, telling_refusal
 from poverka.desk.paging import asked_page
+from poverka.desk.problem_lines import sentences
 from poverka.desk.state import Tone, desk
 from poverka.desk.turns import takes_own_turn
 from poverka.files import disk

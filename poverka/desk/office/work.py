@@ -7,7 +7,8 @@ from flask import request
 
 from poverka.actions.office import Clerk
 from poverka.desk.access import person
-from poverka.desk.pages import localised, sentences
+from poverka.desk.pages import localised
+from poverka.desk.problem_lines import sentences
 from poverka.desk.state import desk
 from poverka.files.problems import Problem
 from poverka.lab.office_journal import read_journal

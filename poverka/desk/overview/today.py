@@ -17,7 +17,8 @@ from poverka.desk.access import ANY_ROLE, Role, allow
 from poverka.desk.office import orders
 from poverka.desk.office import work as office_work
 from poverka.desk.overview import dues
-from poverka.desk.pages import fragment, page, sentences, telling_refusal
+from poverka.desk.pages import fragment, page, telling_refusal
+from poverka.desk.problem_lines import sentences
 from poverka.desk.readings.trays import listed_trays
 from poverka.desk.requests import sending, sending_panels
 from poverka.desk.requests.owners import all_accounts, question_about
@@ -163,7 +164,7 @@ def send() -> ResponseReturnValue:
         paths = _ticked_paths()
         if question := question_about(*paths):
             return question
-        if not sending.is_verifier_known():
+        if not sending.is_sender_known():
             return sending.ask_who_is_sending()
         with sending.with_server():
             sending.send(paths, together="together" in request.form)
@@ -183,7 +184,7 @@ def change_request() -> ResponseReturnValue:
             return question
         if request.form.get("step") == "withdraw":
             sending.take_back(branch)
-        elif not sending.is_verifier_known():
+        elif not sending.is_sender_known():
             return sending.ask_who_is_sending()
         else:
             with sending.with_server():

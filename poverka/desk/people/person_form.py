@@ -11,7 +11,7 @@ from poverka.actions.people import TypedPerson, people_of_lab
 from poverka.desk.boxes import Box
 from poverka.desk.cards.procedure_ticks import offer_procedures
 from poverka.desk.pages import localised
-from poverka.desk.problem_lines import lines_of
+from poverka.desk.problem_lines import sentences
 from poverka.desk.state import desk, sharing
 from poverka.files.problems import LabError, Problem, refusal
 from poverka.metrology.text import Text, _
@@ -77,5 +77,5 @@ def form_context(problems: Sequence[Problem]) -> dict[str, object]:
         "shortest_password": passwords.SHORTEST,
         "procedures_box": _procedures_box,
         "faults": {problem.column: problem.message for problem in problems},
-        "problems": lines_of(problems),
+        "problems": sentences(problems),
     }

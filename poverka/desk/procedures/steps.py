@@ -12,7 +12,8 @@ from poverka.actions.authoring.putting_into_use import effects_on_drafts, proble
 from poverka.actions.change_words import file_changes
 from poverka.actions.outbox import outbox
 from poverka.desk.access import allow, person
-from poverka.desk.pages import page, sentences, telling_refusal
+from poverka.desk.pages import page, telling_refusal
+from poverka.desk.problem_lines import sentences
 from poverka.desk.procedures.opening import AUTHORS, PROCEDURE_ROUTE, editor_url, open_draft
 from poverka.desk.procedures.previews import placed_problems
 from poverka.desk.requests import sending
@@ -124,7 +125,7 @@ def use(procedure: str) -> ResponseReturnValue:
     with telling_refusal():
         if is_to_be_sent and not draft.is_begun and (question := question_about(draft.file)):
             return question
-        if is_to_be_sent and not sending.is_verifier_known():
+        if is_to_be_sent and not sending.is_sender_known():
             return sending.ask_who_is_sending()
         file = put_into_use(desk().root, draft.id, request.form.get("version", ""))
         if draft.is_begun:

@@ -179,7 +179,7 @@ def send(tray: str) -> ResponseReturnValue:
     """Send a tray's finished drafts, each as a request of its own, so that a reviewer can return one of them."""
     known = known_tray(desk().open_ledger(), tray)
     with telling_refusal():
-        if not sending.is_verifier_known():
+        if not sending.is_sender_known():
             return sending.ask_who_is_sending()
         with sending.with_server(), desk().turns.reserving(key.instrument for key in known.drafts):
             finished = _finished_as_seen(desk().open_ledger(), known)

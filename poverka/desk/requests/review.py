@@ -16,7 +16,8 @@ from poverka.actions.queue import Entry, Queue, approve_plain
 from poverka.actions.return_request import return_request
 from poverka.actions.sync import bring_in
 from poverka.desk.access import Role, allow
-from poverka.desk.pages import download, fragment, page, sentences, show_pdf, telling_refusal
+from poverka.desk.pages import download, fragment, page, show_pdf, telling_refusal
+from poverka.desk.problem_lines import sentences
 from poverka.desk.requests import sending
 from poverka.desk.requests.owners import all_accounts
 from poverka.desk.requests.signing import Signing, keys_here, signing_by, signing_key
@@ -147,7 +148,7 @@ def approve_together() -> ResponseReturnValue:
     with telling_refusal():
         if not shown:
             raise refusal("usage", "", _("tick what is to be approved"))
-        if not sending.is_verifier_known():
+        if not sending.is_sender_known():
             return sending.ask_who_is_sending()
         key = signing_key()
         with sending.with_server():
@@ -230,7 +231,7 @@ def approve_one() -> ResponseReturnValue:
     name = request.form.get("name", "")
     shown = {name: request.form.get("shown", "")}
     with telling_refusal():
-        if not sending.is_verifier_known():
+        if not sending.is_sender_known():
             return sending.ask_who_is_sending()
         key = signing_key()
         with sending.with_server():
@@ -252,7 +253,7 @@ def return_one() -> ResponseReturnValue:
     with telling_refusal():
         if not remark:
             raise refusal("missing", "", _("write the remark: what is to be mended"))
-        if not sending.is_verifier_known():
+        if not sending.is_sender_known():
             return sending.ask_who_is_sending()
         with sending.with_server():
             clone = Clone(desk().root)

@@ -24,7 +24,8 @@ from poverka.actions.reviewers import (
     reviewers_of,
 )
 from poverka.desk.access import ANY_ROLE, Role, allow, person
-from poverka.desk.pages import download, page, sentences, telling_refusal
+from poverka.desk.pages import download, page, telling_refusal
+from poverka.desk.problem_lines import sentences
 from poverka.desk.requests import sending
 from poverka.desk.requests.owners import all_accounts
 from poverka.desk.requests.signing import brought_key, keys_here, signing_by, signing_key
@@ -130,7 +131,7 @@ def _holder_of(key: PrivateKey) -> NewReviewer:
 def become_first() -> ResponseReturnValue:
     """The lab's first reviewer signs for themselves."""
     with telling_refusal():
-        if not sending.is_verifier_known():
+        if not sending.is_sender_known():
             return sending.ask_who_is_sending()
         key = signing_key()
         new = _holder_of(key)
@@ -145,7 +146,7 @@ def become_first() -> ResponseReturnValue:
 def admit() -> ResponseReturnValue:
     """A present reviewer admits a candidate, or the holder of a public key. That may end the holder's earlier keys."""
     with telling_refusal():
-        if not sending.is_verifier_known():
+        if not sending.is_sender_known():
             return sending.ask_who_is_sending()
         new = _chosen_candidate() if "candidate" in request.form else _typed_reviewer()
         key = brought_key() or signing_key()  # a lab that begins to share its desk has only keys in files
@@ -181,7 +182,7 @@ def _typed_reviewer() -> NewReviewer:
 def remove() -> ResponseReturnValue:
     reviewer = request.form.get("reviewer", "")
     with telling_refusal():
-        if not sending.is_verifier_known():
+        if not sending.is_sender_known():
             return sending.ask_who_is_sending()
         key = signing_key()
         what_is_done = _("{id} is no longer a reviewer. What they have approved stays good.", id=reviewer)
@@ -196,7 +197,7 @@ def restart() -> ResponseReturnValue:
     """Begin the list anew, with the person's own key alone."""
     reason = request.form.get("reason", "")
     with telling_refusal():
-        if not sending.is_verifier_known():
+        if not sending.is_sender_known():
             return sending.ask_who_is_sending()
         _refuse_needless_restart()
         key = signing_key()

@@ -9,7 +9,8 @@ from werkzeug.wrappers import Response
 
 from poverka.actions.submit import submit
 from poverka.actions.withdraw import withdraw
-from poverka.desk.pages import previous_url, sentences
+from poverka.desk.pages import previous_url
+from poverka.desk.problem_lines import sentences
 from poverka.desk.requests.owners import refuse_anothers_drafts
 from poverka.desk.state import Tone, desk
 from poverka.desk.titles import name_session
@@ -46,7 +47,7 @@ def reserving(paths: Iterable[str]) -> AbstractContextManager[None]:
     return desk().turns.reserving(filter(None, instruments))
 
 
-def is_verifier_known() -> bool:
+def is_sender_known() -> bool:
     """Whether git has a name and an e-mail to commit under. Nothing can be sent until it does."""
     return Clone(desk().root).has_identity()
 

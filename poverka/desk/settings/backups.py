@@ -14,7 +14,8 @@ from poverka.actions.backup import WHAT_IS_NOT_IN_IT, Backup, back_up_into
 from poverka.actions.last_copy import last_copy, note_backup
 from poverka.actions.restore import restore
 from poverka.desk.access import Role, allow
-from poverka.desk.pages import page, sentences, telling_refusal
+from poverka.desk.pages import page, telling_refusal
+from poverka.desk.problem_lines import sentences
 from poverka.desk.state import Tone, desk
 from poverka.desk.turns import takes_own_turn
 from poverka.files import disk

@@ -9,7 +9,8 @@ from flask.typing import ResponseReturnValue
 
 from poverka.actions.public_archive import public_archive
 from poverka.desk.access import Role, allow
-from poverka.desk.pages import page, sentences
+from poverka.desk.pages import page
+from poverka.desk.problem_lines import sentences
 from poverka.desk.state import Tone, desk
 from poverka.desk.turns import takes_own_turn
 from poverka.metrology.text import _
