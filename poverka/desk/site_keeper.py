@@ -85,7 +85,7 @@ class SiteKeeper:
             return self._running_start
 
     def _build(self) -> None:
-        """-P keeps the lab's folder off Python's path, so that no file there can stand in for a module."""
+        """Run `poverka build`. -P keeps the lab's folder off Python's path, so that no file there is imported."""
         options = ["--out", str(self.folder), "--keep-going", "--jobs", "1", "--packaged-pages"]
         command = [sys.executable, "-P", "-m", "poverka", "build", *options]
         with _start_at_low_priority(command, self._root) as process:

@@ -53,7 +53,7 @@ def typed_new_password() -> str:
 
 
 def known_to_lab() -> dict[str, TypedPerson]:
-    """The lab's verifiers and reviewers. None while its details are broken, when accounts must still be managed."""
+    """The lab's verifiers and reviewers. Empty while its details are broken, when accounts must still be managed."""
     try:
         return people_of_lab(desk().root)
     except LabError:

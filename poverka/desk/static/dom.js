@@ -1,4 +1,4 @@
-// Small helpers that the modules of a draft's page share.
+// Small helpers that the modules of a draft's page and of the procedure editor share.
 
 export function byId(id) {
   return document.getElementById(id);

@@ -11,8 +11,8 @@
 //   save-status.js, leaving.js     "Saved" and the questions about clashes; links, forms and dropped files
 //   early-keys.js                  what is typed before these have started
 //
-// #pv-draft has data-drafts, a list of OpenedDraft (desk/readings/keystrokes.py), and data-words, all that the scripts may say.
-// It fires "pv-shown" whenever it has been drawn. The page's other scripts find the DraftPage as `draftPage`.
+// #pv-draft has data-drafts, a list of OpenedDraft (desk/readings/keystrokes.py), and data-words, all that the scripts
+// may say. It fires "pv-shown" whenever it has been drawn. The page's other scripts find the DraftPage as `draftPage`.
 
 import {byId, letterOf} from "./dom.js";
 import {DraftCopy} from "./draft-copy.js";

@@ -4,7 +4,8 @@
 // the entry's name, which the browser frees when the page is gone: the entry may then be taken over. An entry is
 //   {draft, title, typed, time, work, isForeign}
 // where `typed` says in words what `work`, a DraftCopy's `unsavedWork`, holds. One that `isForeign` fits its draft no
-// more, and is only shown (unsaved-notice.js).
+// more, and is only shown (unsaved-notice.js). A procedure's text is kept the same way, with a `work` of its own
+// (editor-saver.js).
 
 const PREFIX = `typing ${document.body.dataset.lab} `;
 

@@ -1,5 +1,5 @@
 // Keeps one DraftCopy and the draft's files in step: sends what is typed, one request at a time, fetches what others
-// have changed, and takes over what a page that is gone left unsaved.
+// have changed, and takes over what a page that is gone left unsaved. The procedure editor uses `ask` and `Trouble` too.
 
 import {KeptTyping} from "./kept-typing.js";
 
