@@ -11,7 +11,7 @@ _RANGE_DIGITS = 7  # significant, at most
 _NARROW = 100  # a range that is so many times narrower than its ends are large needs more; as in calculator.js
 
 
-class DialView(TypedDict):
+class FieldView(TypedDict):
     """An input or the output of a calculator."""
 
     name: str  # by which the expression refers to it
@@ -26,8 +26,8 @@ class CalculatorView(TypedDict):
     """A calculator. The page holds it as JSON."""
 
     title: str
-    inputs: list[DialView]
-    output: DialView
+    inputs: list[FieldView]
+    output: FieldView
     expression: object  # a tree of lists: see metrology/expressions.py
     decimals: int  # of the output
     note: str  # how the output is found, if that needs saying
@@ -38,8 +38,8 @@ def calculator_view(calculator: Calculator, language: str) -> CalculatorView:
     """Put a calculator into a language."""
     return CalculatorView(
         title=say(calculator.title, language),
-        inputs=[_dial_view(dial, language) for dial in calculator.inputs],
-        output=_dial_view(calculator.output, language),
+        inputs=[_field_view(field, language) for field in calculator.inputs],
+        output=_field_view(calculator.output, language),
         expression=calculator.expression.tree,
         decimals=calculator.decimals,
         note=say(calculator.note, language),
@@ -47,22 +47,22 @@ def calculator_view(calculator: Calculator, language: str) -> CalculatorView:
     )
 
 
-def _dial_view(dial: CalculatorField, language: str) -> DialView:
-    decimals = decimals_of([dial.low, dial.high], _range_digits(dial))
-    ends = _("from {low} to {high}", low=Num(dial.low, decimals), high=Num(dial.high, decimals))
-    return DialView(
-        name=dial.name,
-        label=say(dial.label, language),
-        unit=say(Symbol(dial.unit), language),
-        low=float(dial.low),
-        high=float(dial.high),
-        range=say(Joined((ends, Symbol(dial.unit)), " "), language),
+def _field_view(field: CalculatorField, language: str) -> FieldView:
+    decimals = decimals_of([field.low, field.high], _range_digits(field))
+    ends = _("from {low} to {high}", low=Num(field.low, decimals), high=Num(field.high, decimals))
+    return FieldView(
+        name=field.name,
+        label=say(field.label, language),
+        unit=say(Symbol(field.unit), language),
+        low=float(field.low),
+        high=float(field.high),
+        range=say(Joined((ends, Symbol(field.unit)), " "), language),
     )
 
 
-def _range_digits(dial: CalculatorField) -> int:
-    width = dial.high - dial.low
-    largest = max(abs(dial.low), abs(dial.high))
+def _range_digits(field: CalculatorField) -> int:
+    width = field.high - field.low
+    largest = max(abs(field.low), abs(field.high))
     if width <= 0 or largest <= _NARROW * width:
         return _RANGE_DIGITS
     return _RANGE_DIGITS + math.ceil(math.log10(largest / width / _NARROW))
