@@ -13,7 +13,7 @@ from typing import NamedTuple, TypedDict
 from poverka import git
 from poverka.audit.changes import KeyChange, yaml_changes
 from poverka.files.disk import composed
-from poverka.git.history import Change, Commit, Walk, walk
+from poverka.git.history import Change, Commit, Walk, printable, walk
 from poverka.lab.layout import (
     ADDED_LATER,
     ANNULMENT_APPROVAL,
@@ -122,8 +122,9 @@ def _committed_by_others(root: Path, revisions: Sequence[str]) -> dict[str, Stor
         match line.split("\0"):
             case [commit, author, committer, address, when] if committer != author and address != _HOSTS_COMMITTER:
                 with suppress(ValueError):  # git accepts any number as a date
-                    name = "".join(filter(str.isprintable, committer))
-                    merges[commit] = StoredMerge(who=name, when=datetime.fromisoformat(when).isoformat())
+                    merges[commit] = StoredMerge(
+                        who=printable(committer), when=datetime.fromisoformat(when).isoformat()
+                    )
     return merges
 
 

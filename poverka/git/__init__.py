@@ -15,6 +15,7 @@ from poverka.git.queries import (
     ignored,
     merge_base,
     objects,
+    paths_at,
     refuse_unsafe,
     require_history,
 )
@@ -34,6 +35,7 @@ __all__ = [
     "merge_base",
     "objects",
     "paths",
+    "paths_at",
     "refuse_unsafe",
     "require_history",
     "run",

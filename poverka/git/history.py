@@ -143,9 +143,9 @@ def _parse_commit(commit: str, parents: list[str], raw: bytes) -> Commit:
     return Commit(
         hash=commit,
         parents=parents,
-        author=_printable(author["name"]) if author else "",
+        author=printable(author["name"]) if author else "",
         when=_time_of(author) if author else _UNKNOWN_TIME,
-        subject=_printable(subject),
+        subject=printable(subject),
         signed="\ngpgsig" in headers,
         request=_request_in(message),
         made_by_host=_is_made_by_host(headers),
@@ -188,5 +188,6 @@ def _request_in(message: str) -> str:
     return next(filter(None, match.groups())) if match else ""
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
+    """A name or a subject from a commit, without the control characters that anybody may have put in it."""
     return "".join(filter(str.isprintable, text))

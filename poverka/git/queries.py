@@ -86,6 +86,11 @@ def objects(root: Path, names: Sequence[str | None]) -> list[bytes | None]:
     return contents
 
 
+def paths_at(root: Path, commit: str, within: str) -> list[str]:
+    """The path of every file that a commit holds under a folder."""
+    return paths(run(root, "ls-tree", "-r", "-z", "--name-only", commit, "--", within))
+
+
 def files_at(root: Path, commit: str, within: Sequence[str]) -> dict[str, bytes]:
     """The ordinary files that a commit holds under these paths, without links or names that lead out of `root`."""
     blobs = {}

@@ -73,8 +73,7 @@ def _branch_commit(clone: Clone) -> str | None:
 def _entries_at(clone: Clone, commit: str | None) -> set[str]:
     if commit is None:
         return set()
-    listing = git.run(clone.root, "ls-tree", "-r", "-z", "--name-only", commit, "--", OFFICE)
-    return set(filter(is_entry_path, git.paths(listing)))
+    return set(filter(is_entry_path, git.paths_at(clone.root, commit, OFFICE)))
 
 
 def _take_from_branch(clone: Clone) -> None:

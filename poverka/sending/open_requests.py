@@ -262,7 +262,7 @@ def _unapproved_files(clone: Clone) -> list[str]:
     reviewers = Reviewers(clone.root, tip)
     if not reviewers.exist or reviewers.first_commit is None:
         return []
-    files = git.paths(git.run(clone.root, "ls-tree", "-r", "-z", "--name-only", tip, "--", MEASUREMENTS))
+    files = git.paths_at(clone.root, tip, MEASUREMENTS)
     folders = _Folders(*(_folders_with(name, files) for name in (RECORD, APPROVAL, ANNULLED, ANNULMENT_APPROVAL)))
     unapproved = [f"{folder}/{RECORD}" for folder in folders.sealed - folders.approved]
     annulled_seals = folders.sealed & folders.annulled
@@ -292,7 +292,7 @@ def _needing_approval(clone: Clone, reviewers: Reviewers, paths: Sequence[str]) 
 @lru_cache(maxsize=1)  # a commit never changes, and this reads the whole archive
 def _exempt_from_approval(root: Path, first_commit: str) -> frozenset[str]:
     """The records and annulments that the first reviewer's commit has, and that do not say that they need approval."""
-    files = git.paths(git.run(root, "ls-tree", "-r", "-z", "--name-only", first_commit, "--", MEASUREMENTS))
+    files = git.paths_at(root, first_commit, MEASUREMENTS)
     search = ("grep", "-l", "-z", "-F", '"needs_approval"', first_commit, "--", MEASUREMENTS)
     flagged = {path.partition(":")[2] for path in git.paths(git.attempt(root, *search).stdout)}
     return frozenset(path for path in files if path.endswith((RECORD, ANNULLED))) - flagged
