@@ -6,6 +6,7 @@ branch of that name is ours only if it shares a commit with ours, or carries our
 
 import re
 import secrets
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
 
@@ -54,13 +55,20 @@ class Branches:
         self.in_use = clone.remote is not None or Reviewers(clone.root, clone.tip).exist
         self.open: list[Branch] = []
         if self.in_use and clone.tip:
-            for ref in clone.refs:
-                name = ref.removeprefix(local_ref(""))
-                is_request = ref.startswith(local_ref(BRANCH_PREFIX)) and not name.startswith(RETURNS_PREFIX)
-                if is_request and name != clone.branch:
-                    self.open.append(self.read(name, clone.refs[ref]))
-            for branch in self.open:
-                branch.on_server = self._ours_on_server(branch)
+            self.open = [self._read_own(name) for name in self._own_names()]
+
+    def _own_names(self) -> Iterator[str]:
+        """The local branches that are requests: not those that carry a return, nor the one that is checked out."""
+        for ref in self.clone.refs:
+            name = ref.removeprefix(local_ref(""))
+            is_request = ref.startswith(local_ref(BRANCH_PREFIX)) and not name.startswith(RETURNS_PREFIX)
+            if is_request and name != self.clone.branch:
+                yield name
+
+    def _read_own(self, name: str) -> Branch:
+        branch = self.read(name, self.clone.refs[local_ref(name)])
+        branch.on_server = self._ours_on_server(branch)
+        return branch
 
     def read(self, name: str, commit: str) -> Branch:
         """A branch at a commit, taken to be on the server as it is."""
@@ -140,26 +148,21 @@ class Branches:
 
     def add_commit(self, branch: Branch, files: Blobs, subject: str, *, afresh_from: str | None = None) -> None:
         """Adds a commit. With `afresh_from` it is a merge of that commit, with its files in place of the branch's."""
-        if afresh_from:
-            commit = self._commit(branch.name, branch.commit, files, subject, merged=afresh_from, tree_of=afresh_from)
-        else:
-            commit = self._commit(branch.name, branch.commit, files, subject)
-        self.move(branch, commit)
+        self.move(branch, self._commit(branch.name, branch.commit, files, subject, afresh_from))
 
     def start_over(self, branch: Branch, base: str, files: Blobs, subject: str) -> None:
         """Puts one commit in place of all of a branch's. It is the same request still."""
         self.keep_commit(branch.commit)
         self.move(branch, self._commit(branch.name, base, files, subject))
 
-    def _commit(
-        self, name: str, parent: str, files: Blobs, subject: str, merged: str | None = None, tree_of: str | None = None
-    ) -> str:
+    def _commit(self, name: str, parent: str, files: Blobs, subject: str, afresh_from: str | None = None) -> str:
+        """Makes a commit that carries the request's id, and notes its files. The branch does not move."""
         note = self.notes.of(name)
         request = note.get("request") or secrets.token_hex(16)
         versions = note.get("versions", []) + [[path, blob] for path, blob in files.items() if blob]
         self.notes.add(name, Note(request=request, versions=versions))
         message = request_message(subject, request, self.clone.person)
-        return self.clone.commit(parent, files, message, merged=merged, tree_of=tree_of)
+        return self.clone.commit(parent, files, message, merged=afresh_from, tree_of=afresh_from)
 
     def move(self, branch: Branch, commit: str) -> None:
         self.clone.move_ref(local_ref(branch.name), commit)

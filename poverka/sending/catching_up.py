@@ -34,7 +34,7 @@ from poverka.sending.open_requests import session_value
 from poverka.sending.unissued_seals import unseal
 
 
-def _is_typed(path: str) -> bool:
+def _is_persons_work(path: str) -> bool:
     """Whether a file is a person's work. A seal, an edition and an approval can be made again."""
     is_made = is_edition(path) or (session_folder(path) and name_in_session(path) in (RECORD, *APPROVAL_FILES))
     return not is_made
@@ -68,7 +68,7 @@ def _take_their_files(clone: Clone, paths: Sequence[str], shared: str, theirs: s
             continue
         disk.refuse_outside_link(clone.root, path)
         is_replaced_as_sent = data is not None and here[path] == as_sent[path]
-        if here[path] and _is_typed(path) and not is_replaced_as_sent:
+        if here[path] and _is_persons_work(path) and not is_replaced_as_sent:
             set_aside(clone.root, path)
         if data is None:
             clone.remove_file(path)
@@ -115,16 +115,8 @@ def _bring_in_files(clone: Clone, base: str, incoming: Mapping[str, FileChange],
     here = clone.blobs_now([path for path in changes if path.isprintable()])
     only_here = [path for path, blob in here.items() if _is_only_here(path, blob, changes[path], our_work)]
     displaced = _displaced_sessions(clone, base, only_here, our_work)
-
-    texts = {}
-    for path in only_here:
-        if session_folder(path) in displaced:
-            continue
-        text = _text_for_both(clone, path, changes[path], our_work)
-        if text is None:
-            set_aside(clone.root, path)
-        else:
-            texts[path] = text
+    changed_on_both_sides = {path: changes[path] for path in only_here if session_folder(path) not in displaced}
+    texts = _merge_or_set_aside(clone, changed_on_both_sides, our_work)
     moved = _move_to_free_folders(clone, displaced, incoming)
     _move_to_tip(clone, _files_to_write(changes, here, displaced, texts), texts)
     return moved
@@ -156,7 +148,8 @@ def _sessions_begun_or_sealed(incoming: Mapping[str, FileChange]) -> set[str]:
 
 def _is_only_here(path: str, blob: str | None, change: FileChange, our_work: OurWork) -> bool:
     """Whether overwriting a file would lose somebody's work."""
-    return blob not in (None, change.before, change.after) and (path, blob) not in our_work.taken and _is_typed(path)
+    is_on_main_line = blob in (change.before, change.after) or (path, blob) in our_work.taken
+    return blob is not None and not is_on_main_line and _is_persons_work(path)
 
 
 def _displaced_sessions(clone: Clone, base: str, only_here: Iterable[str], our_work: OurWork) -> set[str]:
@@ -165,6 +158,18 @@ def _displaced_sessions(clone: Clone, base: str, only_here: Iterable[str], our_w
     at_base = clone.blobs_at(base, [f"{folder}/{SESSION}" for folder in folders])
     begun_here = [folder for folder in folders if not at_base[f"{folder}/{SESSION}"]]
     return {folder for folder in begun_here if disk.composed(folder) not in our_work.merged_sessions}
+
+
+def _merge_or_set_aside(clone: Clone, changes: Mapping[str, FileChange], our_work: OurWork) -> dict[str, bytes]:
+    """Returns the new text of each file that can hold both sides' edits. Ours of any other is set aside."""
+    texts = {}
+    for path, change in changes.items():
+        text = _text_for_both(clone, path, change, our_work)
+        if text is None:
+            set_aside(clone.root, path)
+        else:
+            texts[path] = text
+    return texts
 
 
 def _text_for_both(clone: Clone, path: str, change: FileChange, our_work: OurWork) -> bytes | None:
@@ -202,9 +207,9 @@ def _redirect_corrections(clone: Clone, old: SessionKey, new: SessionKey) -> Non
             disk.write_atomic(clone.root / path, with_keys(data, path, {("supersedes",): new.session}))
 
 
-def _next_free_key(root: Path, key: SessionKey, reserved: Collection[str]) -> SessionKey:
+def _next_free_key(root: Path, key: SessionKey, incoming_folders: Collection[str]) -> SessionKey:
     candidates = (SessionKey(key.instrument, f"{key.date}-{number}") for number in count(2))
-    return next(free for free in candidates if free.path not in reserved and not (root / free.path).exists())
+    return next(free for free in candidates if free.path not in incoming_folders and not (root / free.path).exists())
 
 
 def _files_to_write(

@@ -1,6 +1,6 @@
 """What a session that is being sent needs with it: the files that go along, and the sessions that must go first."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from enum import StrEnum
 
@@ -92,19 +92,21 @@ class Dependencies:
 
     def files_needed_with(self, path: str) -> set[str]:
         """What a card or an order that goes without a session cannot be read without: customers, and new cards."""
-        repository = self.ledger.repository
         if is_inside(path, INSTRUMENTS):
             return set(self._file_of_customer(instrument_of(path) or ""))
         name = id_of_file(path) if is_inside(path, ORDERS) else None
-        order = repository.orders.get(name)
+        order = self.ledger.repository.orders.get(name)
         if name is None or order is None:
             return set()
-        files = set(self._files_of_order(name))
-        cards = {repository.card_file(instrument): instrument for instrument in order.instruments}
+        return {*self._files_of_order(name), *self._new_cards_with_customers(order.instruments)}
+
+    def _new_cards_with_customers(self, instruments: Iterable[str]) -> Iterator[str]:
+        """Those of these instruments' cards that the main line lacked when this clone left it, and their customers."""
+        cards = {self.ledger.repository.card_file(instrument): instrument for instrument in instruments}
         for card, blob in self.changes.clone.blobs_at(self.changes.base, cards).items():
             if blob is None:
-                files.update((card, *self._file_of_customer(cards[card])))
-        return files
+                yield card
+                yield from self._file_of_customer(cards[card])
 
     def _files_of_order(self, name: str) -> Iterator[str]:
         """Its own and its customer's. Its other instruments' cards go with their own sessions."""
@@ -136,9 +138,8 @@ class Dependencies:
             before = read_settings(data or b"")
         except LabError:
             return True
-        return _what_a_session_takes(before, verifier) != _what_a_session_takes(
-            self.ledger.repository.settings, verifier
-        )
+        now = self.ledger.repository.settings
+        return _what_a_session_takes(before, verifier) != _what_a_session_takes(now, verifier)
 
     def editions_of(self, key: SessionKey) -> list[str]:
         """The files under editions/ that a sound seal needs."""
@@ -181,14 +182,13 @@ class Dependencies:
                 yield key
 
 
-def _what_a_session_takes(settings: Settings, verifier: str) -> tuple[object, ...]:
-    issuer = [getattr(settings, name) for name in Issuer.model_fields]
-    person = settings.verifiers[verifier].model_dump() if verifier in settings.verifiers else None
-    return (
-        issuer,
-        person,
-        settings.fields,
-        settings.accredited,
-        settings.country,
-        settings.arshin.repair_is_periodic_from,
-    )
+def _what_a_session_takes(settings: Settings, verifier: str) -> dict[str, object]:
+    """The parts of lab.yaml that a session of this verifier is judged or printed by."""
+    return {
+        "issuer": [getattr(settings, name) for name in Issuer.model_fields],
+        "verifier": settings.verifiers[verifier].model_dump() if verifier in settings.verifiers else None,
+        "fields": settings.fields,
+        "accredited": settings.accredited,
+        "country": settings.country,
+        "repair_is_periodic_from": settings.arshin.repair_is_periodic_from,
+    }

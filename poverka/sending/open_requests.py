@@ -39,6 +39,9 @@ from poverka.sending.senders import Sender, senders_of
 from poverka.verification.requests import BRANCH_PREFIX, RETURNS_PREFIX, Return, return_in
 from poverka.verification.reviewers import Reviewers
 
+# What is to be decided where a request brings each of these files. A later one outranks an earlier.
+_DECIDED_FILE_FOR = {ANNULMENT_APPROVAL: ANNULLED, ANNULLED: ANNULLED, APPROVAL: RECORD, RECORD: RECORD}
+
 
 class Submitted(NamedTuple):
     """A seal or an annulment that waits for approval."""
@@ -87,15 +90,15 @@ class OpenRequest:
         return disk.digest("\n".join(self.content).encode())
 
     def is_named_by(self, path: str) -> bool:
-        return path == self.branch or any(_names(path, held) for held in self.paths)
+        return path == self.branch or any(_stands_for(path, held) for held in self.paths)
 
     def sessions_not_named_by(self, paths: Sequence[str]) -> list[Submitted]:
         if self.branch in paths:
             return []
-        return [session for session in self.sessions if not any(_names(path, session.key.path) for path in paths)]
+        return [session for session in self.sessions if not any(_stands_for(path, session.key.path) for path in paths)]
 
 
-def _names(path: str, held: str) -> bool:
+def _stands_for(path: str, held: str) -> bool:
     """Whether a user's path stands for a request's file or folder: by being it, being above it, or lying in it."""
     session = session_at(path)
     return is_at_or_under(held, session.path if session else path)
@@ -107,9 +110,8 @@ def open_requests(branches: Branches) -> list[OpenRequest]:
         return []
     requests = list(_on_branches(branches))
     on_branches = {session.key for request in requests for session in request.sessions}
-    return requests + [
-        request for request in _on_main_line(branches.clone) if request.sessions[0].key not in on_branches
-    ]
+    merged = [request for request in _on_main_line(branches.clone) if request.sessions[0].key not in on_branches]
+    return requests + merged
 
 
 def requests_named(requests: Sequence[OpenRequest], paths: Sequence[str]) -> list[OpenRequest]:
@@ -161,14 +163,14 @@ def _decided_files(files: Blobs) -> list[str]:
 
     A seal that comes with its own annulment will never be issued, so it has nothing to approve.
     """
+    written = [path for path, blob in files.items() if blob]
     by_session: dict[SessionKey, str] = {}
-    subjects = {ANNULMENT_APPROVAL: ANNULLED, ANNULLED: ANNULLED, APPROVAL: RECORD, RECORD: RECORD}
-    for name, subject in subjects.items():  # a seal comes last, and outranks the rest
-        for path, blob in files.items():
+    for name, decided_name in _DECIDED_FILE_FOR.items():
+        for path in written:
             key = session_of(path)
-            if key and blob and name_in_session(path) == name:
-                by_session[key] = path.removesuffix(name) + subject
-    annulled_seals = {path.removesuffix(ANNULLED) + RECORD for path, blob in files.items() if blob}
+            if key and name_in_session(path) == name:
+                by_session[key] = path.removesuffix(name) + decided_name
+    annulled_seals = {path.removesuffix(ANNULLED) + RECORD for path in written if path.endswith(ANNULLED)}
     return [path for path in by_session.values() if path not in annulled_seals]
 
 
@@ -210,7 +212,7 @@ def _submitted(decided_file: str, files: dict[str, bytes]) -> Submitted | None:
 
 
 def session_value(session_file: bytes | None, key: str) -> str:
-    """A key of session.yaml, as text. Empty if the file cannot be read, which the gate will report."""
+    """A key of session.yaml or of a card, as text. Empty if the file cannot be read, which the gate will report."""
     try:
         value = parse_yaml(session_file or b"", "", []).get(key).plain()
     except LabError:
@@ -263,7 +265,12 @@ def _unapproved_files(clone: Clone) -> list[str]:
     if not reviewers.exist or reviewers.first_commit is None:
         return []
     files = git.paths_at(clone.root, tip, MEASUREMENTS)
-    folders = _Folders(*(_folders_with(name, files) for name in (RECORD, APPROVAL, ANNULLED, ANNULMENT_APPROVAL)))
+    folders = _Folders(
+        sealed=_folders_with(RECORD, files),
+        approved=_folders_with(APPROVAL, files),
+        annulled=_folders_with(ANNULLED, files),
+        annulment_approved=_folders_with(ANNULMENT_APPROVAL, files),
+    )
     unapproved = [f"{folder}/{RECORD}" for folder in folders.sealed - folders.approved]
     annulled_seals = folders.sealed & folders.annulled
     unapproved += [f"{folder}/{ANNULLED}" for folder in annulled_seals - folders.annulment_approved]
@@ -303,11 +310,13 @@ def _still_waits(clone: Clone, path: str, needing: Sequence[str], folders: _Fold
     folder, _slash, name = path.rpartition("/")
     if name == ANNULLED:
         return f"{folder}/{RECORD}" not in needing
-    if folder in folders.annulled:
-        return False
+    return folder not in folders.annulled and not _has_approved_correction(clone, folder, folders)
+
+
+def _has_approved_correction(clone: Clone, folder: str, folders: _Folders) -> bool:
     instrument_folder, _slash, session = folder.rpartition("/")
     approved_siblings = []
     for other in folders.approved:
         if other.startswith(f"{instrument_folder}/"):
             approved_siblings.append(f"{clone.tip}:./{other}/{SESSION}")
-    return all(session_value(data, "supersedes") != session for data in git.objects(clone.root, approved_siblings))
+    return any(session_value(data, "supersedes") == session for data in git.objects(clone.root, approved_siblings))

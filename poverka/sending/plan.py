@@ -54,8 +54,8 @@ class Plan:
         self._note_needs(with_sessions)
         without_sessions = self._card_change_sets(self._loose_files(with_sessions, paths))
         self._note_needs(without_sessions)
-        self.change_sets[:0] = without_sessions
-        self._is_everything = not paths or "." in paths
+        self.change_sets = without_sessions + self.change_sets
+        self._is_everything = _ask_for_everything(paths)
 
     def read_again(self) -> None:
         self.dependencies = self._read_lab(LocalChanges(self.clone))
@@ -84,7 +84,8 @@ class Plan:
             goes_with_a_session = session_of(path) in self.changes.sessions or (path in needed and path not in paths)
             if _is_named(path, paths) and not goes_with_a_session and not path.startswith(EDITIONS):
                 loose.add(path)
-        for frozen in set(filter(None, map(session_of, loose))):
+        frozen_sessions = set(filter(None, map(session_of, loose)))  # only a frozen.json is loose in a session
+        for frozen in frozen_sessions:
             loose.update(self.dependencies.editions_of(frozen))
         return loose - set(self._files_in_review_with_sessions())
 
@@ -281,12 +282,16 @@ def _committed_drafts(changes: LocalChanges, paths: Sequence[str]) -> Iterator[S
             yield key
 
 
+def _ask_for_everything(paths: Sequence[str]) -> bool:
+    return not paths or "." in paths
+
+
 def _is_asked_for(change_set: ChangeSet, paths: Sequence[str]) -> bool:
     return any(_is_named(key.path, paths) for key in change_set.keys)
 
 
 def _is_named(path: str, paths: Sequence[str]) -> bool:
     """Whether the user's paths take in a file or folder: by naming it, a folder above it or a file in it."""
-    if not paths or "." in paths:
+    if _ask_for_everything(paths):
         return True
     return any(is_at_or_under(path, named) or is_at_or_under(named, path) for named in paths)

@@ -28,17 +28,27 @@ def publish(clone: Clone, main_commit: str, requests: Mapping[str, str]) -> Publ
     """
     expected = clone.server_branches(clone.main, *requests)
     existing = {name: commit for name, commit in requests.items() if expected[name]}
-    if (main_complaint := clone.update_server({clone.main: main_commit, **existing})) is not None:
-        clone.fetch()  # to tell a refusal from a race, and from an answer that was lost
-        if not clone.is_on_main_line(main_commit):
-            if clone.server_branches(clone.main, *requests) != expected:
-                return Published(Publication.OVERTAKEN)
-            if (complaint := clone.update_server(requests)) is not None:
-                raise push_refusal(clone.remote or "", complaint)
-            return Published(Publication.ON_REQUESTS, main_complaint)
+    complaint = clone.update_server({clone.main: main_commit, **existing})
+    if complaint is not None and not _arrived_after_all(clone, main_commit):
+        if clone.server_branches(clone.main, *requests) != expected:
+            return Published(Publication.OVERTAKEN)
+        _push_to_requests(clone, requests)
+        return Published(Publication.ON_REQUESTS, complaint)
     if clone.remote:  # without one they are this clone's own, which `sync` closes
         clone.update_server(dict.fromkeys(existing))  # a server that will not delete them does no harm
     return Published(Publication.MERGED)
+
+
+def _arrived_after_all(clone: Clone, main_commit: str) -> bool:
+    """Fetches, and tells whether a push that seemed to fail was taken, and only its answer lost."""
+    clone.fetch()
+    return clone.is_on_main_line(main_commit)
+
+
+def _push_to_requests(clone: Clone, requests: Mapping[str, str]) -> None:
+    complaint = clone.update_server(requests)
+    if complaint is not None:
+        raise push_refusal(clone.remote or "", complaint)
 
 
 def not_taken(complaint: str) -> Text:
