@@ -11,6 +11,7 @@ list is believed, except about the seals that `issued_for_certain` finds.
 import json
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from poverka import git
 from poverka.files import disk
@@ -70,34 +71,55 @@ def issued_for_certain(root: Path, history: Walk, folders: Collection[str]) -> s
     """
     if not folders:
         return set()
-    held: dict[str, str] = {}  # the blob of each folder's record, as the main line goes on
-    issued: list[tuple[str, str]] = []  # a folder and such a blob
+    issued = [*_records_brought_by_branches(history, folders), *_records_approved_or_registered(history, folders)]
+    contents = git.objects(root, [record.blob for record in issued])
+    return {seal_name(record.folder, data) for record, data in zip(issued, contents, strict=True)}
+
+
+class _RecordVersion(NamedTuple):
+    folder: str
+    blob: str
+
+
+class _SessionChange(NamedTuple):
+    folder: str
+    name: str  # of the file in that folder
+    change: Change
+
+
+def _records_brought_by_branches(history: Walk, folders: Collection[str]) -> Iterator[_RecordVersion]:
+    """The records that the first commit, a squash or a merge brought to the main line, or that a merge took away."""
     for commit in history.first_parents():
-        for folder, name, change in _in_folders(_landed_whole(history, commit), folders):
+        for folder, name, change in _in_folders(_outcome_of_whole_branch(history, commit), folders):
             if name == RECORD:
-                issued += [(folder, change.before), (folder, change.after)]
+                yield _RecordVersion(folder, change.before)
+                yield _RecordVersion(folder, change.after)
+
+
+def _records_approved_or_registered(history: Walk, folders: Collection[str]) -> Iterator[_RecordVersion]:
+    """The record that a session had on the main line when its approval or its register number came."""
+    held: dict[str, str] = {}  # the blob of each folder's record, as the main line goes on
+    for commit in history.first_parents():
         changes = list(_in_folders(history.against_first_parent(commit.hash), folders))
         held |= {folder: change.after for folder, name, change in changes if name == RECORD}
         for folder, name, change in changes:
             if name in _SIGNS_OF_ISSUE and change.status != "D" and folder in held:
-                issued.append((folder, held[folder]))
-    records = git.objects(root, [blob for _folder, blob in issued])
-    return {seal_name(folder, record) for (folder, _blob), record in zip(issued, records, strict=True)}
+                yield _RecordVersion(folder, held[folder])
 
 
-def _landed_whole(history: Walk, commit: Commit) -> list[Change]:
+def _outcome_of_whole_branch(history: Walk, commit: Commit) -> list[Change]:
     """Those of a commit's changes that are the outcome of a whole branch, and cannot be a step on the way of one."""
     if not commit.parents or commit.made_by_host:  # a host also commits what is edited on its pages, on any branch
         return [change for change in history.against_first_parent(commit.hash) if change.status == "A"]
     return history.merged_by(commit.hash)
 
 
-def _in_folders(changes: Iterable[Change], folders: Collection[str]) -> Iterator[tuple[str, str | None, Change]]:
-    """The changes inside these sessions' folders, each with its folder and its file's name."""
+def _in_folders(changes: Iterable[Change], folders: Collection[str]) -> Iterator[_SessionChange]:
+    """The changes inside these sessions' folders."""
     for change in changes:
         folder = session_folder(change.path)
         if folder and folder in folders:
-            yield folder, name_in_session(change.path), change
+            yield _SessionChange(folder, name_in_session(change.path), change)
 
 
 def abandoned_on_this_branch(root: Path) -> list[str]:

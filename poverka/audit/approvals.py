@@ -99,9 +99,9 @@ def _unissued_bases(ledger: Ledger, result: Result) -> list[str]:
     """Those of its standards' sessions and its own earlier ones that are not issued, nor approved along with it."""
     bases = sessions_behind_standards(ledger, result)
     by_name = ledger.lineage(result.key.instrument).named
-    bases += [
-        ledger.outcome(by_name[earlier.session]) for earlier in result.facts.earlier if earlier.session in by_name
-    ]
+    for earlier in result.facts.earlier:
+        if earlier.session in by_name:
+            bases.append(ledger.outcome(by_name[earlier.session]))
     return sorted({str(basis.key) for basis in bases if not basis.issued and basis.review.approval is None})
 
 

@@ -13,11 +13,11 @@ from poverka.files.problems import Problem, abridged, collected, distinct
 from poverka.lab.layout import SessionKey
 from poverka.lab.repository import find_root
 from poverka.metrology.results import Check
-from poverka.verification import protocol_numbers
 from poverka.verification.ledger import Ledger
 from poverka.verification.numbers import repeated_numbers
 from poverka.verification.order_checks import OrderCheck
 from poverka.verification.outcome import Outcome
+from poverka.verification.protocol_numbers import number_to_check, repeated_protocol_numbers
 from poverka.verification.report import advice_on, outcomes_of
 from poverka.verification.report_json import session_report
 from poverka.verification.selection import Selection, select
@@ -102,38 +102,42 @@ class CheckRun:
     def _judge_sessions(self) -> Iterator[tuple[Outcome, list[Check]]]:
         copies = CopiedReadings(self.ledger)
         register_numbers: dict[SessionKey, str] = {}
-        own_numbers: dict[SessionKey, str] = {}
+        protocol_numbers: dict[SessionKey, str] = {}
         for outcome in self._outcomes():
             copies.show(outcome)
-            if number := self._number_to_check(outcome):
+            if number := self._register_number_to_check(outcome):
                 register_numbers[outcome.key] = number
-            if self._answers_for(outcome) and (number := protocol_numbers.number_to_check(outcome)):
-                own_numbers[outcome.key] = number
-            self._take_in(outcome)
+            if self._answers_for(outcome) and (number := number_to_check(outcome)):
+                protocol_numbers[outcome.key] = number
+            self._count_and_note_faults(outcome)
             yield outcome, advice_on(self.ledger, outcome, self.today)
         self.notices += copies.notices()
+        self._reject_repeated_numbers(register_numbers, protocol_numbers)
+
+    def _reject_repeated_numbers(
+        self, register_numbers: dict[SessionKey, str], protocol_numbers: dict[SessionKey, str]
+    ) -> None:
         is_whole_lab = self.gate is None and len(self) == len(self.ledger.repository.all_sessions())
-        self.rejections += repeated_numbers(self.ledger, register_numbers, whole=is_whole_lab)
         tip = self.gate.proposal.tip if self.gate else None
-        self.rejections += protocol_numbers.repeated_protocol_numbers(
-            self.ledger, own_numbers, whole=is_whole_lab, tip=tip
-        )
+        self.rejections += repeated_numbers(self.ledger, register_numbers, whole=is_whole_lab)
+        self.rejections += repeated_protocol_numbers(self.ledger, protocol_numbers, whole=is_whole_lab, tip=tip)
 
     def _outcomes(self) -> Iterator[Outcome]:
         if len(self) > _MOST_KEPT:
             return outcomes_of(self.ledger, self.selection)
         return map(self.ledger.outcome, self.selection.ordered())
 
-    def _number_to_check(self, outcome: Outcome) -> str | None:
+    def _register_number_to_check(self, outcome: Outcome) -> str | None:
         """A session's register number, if this check answers for its being the only holder."""
         if outcome.withdrawn or outcome.registration is None or not self._answers_for(outcome):
             return None
         return outcome.registration.number
 
     def _answers_for(self, outcome: Outcome) -> bool:
+        """A plain check answers for every session that it judges; the gate, for those that the change touches."""
         return self.gate is None or self.gate.touches(outcome.key)
 
-    def _take_in(self, outcome: Outcome) -> None:
+    def _count_and_note_faults(self, outcome: Outcome) -> None:
         self.problems += outcome.live_problems
         self.rejections += outcome.bad_approvals
         if outcome.withdrawn:

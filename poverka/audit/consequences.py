@@ -46,6 +46,7 @@ from poverka.verification.status import Status, instrument_status
 
 _SHOWN_OF_A_NEW_CARD = (*JUDGING_KEYS, "type", "serial", "formerly")
 _MOST_PATHS = 400  # for one call of git; past that, whole folders are asked for
+# As the first day of an instrument's use that a change puts in doubt.
 _ALWAYS = date.min
 _NEVER = date.max
 

@@ -86,7 +86,7 @@ class Gate:
             if new_record:
                 yield from new_seals.faults_of_withdrawn_seal(self.ledger, outcome, new_record)
             return
-        yield from self._unready(outcome, today)
+        yield from self._faults_only_in_a_merge(outcome, today)
         if new_record and outcome.standing:
             yield from new_seals.faults_of_seal(self.ledger, outcome, new_record, self._templates.today, today)
 
@@ -111,7 +111,7 @@ class Gate:
     def _changes_file_or_signature(self, path: str) -> bool:
         return path in self.proposal.before or path + SIGNATURE_SUFFIX in self.proposal.before
 
-    def _unready(self, outcome: Outcome, today: date) -> Iterator[Problem]:
+    def _faults_only_in_a_merge(self, outcome: Outcome, today: date) -> Iterator[Problem]:
         """What is allowed in a working folder, but not in a merge."""
         path = outcome.key.path
         if dated_ahead(outcome, today):

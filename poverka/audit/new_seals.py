@@ -73,13 +73,18 @@ def faults_of_seal(
     yield from _faults_of_approval_flag(ledger, outcome, record)
     yield from faults_of_basis(ledger, result)
     result = _as_accredited_then(draft, result, record.facts)
-    result = replace(result, facts=_allowing_for_time(ledger, outcome, record.facts, result.facts, today))
-    sealed = _as_json(record.facts, record.method, record.frozen)
-    remade = _as_json(result.facts, method_of(result.procedure), freeze(result, template_set))
-    changes = _beyond_spelling(differences(sealed, remade, "", tolerance_of(result)))
-    if changes := [*changes, *result_differences(record, result)]:
+    result = replace(result, facts=_allowing_honest_changes(ledger, outcome, record.facts, result.facts, today))
+    if changes := _differences_when_remade(record, result, template_set):
         remedy = _UPGRADE if is_newer(record.poverka) else _SEAL_AGAIN
         yield Problem("stale-seal", file, Joined((_files_disagree(changes), remedy), ". "))
+
+
+def _differences_when_remade(record: Record, result: Result, template_set: TemplateSet) -> list[Difference]:
+    """Where a record's facts, procedure, documents and results are not those that sealing `result` would give."""
+    sealed = _as_json(record.facts, record.method, record.frozen)
+    remade = _as_json(result.facts, method_of(result.procedure), freeze(result, template_set))
+    changes = _without_respelt_formulas(differences(sealed, remade, "", tolerance_of(result)))
+    return [*changes, *result_differences(record, result)]
 
 
 def _faults_of_approval_flag(ledger: Ledger, outcome: Outcome, record: Record) -> Iterator[Problem]:
@@ -99,7 +104,7 @@ def faults_of_freeze(outcome: Outcome, template_set: TemplateSet) -> Iterator[Pr
     if not (outcome.result and outcome.frozen):
         return
     remade = freeze(outcome.result, template_set)
-    if changes := _beyond_spelling(differences(_what_is_said(outcome.frozen), _what_is_said(remade), "")):
+    if changes := _without_respelt_formulas(differences(_what_is_said(outcome.frozen), _what_is_said(remade), "")):
         message = _(
             "this is not what the session prints today: {changes}. Delete it, and run `poverka freeze` again",
             changes=_named(changes),
@@ -136,11 +141,11 @@ def _what_is_said(frozen: Frozen) -> dict[str, object]:
     return frozen.model_dump(exclude={"printed_with"})
 
 
-def _beyond_spelling(changes: Iterable[Difference]) -> list[Difference]:
-    return [change for change in changes if not _is_one_formula(change)]
+def _without_respelt_formulas(changes: Iterable[Difference]) -> list[Difference]:
+    return [change for change in changes if not _is_respelt_formula(change)]
 
 
-def _is_one_formula(change: Difference) -> bool:
+def _is_respelt_formula(change: Difference) -> bool:
     path, then, now = change
     is_formula = path.removeprefix("frozen.").startswith("documents.") and path.endswith("].formula")
     return is_formula and isinstance(then, str) and isinstance(now, str) and show_the_same(then, now)
@@ -163,7 +168,7 @@ def _as_accredited_then(draft: Outcome, result: Result, sealed: Facts) -> Result
     return rejudge(draft.folder, facts, result.procedure).result or result
 
 
-def _allowing_for_time(ledger: Ledger, outcome: Outcome, sealed: Facts, current: Facts, today: date) -> Facts:
+def _allowing_honest_changes(ledger: Ledger, outcome: Outcome, sealed: Facts, current: Facts, today: date) -> Facts:
     """Today's facts, with the seal's in place of those that may honestly have changed since it was made."""
     card = current.card.model_copy(update={name: getattr(sealed.card, name) for name in _MAY_CHANGE_ON_CARD})
     if sealed.card.customer is None:  # its owner may have been made a customer since
