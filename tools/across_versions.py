@@ -14,7 +14,8 @@ import tempfile
 from pathlib import Path
 
 from tests.fixtures.every_kind import write_drafts
-from tools.lowest import ROOT, install, lowest_dependencies, make_environment
+from tools.lowest import install, lowest_dependencies, make_environment
+from tools.source import ROOT
 
 _SEEDS = 3
 _IDENTITY = ("-c", "user.name=verifier", "-c", "user.email=verifier@example.invalid")

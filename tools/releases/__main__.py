@@ -14,13 +14,13 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from poverka.version import RECORD_FORMAT
-from tools.lowest import ROOT
 from tools.releases import old_labs
 from tools.releases.further_work import go_on_working
 from tools.releases.names import lost_names
 from tools.releases.outputs import losses, lost_keys, write_outputs
 from tools.releases.own_templates import faults_of_own_templates
 from tools.releases.running import Release, unpack
+from tools.source import ROOT
 
 _RECORD_FORMATS = {"5f795c5": 1, "5321779": 2}  # of each released commit
 _TODAY = Release(ROOT, RECORD_FORMAT)

@@ -8,7 +8,7 @@ import tarfile
 from pathlib import Path
 from typing import NamedTuple
 
-from tools.lowest import ROOT
+from tools.source import ROOT
 
 _ENVIRONMENT = {
     "POVERKA_LANG": "en",

@@ -9,7 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tools.lowest import ROOT
+from tools.source import ROOT
 from tools.windows.wine import Wine, windows_path
 
 _WORKING_DAY = ("-m", "tools.windows.working_day")

@@ -8,7 +8,7 @@ import tarfile
 from collections.abc import Mapping
 from pathlib import Path
 
-from tools.lowest import ROOT
+from tools.source import ROOT
 
 DEBIAN_PACKAGES = ("wine", "wine64", "locales", "make", "gcc-mingw-w64-x86-64-win32", "libz-mingw-w64-dev")
 
