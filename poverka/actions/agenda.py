@@ -4,7 +4,7 @@
 a second reading judges only what has changed.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -14,13 +14,12 @@ from poverka.actions.agenda_memory import AgendaMemory
 from poverka.actions.open_items import NEEDING_NOTHING, InstrumentReader, Judged, OpenItems, settings_with
 from poverka.lab.models import Settings
 from poverka.lab.repository import Repository
+from poverka.lab.transactions import Progress
 from poverka.parallel import NO_SECOND_PROCESS, SecondProcess
 from poverka.verification import status
 from poverka.verification.status import DueKind
 
 PARALLEL_FROM = 100  # instruments to judge; for fewer, starting processes costs more than it saves
-
-Progress = Callable[[int, int], None]  # is told how many are done, and of how many
 
 
 class Agenda:

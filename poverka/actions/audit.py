@@ -1,6 +1,6 @@
 """Recomputes every seal, and searches the history for changes to what was issued. It believes no cache."""
 
-from collections.abc import Callable, Container
+from collections.abc import Container
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -14,6 +14,7 @@ from poverka.files.problems import Problem, abridged
 from poverka.git.history import walk
 from poverka.lab.layout import SEALED_FOLDERS, session_folder
 from poverka.lab.repository import Repository
+from poverka.lab.transactions import Progress
 from poverka.metrology.text import Text, _
 from poverka.site.build.shards import Shard
 from poverka.verification.ledger import Ledger
@@ -84,9 +85,7 @@ def _plain_change(tampering: Tampering) -> Text:
     return _("changed")
 
 
-def audit(
-    root: Path, shard: Shard | None = None, progress: Callable[[int, int], None] = lambda done, total: None
-) -> Audit:
+def audit(root: Path, shard: Shard | None = None, progress: Progress = lambda done, total: None) -> Audit:
     """Audits a lab, or one shard of it.
 
     A shard takes its instruments by their ids. The first also takes what is the whole lab's.

@@ -4,7 +4,7 @@ lab/imports/ finds the rows and turns each into a card's keys. This module settl
 it against the card that the lab may have already, and has every card read before any is written.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -29,11 +29,9 @@ from poverka.lab.imports.registers import Column, read_register
 from poverka.lab.layout import is_id
 from poverka.lab.models import Card
 from poverka.lab.repository import BAD_ID, Repository
-from poverka.lab.transactions import change_files
+from poverka.lab.transactions import Progress, change_files
 from poverka.metrology.text import Text, _
 from poverka.verification.ledger import Ledger
-
-Progress = Callable[[int, int], None]  # is told how much is done, and of how much
 
 # Each stage is a third of the progress.
 _STAGES = _TRANSLATING, _CHECKING, _WRITING = range(3)

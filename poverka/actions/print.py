@@ -1,7 +1,7 @@
 """Prints many issued documents as one PDF, and a sheet of labels for their instruments."""
 
 from collections import Counter
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import TypedDict
@@ -15,6 +15,7 @@ from poverka.files.problems import LabError, Problem, distinct, lookalike_key
 from poverka.lab.layout import SessionKey
 from poverka.lab.models import Settings
 from poverka.lab.repository import Repository
+from poverka.lab.transactions import Progress
 from poverka.metrology.text import Joined, Text, _, say
 from poverka.verification.ledger import Ledger
 from poverka.verification.office_round import Document, document_of
@@ -55,7 +56,7 @@ def print_issued(
     named: Container[SessionKey] = (),
     owner: str = "",
     protocols: bool = False,
-    progress: Callable[[int, int], None] = lambda done, total: None,
+    progress: Progress = lambda done, total: None,
 ) -> Printed:
     """Print the certificate or notice of each selected session that is issued and not withdrawn.
 

@@ -44,7 +44,7 @@ _COLUMNS = len(MONTHS) + 1
 _LETTERS_IN_HEADING = 3
 
 
-class Progress(StrEnum):
+class LineProgress(StrEnum):
     """Where a line of the schedule stands."""
 
     DONE = "done"
@@ -57,13 +57,13 @@ class Progress(StrEnum):
 
 
 PROGRESS_WORDS: dict[str, Text] = {
-    Progress.DONE: _("carried out"),
-    Progress.DONE_UNFIT: _("carried out, unfit"),
-    Progress.DUE: _("its term ends"),
-    Progress.PLANNED: _("planned by its interval"),
-    Progress.OVERDUE: _("overdue"),
-    Progress.UNFIT: _("unfit"),
-    Progress.NEVER_DONE: _("no earlier work is known"),
+    LineProgress.DONE: _("carried out"),
+    LineProgress.DONE_UNFIT: _("carried out, unfit"),
+    LineProgress.DUE: _("its term ends"),
+    LineProgress.PLANNED: _("planned by its interval"),
+    LineProgress.OVERDUE: _("overdue"),
+    LineProgress.UNFIT: _("unfit"),
+    LineProgress.NEVER_DONE: _("no earlier work is known"),
 }
 
 
@@ -73,7 +73,7 @@ class Line(NamedTuple):
     month: int
     day: str  # of the work, or the last one of the term; empty if there is none
     customer: str  # as it is listed
-    progress: Progress
+    progress: LineProgress
     item: Term | Work
 
     @property
@@ -106,7 +106,7 @@ class Schedule:
         today = str(self.today)
         for work in workload.works:
             if work.day.startswith(year) and work.day <= today and work.instrument not in workload.retired:
-                progress = Progress.DONE if work.is_good else Progress.DONE_UNFIT
+                progress = LineProgress.DONE if work.is_good else LineProgress.DONE_UNFIT
                 yield Line(_month_of(work.day), work.day, self._customers[work.customer, work.owner], progress, work)
 
     def _ahead(self, term: Term) -> list[Line]:
@@ -118,16 +118,16 @@ class Schedule:
         lines = []
         for day in _last_days(term.until, term.interval_months, self.year):
             if not term.retires or day < term.retires:
-                progress = Progress.DUE if day == term.until else Progress.PLANNED
+                progress = LineProgress.DUE if day == term.until else LineProgress.PLANNED
                 lines.append(Line(_month_of(day), day, customer, progress, term))
         return lines
 
-    def _reason_for_no_month(self, term: Term) -> Progress | None:
+    def _reason_for_no_month(self, term: Term) -> LineProgress | None:
         if term.is_unfit:
-            return Progress.UNFIT
+            return LineProgress.UNFIT
         if term.until:
-            return Progress.OVERDUE if date.fromisoformat(term.until) < self.today else None
-        return Progress.NEVER_DONE if term.interval_months and not term.last_done else None
+            return LineProgress.OVERDUE if date.fromisoformat(term.until) < self.today else None
+        return LineProgress.NEVER_DONE if term.interval_months and not term.last_done else None
 
     def keep_only(self, customer: str) -> None:
         """Leave out all other customers' lines."""
