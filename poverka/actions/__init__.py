@@ -19,6 +19,7 @@ looking at a lab    agenda, finding, finding_papers, reports, audit; open_items,
 its sites           build, public_archive
 a damaged file      put_back
 
-Any action may need `writer` (the lab's lock), `actor` (in whose name it is done), `notes` (who, when and why), or
-`versions` (so that a form does not save over another's change).
+Any action may need `writer` (the lab's lock), `actor` (in whose name it is done), `notes` (who, when and why),
+`versions` (so that a form does not save over another's change), `new_ids` (for a new file), or `committed` (whether a
+file may have been sent). starter/ holds the files that a new lab is made of.
 """

@@ -14,15 +14,18 @@ from poverka.files.problems import refusal
 from poverka.git.runner import with_environment
 from poverka.metrology.text import _
 
-_MAIL_DOMAIN = "desk.invalid"  # git wants an address, and no letter to this one can reach a stranger
-
 _actor: ContextVar[Person | None] = ContextVar("actor", default=None)
+
+
+def placeholder_email(person_id: str) -> str:
+    """An address for git, which commits nothing without one. RFC 2606 keeps its domain from ever existing."""
+    return f"{person_id}@desk.invalid"
 
 
 @contextmanager
 def acting_as(person: Person) -> Iterator[None]:
     """Do the block's work, and make its commits, in a person's name. Other threads are not affected."""
-    email = f"{person.id}@{_MAIL_DOMAIN}"
+    email = placeholder_email(person.id)
     identity = {
         "GIT_AUTHOR_NAME": person.name,
         "GIT_AUTHOR_EMAIL": email,

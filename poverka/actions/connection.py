@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from poverka import git
+from poverka.actions.actor import placeholder_email
 from poverka.files.problems import refusal
 from poverka.files.removing import remove_folder
 from poverka.git.main_line import main_branch_of, remote_of, remote_ref
@@ -33,12 +34,8 @@ class Connection(NamedTuple):
         return cls(_setting(folder, "user.name"), _setting(folder, "user.email"), server)
 
     def for_verifier(self, verifier: str, name: str) -> "Connection":
-        """These settings, with what they lack taken from a verifier.
-
-        git commits nothing without an e-mail, which a lab with no server has no use for. The domain is one that
-        RFC 2606 keeps from ever existing.
-        """
-        email = self.email or ("" if self.server else f"{verifier}@desk.invalid")
+        """These settings, with what they lack taken from a verifier. A lab with no server needs no real e-mail."""
+        email = self.email or ("" if self.server else placeholder_email(verifier))
         return self._replace(name=self.name or name, email=email)
 
     def refuse_unsafe(self) -> None:

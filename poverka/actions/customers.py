@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 from poverka.actions.card_owners import CardOwners
 from poverka.actions.finding import CardSummary
+from poverka.actions.new_ids import is_usable_id, take_free_id
 from poverka.actions.versions import changed_meanwhile, version_of
 from poverka.actions.writer import writes
-from poverka.files.names import unportable
 from poverka.files.problems import LabError, refusal
 from poverka.files.yamledit import Keys, dumped, with_keys
 from poverka.lab.customers import Spelling, read_customer, spelling_key, without_legal_form
 from poverka.lab.imports.cards import id_for
-from poverka.lab.layout import is_id
 from poverka.lab.models import Customer
 from poverka.lab.repository import BAD_ID, Repository
 from poverka.lab.transactions import change_files, create_files
@@ -66,7 +65,7 @@ def change_customer(repository: Repository, name: str, values: Mapping[str, obje
 
 def _refuse_id(name: str, taken: set[str]) -> None:
     """Raise LabError for an id that a new customer cannot have. `taken` has the others', casefolded."""
-    if not is_id(name) or any(unportable([name])):
+    if not is_usable_id(name):
         raise refusal("bad-id", name, BAD_ID)
     if name.casefold() in taken:
         raise refusal("exists", name, _("another customer has this id. Choose another"))
@@ -82,13 +81,7 @@ def _may_be_one(customer: Customer, other: Customer) -> bool:
 def _fresh_id(customer_name: str, taken: set[str]) -> str:
     """Make an id of a name, and add it to those that are `taken`, which are without case."""
     stem = id_for(without_legal_form(customer_name), "") or "customer"
-    name = stem
-    count = 1
-    while name.casefold() in taken or any(unportable([name])):
-        count += 1
-        name = f"{stem}-{count}"
-    taken.add(name.casefold())
-    return name
+    return take_free_id(stem, taken)
 
 
 # From the owners on cards.

@@ -1,6 +1,6 @@
 """Deletes a card that was made by mistake, as from a mistyped serial."""
 
-from poverka import git
+from poverka.actions.committed import was_ever_committed
 from poverka.actions.writer import writes
 from poverka.files.problems import refusal
 from poverka.lab.order_index import OrderIndex
@@ -19,7 +19,7 @@ def can_discard_card(ledger: Ledger, instrument: str) -> bool:
         return False
     if OrderIndex(repository).holding(instrument):
         return False
-    return not git.answer(repository.root, "log", "-1", "--all", "--format=%H", "--", repository.card_file(instrument))
+    return not was_ever_committed(repository.root, repository.card_file(instrument))
 
 
 @writes

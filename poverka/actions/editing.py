@@ -11,8 +11,8 @@ from functools import cached_property
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from poverka import git
 from poverka.actions.actor import verifier_to_write
+from poverka.actions.committed import was_ever_committed
 from poverka.actions.other_means import other_means_cells
 from poverka.actions.versions import changed_meanwhile, version_of
 from poverka.actions.writer import writes
@@ -320,7 +320,7 @@ def discard(ledger: Ledger, key: SessionKey) -> None:
     """Delete a draft that git has never been given, and its instrument's folder if that is then empty."""
     root = ledger.repository.root
     closed = ledger.folders(key.instrument)[key].closed
-    if closed or git.answer(root, "log", "-1", "--all", "--format=%H", "--", key.path):
+    if closed or was_ever_committed(root, key.path):
         raise refusal("sealed-changed", key.path, _("it has been sealed or sent, so it is kept. Annul it"))
     disk.refuse_outside_link(root, key.path)
     folder = disk.path_on_disk(root, key.path)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from poverka import git
 from poverka.actions.change_words import Change, Fate, FileChanges, file_changes
-from poverka.actions.review import ChangedFile, RequestView, laid_out, trial_merge
+from poverka.actions.review import ChangedFile, RequestView, is_derived, laid_out, table_in_file, trial_merge
 from poverka.audit.changes import CellChange
 from poverka.audit.summary import remarks_on
 from poverka.documents.content import Paper
@@ -21,12 +21,9 @@ from poverka.files.problems import Problem, distinct
 from poverka.lab.attached_protocol import protocol_files
 from poverka.lab.field_declarations import FIELDS
 from poverka.lab.layout import (
-    APPROVAL_FILES,
     FROZEN,
-    RECORD,
     SessionKey,
     card_path,
-    is_edition,
     name_in_session,
     session_of,
 )
@@ -218,8 +215,7 @@ def _other_files(view: RequestView) -> list[FileChanges]:
     shown_in_full = {session.key for session in view.request.sessions}
     changes = []
     for path in gate.proposal.changed:
-        is_made = is_edition(path) or name_in_session(path) in (RECORD, *APPROVAL_FILES)
-        if not is_made and session_of(path) not in shown_in_full:
+        if not is_derived(path) and session_of(path) not in shown_in_full:
             (before,) = gate.proposal.at(gate.proposal.base, [path])
             changes.append(_in_words(view.check.ledger, ChangedFile(path, [], [], before, gate.proposal.now(path))))
     return changes
@@ -241,8 +237,8 @@ def _in_words(ledger: Ledger, changed: ChangedFile) -> FileChanges:
 
 def _cell_rows(result: Result, file_name: str, cells: Sequence[CellChange]) -> list[Change]:
     """Each cell is named by its table, its row's number there, and its column."""
-    stem = PurePosixPath(file_name).stem.lower()
-    table = next(table for table in result.procedure.tables if table.name.lower() == stem)
+    table = table_in_file(result.procedure, file_name)
+    assert table is not None, "only a table's file has cells"
     labels = {column.name: column.label for column in table.columns}
     lines = result.readings.tables[table.name].lines.tolist() if table.name in result.readings.tables else []
     rows = []

@@ -9,8 +9,8 @@ from functools import cached_property
 from typing import Any
 
 from poverka.actions.card_owners import CardOwners
+from poverka.actions.new_ids import take_free_id
 from poverka.audit.duplicates import loosely
-from poverka.files.names import unportable
 from poverka.files.problems import LabError
 from poverka.lab.cards import is_unnumbered
 from poverka.lab.imports.cards import id_for
@@ -80,14 +80,7 @@ class InstrumentIds:
         if has_no_serial(card):
             number = card.get("inventory_number") or number
         stem = id_for(card.get("type", ""), number) or "instrument"
-
-        instrument = stem
-        count = 1
-        while self.is_taken(instrument) or any(unportable([instrument])):
-            count += 1
-            instrument = f"{stem}-{count}"
-        self.reserve(instrument)
-        return instrument
+        return take_free_id(stem, self._taken)
 
 
 def has_no_serial(card: Mapping[str, Any]) -> bool:

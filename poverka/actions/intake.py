@@ -15,9 +15,9 @@ from poverka.actions.card_owners import CardOwners
 from poverka.actions.finding import CardSummary, Finder, read_summary
 from poverka.actions.import_register import changes_to_card
 from poverka.actions.instrument_ids import InstrumentIds
+from poverka.actions.new_ids import is_usable_id
 from poverka.actions.orders import next_order_id
 from poverka.audit.duplicates import loosely
-from poverka.files.names import unportable
 from poverka.files.problems import LabError, Problem, collected, refusal
 from poverka.files.yamledit import Keys, dumped, with_keys
 from poverka.lab.cards import in_card_order, is_unnumbered, read_card, without_empty_keys
@@ -26,7 +26,6 @@ from poverka.lab.imports.books import Cells, sheets_of
 from poverka.lab.imports.cards import CardTranslator, CardValues, first_cell
 from poverka.lab.imports.dates import NO_NUMBER
 from poverka.lab.imports.registers import Column, read_register
-from poverka.lab.layout import is_id
 from poverka.lab.lock import writing
 from poverka.lab.models import Card
 from poverka.lab.order_index import OrderIndex
@@ -317,7 +316,7 @@ class Intake:
 
     def _order_text(self, name: str, instruments: list[str], details: Mapping[str, object]) -> str:
         orders = self._repository.orders
-        if not is_id(name) or any(unportable([name])):
+        if not is_usable_id(name):
             raise refusal("bad-id", name, BAD_ID)
         given = without_empty_keys(details)
         if name not in orders:

@@ -1,10 +1,10 @@
 """Finds a procedure that the user names, and starts one of the lab's own."""
 
+from poverka.actions.new_ids import is_usable_id
 from poverka.actions.writer import writes
 from poverka.files.encoding import decode
-from poverka.files.names import unportable
 from poverka.files.problems import refusal, suggestion
-from poverka.lab.layout import is_id, procedure_path
+from poverka.lab.layout import procedure_path
 from poverka.lab.repository import BAD_ID
 from poverka.lab.transactions import create_files
 from poverka.metrology.procedure import Procedure
@@ -23,7 +23,7 @@ def find_procedure(catalogue: LabCatalogue, id: str) -> Procedure:
 @writes
 def new_procedure(ledger: Ledger, id: str, like: str | None) -> str:
     """Write a new procedure's file, as a copy of the procedure `like` or of the blank one, and return its path."""
-    if not is_id(id) or any(unportable([id])):
+    if not is_usable_id(id):
         raise refusal("bad-id", id, BAD_ID)
     source = source_to_copy(ledger, like)
     file = _file_for(ledger.procedures, id)

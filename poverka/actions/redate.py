@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from poverka import git
+from poverka.actions.committed import was_ever_committed
 from poverka.actions.writer import writes
 from poverka.files import disk
 from poverka.files.problems import refusal
@@ -22,7 +22,7 @@ def redate(ledger: Ledger, key: SessionKey, day: date) -> SessionKey:
         raise refusal("sealed-changed", key.path, _("it is sealed or annulled, and can only be read"))
     if day == key.date:
         return key
-    if git.answer(repository.root, "log", "-1", "--all", "--format=%H", "--", key.path):
+    if was_ever_committed(repository.root, key.path):
         message = _("it has been sent under this date. Withdraw its request first, and then change the date")
         raise refusal("sealed-changed", key.path, message)
 

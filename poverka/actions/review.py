@@ -12,6 +12,8 @@ from poverka.audit.changes import CellChange, KeyChange, TableFile, cell_changes
 from poverka.audit.check_run import CheckRun
 from poverka.files.problems import LabError, Problem, refusal
 from poverka.lab.layout import APPROVAL_FILES, RECORD, is_edition, name_in_session, session_at, session_of
+from poverka.metrology.declarations import Table
+from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import _
 from poverka.sending.branches import Branches
 from poverka.sending.clone import Blobs, Clone, is_lab_file
@@ -174,11 +176,11 @@ def last_return(clone: Clone, request: OpenRequest) -> LastReturn:
 
 
 def _changes_since(clone: Clone, commit: str, request: OpenRequest, ledger: Ledger) -> Iterator[ChangedFile]:
-    at_tip = clone.blobs_at(str(clone.tip), changes := clone.changes_between(commit, request.commit))
+    changes = clone.changes_between(commit, request.commit)
+    at_tip = clone.blobs_at(str(clone.tip), changes)
     for path, change in changes.items():
-        is_derived = is_edition(path) or name_in_session(path) in (RECORD, *APPROVAL_FILES)
         came_from_main_line = change.after is not None and change.after == at_tip[path] and path not in request.files
-        if is_derived or came_from_main_line:
+        if is_derived(path) or came_from_main_line:
             continue
         before, after = git.objects(clone.top, [change.before, change.after])
         if path.lower().endswith(".yaml"):
@@ -194,7 +196,18 @@ def _changed_cells(ledger: Ledger, path: str, before: bytes | None, after: bytes
     result = ledger.outcome(key).result
     if result is None:
         return []
-    for table in result.procedure.tables:
-        if table.name.lower() == PurePosixPath(path).stem.lower():
-            return cell_changes(TableFile(before, path), TableFile(after, path), table, result.readings.scope)
-    return []
+    table = table_in_file(result.procedure, path)
+    if table is None:
+        return []
+    return cell_changes(TableFile(before, path), TableFile(after, path), table, result.readings.scope)
+
+
+def is_derived(path: str) -> bool:
+    """Whether sealing or approving made a file, so that its changes tell a reviewer nothing."""
+    return is_edition(path) or name_in_session(path) in (RECORD, *APPROVAL_FILES)
+
+
+def table_in_file(procedure: Procedure, path: str) -> Table | None:
+    """The table that a session's file is named after."""
+    stem = PurePosixPath(path).stem.lower()
+    return next((table for table in procedure.tables if table.name.lower() == stem), None)

@@ -47,17 +47,22 @@ def withdraw(clone: Clone, path: str) -> Withdrawn:
     if branch not in branches.open:
         return Withdrawn(branch.name, [], [])
     withdrawn = Withdrawn(branch.name, _new_on(clone, branch, RECORD), _new_on(clone, branch, ANNULLED))
-    note_unsent(clone, branch.folders or map(disk.composed, branch.files), _withdrawal_note())
+    note_unsent(clone, _paths_held_by(branch), _withdrawal_note())
     _take_back(clone, withdrawn)  # before the branch goes, since that is what marks them as not issued
     branches.close(branch)
     return withdrawn
+
+
+def _paths_held_by(branch: Branch) -> list[str]:
+    """Its sessions' folders; or, if it has no session, its files."""
+    return list(branch.folders or map(disk.composed, branch.files))
 
 
 def _our_branch(branches: Branches, path: str) -> Branch | None:
     """The branch of that name, or of that session; else the one of cards and settings that holds that file."""
     key = session_at(path)
     for branch in branches.open:
-        held = branch.folders or map(disk.composed, branch.files)
+        held = _paths_held_by(branch)
         if branch.name == path or any(is_at_or_under(file, key.path if key else path) for file in held):
             return branch
     return None

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from poverka.actions.approve import settings_on_main_line
-from poverka.actions.review import ChangedFile, RequestView, view_request, waiting
+from poverka.actions.review import ChangedFile, RequestView, table_in_file, view_request, waiting
 from poverka.actions.start import advice_for_sample
 from poverka.audit.changes import NOTHING, in_words
 from poverka.cli import console, options, reports
@@ -214,7 +214,5 @@ def _column_labels(view: RequestView, path: str) -> dict[str, object]:
     """The label of each column of the table that a session's file holds."""
     key = session_of(path)
     result = view.check.ledger.outcome(key).result if key else None
-    for table in result.procedure.tables if result else ():
-        if table.name.lower() == PurePosixPath(path).stem.lower():
-            return {column.name: column.label for column in table.columns}
-    return {}
+    table = table_in_file(result.procedure, path) if result else None
+    return {} if table is None else {column.name: column.label for column in table.columns}

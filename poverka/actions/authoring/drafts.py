@@ -13,12 +13,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from poverka.actions.authoring.confirming import without_confirmation
+from poverka.actions.new_ids import is_usable_id
 from poverka.actions.procedures import source_to_copy
 from poverka.actions.versions import changed_meanwhile, version_of
 from poverka.files import disk
 from poverka.files.encoding import decode
 from poverka.files.line_merge import Clash, Merged, Side, merge_lines
-from poverka.files.names import unportable
 from poverka.files.problems import refusal
 from poverka.lab.layout import PROCEDURE_DRAFTS, is_id, procedure_path
 from poverka.lab.lock import writing
@@ -122,7 +122,7 @@ def drafted_ids(root: Path) -> list[str]:
 @contextmanager
 def changing(root: Path, id: str) -> Iterator[ProcedureDraft]:
     """A procedure's draft, which nobody else changes until the block ends."""
-    if not is_id(id) or any(unportable([id])):
+    if not is_usable_id(id):
         raise refusal("bad-id", "", BAD_ID)
     with writing(root), reserved(root, [procedure_path(id)]):
         yield ProcedureDraft(root, id)
