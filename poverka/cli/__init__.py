@@ -5,7 +5,8 @@ and options. To add one, write its module and put its name in `COMMANDS`. Only t
 so that it starts quickly.
 
 The other modules serve the commands. `options`, `keys` and `locking` prepare one; `console`, `usage` and `exit_status`
-are how any answers; `reports`, `report_output`, `held_records` and `simulations` word what some of them print.
+are how any answers; `reports`, `report_output`, `order_output`, `held_records` and `simulations` word what some of them
+print.
 """
 
 import gc

@@ -8,7 +8,6 @@ from typing import Annotated
 
 import typer
 
-from poverka.actions.agenda import Agenda
 from poverka.actions.finding import Finder
 from poverka.actions.hand_over import close_order, hand_over, named_items
 from poverka.actions.intake import FATE_WORDS, Fate, Intake
@@ -19,21 +18,16 @@ from poverka.actions.orders import save_order, take_off_order
 from poverka.cli import console, options
 from poverka.cli.exit_status import ExitStatus
 from poverka.cli.import_ import parse_pairs, print_columns, read_spreadsheet
+from poverka.cli.order_output import print_order, print_orders
 from poverka.files.disk import composed
-from poverka.files.problems import LabError, Problem, collected, refusal
+from poverka.files.problems import LabError, refusal
 from poverka.files.yamledit import Keys
 from poverka.lab.field_declarations import FIELDS
-from poverka.lab.order_index import OrderIndex
 from poverka.lab.outputs import refuse_lab_folder, write_output
-from poverka.metrology.text import Joined, _
+from poverka.metrology.text import _
 from poverka.verification.ledger import Ledger
 from poverka.verification.order_progress import (
-    ORDER_STATE_WORDS,
-    WORK_STATE_WORDS,
-    Item,
-    ListedOrder,
     OrderProgress,
-    list_orders,
 )
 
 HELP = _("Take in a customer's instruments, see how far orders have got, print their papers, and hand them back.")
@@ -63,8 +57,8 @@ class Language(StrEnum):
     EN = "en"
 
 
-_TAKE_INSTRUMENTS = (Action.NEW, Action.ADD, Action.TAKE_OFF, Action.ACT, Action.HAND_OVER)
-_DETAILS = (Action.NEW, Action.ADD, Action.CHANGE)
+_TAKING_INSTRUMENTS = (Action.NEW, Action.ADD, Action.TAKE_OFF, Action.ACT, Action.HAND_OVER)
+_TAKING_DETAILS = (Action.NEW, Action.ADD, Action.CHANGE)
 
 
 def command(
@@ -102,19 +96,17 @@ def command(
     name = composed(name)
     instruments = list(map(composed, instruments or ()))
     of_intake: dict[str, object] = {"--from": sheet, "--column": column, "--others": others, "--dry-run": dry_run}
-    _refuse_wrong_call(
-        action, name, instruments, of_intake, {"--received": received, "--due": due, "--field": field}, number
-    )
+    of_details: dict[str, object] = {"--received": received, "--due": due, "--field": field}
+    _refuse_wrong_call(action, name, instruments, of_intake, of_details, number)
     details = _details(received, due, note)
     if field or action is Action.NEW:
-        details[FIELDS] = OrderFields(ledger.repository, "" if action is Action.NEW else name).values(
-            _typed(field or [])
-        )
+        own_fields = OrderFields(ledger.repository, "" if action is Action.NEW else name)
+        details[FIELDS] = own_fields.values(_typed_fields(field or []))
 
     if action is Action.LIST:
-        _print_orders(ledger, name, options.day(as_of, "--as-of"), format, everything=everything)
+        print_orders(ledger, name, options.day(as_of, "--as-of"), format, everything=everything)
     elif action is Action.SHOW:
-        _print_order(OrderProgress(ledger, name), options.day(as_of, "--as-of"), format)
+        print_order(OrderProgress(ledger, name), options.day(as_of, "--as-of"), format)
     elif action in (Action.NEW, Action.ADD):
         intake = _gather(ledger, action, name, instruments, sheet, column or [], others)
         _take_in(ledger, intake, details, _order_to_write(ledger, action, name, number), dry_run=dry_run)
@@ -132,6 +124,7 @@ def _refuse_wrong_call(
     of_details: Mapping[str, object],
     number: str,
 ) -> None:
+    """Refuse what the action lacks, and what it would ignore. The mappings give each option's value by its flag."""
     if not name and action is not Action.LIST:
         raise refusal("usage", "", _("name the order; or for `new`, the customer"))
     if action is Action.TAKE_OFF and not instruments:
@@ -139,18 +132,18 @@ def _refuse_wrong_call(
     unused: dict[str, object] = {}
     if action not in (Action.NEW, Action.ADD):
         unused |= of_intake
-    if action not in _DETAILS:
+    if action not in _TAKING_DETAILS:
         unused |= of_details
     if action is not Action.NEW:
         unused["--number"] = number
-    if action not in _TAKE_INSTRUMENTS:
+    if action not in _TAKING_INSTRUMENTS:
         unused |= dict.fromkeys(instruments, True)
     for typed, value in unused.items():
         if value:
             raise refusal("usage", typed, _("this does not go with `{action}`. Leave it out", action=action.value))
 
 
-def _typed(pairs: list[str]) -> dict[Keys, str]:
+def _typed_fields(pairs: list[str]) -> dict[Keys, str]:
     """The cells that `--field` gives. An empty value removes one."""
     typed: dict[Keys, str] = {}
     for pair in pairs:
@@ -240,7 +233,7 @@ def _change(
     elif action is Action.CHANGE:
         changes: dict[Keys, object] = {(key,): value for key, value in details.items()}
         save_order(repository, name, changes)
-    _print_order(OrderProgress(ledger, name), date.today(), options.Plain.text)
+    print_order(OrderProgress(ledger, name), date.today(), options.Plain.text)
 
 
 def _write_paper(
@@ -258,78 +251,3 @@ def _write_paper(
     file = f"{action.value}-{name}.pdf"
     write_output(repository.root, out, {file: pdf})
     console.out(str(out / file))
-
-
-# Reports.
-
-
-def _print_orders(ledger: Ledger, customer: str, day: date, format: options.Plain, *, everything: bool) -> None:
-    repository = ledger.repository
-    if customer:
-        repository.customers.with_tree(customer)
-    index = OrderIndex(repository)
-    problems: list[Problem] = []
-    for name in index.unreadable:
-        with collected(problems):
-            repository.orders.with_tree(name)
-    console.complain(problems)
-
-    orders = [
-        order for order in index.orders if customer in ("", order.customer) and (everything or not order.returned)
-    ]
-    with console.progress(_("Checking")) as progress:
-        documents = Agenda().read(repository, day, None, progress).documents if orders else []
-    listed = list_orders(repository, orders, documents, day)
-    if format is options.Plain.json:
-        console.out_json({"orders": list(map(_listed_as_json, listed))})
-    elif listed:
-        headings = (
-            _("Customer's order"),
-            _("Customer"),
-            _("Promised by"),
-            _("State"),
-            _("Left"),
-            _("Done"),
-            _("Unfit"),
-        )
-        console.out_lines(console.table([headings, *map(_listed_as_row, listed)]))
-    else:
-        console.out(_("Nothing fits this choice."))
-    if problems:
-        raise typer.Exit(ExitStatus.INPUT_PROBLEM)
-
-
-def _listed_as_row(listed: ListedOrder) -> tuple[object, ...]:
-    order, customer, state, done, unfit, left = listed
-    return order.id, customer, order.due, ORDER_STATE_WORDS[state], left, done, unfit
-
-
-def _listed_as_json(listed: ListedOrder) -> dict[str, object]:
-    order = {key: str(value) if isinstance(value, date) else value for key, value in listed.order._asdict().items()}
-    return order | {"state": listed.state.value, "left": listed.left, "done": listed.done, "unfit": listed.unfit}
-
-
-def _print_order(progress: OrderProgress, day: date, format: options.Plain) -> None:
-    state = progress.state(day)
-    if format is options.Plain.json:
-        order = progress.order.model_dump(mode="json") | {"instruments": list(map(_item_as_json, progress.items))}
-        console.out_json({"id": progress.id, "state": state.value, **order})
-        return
-    due = _("by {day}", day=progress.order.due) if progress.order.due else None
-    console.out(Joined((_("Order {id}", id=progress.id), progress.customer_name, due, ORDER_STATE_WORDS[state]), " · "))
-    rows = []
-    for item in progress.items:
-        numbers = Joined(tuple(outcome.number for outcome in item.outcomes))
-        handed_over = Joined((_("Handed over"), item.handed_over.entry.at.date()), " ") if item.handed_over else None
-        rows.append((item.instrument, item.title, WORK_STATE_WORDS[item.state], numbers, handed_over))
-    if rows:
-        console.out_lines(console.table(rows))
-
-
-def _item_as_json(item: Item) -> dict[str, object]:
-    return {
-        "instrument": item.instrument,
-        "state": item.state.value,
-        "sessions": [outcome.key.session for outcome in item.outcomes],
-        "handed_over": str(item.handed_over.entry.at.date()) if item.handed_over else None,
-    }
