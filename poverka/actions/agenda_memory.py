@@ -32,7 +32,7 @@ from poverka.verification.stage_digests import StageDigests
 
 _FILE = "agenda.json.z"  # in the lab's cache
 _FASTEST_COMPRESSION = 1
-_SAVED_PER_JUDGED = 200  # about as many instruments are written to it in the time that one is judged
+_SAVED_PER_JUDGED = 200  # about so many instruments are saved in the time that one is judged
 
 
 class _Entry(NamedTuple):

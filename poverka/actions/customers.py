@@ -189,7 +189,10 @@ def adopt_owners(ledger: Ledger, groups: Collection[OwnerGroup]) -> Adoption:
 
 
 def _may_change(ledger: Ledger, instrument: str, group: OwnerGroup) -> bool:
-    """A seal in review must still be what its card gives when it is approved."""
+    """Whether a card may be given its group's customer now. One that cannot be read may not.
+
+    A seal in review must still be what its card gives when it is approved, so its owner and address have to stay.
+    """
     with suppress(LabError):
         card = ledger.repository.card(instrument)
         customer = ledger.repository.customers.get(group.customer)

@@ -154,7 +154,8 @@ def _examined(view: RequestView, submitted: Submitted, outcome: Outcome, advice:
     if outcome.corrects and not submitted.annulment:
         examined.correction_reason = result.session.reason or ""
         original = view.check.ledger.outcome(outcome.corrects)
-        examined.corrected = [changes for changes in _against(view, original, outcome, result) if changes.rows]
+        by_file = _changes_of_correction(view, original, outcome, result)
+        examined.corrected = [changes for changes in by_file if changes.rows]
     return examined
 
 
@@ -169,13 +170,15 @@ def _documents(ledger: Ledger, outcome: Outcome, result: Result) -> Documents:
     return Documents(paper, template_set.wording(language, result.procedure.purpose), list(document_names(paper)))
 
 
-def _against(view: RequestView, original: Outcome, correction: Outcome, result: Result) -> Iterator[FileChanges]:
+def _changes_of_correction(
+    view: RequestView, original: Outcome, correction: Outcome, result: Result
+) -> Iterator[FileChanges]:
     """What a correction changes: in the card that it was sealed with, its own entries, its readings and its photos."""
     procedures = view.check.ledger.procedures.readable()
     own_fields = view.check.ledger.repository.settings.fields
     path = correction.key.path
     if original.result:
-        cards = (_as_yaml(original.result.facts), _as_yaml(result.facts))
+        cards = (_sealed_card_file(original.result.facts), _sealed_card_file(result.facts))
         yield file_changes(card_path(correction.key.instrument), *cards, procedures, own_fields=own_fields)
     if original.key.date != correction.key.date:
         yield FileChanges(path, Fate.CHANGED, [Change(_("Date"), original.key.date, correction.key.date)])
@@ -187,8 +190,8 @@ def _against(view: RequestView, original: Outcome, correction: Outcome, result: 
     yield FileChanges(path, Fate.CHANGED, _changed_attachments(original, correction))
 
 
-def _as_yaml(facts: Facts) -> bytes:
-    """JSON is YAML too."""
+def _sealed_card_file(facts: Facts) -> bytes:
+    """The card that a session was sealed with, as a file to compare. It is JSON, which is YAML too."""
     card = facts.card.model_dump(mode="json", exclude_defaults=True)
     card[FIELDS] = {field.name: field.value for field in facts.fields or () if field.holder == "card"} or None
     return json.dumps(card, ensure_ascii=False).encode()

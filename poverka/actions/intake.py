@@ -1,6 +1,6 @@
 """Takes in a customer's instruments: finds or makes each one's card, and lists them in an order.
 
-A card is joined unasked only if it is this customer's. One of the same type and serial that is another's, or nobody's,
+A card is taken unasked only if it is this customer's. One of the same type and serial that is another's, or nobody's,
 is a question: makers use a serial twice, and instruments change hands.
 """
 
@@ -46,7 +46,7 @@ _DECIDING_KEYS = ("spec", "procedure", "registry_number")
 
 
 class Fate(StrEnum):
-    """What becomes of an arrival's card. The first and the third are also answers to a question."""
+    """What becomes of an arrival's card. NEW and MOVED are also answers to a question."""
 
     NEW = "new"
     OWN = "own"  # it is the customer's already
@@ -107,8 +107,8 @@ class Intake:
             advice=self.advice,
             own_fields=settings.fields.of("card"),
         )
-        self._texts: dict[str, str] = {}
-        self._as_read: dict[str, bytes] = {}
+        self._texts: dict[str, str] = {}  # the files to be written, by path
+        self._as_read: dict[str, bytes] = {}  # what those that exist had
         self._numbers: set[tuple[str, str]] = set()  # each arrival's type and number, loosely
         self._models: dict[str, CardValues] = {}  # by loose type
 
@@ -121,9 +121,9 @@ class Intake:
             return
         card = read_summary(self._repository, self._repository.current(instrument))
         if self._is_own(card):
-            self._join(Arrival(card, Fate.OWN), {}, None)
+            self._take_card(Arrival(card, Fate.OWN), {}, None)
         elif self._otherwise is Fate.MOVED or not (card.owner or card.customer):
-            self._join(Arrival(card, Fate.MOVED), {}, None)
+            self._take_card(Arrival(card, Fate.MOVED), {}, None)
         else:
             self._leave_unsettled(Arrival(card._replace(id=""), Fate.UNSETTLED, card.id, (card,)), None)
 
@@ -145,11 +145,11 @@ class Intake:
             self.problems.append(Problem("missing", file, _("there is no instrument under its header. Check the file")))
         for whole_row in register.rows:
             row = {key: cell for key, cell in whole_row.items() if key not in _UNREAD_COLUMNS} or whole_row
-            self._doubt_owner(whole_row)
+            self._warn_of_other_owner(whole_row)
             model = self._model_of(row["type"].text) if "type" in row else {}
             self._add(self._translator.card(row, self._ledger.procedures.get(model.get("procedure", ""))), row)
 
-    def _doubt_owner(self, row: Cells) -> None:
+    def _warn_of_other_owner(self, row: Cells) -> None:
         cell = row.get("owner")
         if cell and cell.text and not customer_is_named(self._customer, cell.text):
             doubt = _("this row names another owner, and is taken in as {name}'s", name=self._customer.name)
@@ -172,7 +172,7 @@ class Intake:
         alike = self._namesakes(card)
         own = list(filter(self._is_own, alike))
         if len(own) == 1 and _may_be_one(own[0], card):
-            self._join(Arrival(own[0], Fate.OWN), values, row)
+            self._take_card(Arrival(own[0], Fate.OWN), values, row)
         elif own or (alike and not is_unnumbered(card.serial)):  # inventory numbers repeat between owners
             question = f"{loosely(card.type)}/{_number_of(card)}"
             self._ask(Arrival(card, Fate.UNSETTLED, question, tuple(own or alike)), values, row)
@@ -186,7 +186,7 @@ class Intake:
             (answer,) = namesakes
         if answer in namesakes:
             fate = Fate.OWN if self._is_own(namesakes[answer]) else Fate.MOVED
-            self._join(arrival._replace(card=namesakes[answer], fate=fate), values, row)
+            self._take_card(arrival._replace(card=namesakes[answer], fate=fate), values, row)
         elif answer == Fate.NEW:
             self._make_card(arrival._replace(fate=Fate.NEW), values, row)
         else:
@@ -229,22 +229,16 @@ class Intake:
         return customer == self._customer_id
 
     def _model_of(self, instrument_type: str) -> CardValues:
-        """What the lab's cards of a type agree on. One that leaves a key out does not disagree."""
+        """What the lab's cards of a type agree on."""
         if loosely(instrument_type) not in self._models:
             cards: list[Card] = []
             for summary in self._of_type(instrument_type)[-_MOST_MODELS:]:
                 with suppress(LabError):
                     cards.append(self._repository.card(summary.id))
-            model = {}
-            for name in _SHARED_BY_TYPE:
-                values = {getattr(card, name) for card in cards} - {None, ()}
-                if len(values) == 1:
-                    value = values.pop()
-                    model[name] = list(value) if isinstance(value, tuple) else value
-            self._models[loosely(instrument_type)] = model
+            self._models[loosely(instrument_type)] = _agreed_keys(cards)
         return self._models[loosely(instrument_type)]
 
-    def _join(self, arrival: Arrival, values: CardValues, row: Cells | None) -> None:
+    def _take_card(self, arrival: Arrival, values: CardValues, row: Cells | None) -> None:
         """Take a card that the lab has. Nothing but its owner is changed."""
         instrument = arrival.card.id
         if any(other.card.id == instrument for other in self.arrivals):
@@ -336,7 +330,7 @@ class Intake:
         return with_keys(orders.bytes_of(name), orders.file(name), changes)
 
     def _tie_drafts(self, instruments: Iterable[str], name: str, received: date) -> None:
-        """A verifier may have begun before the office wrote the order."""
+        """Name the order in drafts begun since the day of receipt: a verifier may start before it is written."""
         for instrument in filter(self._repository.has_card, instruments):
             for key, folder in self._ledger.folders(instrument).items():
                 is_plain_draft = folder.parsed and not (folder.closed or {"order", "supersedes"} & folder.given.keys())
@@ -362,6 +356,17 @@ def _summary_of(values: CardValues) -> CardSummary:
     """An arrival as a card that has no id yet."""
     texts = [str(values.get(key, "")) for key in ("name", "type", "serial", "inventory_number")]
     return CardSummary("", *texts)
+
+
+def _agreed_keys(cards: list[Card]) -> CardValues:
+    """The keys of a type that have one value on all these cards. A card that leaves a key out does not disagree."""
+    agreed = {}
+    for name in _SHARED_BY_TYPE:
+        values = {getattr(card, name) for card in cards} - {None, ()}
+        if len(values) == 1:
+            value = values.pop()
+            agreed[name] = list(value) if isinstance(value, tuple) else value
+    return agreed
 
 
 def _with_one_procedure(model: CardValues, given: CardValues) -> CardValues:

@@ -35,7 +35,7 @@ class TypedPerson(NamedTuple):
 def add_person(root: Path, accounts: Accounts, typed: TypedPerson) -> str:
     """Make an account, and return its temporary password."""
     person = _new_person(root, accounts, typed)
-    typed = typed._replace(procedures=typed.procedures or None)  # a listed verifier is not freed of them by the way
+    typed = typed._replace(procedures=typed.procedures or None)  # left empty, a listed verifier's stay as they are
     with _among_verifiers(root, person, typed):
         return accounts.add(person)
 

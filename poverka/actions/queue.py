@@ -50,6 +50,8 @@ from poverka.verification.ledger import Ledger
 from poverka.verification.outcome import Outcome, Result
 from poverka.verification.states import Verdict
 
+_MOST_NAMES = 3  # of changed files, in one caution
+
 
 class Figures(NamedTuple):
     """What the list shows of one session."""
@@ -127,7 +129,8 @@ def approve_plain(
     if not shown.keys() <= entries.keys():
         raise refusal("no-request", "", _("some of these were decided or withdrawn meanwhile. Tick the others again"))
     problems = []
-    for entry in map(entries.__getitem__, shown):
+    for name in shown:
+        entry = entries[name]
         if not entry.is_plain:
             message = _("it must be opened, and approved by itself. {why}", why=entry.cautions[0])
             problems.append(Problem("not-plain", entry.request.paths[0], message))
@@ -143,7 +146,7 @@ def _place_in_queue(request: OpenRequest) -> tuple[date, str]:
 
 def _entries_of(clone: Clone, requests: Sequence[OpenRequest], today: date) -> list[Entry]:
     entries = [_entry_by_files(clone, request) for request in requests]
-    judged = _without_rivals([entry for entry in entries if entry.request.sessions])
+    judged = _fit_to_judge_together([entry for entry in entries if entry.request.sessions])
     if judged:
         _judge_together(clone, judged, today)
     return entries
@@ -180,8 +183,8 @@ def _title_here(clone: Clone, instrument: str) -> str:
 
 
 def _first_few(clone: Clone, paths: Sequence[str]) -> Joined:
-    first = [name_of(path, partial(_title_here, clone)) for path in paths[:3]]
-    rest = paths[3:]
+    first = [name_of(path, partial(_title_here, clone)) for path in paths[:_MOST_NAMES]]
+    rest = paths[_MOST_NAMES:]
     return Joined((*first, _("and {count} more", count=len(rest)) if rest else None), "; ")
 
 
@@ -210,8 +213,11 @@ def _is_routine(entry: Entry, path: str) -> bool:
     return path in entry.new_files and any(path == card_path(key.instrument) for key in keys)
 
 
-def _without_rivals(entries: Iterable[Entry]) -> list[Entry]:
-    """Of the requests that hold one session's folder, only the first can be judged with the others."""
+def _fit_to_judge_together(entries: Iterable[Entry]) -> list[Entry]:
+    """The entries that can be judged together: none is outdated, and no two hold one session's folder.
+
+    Of those that do hold one, the first is kept, and each later one gets a caution.
+    """
     taken: set[SessionKey] = set()
     kept = []
     for entry in entries:
@@ -234,7 +240,7 @@ def _judge_together(clone: Clone, entries: Sequence[Entry], today: date) -> None
         check = CheckRun(root, [root / key.path for key in holders], None, today)
         for outcome, advice in check:
             if outcome.key in holders:
-                _take_in(holders.pop(outcome.key), outcome, advice)
+                _add_cautions_and_figures(holders.pop(outcome.key), outcome, advice)
     for entry in holders.values():
         entry.cautions.append(_("It could not be checked."))
     for entry in entries:
@@ -251,7 +257,7 @@ def _commit_with_all(clone: Clone, entries: Iterable[Entry]) -> str:
     return clone.commit_to_look_at(files)
 
 
-def _take_in(entry: Entry, outcome: Outcome, advice: Sequence[Check]) -> None:
+def _add_cautions_and_figures(entry: Entry, outcome: Outcome, advice: Sequence[Check]) -> None:
     # The list shows each date, and a backlog that is entered late may be approved together.
     entry.cautions += remarks_on(outcome, [check for check in advice if check.rule is not LATE_ENTRY])
     if outcome.corrects:

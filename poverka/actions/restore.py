@@ -29,12 +29,12 @@ def restore(backup: IO[bytes], folder: Path) -> Restored:
     folder = Path(os.path.realpath(folder))
     _refuse_used_folder(folder)
     with archive.opened(backup) as reader:
-        beside = (
-            folder if folder.exists() else folder.parent
-        )  # an existing one may be a disk, or somebody's current one
-        beside.mkdir(parents=True, exist_ok=True)
-        _refuse_lack_of_room(reader, beside)
-        with tempfile.TemporaryDirectory(prefix=_STAGING_PREFIX, dir=beside, ignore_cleanup_errors=True) as scratch:
+        # An existing folder is filled, not replaced: it may be the top of a disk, or somebody's current folder.
+        staging_place = folder if folder.exists() else folder.parent
+        staging_place.mkdir(parents=True, exist_ok=True)
+        _refuse_lack_of_room(reader, staging_place)
+        staging = tempfile.TemporaryDirectory(prefix=_STAGING_PREFIX, dir=staging_place, ignore_cleanup_errors=True)
+        with staging as scratch:
             top = Path(scratch, "lab")
             _unpack_history(reader, top)
             _unpack_working_tree(reader, top)

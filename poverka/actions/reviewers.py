@@ -164,11 +164,7 @@ def _change_list(root: Path, change: _Change, key: PrivateKey, subject: Text) ->
     """
     language = Ledger(root).repository.settings.language
     if git.head_commit(root) is None and not sample_files_in(root):
-        attributes = root / _ATTRIBUTES_FILE
-        files = _signed_files(
-            change(Reviewers(root, None)), key, attributes.read_bytes() if attributes.exists() else b""
-        )
-        change_files(root, files)
+        _change_in_working_tree(root, change, key)
         return ListChanged(None, [])
 
     clone = Clone(root)
@@ -190,6 +186,13 @@ def _change_list(root: Path, change: _Change, key: PrivateKey, subject: Text) ->
             to_merge = branch if publication is Publication.ON_REQUESTS else None
             return ListChanged(to_merge, synced.problems + synced.notices, complaint)
     raise refusal("push", clone.remote or "", OVERTAKEN)
+
+
+def _change_in_working_tree(root: Path, change: _Change, key: PrivateKey) -> None:
+    changed_list = change(Reviewers(root, None))
+    attributes_file = root / _ATTRIBUTES_FILE
+    attributes = attributes_file.read_bytes() if attributes_file.exists() else b""
+    change_files(root, _signed_files(changed_list, key, attributes))
 
 
 def _signed_files(reviewers: ReviewerList, key: PrivateKey, attributes: bytes) -> dict[str, bytes]:

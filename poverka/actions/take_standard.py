@@ -28,14 +28,15 @@ def take_standard(draft: DraftForm, role_name: str, standard: str) -> None:
     A role that has several gains it.
     """
     plan = plan_of(draft)
-    for role in draft.procedure.roles:
-        if role.name == role_name:
-            candidates = LabStandards(draft.ledger).candidates(draft.key, plan, role)
-            suitable = [candidate.instrument for candidate in candidates if candidate.is_suitable]
-            chosen = by_role(plan.standards).get(role_name, [])
-            if standard not in suitable or standard in chosen:
-                return
-            if role.several:
-                draft.save({("standards", role_name): joined_ids([*chosen, standard])}, {})
-            elif plan.standards.get(role_name) not in suitable:
-                draft.save({("standards", role_name): standard}, {})
+    role = next((role for role in draft.procedure.roles if role.name == role_name), None)
+    if role is None:
+        return
+    candidates = LabStandards(draft.ledger).candidates(draft.key, plan, role)
+    suitable = [candidate.instrument for candidate in candidates if candidate.is_suitable]
+    chosen = by_role(plan.standards).get(role_name, [])
+    if standard not in suitable or standard in chosen:
+        return
+    if role.several:
+        draft.save({("standards", role_name): joined_ids([*chosen, standard])}, {})
+    elif plan.standards.get(role_name) not in suitable:
+        draft.save({("standards", role_name): standard}, {})

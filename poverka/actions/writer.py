@@ -13,7 +13,7 @@ Returned = TypeVar("Returned")
 
 
 def writes(action: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """Run an action under the lab's lock. Its first argument is the lab: a root, a ledger, a repository or a clone."""
+    """Run an action under the lab's lock. Its first argument is the lab's root, a ledger, or whatever has a `root`."""
     first_name = next(iter(signature(action).parameters))
 
     @wraps(action)

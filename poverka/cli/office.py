@@ -50,7 +50,8 @@ def command(
         _print_round(_read_round(ledger), format)
     elif action is Action.JOURNAL:
         _print_journal(read_journal(ledger.repository.root), format)
-    elif entry is not None and out is not None:
+    elif action is Action.AGAIN:
+        assert entry is not None and out is not None, "a call without them was refused"
         refuse_lab_folder(ledger.repository.root, out.resolve())
         write_files(export_again(ledger, entry), out)
     else:

@@ -131,21 +131,21 @@ def _print_session(outcome: Outcome, session: Submitted) -> None:
     console.out("")
     console.out(_("{session}, fingerprint {fingerprint}", session=str(session.key), fingerprint=session.fingerprint))
     if note := outcome.annulment:
-        console.out(
-            Joined(
-                (" ", _("Annulled on {day} by {who}: {reason}", day=note.date, who=note.by, reason=note.reason)), " "
-            )
-        )
+        _print_indented(_("Annulled on {day} by {who}: {reason}", day=note.date, who=note.by, reason=note.reason))
     result = outcome.result
     if result is None:
         return
     card = result.facts.card
     console.out(Joined((f"  {card.name} {card.type}", _("serial {serial}", serial=card.serial), card.owner)))
-    console.out(Joined((" ", Joined((_("Verifier"), result.facts.verifier.name), ": ")), " "))
+    _print_indented(Joined((_("Verifier"), result.facts.verifier.name), ": "))
     tolerances = [check for check in result.checks if check.rule.kind == "tolerance" and check.share is not None]
     for check in sorted(tolerances, key=lambda check: check.share or 0, reverse=True)[:_MOST_FIGURES]:
         console.out(Joined(("  -", result.cite(check)), " "))
     _print_measurements(result)
+
+
+def _print_indented(words: object) -> None:
+    console.out(Joined((" ", words), " "))
 
 
 def _print_measurements(result: Result) -> None:
@@ -165,7 +165,7 @@ def _print_measurements(result: Result) -> None:
     for title, lines in parts:
         if lines:
             console.out("")
-            console.out(Joined((" ", title), " "))
+            _print_indented(title)
             console.out_lines(f"    {line}" for line in lines)
 
 
@@ -194,7 +194,7 @@ def _print_corrected_cells(view: RequestView, outcome: Outcome) -> None:
         return
     for name, cells in view.check.gate.changed_cells(outcome):
         console.out("")
-        console.out(Joined((" ", _("Changed cells in {file}: {count}", file=name, count=len(cells))), " "))
+        _print_indented(_("Changed cells in {file}: {count}", file=name, count=len(cells)))
         change = ChangedFile(f"{outcome.key.path}/{name}", [], cells)
         console.out_lines(Joined(("  -", words), " ") for words in _cell_words(view, change))
 

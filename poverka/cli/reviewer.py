@@ -18,9 +18,9 @@ HELP = _("Add a reviewer, remove one, or list them.")
 
 
 class Action(StrEnum):
-    add = "add"
-    remove = "remove"
-    list = "list"
+    ADD = "add"
+    REMOVE = "remove"
+    LIST = "list"
 
 
 def command(
@@ -36,21 +36,21 @@ def command(
 ) -> None:
     root = find_root(Path.cwd())
     now = datetime.now().astimezone()
-    if action is Action.list:
+    if action is Action.LIST:
         _print_list(root)
-    elif action is Action.remove:
+    elif action is Action.REMOVE:
         if id is None or key is None:
             raise refusal("usage", "", _("to remove a reviewer, give the id and `--key`"))
-        _print_change(
-            remove_reviewer(root, id, keys.private_key(key, root), now), _("{id}: no longer a reviewer.", id=id)
-        )
+        changed = remove_reviewer(root, id, keys.private_key(key, root), now)
+        _print_change(changed, _("{id}: no longer a reviewer.", id=id))
     else:
         if id is None or name is None or public_key is None or key is None:
             raise refusal("usage", "", _("to add a reviewer, give the id, `--name`, `--public-key` and `--key`"))
         if restart != (reason is not None):
             raise refusal("usage", "", _("`--restart` and `--reason` go together"))
         new = NewReviewer(id, name, keys.public_key(public_key))
-        _print_change(add_reviewer(root, new, keys.private_key(key, root), now, reason), _("{id}: a reviewer.", id=id))
+        changed = add_reviewer(root, new, keys.private_key(key, root), now, reason)
+        _print_change(changed, _("{id}: a reviewer.", id=id))
 
 
 def _print_change(changed: ListChanged, what_is_done: object) -> None:

@@ -153,7 +153,11 @@ class MeasurementWriter(Writer):
             spreads = [spread or _NO_SPREAD for spread in column.spreads]
             self._describe_cmc(quantity, spreads)
             self._add_spreads(add(real, _UNCERTAINTY_LIST), spreads, column.unit, suffix="XMLList")
-            return
+        else:
+            self._add_uncertainty_column(real, column, sheet)
+
+    def _add_uncertainty_column(self, real: Element, column: Column, sheet: Sheet) -> None:
+        """Add the column that `column` names as its expanded uncertainty, if it names one."""
         for other in sheet.columns:
             if other.key == column.uncertainty:
                 uncertainty = add(real, _UNCERTAINTY_LIST)

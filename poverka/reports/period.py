@@ -23,6 +23,7 @@ _HEADINGS = (
     TOTAL,
     _("Of them entered, not computed"),
 )
+_FIT, _UNFIT, _CALIBRATED, _NOT_CONFORMING, _ALL, _ENTERED = range(len(_HEADINGS))  # their places in a row of counts
 _WHAT_COUNTS = _("Issued documents are counted, by the day of the work. A corrected session is counted once.")
 
 
@@ -66,7 +67,7 @@ def usual_periods(today: date) -> dict[Text, Period]:
 
 
 class PeriodReport:
-    """`customers` is what `customer_names` gives."""
+    """The work that was issued in a period, and its tables. `customers` is what `customer_names` gives."""
 
     def __init__(self, workload: Workload, customers: Mapping[tuple[str, str], str], period: Period) -> None:
         self.period = period
@@ -111,9 +112,6 @@ class PeriodReport:
             _count(work, counts[name])
         rows = [CountRow(name or NO_OWNER, counts[name]) for name in sorted(counts, key=in_order_of_names)]
         return CountTable(title, (heading, *_HEADINGS), rows, [CountRow(TOTAL, column_sums(rows, len(_HEADINGS)))])
-
-
-_FIT, _UNFIT, _CALIBRATED, _NOT_CONFORMING, _ALL, _ENTERED = range(len(_HEADINGS))
 
 
 def _count(work: Work, counts: list[int]) -> None:

@@ -49,7 +49,7 @@ def effects_on_drafts(ledger: Ledger, procedure: Procedure, drafts: Iterable[Ses
 
 
 def _identity(problem: Problem) -> tuple[object, ...]:
-    """Its message may quote a label that the new text has changed."""
+    """What tells problems apart, without the message, which may quote a label that the new text has changed."""
     return problem.code, problem.file, problem.line, problem.column
 
 

@@ -43,9 +43,14 @@ def sessions_to_offer(ledger: Ledger, procedure: Procedure, keys: Iterable[Sessi
     offered = []
     for key in keys:
         followed = procedure_or_none(ledger.repository, ledger.repository.folder(key))
-        if followed and (followed.id == procedure.id or _typed_columns(followed) == _typed_columns(procedure) != {}):
+        if followed and (followed.id == procedure.id or _have_same_tables(followed, procedure)):
             offered.append(key)
     return offered
+
+
+def _have_same_tables(one: Procedure, other: Procedure) -> bool:
+    """Two that have no tables do not count."""
+    return bool(one.tables) and _typed_columns(one) == _typed_columns(other)
 
 
 def _typed_columns(procedure: Procedure) -> dict[str, set[str]]:

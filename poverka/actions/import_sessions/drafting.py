@@ -11,11 +11,7 @@ from poverka.files.problems import LabError, Problem
 from poverka.files.yamledit import Keys, dumped, nested
 from poverka.lab.imports.books import Cell
 from poverka.lab.imports.reloading import Reloading
-from poverka.lab.imports.workbook_rows import (
-    Headings,
-    named_procedure,
-    session_values,
-)
+from poverka.lab.imports.workbook_rows import Headings, named_procedure, session_values
 from poverka.lab.imports.workbook_tables import TablePart
 from poverka.lab.layout import SESSION, SessionKey
 from poverka.lab.models import Card

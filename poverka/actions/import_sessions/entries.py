@@ -6,9 +6,7 @@ from poverka.files.problems import Problem
 from poverka.files.yamledit import Keys
 from poverka.lab.imports.books import Cell
 from poverka.lab.imports.reloading import Reloading
-from poverka.lab.imports.workbook_rows import (
-    SessionRow,
-)
+from poverka.lab.imports.workbook_rows import SessionRow
 from poverka.lab.imports.workbook_tables import TablePart
 from poverka.lab.layout import SessionKey
 from poverka.verification.outcome import Outcome

@@ -18,12 +18,7 @@ from poverka.lab.imports.books import Cell
 from poverka.lab.imports.cards import CardTranslator, CardValues
 from poverka.lab.imports.dates import cell_days
 from poverka.lab.imports.headings import FurtherKeys
-from poverka.lab.imports.workbook_rows import (
-    Headings,
-    SessionRow,
-    card_key,
-    identity_key,
-)
+from poverka.lab.imports.workbook_rows import Headings, SessionRow, card_key, identity_key
 from poverka.lab.layout import SessionKey, is_id, is_session_name
 from poverka.lab.models import Card
 from poverka.lab.repository import Repository
@@ -55,6 +50,10 @@ class Identifier:
     def _instrument_ids(self) -> InstrumentIds:
         """The lab's cards by type and serial. It reads every card, so it is made only if a row needs it."""
         return InstrumentIds(self.repository)
+
+    @cached_property
+    def _owners(self) -> CardOwners:
+        return CardOwners(self.repository)
 
     def identify(self, entry: Entry) -> SessionKey:
         """Fill in the entry's `card_cells` and `names`, and return its key. Raises LabError if the row gives none."""
@@ -107,10 +106,6 @@ class Identifier:
                     "the card of {id} has “{own}” here. Check which instrument this is", id=typed_id, own=on_card
                 )
                 raise LabError(cells[key].problem("bad-value", message))
-
-    @cached_property
-    def _owners(self) -> CardOwners:
-        return CardOwners(self.repository)
 
     def _find_or_add_card(self, entry: Entry, typed_id: str) -> str:
         """The id of an instrument that a row gives by type and serial. A card is added if the lab has none.

@@ -26,7 +26,7 @@ class OnClash(StrEnum):
     REFUSE = "refuse"
     KEEP_DRAFT = "draft"
     TAKE_WORKBOOK = "workbook"
-    REPLACE = "replace"  # likewise; and a draft that no workbook is known to have given is replaced whole
+    REPLACE = "replace"  # as TAKE_WORKBOOK; and a draft that no known workbook gave is replaced whole
 
 
 class Importer:
