@@ -235,11 +235,14 @@ def test_the_tutorial_is_typed_in_a_browser_and_outlives_a_killed_desk(lab, brow
         page.keyboard.insert_text(f"\n{below}")
         expect(page.locator("#pv-saved")).to_contain_text("kept in this browser")
         with Running(lab.root, desk.port) as restarted:
-            page.goto(restarted.address + "procedures")
-            page.locator("#pv-unsaved a").click()
-            expect(page.locator("#pv-problems")).to_have_text("No problems. All the examples agree.")
-            assert serious_findings(page) == []
-            page.get_by_role("link", name="Put into use").click()
-            page.get_by_role("button", name="send later").click()
-            expect(page.get_by_text("is in use")).to_be_visible()
+            expect(page.locator("#pv-saved")).to_contain_text("Open this procedure in its new tab")
+            new_tab = page.context.new_page()  # while the old one stays open
+            new_tab.goto(restarted.address + "procedures")
+            new_tab.locator("#pv-unsaved a").click()
+            expect(new_tab.locator("#pv-problems")).to_have_text("No problems. All the examples agree.")
+            expect(page.locator("#pv-text")).not_to_be_editable()
+            assert serious_findings(new_tab) == []
+            new_tab.get_by_role("link", name="Put into use").click()
+            new_tab.get_by_role("button", name="send later").click()
+            expect(new_tab.get_by_text("is in use")).to_be_visible()
     assert (lab.root / "procedures/micrometer.yaml").read_text("utf-8") == text

@@ -25,6 +25,7 @@ export class TextSaver {
     this.choice = {}; // whose lines stay, once the person has said
     this.clashes = [];
     this.hasMerged = false; // another's typing has come in since the last key
+    this.isHandedOver = false; // what is unsaved is left to a page of the desk that runs now
     this.trouble = null;
     this.reason = "";
     this.working = null; // a promise, while requests are under way
@@ -78,6 +79,7 @@ export class TextSaver {
     do {
       await this.exchange();
       this.keepInBrowser();
+      if (this.trouble === Trouble.restarted) this.handOver();
       this.onChange();
     } while (!this.isSaved && !this.trouble && this.clashes.length === 0);
   }
@@ -110,7 +112,16 @@ export class TextSaver {
     }
   }
 
+  /** Let another page take over what is kept. This one will never be heard again, so it takes no more typing. */
+  handOver() {
+    if (this.isHandedOver || this.isSaved || this.kept.hasFailed) return;
+    this.kept.handOver();
+    this.isHandedOver = true;
+    this.text.area.readOnly = true;
+  }
+
   keepInBrowser() {
+    if (this.isHandedOver) return;
     if (this.isSaved) {
       this.kept.clear();
     } else {
