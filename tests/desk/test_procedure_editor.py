@@ -11,6 +11,7 @@ from poverka.desk.procedures.previews import VIEWS
 from poverka.desk.state import Desk
 from poverka.procedures.catalogue import LabCatalogue
 from tests.desk.running import Running, serious_findings, settled, tab
+from tests.desk.signed_in import SharedDesk
 from tests.procedures.procedure_files import from_example
 from tests.support import ROOT, Bench, replace_in
 
@@ -138,6 +139,21 @@ def test_a_text_that_is_given_up_comes_back_only_if_somebody_goes_on_typing_it(l
     assert author.client.get(author.address).status_code == 404
     author.type("000-00", "1")
     assert Author(lab, "new").text == author.text
+
+
+def test_only_those_who_write_procedures_give_up_an_unsent_change_of_one(lab, own):
+    lab.commit()
+    replace_in(own, "MP 000-00", "MP 1")
+    shared = SharedDesk(lab.root)
+    author = shared.client("admin", "administrator")
+    shown = author.get("/changes?path=procedures/own.yaml").text
+    form = dict(re.findall(r'name="(path|version)" value="([^"]+)"', shown))
+    assert 'href="/procedures/own"' in shown
+
+    refused = shared.client("clerk", "office").post("/changes/discard", data=form, follow_redirects=True)
+    assert "roles do not allow" in refused.text and "MP 1" in own.read_text("utf-8")
+    author.post("/changes/discard", data=form)
+    assert "MP 000-00" in own.read_text("utf-8")
 
 
 def test_a_change_that_has_come_into_the_lab_meanwhile_is_not_overwritten(lab, own):

@@ -7,14 +7,14 @@ from poverka.actions.discard import discard_change, unsent_change
 from poverka.actions.outbox import Outbox, outbox
 from poverka.desk.access import ANY_ROLE, Role, allow, may
 from poverka.desk.pages import page, telling_refusal
-from poverka.desk.procedures.opening import editor_of_file
+from poverka.desk.procedures.opening import AUTHORS, editor_of_file
 from poverka.desk.requests import sending
 from poverka.desk.requests.owners import question_about
 from poverka.desk.requests.sending_panels import as_session
 from poverka.desk.state import Tone, desk
 from poverka.desk.titles import name_of
 from poverka.files.problems import refusal
-from poverka.lab.layout import LAB_FILE
+from poverka.lab.layout import LAB_FILE, PROCEDURES, is_inside
 from poverka.metrology.text import _
 from poverka.sending.choice_notices import instrument_of_card
 from poverka.sending.clone import Clone
@@ -52,7 +52,12 @@ def _is_unsent_file(path: str, outgoing: Outbox) -> bool:
 
 
 def _editors_of(path: str) -> list[Role]:
-    return [Role.ADMINISTRATOR] if path == LAB_FILE else [Role.VERIFIER, Role.OFFICE]
+    """The roles that may change a file, and so may give its change up."""
+    if path == LAB_FILE:
+        return [Role.ADMINISTRATOR]
+    if is_inside(path, PROCEDURES):
+        return list(AUTHORS)
+    return [Role.VERIFIER, Role.OFFICE]
 
 
 def _editor_of(path: str) -> str | None:
