@@ -7,7 +7,7 @@ from poverka.actions.finding import Finder
 from poverka.actions.namesakes import Arrival, Decision, Namesake
 from poverka.actions.next_instrument import NextOfType
 from poverka.cli import console, options
-from poverka.files.problems import LabError, Problem
+from poverka.files.problems import LabError, Problem, refusal
 from poverka.metrology.text import _
 
 HELP = _("Start the next instrument of a type, with the date, verifier, kind, standards and conditions of a session.")
@@ -30,6 +30,8 @@ def command(
     answers = {namesake.card.id: namesake.answer(decision) for namesake in namesakes} | {Decision.NEW: Decision.NEW}
     if namesakes and card not in answers:
         raise LabError(*map(_question, namesakes))
+    if card and card not in answers:
+        raise refusal("usage", "--card", _("no card of this type has such a serial. Check it, or leave `--card` out"))
     key = following.start(arrival._replace(answer=answers.get(card, "")))
     console.out(_("The draft is in {path}. Add its operations and readings.", path=key.path))
 

@@ -182,5 +182,6 @@ def test_the_command_lists_the_cards_and_joins_one_only_by_its_id(bench):
     refused = bench.run("next", LAST.path, "7")
     assert refused.status == 2
     assert "(owner: Цех 2)" in refused.err
+    assert "leave `--card` out" in bench.run("next", LAST.path, "8", "--card", "other").err
     assert f"measurements/other/{DAY}" in bench.ok("next", LAST.path, "7", "--card", "other").out
     assert card_of(bench, "other")["owner"] == "Цех 2"
