@@ -53,7 +53,7 @@ def test_work_is_returned_mended_and_approved_while_a_colleague_types(tmp_path, 
         box(first, "conditions.humidity").fill("55")
         first.locator("#pv-on").click()
         press(first, "Send for review")
-        expect(first.get_by_role("status")).to_contain_text("updated in review")
+        expect(first.get_by_role("status").first).to_contain_text("updated in review")
 
         head.reload()
         head.get_by_role("link", name="00a").click()
