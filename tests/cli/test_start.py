@@ -249,7 +249,7 @@ def test_a_newcomer_begins_a_list_of_their_own_in_the_sample_and_approves(sample
     for refused in (add_reviewer(sample, "me", key), sample.run("approve", WAITING, "--key", key)):
         assert refused.status == 2 and "--restart" in refused.err
     assert add_reviewer(sample, "me", key, None, "--restart", "--reason", "Trying the sample").status == 0
-    assert waiting(sample) == [WAITING, *ALSO_WAITING]
+    assert waiting(sample) == sorted([WAITING, *ALSO_WAITING])
     sample.ok("approve", WAITING, "--key", key)
     assert stage(sample, WAITING) == ("issued", "me", None)
     assert stages_of_sample(sample) == AS_SHIPPED | {WAITING: ("issued", "me")}
@@ -263,5 +263,5 @@ def test_a_first_submit_in_the_sample_sends_only_the_newcomers_work_and_says_who
     assert "--restart" in sample.ok("review").err
     (own,) = verified(sample, {"own": 0.004})
     assert "--restart" in sample.ok("submit", own).err
-    assert waiting(sample) == [own, WAITING, *ALSO_WAITING]
+    assert waiting(sample) == [own, *sorted([WAITING, *ALSO_WAITING])]
     assert stages_of_sample(sample) == AS_SHIPPED | {own: ("waiting", None)}

@@ -115,8 +115,8 @@ def add_newer_keys(record):
     [
         [add_newer_keys],
         [lambda record: record.update(format=5, facts=[], results=None)],
-        [lambda record: record.update(poverka="0.10.0", inputs=[])],
-        [lambda record: record.update(poverka="1.0"), lambda record: record["results"].update(valid_until=None)],
+        [lambda record: record.update(poverka="100.0.0", inputs=[])],
+        [lambda record: record.update(poverka="99.0"), lambda record: record["results"].update(valid_until=None)],
     ],
     ids=["new keys", "new format", "new shape", "new results"],
 )
@@ -132,7 +132,7 @@ def test_a_record_from_a_newer_poverka_says_to_upgrade(lab, edits):
 
 def test_a_newer_poverkas_seal_stands_if_it_computes_and_is_broken_if_its_files_change(lab):
     folder = lab.issue(pneumatic(exact()))
-    edit_record(folder, lambda record: record.update(poverka="1.0"))
+    edit_record(folder, lambda record: record.update(poverka="99.0"))
     assert lab.report().exit_status == 0
     replace_in(folder / "session.yaml", "verifier:", "witness: deputy\nverifier:")
     assert [breach["code"] for breach in lab.session(folder)["breaches"]] == ["seal-input"]
