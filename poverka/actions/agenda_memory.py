@@ -10,6 +10,7 @@ The desk keeps the memory on disk between its runs. Losing or damaging that file
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -144,8 +145,13 @@ class AgendaMemory:
 def _survey(root: Path, instruments: Iterable[str], earlier: Mapping[str, StampedDigest]) -> _Survey:
     """Look at the size and time of each of these instruments' files, and read those that may have changed."""
     repository = Ledger(root).repository
-    digests = InstrumentDigests(repository, earlier, StageDigests(repository).of_present_or_not)
-    return _Survey({name: digests.of(name) for name in instruments}, digests.to_remember())
+    files = InstrumentDigests(repository, earlier)
+    with ThreadPoolExecutor(1) as meanwhile:  # it mostly waits for git
+        reading_stages = meanwhile.submit(StageDigests, repository)
+        of_files = {name: files.of(name) for name in instruments}
+    stages = reading_stages.result()
+    digests = {name: digest + stages.of_present_or_not(name) for name, digest in of_files.items()}
+    return _Survey(digests, files.to_remember())
 
 
 def _fit_for_json(entry: _Entry) -> _Entry:

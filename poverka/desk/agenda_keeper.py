@@ -26,7 +26,9 @@ class AgendaKeeper:
         self._latest: tuple[int, OpenItems] | None = None  # with the number of its reading
         self._process = SecondProcess()
         self._agenda: Agenda | None = None
-        start_if_lab_is_large(self._process, root)  # so that it is ready by the time a browser asks
+        start_if_lab_is_large(self._process, root)
+        if self.is_lab_large:  # both are then ready by the time a browser asks
+            self._agenda = self._load_agenda()
 
     @property
     def is_lab_large(self) -> bool:
@@ -63,7 +65,10 @@ class AgendaKeeper:
     def _read_anew(self, day: date) -> OpenItems:
         start_if_lab_is_large(self._process, self._root)
         if self._agenda is None:
-            self._agenda = Agenda(AgendaMemory.load(self._root), self._process)
+            self._agenda = self._load_agenda()
         items = self._agenda.read(Ledger(self._root).repository, day)
         self._agenda.memory.save(self._root)
         return items
+
+    def _load_agenda(self) -> Agenda:
+        return Agenda(AgendaMemory.load(self._root), self._process)

@@ -126,7 +126,7 @@ class Clone:
 
     def merge_base(self, one: str, other: str) -> str | None:
         try:
-            return self.ask_about([one, other], "merge-base").decode().strip()
+            return self.ask_about(sorted([one, other]), "merge-base").decode().strip()
         except LabError:  # their histories never met
             return None
 
@@ -366,7 +366,8 @@ class Clone:
 
 @lru_cache(maxsize=2048)  # each look at the desk's first screen asks the same of every open request
 def _remembered_answer(top: Path, *arguments: str) -> bytes:
-    return git.run(top, *arguments)
+    """Git is shown no index, which `diff-tree` would read whole each time, and has no use for."""
+    return git.run(top, *arguments, environment={"GIT_INDEX_FILE": str(top / ".poverka-no-index")})
 
 
 def _blob_or_none(blob: str) -> str | None:
