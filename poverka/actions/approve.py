@@ -61,12 +61,12 @@ def approve(
     """Approves all the work that `paths` name, or none of it. Raises LabError for a refusal other than the gate's.
 
     `shown` has the digest of each request as the reviewer saw it, by its name. Without it, that is what `review` noted.
-    `process` runs the gate.
+    `process` reads the requests and runs the gate.
     """
     clone.refuse_unready()
     clone.require_identity()
     for _attempt in range(ATTEMPTS):
-        requests = fetch_requests(clone)
+        requests = fetch_requests(clone, process)
         signing = _Signing(clone, key, now)
         refuse_decided(clone, requests, paths)
         requests = requests_named(requests, paths)

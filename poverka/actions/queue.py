@@ -15,7 +15,7 @@ from poverka import git
 from poverka.actions.approve import Approved, approve
 from poverka.actions.change_words import name_of, one_path_each
 from poverka.actions.finding import read_summary
-from poverka.actions.review import last_return
+from poverka.actions.review import last_return, requests_as_fetched
 from poverka.audit.check_run import CheckRun
 from poverka.audit.summary import remarks_on
 from poverka.documents.views import content_of
@@ -39,10 +39,9 @@ from poverka.lab.models import Card
 from poverka.metrology.results import Check
 from poverka.metrology.text import Joined, Spelt, _
 from poverka.parallel import NO_SECOND_PROCESS, SecondProcess
-from poverka.sending.branches import Branches
 from poverka.sending.clone import Blobs, Clone, is_lab_file
 from poverka.sending.merging import merge_request
-from poverka.sending.open_requests import OpenRequest, open_requests, session_value
+from poverka.sending.open_requests import OpenRequest, session_value
 from poverka.sending.trial_checkout import trial_checkout
 from poverka.signatures.keys import PrivateKey
 from poverka.verification.late_entry import LATE_ENTRY
@@ -94,11 +93,11 @@ class Queue:
         self._entries: list[Entry] = []
         self._entries_made_of: tuple[Mapping[str, str], date] | None = None  # advice depends on the day too
 
-    def requests(self, clone: Clone) -> list[OpenRequest]:
-        """Those that are not returned, with the oldest work first."""
+    def requests(self, clone: Clone, process: SecondProcess = NO_SECOND_PROCESS) -> list[OpenRequest]:
+        """Those that are not returned, with the oldest work first. `process` reads them."""
         with self._requests_lock:
             if clone.refs != self._refs:
-                waiting = [request for request in open_requests(Branches(clone)) if not request.returned]
+                waiting = [request for request in process.run(requests_as_fetched, clone) if not request.returned]
                 self._requests = sorted(waiting, key=_place_in_queue)
                 self._refs = dict(clone.refs)
             return self._requests
@@ -107,7 +106,7 @@ class Queue:
         """The same with their figures and cautions, which `process` finds."""
         with self._entries_lock:
             if (clone.refs, today) != self._entries_made_of:
-                self._entries = process.run(_entries_of, clone, self.requests(clone), today)
+                self._entries = process.run(_entries_of, clone, self.requests(clone, process), today)
                 self._entries_made_of = (dict(clone.refs), today)
             return self._entries
 

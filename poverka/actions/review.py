@@ -15,6 +15,7 @@ from poverka.lab.layout import APPROVAL_FILES, RECORD, is_edition, name_in_sessi
 from poverka.metrology.declarations import Table
 from poverka.metrology.procedure import Procedure
 from poverka.metrology.text import _
+from poverka.parallel import NO_SECOND_PROCESS, SecondProcess
 from poverka.sending.branches import Branches
 from poverka.sending.clone import Blobs, Clone, is_lab_file
 from poverka.sending.merging import merge_request
@@ -54,9 +55,13 @@ class RequestView(NamedTuple):
     changes: list[ChangedFile]  # since then
 
 
-def fetch_requests(clone: Clone) -> list[OpenRequest]:
-    """Fetches, and returns every open request, returned ones too."""
+def fetch_requests(clone: Clone, process: SecondProcess = NO_SECOND_PROCESS) -> list[OpenRequest]:
+    """Fetches, and returns every open request, returned ones too. `process` reads them."""
     clone.fetch()
+    return process.run(requests_as_fetched, clone)
+
+
+def requests_as_fetched(clone: Clone) -> list[OpenRequest]:
     return open_requests(Branches(clone))
 
 
