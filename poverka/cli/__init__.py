@@ -21,7 +21,7 @@ from typing import Annotated
 
 import typer
 
-from poverka.cli import console, locking, usage
+from poverka.cli import console, usage
 from poverka.cli.exit_status import ExitStatus
 from poverka.files import system_errors
 from poverka.files.problems import LabError
@@ -157,6 +157,8 @@ def _application(commands: Sequence[str]) -> typer.Typer:
         ] = "",
     ) -> None:
         """The options that come before a command. `--lang` is here only for the help text."""
+
+    from poverka.cli import locking  # it imports NumPy, which must come after `main` has set that up
 
     for name in commands:
         module = _import_command(name)

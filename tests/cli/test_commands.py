@@ -106,6 +106,12 @@ def test_checking_a_session_imports_nothing_heavy(lab):
     assert process.returncode == 0, process.stderr.decode()
 
 
+def test_numpy_is_imported_only_after_the_program_has_set_it_up():
+    """Else it starts a thread, and then no worker can be forked."""
+    code = "import sys; from poverka import cli; assert 'numpy' not in sys.modules"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
 def test_the_documented_python_example_runs(monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     text = (ROOT / "docs/python.md").read_text("utf-8")
